@@ -1,0 +1,1 @@
+"""Spectra, filters and other measurements that need no fitted model."""

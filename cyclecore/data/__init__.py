@@ -1,0 +1,1 @@
+"""Reading, dating and transforming series."""

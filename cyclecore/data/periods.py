@@ -1,0 +1,67 @@
+"""Dates: what frequency a set of them has, and how to say a length of time."""
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.errors import InputError
+
+_PER_YEAR = {"Y": 1.0, "Q": 4.0, "M": 12.0, "W": 365.25 / 7, "B": 261.0, "D": 365.25}
+_UNITS = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks", "B": "days", "D": "days"}
+
+
+def per_year(index: pd.Index) -> float | None:
+    """Observations a year, or None for an index without dates."""
+    if not isinstance(index, pd.PeriodIndex):
+        return None
+    code = index.freqstr.split("-")[0]
+    if code not in _PER_YEAR:
+        raise InputError(
+            f"The frequency {index.freqstr!r} is not supported: use annual, quarterly, monthly, "
+            "weekly or daily data."
+        )
+    return _PER_YEAR[code]
+
+
+def unit_name(index: pd.Index) -> str:
+    """What one step of the index is called, in the plural."""
+    return _UNITS[index.freqstr[0]] if per_year(index) else "observations"
+
+
+def describe_length(observations: float, index: pd.Index) -> str:
+    """For example "48 quarters (12 years)"."""
+    text, frequency = f"{observations:.4g} {unit_name(index)}", per_year(index)
+    return text if frequency in (None, 1) else f"{text} ({observations / frequency:.3g} years)"
+
+
+def dates_to_periods(dates: pd.DatetimeIndex) -> pd.PeriodIndex:
+    """The coarsest periods that keep the dates apart and fit their spacing."""
+    dates = dates.tz_localize(None)
+    distinct = dates.unique().sort_values()
+    for frequency, months in (("Y", 12), ("Q", 3), ("M", 1)):
+        steps = np.diff(distinct.year * 12 + distinct.month)
+        if (steps > 0).all() and (steps % months == 0).all():
+            return dates.to_period(frequency)
+    weekly = (np.diff(distinct.to_period("D").asi8) % 7 == 0).all()
+    return dates.to_period("W" if weekly else "D")
+
+
+def position_of(date: object, index: pd.Index, *, end: bool = False) -> int:
+    """Where a date falls in a regular index, perhaps outside it.
+
+    A longer period, such as a year in quarterly data, gives its first step, or its last with `end`.
+    """
+    try:
+        if not isinstance(index, pd.PeriodIndex):
+            return int(str(date)) - int(index[0])
+        period = date if isinstance(date, pd.Period) else pd.Period(str(date).strip())
+        if period is pd.NaT:
+            raise ValueError
+        return int(period.asfreq(index.freq, "end" if end else "start").ordinal - index[0].ordinal)
+    except (ValueError, OverflowError):
+        raise InputError(f"{date!r} is not a date; write it like {index[-1]}.") from None
+
+
+def extend_index(index: pd.Index, steps: int) -> pd.Index:
+    if isinstance(index, pd.PeriodIndex):
+        return pd.period_range(index[0], periods=len(index) + steps, name=index.name)
+    return pd.RangeIndex(index[0], index[0] + len(index) + steps, name=index.name)

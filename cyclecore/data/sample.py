@@ -1,0 +1,177 @@
+"""The checked, regularly dated form in which every method receives its data."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.periods import dates_to_periods, extend_index, per_year
+from cyclecore.errors import InputError
+from cyclecore.kernels.jit import Array
+
+Data = Any  # a Series, a DataFrame, an array or a list
+
+FEWEST_OBSERVATIONS = 12
+MOST_DATES = 50_000
+UNDATED_NOTICE = (
+    "The data have no dates, so periods count observations and defaults treat them as quarters. "
+    "Give the series a PeriodIndex to work in years."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    values: Array  # (dates, series), NaN in gaps, read-only
+    index: pd.Index  # a PeriodIndex or a RangeIndex, with no step skipped
+    names: tuple[str, ...]
+
+    @property
+    def per_year(self) -> float | None:
+        return per_year(self.index)
+
+    def years(self, count: float) -> float:
+        """That many years, in observations. Undated data count as quarterly."""
+        return count * (self.per_year or 4.0)
+
+    @cached_property
+    def scales(self) -> tuple[float, ...]:
+        """The size of a typical change in each series: the unit of default priors and starts."""
+        return tuple(_typical_change(column) for column in self.values.T)
+
+    def first_value(self, series: int = 0) -> float:
+        column = self.values[:, series]
+        return float(column[~np.isnan(column)][0])
+
+    def mean_change(self, series: int = 0) -> float:
+        dates = np.flatnonzero(~np.isnan(self.values[:, series]))
+        first, last = self.values[dates[[0, -1]], series]
+        return float((last - first) / (dates[-1] - dates[0]))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return () if self.per_year else (UNDATED_NOTICE,)
+
+    def extended(self, steps: int) -> "Sample":
+        """The same data followed by empty dates."""
+        values = np.vstack([self.values, np.full((steps, len(self.names)), np.nan)])
+        return replace(self, values=values, index=extend_index(self.index, steps))
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, self.index, list(self.names), copy=True)
+
+    def series(self) -> pd.Series:
+        """The first series."""
+        return pd.Series(self.values[:, 0], self.index, name=self.names[0], copy=True)
+
+
+def _typical_change(column: Array) -> float:
+    dates = np.flatnonzero(~np.isnan(column))
+    changes = np.diff(column[dates]) / np.diff(dates)
+    size = float(np.sqrt(np.mean(changes**2)))
+    return max(float(changes.std()), 1e-3 * size)
+
+
+def regular(data: Data) -> pd.DataFrame:
+    """Floats in date order, with a row of NaN for each skipped period."""
+    frame = _as_frame(data)
+    if frame.empty:
+        raise InputError("The data are empty.")
+    index = _as_steps(frame.index)
+    if index.has_duplicates:
+        raise InputError(f"{index[index.duplicated()][0]} appears twice; each date needs one row.")
+    steps = index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy()
+    length = int(steps.max() - steps.min()) + 1
+    if length > MOST_DATES:
+        raise InputError(
+            f"From {index.min()} to {index.max()} there are {length:,} dates; the limit is "
+            f"{MOST_DATES:,}. Shorten the sample or average it to a lower frequency."
+        )
+    values = np.full((length, frame.shape[1]), np.nan)
+    values[steps - steps.min()] = _as_floats(frame, index)
+    return pd.DataFrame(values, extend_index(index[[steps.argmin()]], length - 1), frame.columns)
+
+
+def _as_frame(data: Data) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series):
+        return data.to_frame("y" if data.name is None else data.name)
+    try:
+        array = np.ma.filled(data, np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)
+    except (ValueError, TypeError):
+        array = np.empty(())
+    if array.ndim not in (1, 2):
+        raise InputError(
+            f"Expected a Series, a DataFrame or an array of numbers, not {type(data).__name__}."
+        )
+    if array.ndim == 1:
+        return pd.DataFrame({"y": array})
+    return pd.DataFrame(array, columns=[f"y{i + 1}" for i in range(array.shape[1])])
+
+
+def _as_steps(index: pd.Index) -> pd.Index:
+    if isinstance(index, pd.MultiIndex):
+        raise InputError("The index has several levels; it must hold dates alone.")
+    if index.hasnans:
+        raise InputError(f"Row {int(np.argmax(index.isna())) + 1} has no date.")
+    if index.inferred_type in ("date", "datetime", "datetime64"):
+        index = dates_to_periods(pd.DatetimeIndex(index))
+    if isinstance(index, pd.PeriodIndex):
+        per_year(index)
+        return index
+    if index.inferred_type == "integer":
+        years = not isinstance(index, pd.RangeIndex) or index.start > 0
+        if years and index.min() >= 1500 and index.max() <= 2200:
+            return pd.PeriodIndex.from_ordinals(index.to_numpy(int) - 1970, freq="Y")
+        return index.astype(int)
+    raise InputError(
+        f"The index must hold dates or whole numbers, but it starts with {index[0]!r}. "
+        "Use a PeriodIndex, or read the file with cyclecore.read."
+    )
+
+
+def _as_floats(frame: pd.DataFrame, index: pd.Index) -> Array:
+    values = np.empty(frame.shape)
+    for j, (name, column) in enumerate(frame.items()):
+        if column.dtype.kind in "mMc":
+            raise InputError(f"{name!r} holds {column.dtype} values; real numbers are needed.")
+        numbers = column if column.dtype.kind == "f" else pd.to_numeric(column, errors="coerce")
+        values[:, j] = numbers.to_numpy(float, na_value=np.nan)
+        unusable = ~np.isfinite(values[:, j]) & ~pd.isna(column.to_numpy())
+        if unusable.any():
+            row = int(unusable.argmax())
+            raise InputError(
+                f"{name!r} has '{column.iloc[row]}' at {index[row]}; finite numbers are needed. "
+                "Use NaN for a missing value."
+            )
+    return values
+
+
+def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVATIONS) -> Sample:
+    """Check that there is something to analyse. With `single`, insist on one series."""
+    if isinstance(data, Sample):
+        return data
+    frame = regular(data)
+    names = tuple(str(name) for name in frame.columns)
+    if single and len(names) > 1:
+        raise InputError(
+            f"This method takes one series, but got {len(names)}. Choose a column, such as "
+            f"data[{names[0]!r}]."
+        )
+    if len(set(names)) < len(names):
+        raise InputError(f"Two series are called {max(names, key=names.count)!r}; rename one.")
+    values = np.array(frame.to_numpy(), order="C")
+    for name, column in zip(names, values.T, strict=True):
+        present = column[~np.isnan(column)]
+        if present.size < fewest:
+            raise InputError(
+                f"{name!r} has {present.size} observations; at least {fewest} are needed."
+            )
+        if present.min() == present.max():
+            raise InputError(f"{name!r} is constant at {present[0]:g}; a series must vary.")
+        if not 1e-60 < np.ptp(present / 2) < 1e60:
+            raise InputError(f"{name!r} is too large or too small to square; rescale it.")
+    values.flags.writeable = False
+    return Sample(values, frame.index, names)

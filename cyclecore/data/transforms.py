@@ -1,0 +1,75 @@
+"""Transforms. Each takes a Series or a DataFrame and returns the same, regularly dated."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.periods import per_year, position_of
+from cyclecore.data.sample import Data, regular
+from cyclecore.errors import InputError, whole_number
+
+
+def _shaped_like(data: Data, frame: pd.DataFrame) -> Data:
+    if np.ndim(data) == 2:
+        return frame
+    return frame.iloc[:, 0].rename(getattr(data, "name", None))
+
+
+def log100(data: Data) -> Data:
+    """100 times the natural logarithm, so that differences read as per cent."""
+    frame = regular(data)
+    rows, columns = np.nonzero(frame.to_numpy() <= 0)
+    if rows.size:
+        raise InputError(
+            f"{frame.columns[columns[0]]!r} is {frame.iat[rows[0], columns[0]]:g} in "
+            f"{frame.index[rows[0]]}, and a logarithm needs positive values. Use the series as it "
+            "is, or its difference."
+        )
+    return _shaped_like(data, 100 * np.log(frame))
+
+
+def difference(data: Data, lag: int = 1) -> Data:
+    """The change over `lag` periods."""
+    return _shaped_like(data, regular(data).diff(whole_number("lag", lag, 1, 10_000)))
+
+
+def growth(data: Data) -> Data:
+    """Per cent change on the period before, as a log difference."""
+    return difference(log100(data))
+
+
+def annual_growth(data: Data) -> Data:
+    """Per cent change on the year before, as a log difference."""
+    logs = log100(data)
+    frequency = per_year(logs.index)
+    if frequency is None:
+        raise InputError("Growth on the year needs dates; give the series a PeriodIndex.")
+    return difference(logs, round(frequency))
+
+
+def exclude(data: Data, *periods: object) -> Data:
+    """Set periods to missing. Each is a date such as "2020Q2" or a span such as "2020Q2:2021Q1"."""
+    frame = regular(data)
+    for period in periods:
+        first, _, last = period.partition(":") if isinstance(period, str) else (period, "", "")
+        start = position_of(first, frame.index)
+        end = position_of(last or first, frame.index, end=True)
+        if end < start:
+            raise InputError(f"The span {period} ends before it starts.")
+        if end < 0 or start >= len(frame):
+            raise InputError(
+                f"{period} is outside the data, which run from {frame.index[0]} to "
+                f"{frame.index[-1]}."
+            )
+        frame.iloc[max(start, 0) : end + 1] = np.nan
+    return _shaped_like(data, frame)
+
+
+TRANSFORMS: dict[str, Callable[[Data], Data]] = {
+    "none": lambda data: _shaped_like(data, regular(data)),
+    "log100": log100,
+    "growth": growth,
+    "annual_growth": annual_growth,
+    "difference": difference,
+}

@@ -1,0 +1,48 @@
+"""A state space at one parameter vector, as dense matrices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.layout import Layout
+
+
+@dataclass(frozen=True)
+class Matrices:
+    T: Array  # (m, m)
+    Q: Array  # (m, m)
+    c: Array  # (m,)
+    Z: Array  # (n, p, m)
+    H: Array  # (n, p)
+    d: Array  # (p,)
+    diffuse: Array  # (m,), boolean
+
+
+def dense_weights(terms: Array, layout: Layout, values: Array) -> Array:
+    """(n, m): the weight of each state in a sum of terms, at each date."""
+    weights = np.zeros((len(layout.regressors), layout.drift.size))
+    for state, slot, regressor in terms:
+        weights[:, state] += values[slot] * layout.regressors[:, regressor]
+    return weights
+
+
+def series_terms(layout: Layout) -> list[Array]:
+    return np.split(layout.loadings, layout.loading_start[1:-1])
+
+
+def dense_matrices(layout: Layout, values: Array) -> Matrices:
+    """`values` (slots,) holds one lane of the tape's values."""
+    m = layout.drift.size
+    T, Q = np.zeros((m, m)), np.zeros((m, m))
+    for column in (0, 2):
+        T[range(m), layout.transition[:, column]] += values[layout.transition[:, column + 1]]
+    i, j, slot = layout.overflow.T
+    T[i, j] = values[slot]
+    i, j, slot = layout.shocks.T
+    Q[i, j] = Q[j, i] = values[slot]
+    Z = np.stack([dense_weights(terms, layout, values) for terms in series_terms(layout)], axis=1)
+    diffuse = np.ones(m, bool)
+    diffuse[layout.stationary] = False
+    c, H, d = values[layout.drift], values[layout.noise], values[layout.intercept]
+    return Matrices(T, Q, c, Z, H, d, diffuse)

@@ -1,0 +1,199 @@
+"""How a model declares its parameters, once for every use.
+
+A model asks a `Scope` for each parameter as it needs it. The scope answers with a number if the
+value is held, and otherwise with an expression of a new coordinate that suits the task at hand.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from cyclecore.errors import InputError, finite_number
+from cyclecore.inference import coordinates
+from cyclecore.inference.coordinates import Coordinate, Range
+from cyclecore.inference.expression import Scalar, Tape, sqrt
+from cyclecore.inference.priors import Gamma, Prior
+
+Values = Mapping[str, float] | Any  # a pandas Series will do
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    domain: Range  # every value that makes sense, ends included
+    typical: Range  # where searches start
+    prior: Prior  # the default
+    search: Range | None = None  # default bounds for maximum likelihood, if not the domain
+    stands_for: str | None = None  # the reported parameter that this one determines
+    is_sd: bool = False
+    is_period: bool = False
+
+
+class Priors(Mapping[str, Prior]):
+    """An immutable, hashable mapping from a parameter's name to its prior."""
+
+    def __init__(self, priors: Mapping[str, Prior] | None = None) -> None:
+        self._priors = dict(priors or {})
+        for name, prior in self._priors.items():
+            if not isinstance(prior, Prior):
+                raise InputError(
+                    f"The prior for {name} must be a distribution, such as "
+                    f"Gamma.between(8, 32, 0.9), not {prior!r}."
+                )
+
+    def __getitem__(self, name: str) -> Prior:
+        return self._priors[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._priors)
+
+    def __len__(self) -> int:
+        return len(self._priors)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._priors.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._priors)
+
+
+@dataclass(frozen=True)
+class Free:
+    parameter: Parameter
+    coordinate: Coordinate
+    prior: Prior
+
+    @property
+    def reported_name(self) -> str:
+        return self.parameter.stands_for or self.parameter.name
+
+
+class Scope:
+    """The parameters of one use of a model.
+
+    The task is "evaluate" (every value is held or named in `inputs`), "search" (the others are free
+    within bounds) or "sample" (the others are free under priors).
+    """
+
+    def __init__(
+        self,
+        task: Literal["evaluate", "search", "sample"],
+        *,
+        fixed: Values | None = None,
+        bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+        priors: Mapping[str, Prior] | None = None,
+        inputs: Sequence[str] = (),
+    ) -> None:
+        self.task = task
+        self.tape = Tape()
+        self.fixed = {} if fixed is None else _checked_values(fixed)
+        self._bounds, self._priors = dict(bounds or {}), dict(priors or {})
+        self._inputs = {name: self.tape.new_input() for name in inputs}
+        self._mentioned = {*self.fixed, *self._bounds, *self._priors, *inputs}
+        self.declared: dict[str, Parameter] = {}
+        self.free: list[Free] = []
+        self.reported: dict[str, Scalar] = {}
+        self.derived: dict[str, Scalar] = {}
+        self.log_prior: Scalar = 0.0  # over the free coordinates, so with the change of variable
+
+    def mentions(self, name: str) -> bool:
+        """Whether the user gave this name a value, bounds or a prior."""
+        return name in self._mentioned
+
+    def value(self, parameter: Parameter) -> Scalar:
+        """Declare a parameter. It is reported, unless it stands for another that the model reports."""
+        name = parameter.name
+        if name in self.declared:
+            raise InputError(f"Two parts of the model both have a parameter {name!r}; rename one.")
+        self.declared[name] = parameter
+        value: Scalar
+        if name in self.fixed:
+            value, (low, high) = self.fixed[name], parameter.domain
+            if not low <= self.fixed[name] <= high:
+                allowed = f"at least {low:g}" if math.isinf(high) else f"from {low:g} to {high:g}"
+                raise InputError(f"{name} must be {allowed}, not {value:g}.")
+        elif name in self._inputs:
+            value = self._inputs[name]
+        elif self.task == "evaluate":
+            given = ", ".join(sorted(self._mentioned)) or "none"
+            raise InputError(f"{parameter.stands_for or name} needs a value (given: {given}).")
+        else:
+            value = self._set_free(parameter)
+        (self.derived if parameter.stands_for else self.reported)[name] = value
+        return value
+
+    def report(self, name: str, value: Scalar) -> Scalar:
+        """Add to the reported parameters, which together must determine the model."""
+        self.reported[name] = value
+        return value
+
+    def variance(self, name: str, size: float, *, sd_name: str, factor: Scalar = 1.0) -> Scalar:
+        """Declare a variance through the standard deviation sqrt(variance * factor).
+
+        That is easier to search over and to hold a belief about; `size` is its prior mean. The
+        variance itself is used when the user mentions it.
+        """
+        if self.mentions(name) and self.mentions(sd_name):
+            raise InputError(f"{name} and {sd_name} set the same thing; use one of them.")
+        if self.mentions(name):
+            typical = (size**2 / 400, 4 * size**2)
+            variance = self.value(Parameter(name, (0, math.inf), typical, Gamma(0.5, size**-2 / 4)))
+            self.derived[sd_name] = sqrt(variance * factor)
+            return variance
+        typical, prior = (size / 20, 2 * size), Gamma(1.0, 1 / size)
+        sd = self.value(Parameter(sd_name, (0, math.inf), typical, prior, None, name, is_sd=True))
+        return self.report(name, sd * sd / factor)
+
+    def _set_free(self, parameter: Parameter) -> Scalar:
+        name, x = parameter.name, self.tape.new_input()
+        prior = self._priors.get(name, parameter.prior)
+        low, high = self._range(parameter)
+        if self.task == "search":
+            coordinate = coordinates.for_search(
+                (low, high), parameter.typical, squared=parameter.is_sd
+            )
+        else:
+            low, high = max(low, prior.support[0]), min(high, prior.support[1])
+            below, mass = prior.cdf(low), prior.cdf(high) - prior.cdf(low)
+            if not (low < high and mass > 1e-9):
+                raise InputError(f"The prior for {name} gives no weight to its possible values.")
+            typical = (prior.quantile(below + 0.05 * mass), prior.quantile(below + 0.95 * mass))
+            coordinate = coordinates.for_sampling((low, high), typical)
+            assert coordinate.log_slope is not None
+            density = prior.log_density(coordinate.to_value(x)) - math.log(mass)
+            self.log_prior = self.log_prior + density + coordinate.log_slope(x)
+        self.free.append(Free(parameter, coordinate, prior))
+        value: Scalar = coordinate.to_value(x)
+        return value
+
+    def _range(self, parameter: Parameter) -> Range:
+        name, domain = parameter.name, parameter.domain
+        if name not in self._bounds:
+            return (parameter.search or domain) if self.task == "search" else domain
+        try:
+            first, last = self._bounds[name]
+            low = domain[0] if first is None else max(float(first), domain[0])
+            high = domain[1] if last is None else min(float(last), domain[1])
+        except (TypeError, ValueError):
+            raise InputError(f"The bounds for {name} must be a pair (low, high).") from None
+        if not low < high:
+            raise InputError(
+                f"The bounds {self._bounds[name]} leave no room for {name}, which can run from "
+                f"{domain[0]:g} to {domain[1]:g}. To hold it at one value, use fixed."
+            )
+        return low, high
+
+    def check_names(self) -> None:
+        unknown = sorted(self._mentioned - set(self.declared), key=str)
+        if unknown:
+            raise InputError(
+                f"This model has no parameter {unknown[0]!r} that can be set. Its parameters are "
+                f"{', '.join(self.reported)}."
+            )
+
+
+def _checked_values(values: Values) -> dict[str, float]:
+    if not hasattr(values, "items"):
+        raise InputError("Give parameter values as a mapping, such as {'period': 24}.")
+    return {name: finite_number(name, value) for name, value in values.items()}

@@ -1,0 +1,187 @@
+"""The result of Bayesian sampling."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError, probability, whole_number
+from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS, Decomposition, smoothing_at
+from cyclecore.inference.draws import Draws
+from cyclecore.inference.engine import Describes, StateSpace
+from cyclecore.inference.parameters import Scope
+from cyclecore.inference.paths import Paths, conditional_paths
+from cyclecore.inference.result import Result
+from cyclecore.kernels.jit import Array
+
+_PATHS = 1000
+_MEANS = 400
+
+
+def quantile_table(paths: Array, level: float, index: pd.Index) -> pd.DataFrame:
+    """Columns mean, sd, lower and upper, from paths (draws, dates)."""
+    tail = (1 - probability("level", level)) / 2
+    lower, upper = np.quantile(paths, [tail, 1 - tail], axis=0)
+    columns = {"mean": paths.mean(axis=0), "sd": paths.std(axis=0), "lower": lower, "upper": upper}
+    return pd.DataFrame(columns, index)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior(Result):
+    """Draws of the parameters of any model, and the components' paths that go with them."""
+
+    model: Describes
+    sample: Sample
+    chains: Draws
+    fixed: Mapping[str, float]
+    names: tuple[str, ...]  # the reported parameters, held ones included
+
+    @abstractmethod
+    def component_draws(
+        self, component: str = "cycle", count: int = _PATHS, *, seed: int = 0
+    ) -> pd.DataFrame:
+        """Whole paths, one in each column, each from a different draw of the parameters."""
+
+    @property
+    def method(self) -> str:
+        return f"{self.model.title}, Bayesian"
+
+    @property
+    def converged(self) -> bool:
+        return self.chains.converged
+
+    @property
+    def seed(self) -> int:
+        return self.chains.settings.seed
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """A row for each (chain, draw); a column for each sampled or derived parameter."""
+        index = pd.MultiIndex.from_product(map(range, self.chains.shape), names=["chain", "draw"])
+        return pd.DataFrame({name: x.ravel() for name, x in self.chains.values.items()}, index)
+
+    @property
+    def params(self) -> pd.Series:
+        """Posterior medians, and the held values."""
+        drawn = self.chains.values
+        return pd.Series(
+            {n: np.median(drawn[n]) if n in drawn else self.fixed[n] for n in self.names}
+        )
+
+    def summary(self, level: float = 0.9, *, derived: bool = False) -> pd.DataFrame:
+        """A row for each sampled parameter: mean, sd, median, two kinds of interval, ESS, R-hat.
+
+        `derived` adds other readings of them, such as the cycle's own standard deviation.
+        """
+        from arviz_stats.base import array_stats
+
+        draws = self.draws
+        if not derived:
+            draws = draws[[name for name in self.names if name in draws]]
+        values = draws.to_numpy()
+        table = quantile_table(values, level, draws.columns)
+        table.insert(2, "median", draws.median())
+        table[["hdi_lower", "hdi_upper"]] = array_stats.hdi(values, level, axis=0)
+        return table.join(self.chains.diagnostics)
+
+    def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame:
+        """Columns mean, sd, lower and upper, with the uncertainty about the parameters."""
+        paths = self.component_draws(component).to_numpy().T
+        table = quantile_table(paths, level, self.sample.index)
+        return table.assign(mean=self.components[component])
+
+    @property
+    def notices(self) -> list[str]:
+        return [*self.chains.notices, *self.sample.notices]
+
+    def _table(self) -> pd.DataFrame:
+        return self.summary()[["mean", "sd", "lower", "upper", "ess_bulk", "r_hat"]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearPosterior(Posterior):
+    """For a linear model the states are drawn afterwards, by the simulation smoother."""
+
+    def paths(
+        self, count: int, seed: int | None, *, steps: int = 0, one_sided: bool = False
+    ) -> Paths:
+        """Paths at `count` evenly spaced draws, `steps` beyond the data. With no seed, means."""
+        drawn = self.chains.values
+        inputs = [name for name in self.names if name in drawn]
+        held = {name: self.fixed[name] for name in self.names if name not in drawn}
+        scope = Scope("evaluate", fixed=held, inputs=inputs)
+        space = StateSpace(self.model, self.sample.extended(steps), scope)
+        chains, draws = self.chains.shape
+        rows = np.arange(count) % chains, np.linspace(0, draws - 1, count).round().astype(int)
+        points = np.column_stack([drawn[name][rows] for name in inputs])
+        rng = None if seed is None else np.random.default_rng([self.seed, seed])
+        return conditional_paths(space, points, rng, one_sided=one_sided)
+
+    def _mean_paths(self, *, one_sided: bool) -> pd.DataFrame:
+        paths = self.paths(_MEANS, None, one_sided=one_sided).components
+        return pd.DataFrame({name: x.mean(axis=0) for name, x in paths.items()}, self.sample.index)
+
+    @cached_property
+    def _components(self) -> pd.DataFrame:
+        return self._mean_paths(one_sided=False)
+
+    @cached_property
+    def _default_paths(self) -> Paths:
+        return self.paths(_PATHS, 0)
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """Posterior means."""
+        return self._components.copy()
+
+    @property
+    def filtered(self) -> pd.DataFrame:
+        """One-sided estimates, averaged over the parameters' posterior from the whole sample."""
+        return self._mean_paths(one_sided=True)
+
+    def component_draws(
+        self, component: str = "cycle", count: int = _PATHS, *, seed: int = 0
+    ) -> pd.DataFrame:
+        whole_number("count", count, 1, MOST_PATHS)
+        paths = self._default_paths if (count, seed) == (_PATHS, 0) else self.paths(count, seed)
+        return pd.DataFrame(
+            paths.components[self._known(component)].T, self.sample.index, copy=True
+        )
+
+    def forecast(
+        self,
+        steps: int,
+        level: float = 0.9,
+        *,
+        component: str | None = None,
+        series: str | None = None,
+    ) -> pd.DataFrame:
+        """Dated columns mean, sd, lower and upper, for the series or for one component."""
+        paths = self.paths(2 * _PATHS, 0, steps=whole_number("steps", steps, 1, MOST_STEPS))
+        chosen = paths.series[:, :, self._series_number(series)]
+        if component is not None:
+            chosen = paths.components[self._known(component)]
+        return quantile_table(chosen[:, -steps:], level, self.sample.extended(steps).index[-steps:])
+
+    @cached_property
+    def at_median(self) -> Decomposition:
+        """The decomposition at `params`, for gains, spectra and residuals."""
+        return Decomposition(
+            self.model, self.sample, smoothing_at(self.model, self.sample, self.params)
+        )
+
+    @property
+    def loglike(self) -> float:
+        """At the posterior medians."""
+        return self.at_median.loglike
+
+    @property
+    def notices(self) -> list[str]:
+        try:
+            return [*self.chains.notices, *self.at_median.notices]
+        except InputError:  # medians taken one at a time need not form a stationary model
+            return super().notices

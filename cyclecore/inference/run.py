@@ -1,0 +1,116 @@
+"""The handle on any long calculation. The worker publishes; whoever watches polls."""
+
+import atexit
+import os
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from cyclecore.errors import Stopped, whole_number
+
+R = TypeVar("R")
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is not None:
+        return whole_number("threads", threads, 1, 1024)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Snapshot(Generic[R]):
+    stage: str
+    fraction: float  # of the work, as far as that can be foreseen
+    seconds: float
+    seconds_left: float | None
+    done: bool
+    result: R | None  # the result so far, if there is one yet
+
+
+class Progress(Generic[R]):
+    """The worker's side of a run."""
+
+    def __init__(self) -> None:
+        self.stop_flag = np.zeros(1, np.uint8)  # an array, so that kernels can watch it
+        self.latest: tuple[str, float, R | None] = ("Starting", 0.0, None)
+
+    @property
+    def stopping(self) -> bool:
+        return bool(self.stop_flag[0])
+
+    def check(self) -> None:
+        if self.stopping:
+            raise Stopped("The run was stopped before it had a result.")
+
+    def report(self, stage: str, fraction: float, result: R | None = None) -> None:
+        self.latest = (stage, fraction, self.latest[2] if result is None else result)
+
+
+class Run(Generic[R]):
+    """Work in a background thread, which can be watched, stopped and waited for."""
+
+    def __init__(self, work: Callable[[Progress[R]], R]) -> None:
+        self._progress: Progress[R] = Progress()
+        self._error: BaseException | None = None
+        self._finished = threading.Event()
+        self._started = self._ended = time.perf_counter()
+        _ACTIVE.add(self)
+        threading.Thread(target=self._work, args=(work,), name="cyclecore-run", daemon=True).start()
+
+    def _work(self, work: Callable[[Progress[R]], R]) -> None:
+        progress = self._progress
+        try:
+            result = work(progress)
+            stage = ("Stopped", progress.latest[1]) if progress.stopping else ("Finished", 1.0)
+            progress.report(*stage, result)
+        except BaseException as error:
+            self._error = error
+            progress.report("Stopped" if isinstance(error, Stopped) else "Failed", 0.0)
+        finally:
+            self._ended = time.perf_counter()
+            self._finished.set()
+
+    def snapshot(self) -> Snapshot[R]:
+        """Where the work stands. It never blocks."""
+        done = self._finished.is_set()
+        stage, fraction, result = self._progress.latest
+        seconds = (self._ended if done else time.perf_counter()) - self._started
+        left = seconds * (1 - fraction) / fraction if fraction > 0 else None
+        return Snapshot(stage, fraction, seconds, 0.0 if done else left, done, result)
+
+    def stop(self) -> None:
+        """Ask the work to end early. `wait` then returns what there is."""
+        self._progress.stop_flag[0] = 1
+
+    def wait(self, timeout: float | None = None) -> R:
+        """The result. Raises the work's own error, or TimeoutError while the work goes on."""
+        deadline = time.perf_counter() + (np.inf if timeout is None else timeout)
+        try:
+            # Short waits, because Windows does not deliver Ctrl+C during a long one.
+            while not self._finished.wait(min(0.1, max(0.0, deadline - time.perf_counter()))):
+                if time.perf_counter() >= deadline:
+                    raise TimeoutError(f"The run is still going after {timeout:g} seconds.")
+        except KeyboardInterrupt:
+            self.stop()
+            raise
+        if self._error is not None:
+            raise self._error
+        result = self._progress.latest[2]
+        assert result is not None
+        return result
+
+
+_ACTIVE: "weakref.WeakSet[Run[Any]]" = weakref.WeakSet()
+
+
+def _stop_all() -> None:
+    for run in list(_ACTIVE):
+        run.stop()
+
+
+atexit.register(_stop_all)

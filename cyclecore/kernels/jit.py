@@ -1,0 +1,69 @@
+"""The one place that says how kernels are compiled and cached."""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Fused multiply-add only. The other fast-math flags would drop the NaN tests that mark gaps.
+FAST_MATH = ("contract",)
+
+_KERNEL_IMPORT = re.compile(r"^from cyclecore\.kernels\.(\w+) import", re.MULTILINE)
+_CONFIG_LOCK = threading.Lock()
+
+
+@functools.cache
+def _source_digest(path: Path) -> str:
+    """Hash a kernel module together with every kernel module that it imports."""
+    source = path.read_text(encoding="utf-8")
+    helpers = [Path(__file__).with_name(f"{name}.py") for name in _KERNEL_IMPORT.findall(source)]
+    text = source + "".join(_source_digest(helper) for helper in helpers)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cyclecore"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return None
+    return root
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, release the GIL, and cache on disk where the disk allows it.
+
+    numba checks only the file that defines a function, so a caller would keep the old code of an
+    edited helper. Naming the cache folder after all the sources involved prevents that.
+    """
+    root = _cache_root()
+    compile_lazily = numba.njit(
+        nogil=True, cache=root is not None, error_model="numpy", fastmath=set(FAST_MATH)
+    )
+    with _CONFIG_LOCK:
+        previous = numba.config.CACHE_DIR
+        if root is not None:
+            numba.config.CACHE_DIR = str(root / _source_digest(Path(function.__code__.co_filename)))
+        try:
+            return cast(F, compile_lazily(function))
+        finally:
+            numba.config.CACHE_DIR = previous
+
+
+def inline(function: F) -> F:
+    """A helper for hot loops, pasted into its callers so that it costs no call."""
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))

@@ -1,0 +1,1 @@
+"""One module for each model, and the components that linear models are made of."""

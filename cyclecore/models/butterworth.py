@@ -1,0 +1,143 @@
+"""The generalised Butterworth model of Harvey and Trimbur (2003), as in Pelagatti (2004)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.analysis import gains
+from cyclecore.data.sample import Data, Sample
+from cyclecore.errors import InputError, positive_number, whole_number
+from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.moments import frequencies_of
+from cyclecore.inference.parameters import Scope
+from cyclecore.inference.system import System
+from cyclecore.kernels.jit import Array
+from cyclecore.models.components import Component, Cycle, Noise, Seasonal, Trend, seasons_in
+from cyclecore.models.linear import LinearModel
+
+_DESIGN_SEASONAL_RATIO = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ButterworthDecomposition(Decomposition):
+    """Takes its spectra, and so its gains, from the closed forms (9), (11) and (12)."""
+
+    model: "Butterworth"
+
+    def _spectra(self, periods: object, series: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        params = self.params
+        shapes = self.model.unit_spectra(
+            frequencies_of(periods), params.get("period"), params.get("damping"), self.sample
+        )
+        spectra = {name: params[f"{name}_var"] * shape for name, shape in shapes.items()}
+        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
+        table = pd.DataFrame(spectra, index)
+        return table, table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ButterworthFit(ButterworthDecomposition, Fit):
+    model: "Butterworth"
+
+
+@dataclass(frozen=True)
+class Butterworth(LinearModel):
+    """Trend + cycle + noise, whose optimal filters approach ideal ones as the orders rise.
+
+    `trend_order` is 1 to 4 and `cycle_order` 1 to 8, or 0 for no cycle. A `balanced` cycle has two
+    shocks instead of one. `drift` gives the trend's shocks a mean, and `seasonal` adds a
+    trigonometric seasonal.
+    """
+
+    trend_order: int = 2
+    cycle_order: int = 2
+    balanced: bool = False
+    drift: bool = False
+    seasonal: bool = False
+
+    decomposition_type = ButterworthDecomposition
+    fit_type = ButterworthFit
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole_number("trend_order", self.trend_order, 1, 4)
+        whole_number("cycle_order", self.cycle_order, 0, 8)
+
+    @property
+    def title(self) -> str:
+        return f"Butterworth ({self.trend_order}, {self.cycle_order})"
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        parts: list[Component] = [Trend(self.trend_order, self.drift)]
+        parts += [Cycle(self.cycle_order, self.balanced)] if self.cycle_order else []
+        parts += [Seasonal()] if self.seasonal else []
+        for part in [*parts, Noise()]:
+            part.add_to(system, scope, sample)
+        first = {n: scope.reported[n] for n in ("period", "damping") if n in scope.reported}
+        scope.reported = first | scope.reported
+
+    def unit_spectra(
+        self, frequencies: Array, period: Any, damping: Any, sample: Sample
+    ) -> dict[str, Array]:
+        """Each component's spectrum for a shock variance of one."""
+        spectra = {"trend": gains.trend_spectrum(frequencies, self.trend_order)}
+        if self.cycle_order:
+            spectra["cycle"] = gains.cycle_spectrum(
+                frequencies, period, damping, self.cycle_order, balanced=self.balanced
+            )
+        if self.seasonal:
+            spectra["seasonal"] = gains.seasonal_spectrum(frequencies, seasons_in(sample))
+        return spectra | {"noise": np.ones_like(frequencies)}
+
+    def design(self, y: Data, shortest: float = 1.5, longest: float = 8.0) -> Decomposition:
+        """Filter out the cycles of `shortest` to `longest` years.
+
+        The cycle's gain is one half at both edges; among such filters this is the closest to the
+        ideal one in mean square. Only the common scale of the variances, which sets the width of
+        the bands, and any drift come from the data.
+        """
+        sample = self._sample(y)
+        if positive_number("shortest", shortest) >= positive_number("longest", longest):
+            raise InputError(
+                f"The band must run from short to long, not {shortest:g} to {longest:g}."
+            )
+        if not self.cycle_order:
+            raise InputError("A band-pass filter needs a cycle_order of at least 1.")
+        params = self._band_ratios(sample, max(sample.years(shortest), 2), sample.years(longest))
+        if self.drift:
+            params["drift"] = sample.mean_change() if self.trend_order == 1 else 0.0
+        scale = float(np.nanmean(self.decompose(sample, params).residuals ** 2))
+        if not scale > 0:
+            raise InputError("The series is all trend, so there is nothing to filter.")
+        scaled = {name: x * scale if name.endswith("_var") else x for name, x in params.items()}
+        return self.decompose(sample, scaled)
+
+    def _band_ratios(self, sample: Sample, shortest: float, longest: float) -> dict[str, float]:
+        if longest <= shortest:
+            raise InputError("Cycles that short cannot be seen at this data's frequency.")
+        low, high = 2 * np.pi / longest, 2 * np.pi / shortest
+        grid = (np.arange(240) + 0.5) / 240 * min(np.pi, 3 * high)
+        frequencies = np.concatenate([[low, high], grid])
+        periods = np.geomspace(shortest, 1.5 * longest, 48)[:, None, None]
+        dampings = np.exp(-np.geomspace(0.03, 3, 32) * (high - low))[:, None]
+        spectra = self.unit_spectra(frequencies, periods, dampings, sample)
+        h, g = spectra["trend"], spectra["cycle"]
+        rest = spectra["noise"] + _DESIGN_SEASONAL_RATIO * spectra.get("seasonal", 0.0)
+        with np.errstate(all="ignore"):
+            # A gain of one half means cycle_ratio g = trend_ratio h + rest, at both edges.
+            determinant = g[..., 1] * h[0] - g[..., 0] * h[1]
+            cycle_ratio = (rest[1] * h[0] - rest[0] * h[1]) / determinant
+            trend_ratio = (rest[1] * g[..., 0] - rest[0] * g[..., 1]) / determinant
+            signal = cycle_ratio[..., None] * g
+            gain = signal / (signal + trend_ratio[..., None] * h + rest)
+            miss = ((gain[..., 2:] - ((grid > low) & (grid < high))) ** 2).sum(axis=-1)
+        miss[~((cycle_ratio > 0) & (trend_ratio > 0) & np.isfinite(miss))] = np.inf
+        if np.isinf(miss).all():
+            raise InputError("No filter of these orders has that band; widen it or raise an order.")
+        i, j = np.unravel_index(miss.argmin(), miss.shape)
+        params = {"period": periods[i, 0, 0], "damping": dampings[j, 0], "noise_var": 1.0}
+        params |= {"trend_var": trend_ratio[i, j], "cycle_var": cycle_ratio[i, j]}
+        return params | ({"seasonal_var": _DESIGN_SEASONAL_RATIO} if self.seasonal else {})

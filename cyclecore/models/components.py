@@ -1,0 +1,195 @@
+"""Components that add up to a model of one series. Each declares its own parameters."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from cyclecore.data.periods import position_of
+from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError, positive_number, whole_number
+from cyclecore.inference.parameters import Parameter, Scope
+from cyclecore.inference.priors import Beta, Gamma, Normal
+from cyclecore.inference.system import System
+from cyclecore.models import blocks
+from cyclecore.models.linear import LinearModel
+
+LARGEST_DAMPING = 0.999999
+
+
+def period_parameter(
+    name: str, sample: Sample, years: tuple[float, float] = (1.5, 12)
+) -> Parameter:
+    """Searched within `years`; the default prior puts 90% on the middle of that range."""
+    low, high = (max(sample.years(edge), 2.0) for edge in years)
+    if low >= high:
+        raise InputError(
+            f"Cycles of {years[0]:g} to {years[1]:g} years are too short for this data."
+        )
+    prior = Gamma.between(low + (high - low) / 7, high - (high - low) / 5.25)
+    return Parameter(name, (2, math.inf), (low, high), prior, search=(low, high), is_period=True)
+
+
+def damping_parameter(name: str, sample: Sample) -> Parameter:
+    """The defaults describe the same persistence over a year, whatever the frequency."""
+    power = 4 / sample.years(1)
+    prior = Beta.between(max(0.35**power, 0.1), 0.95**power)
+    typical = (0.3**power, 0.97**power)
+    return Parameter(name, (0, LARGEST_DAMPING), typical, prior, search=(0, 0.999 ** min(power, 1)))
+
+
+def drift_parameter(name: str, mean: float, scale: float) -> Parameter:
+    typical = (mean - scale / 4, mean + scale / 4)
+    return Parameter(name, (-math.inf, math.inf), typical, Normal(mean, scale))
+
+
+def trend_size(sample: Sample, order: int, series: int = 0) -> float:
+    """A shock that leaves the trend with the movements longer than about ten years."""
+    return 0.5 * sample.scales[series] * (2 * math.pi / sample.years(10)) ** (order - 1)
+
+
+def seasons_in(sample: Sample) -> int:
+    if sample.per_year not in (4, 12):
+        raise InputError("A seasonal needs dated quarterly or monthly data, or an explicit period.")
+    return int(sample.years(1))
+
+
+class Component(ABC):
+    @abstractmethod
+    def add_to(self, system: System, scope: Scope, sample: Sample) -> None: ...
+
+
+@dataclass(frozen=True)
+class Trend(Component):
+    """A trend whose `order`-th difference is white noise, with mean `drift` if that is on."""
+
+    order: int = 2
+    drift: bool = False
+
+    def __post_init__(self) -> None:
+        whole_number("The trend's order", self.order, 1, 4)
+
+    def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
+        size = trend_size(sample, self.order)
+        states = blocks.trend_states(system, self.order, sample.first_value())
+        variance = scope.variance("trend_var", size, sd_name="trend_sd")
+        system.set_shock(states[-1], states[-1], variance)
+        if self.drift:
+            mean = sample.mean_change() if self.order == 1 else 0.0
+            system.drift[states[-1]] = scope.value(drift_parameter("drift", mean, 2 * size))
+        system.observe("trend", states[0])
+
+
+@dataclass(frozen=True)
+class Cycle(Component):
+    """A damped stochastic cycle, whose period is searched within `years`.
+
+    A `name` other than "cycle" prefixes its parameters, as in "long_period" and "long_var".
+    """
+
+    order: int = 1
+    balanced: bool = False
+    years: tuple[float, float] = (1.5, 12)
+    name: str = "cycle"
+
+    def __post_init__(self) -> None:
+        whole_number("The cycle's order", self.order, 1, 8)
+        for edge in self.years:
+            positive_number("years", edge)
+
+    def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
+        prefix = "" if self.name == "cycle" else f"{self.name}_"
+        period = scope.value(period_parameter(f"{prefix}period", sample, self.years))
+        damping = scope.value(damping_parameter(f"{prefix}damping", sample))
+        factor = blocks.cycle_variance_factor(period, damping, self.order, balanced=self.balanced)
+        size = 1.5 * sample.scales[0] * math.sqrt(sample.years(1))
+        variance = scope.variance(
+            f"{self.name}_var", size, sd_name=f"{self.name}_sd", factor=factor
+        )
+        state = blocks.cycle_states(
+            system, period, damping, variance, self.order, balanced=self.balanced
+        )
+        system.observe(self.name, state)
+
+
+@dataclass(frozen=True)
+class Seasonal(Component):
+    """A trigonometric seasonal, by default over one year."""
+
+    period: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.period is not None:
+            whole_number("The seasonal's period", self.period, 2, 53)
+
+    def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
+        period = self.period or seasons_in(sample)
+        variance = scope.variance(
+            "seasonal_var", 0.2 * sample.scales[0] / period, sd_name="seasonal_sd"
+        )
+        for state in blocks.seasonal_states(system, period, variance):
+            system.observe("seasonal", state)
+
+
+@dataclass(frozen=True)
+class Noise(Component):
+    """White measurement noise. From the date `change` on, its variance is "late_noise_var"."""
+
+    change: str | None = None
+
+    def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
+        size = 0.5 * sample.scales[0]
+        system.set_noise(0, scope.variance("noise_var", size, sd_name="noise_sd"))
+        if self.change is not None:
+            late = scope.variance("late_noise_var", size, sd_name="late_noise_sd")
+            system.set_noise(0, late, start=_position_within(self.change, sample))
+
+
+@dataclass(frozen=True)
+class Intervention(Component):
+    """An effect of unknown size at a date: a one-off "pulse", a lasting "step" or a new "slope"."""
+
+    date: str
+    kind: Literal["pulse", "step", "slope"] = "pulse"
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("pulse", "step", "slope"):
+            raise InputError(f"kind must be 'pulse', 'step' or 'slope', not {self.kind!r}.")
+
+    def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
+        since = np.arange(len(sample.index)) - _position_within(self.date, sample)
+        shape = {"pulse": since == 0, "step": since >= 0, "slope": np.maximum(since + 1, 0)}
+        state = system.add_states([[1.0]], diffuse=True)[0]
+        system.observe(f"{self.kind} {self.date}", state, regressor=shape[self.kind].astype(float))
+
+
+def _position_within(date: str, sample: Sample) -> int:
+    position, index = position_of(date, sample.index), sample.index
+    if not 0 <= position < len(index):
+        raise InputError(f"{date} is outside the data, which run from {index[0]} to {index[-1]}.")
+    return position
+
+
+@dataclass(frozen=True)
+class Structural(LinearModel):
+    """Your own sum of components, such as `Structural([Trend(2), Cycle(2), Noise()])`."""
+
+    parts: tuple[Component, ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.parts, list | tuple) or not all(
+            isinstance(part, Component) for part in self.parts
+        ):
+            raise InputError("Give a list of components, such as [Trend(), Cycle(), Noise()].")
+        object.__setattr__(self, "parts", tuple(self.parts))
+
+    @property
+    def title(self) -> str:
+        return " + ".join(type(part).__name__ for part in self.parts)
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        for part in self.parts:
+            part.add_to(system, scope, sample)
