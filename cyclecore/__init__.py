@@ -1,5 +1,12 @@
 """Business- and financial-cycle analysis. `docs/python.md` is the guide to these names."""
 
+from cyclecore import presets as presets
+from cyclecore._exports.asymmetry import *  # noqa: F403
+from cyclecore._exports.financial import *  # noqa: F403
+from cyclecore._exports.multi_frequency import *  # noqa: F403
+from cyclecore._exports.reading import *  # noqa: F403
+from cyclecore._exports.sectors import *  # noqa: F403
+from cyclecore._exports.trend_or_cycle import *  # noqa: F403
 from cyclecore.analysis.gains import bandpass_gain as bandpass_gain
 from cyclecore.analysis.gains import lowpass_gain as lowpass_gain
 from cyclecore.analysis.outliers import outliers as outliers

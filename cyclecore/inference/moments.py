@@ -20,7 +20,7 @@ def frequencies_of(periods: object) -> Array:
         raise InputError("periods must be numbers, counted in observations.") from None
     if lengths.ndim > 1 or not (lengths >= 2).all():
         raise InputError("periods count observations, and each must be at least 2.")
-    return 2 * np.pi / lengths
+    return np.asarray(2 * np.pi / lengths)
 
 
 def cross_spectra(matrices: Matrices, weights: Array, frequencies: Array) -> Array:

@@ -110,7 +110,8 @@ class Sampler:
         k, thin = self._points.shape[2], 1
         for round_number in range(_WARMUP_ROUNDS):
             sweeps = _FIRST_ROUND * 2**round_number
-            length, blocks = min(sweeps, _LONGEST_STORED_ROUND), []
+            length = min(sweeps, _LONGEST_STORED_ROUND)
+            blocks: list[Array] = []
             while (made := sum(block.shape[1] for block in blocks)) < length:
                 # Blocks have a fixed size here, because step sizes adapt block by block.
                 blocks.append(

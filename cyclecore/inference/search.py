@@ -57,7 +57,8 @@ def choose_starts(
             "bounds: a cycle must be stationary, and some variance must be above zero."
         )
     best = usable[np.argsort(-values[usable], kind="stable")[: (count + 1) // 2]]
-    return candidates[np.concatenate([best, np.setdiff1d(usable, best)[: count - best.size]])]
+    others = np.setdiff1d(usable, best)[: count - best.size]
+    return np.vstack([candidates[best], candidates[others]])
 
 
 def distinct(optima: Optima) -> tuple[Array, Array]:
@@ -121,7 +122,7 @@ def _settle_on_bounds(
     floor, bound = f(point[None])[0] - _BOUND_LOSS, {}
     for j, each in enumerate(free):
         value = each.coordinate.to_value(point[j])
-        edge = min(each.coordinate.bounds, key=lambda edge: abs(edge - value))  # noqa: B023
+        edge = min(each.coordinate.bounds, key=lambda edge: abs(edge - value))
         low, high = each.coordinate.typical
         if abs(edge - value) < 0.02 * (high - low):
             trial = point.copy()
@@ -132,7 +133,7 @@ def _settle_on_bounds(
 
 
 def _covariance(space: StateSpace, f: Objective, point: Array, moving: Array) -> tuple[Array, bool]:
-    """The inverse of the observed information, carried to reported parameters by the delta method."""
+    """The inverse observed information, carried to reported parameters by the delta method."""
     size = len(space.scope.reported)
     if not moving.any():
         return np.full((size, size), np.nan), True

@@ -19,7 +19,7 @@ class Smoothing:
     def __init__(self, space: StateSpace, point: Array = NO_INPUTS) -> None:
         self.space, layout, y = space, space.layout, space.observed.y
         _, work = next(space.batches(point))
-        record = new_record(*y.shape, layout.drift.size, covariances=True)
+        record = new_record(len(y), y.shape[1], layout.drift.size, covariances=True)
         run_filter(layout, space.observed, work, record)
         self.loglike = float(work.loglike[0, 0])
         if np.isnan(work.start_mean[:, 0]).any():

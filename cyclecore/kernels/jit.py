@@ -67,3 +67,11 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """A helper for hot loops, pasted into its callers so that it costs no call."""
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def needs_compiling(function: Any) -> bool:
+    """Whether the first call of this kernel will have to compile it, which takes seconds."""
+    if function.signatures:
+        return False
+    folder = function.stats.cache_path
+    return folder is None or not any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))

@@ -123,7 +123,7 @@ def sweep(
                     total += q.factors[c, i, j] * chains.normals[j]
                 proposals[lane, i] = total
 
-        load_points(target.program, proposals, np.intp(0), work.values)
+        load_points(target.program, proposals, 0, work.values)
         set_start(target.layout, work)
         run_filter(target.layout, target.observed, work, target.no_record)
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, cast
 
 from cyclecore.inference.expression import Scalar, cos, sin
 from cyclecore.inference.system import System
@@ -55,11 +55,9 @@ def seasonal_states(system: System, period: int, variance: Scalar) -> list[int]:
 def cycle_variance_factor(period: Scalar, damping: Scalar, order: int, *, balanced: bool) -> Scalar:
     """The cycle's own variance for each unit of shock variance."""
     r2: Any = damping * damping
-    factor: Scalar
     if balanced:
         total = sum(math.comb(order - 1, i) ** 2 * r2**i for i in range(order))
-        factor = total / (1 - r2) ** (2 * order - 1)
-        return factor
+        return cast(Scalar, total / (1 - r2) ** (2 * order - 1))
 
     # With z[i] = ψ[i] + iψ*[i] and a = damping e^(-iλ), z[i] <- a z[i] + ψ[i - 1]. Stationarity
     # gives a recursion for E(z[i] ψ[j]), the mean of E(z[i] z[j]) and E(z[i] conj z[j]).
@@ -78,8 +76,7 @@ def cycle_variance_factor(period: Scalar, damping: Scalar, order: int, *, balanc
         plain = _times((real, u[1] + v[1]), over_one_less_a2)
         return (real / (1 - r2) + plain[0]) / 2, ((u[1] - v[1]) / (1 - r2) + plain[1]) / 2
 
-    factor = moment(order, order)[0]
-    return factor
+    return cast(Scalar, moment(order, order)[0])
 
 
 def _times(x: Complex, y: Complex) -> Complex:

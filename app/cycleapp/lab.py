@@ -1,0 +1,165 @@
+"""The base of every page: controls in, charts out, and never a blocked or stale screen."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+import panel as pn
+
+from cycleapp import text, widgets
+from cycleapp.data_bar import DataBar
+from cycleapp.host import Host
+from cycleapp.plots.chart import forget_zoom
+from cycleapp.state import DataStore, Selection, example_dataset
+from cyclecore import InputError
+from cyclecore.data.sample import Data
+from cyclecore.kernels.jit import needs_compiling
+from cyclecore.kernels.kalman import run_filter
+
+COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
+CONTROLS_WIDTH = 300
+
+# A page's parameters at one moment, with `data`, a Selection. Workers read this, never the page.
+Settings = SimpleNamespace
+# What a worker hands back: `result`, and whatever else the page's `draw` needs.
+Frame = SimpleNamespace
+
+
+def explain(error: BaseException) -> str:
+    """An error in words for the page. One that is our fault also goes to the log."""
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger("cyclecore").error("A calculation failed", exc_info=error)
+    return f"This could not be computed ({error}). Try other settings; the log has the details."
+
+
+class Lab(pn.viewable.Viewer):
+    """A page, which is also a notebook widget: `Lab(y)`, or `Lab()` for its example.
+
+    A subclass declares its controls as parameters, and writes `build`, `compute` and `draw`.
+    """
+
+    example: ClassVar[str] = "us_gdp"
+    any_example: ClassVar[bool] = False  # whether it stays with the example of the page before
+
+    def __init__(self, data: Data | DataStore = None, **params: Any) -> None:
+        super().__init__(**params)
+        if data is None:
+            data = example_dataset(self.example)
+        self.store = data if isinstance(data, DataStore) else DataStore(data)
+        self.host = Host()
+        self._names = [name for name in self.param if name != "name"]
+        self._set_by_user, self._opened_for = set(params), None
+        self._busy, self._shown = False, True
+        self._drawn: Settings | None = None
+        waiting = COMPILING if needs_compiling(run_filter) else "Loading…"
+        self._headline = text.pane(text.headline(waiting), min_height=28, margin=(2, 10, 0, 10))
+        self._notes = text.pane()
+        self.controls, self._charts = self.build()
+        self.view = widgets.column(self._headline, self._notes, self._charts)
+        self.param.watch(self._changed, self._names)
+        self.store.param.watch(self.refresh, list(self.store.param))
+        with self.host.waiting_up_to(0.0 if waiting == COMPILING else 2.5):
+            self.refresh()
+
+    def build(self) -> tuple[Any, Any]:
+        """Make the controls and the charts, once. Nothing is computed here."""
+        raise NotImplementedError
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        """Control values that suit newly chosen data. Runs in a worker."""
+        return {}
+
+    def adapt_to(self, data: Selection) -> None:
+        """Fit the controls' ranges and options to newly chosen data."""
+
+    def compute(self, settings: Settings) -> Frame:
+        """All the arithmetic for one redraw. Runs in a worker, so it must not touch the page."""
+        raise NotImplementedError
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        """Put a frame into the charts' data sources, and call `say`."""
+        raise NotImplementedError
+
+    def say(self, sentence: str, notices: list[str], tag: str = "") -> None:
+        self._headline.object = text.headline(sentence, tag)
+        self._notes.object = text.notices(notices)
+
+    def settings(self) -> Settings:
+        values = {name: getattr(self, name) for name in self._names}
+        return Settings(data=self.store.selection(), **values)
+
+    @property
+    def result(self) -> Any:
+        """The result for the data and controls as they stand now."""
+        settings = self.settings()
+        if settings.data.subject != self._opened_for:
+            self._open(settings, self.opening_values(settings))
+        return self.compute(self.settings()).result
+
+    def set_shown(self, shown: bool) -> None:
+        """A hidden page does no drawing, and catches up when it is shown."""
+        self._shown = shown
+        self.refresh()
+
+    def close(self) -> None:
+        self.host.closed = True
+
+    def _changed(self, *events: Any) -> None:
+        if self._opened_for is None:
+            self._set_by_user.update(event.name for event in events)
+        self.refresh()
+
+    def refresh(self, *_: object) -> None:
+        """One job at a time, repeated until what is drawn matches the controls."""
+        settings = self.settings()
+        if self._busy or not self._shown or settings == self._drawn:
+            return
+        if settings.data.subject != self._opened_for:
+            self._start(settings, self.opening_values, self._open)
+        else:
+            self._start(settings, self.compute, self._show)
+
+    def _start(
+        self,
+        settings: Settings,
+        job: Callable[[Settings], Any],
+        use: Callable[[Settings, Any], None],
+    ) -> None:
+        def finish(outcome: Future[Any]) -> None:
+            try:
+                use(settings, outcome.result())
+            except Exception as error:
+                self._drawn = settings
+                self._headline.object = text.headline("No result for these settings")
+                self._notes.object = text.problem(explain(error))
+                self._charts.styles = {"opacity": "0.3"}
+            self._busy = False
+            self.refresh()
+
+        self._busy = True
+        self.host.background(lambda: job(settings), finish)
+
+    def _open(self, settings: Settings, values: dict[str, Any]) -> None:
+        if settings.data.subject == self._opened_for:
+            return
+        kept, self._set_by_user = self._set_by_user, set()
+        self._opened_for = settings.data.subject
+        with pn.io.hold():
+            self.adapt_to(settings.data)
+            self.param.update(**{name: x for name, x in values.items() if name not in kept})
+        for pane in self.view.select(pn.pane.Bokeh):
+            forget_zoom(pane.object)
+
+    def _show(self, settings: Settings, frame: Frame) -> None:
+        self.draw(settings, frame)
+        self._drawn, self._charts.styles = settings, {}
+
+    def __panel__(self) -> Any:
+        if self.host.root is None:
+            side = pn.Column(self.controls, width=CONTROLS_WIDTH, margin=0)
+            bar, body = DataBar(self.store, self.host), widgets.row(side, self.view)
+            self.host.root = widgets.column(bar, body, styles=widgets.SURFACE)
+        return self.host.root

@@ -1,0 +1,322 @@
+"""The Butterworth page: a trend-cycle model seen as a filter."""
+
+import math
+from concurrent.futures import Future
+from typing import Any
+
+import pandas as pd
+import param
+
+import cyclecore as cc
+from cycleapp import text, widgets
+from cycleapp.lab import Frame, Settings, explain
+from cycleapp.model_lab import ModelLab
+from cycleapp.pages.butterworth_charts import ButterworthCharts
+from cycleapp.pages.pure_filters import PureFilters
+from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS, period_grid
+from cycleapp.quantities import Quantity
+from cycleapp.state import Selection
+from cyclecore.data.sample import as_sample
+from cyclecore.inference.posterior import LinearPosterior
+
+_OPENING_YEARS = 8
+_SHOCKS = {"trend": "Trend shock", "cycle": "Cycle", "noise": "Noise", "seasonal": "Seasonal shock"}
+_HOLDABLE = {"Period": "period", "Damping": "damping"} | {
+    f"{label} size": f"{name}_sd" for name, label in _SHOCKS.items() if name != "seasonal"
+}
+_EQUATIONS = (
+    r"The series is the sum of a trend, a cycle and white noise: $y_t = \mu_t + \psi_{n,t} + \varepsilon_t$.",
+    r"The trend of order $m$ has $(1 - L)^m \mu_t = \text{drift} + \zeta_t$. Order 1 is a random "
+    "walk; order 2 is the Hodrick-Prescott trend.",
+    r"The cycle of order $n$ passes a shock $\psi_{0,t} = \kappa_t$ through $n$ damped rotations: "
+    r"$\begin{bmatrix} \psi_{i,t} \\ \psi^*_{i,t} \end{bmatrix} = \rho \begin{bmatrix} \cos\lambda_c & "
+    r"\sin\lambda_c \\ -\sin\lambda_c & \cos\lambda_c \end{bmatrix} \begin{bmatrix} \psi_{i,t-1} \\ "
+    r"\psi^*_{i,t-1} \end{bmatrix} + \begin{bmatrix} \psi_{i-1,t} \\ 0 \end{bmatrix}$, with damping "
+    r"$\rho$ and period $2\pi/\lambda_c$. A balanced cycle drives both rows.",
+    r"Its spectrum is $\sigma^2_\kappa\, g(\lambda)^n$, where $g(\lambda) = \dfrac{|1 - \rho\cos\lambda_c\, "
+    r"e^{-i\lambda}|^2}{|1 - 2\rho\cos\lambda_c\, e^{-i\lambda} + \rho^2 e^{-2i\lambda}|^2}$.",
+    r"Its gain is its share of the whole spectrum, $\dfrac{q_\kappa\, g^n}{q_\zeta (2 - 2\cos\lambda)^{-m} + "
+    r"q_\kappa\, g^n + 1}$, with signal-to-noise ratios $q_\zeta = \sigma^2_\zeta / \sigma^2_\varepsilon$ "
+    r"and $q_\kappa = \sigma^2_\kappa / \sigma^2_\varepsilon$.",
+    "Sources: Harvey and Trimbur (2003); Pelagatti (2004), section 2.",
+)
+
+
+def _size(label: str, doc: str) -> Any:
+    return param.Number(default=1.0, bounds=(0, None), label=label, doc=doc)
+
+
+class ButterworthLab(ModelLab):
+    """The generalised Butterworth model. `period` and `band` are in years; sizes in the data's units."""
+
+    trend_order = param.Integer(
+        default=2,
+        bounds=(1, 4),
+        doc="1 is a random walk, 2 the Hodrick-Prescott trend. Higher orders cut off more sharply.",
+    )
+    cycle_order = param.Integer(
+        default=2, bounds=(1, 8), doc="Higher orders give a smoother cycle and a squarer gain."
+    )
+    period = param.Number(
+        default=5.0, bounds=(0, None), doc="The length of a typical cycle, peak to peak."
+    )
+    damping = param.Number(
+        default=0.8,
+        bounds=(0, 1),
+        doc="The share of a swing that survives one step. "
+        "Near 1 the cycle is regular and its band narrow.",
+    )
+    trend_sd = _size(
+        "Trend shock", "The standard deviation of the trend's shocks. Larger lets it bend more."
+    )
+    cycle_sd = _size("Cycle size", "The cycle's own standard deviation. Larger widens its band.")
+    noise_sd = _size(
+        "Noise", "The standard deviation of the irregular part. Larger smooths the cycle."
+    )
+    seasonal_sd = _size("Seasonal shock", "How fast the seasonal pattern may change.")
+    drift_size = param.Number(default=0.0, label="Drift", doc="The mean of the trend's shocks.")
+    balanced = param.Boolean(default=False, doc="Give the cycle two shocks instead of one.")
+    drift = param.Boolean(
+        default=False, doc="Give the trend's shocks a mean. Use it with trend order 1."
+    )
+    seasonal = param.Boolean(
+        default=False, doc="Add a seasonal, for data that are not seasonally adjusted."
+    )
+    held = param.List(
+        default=[], label="Hold when fitting", doc="These stay at their sliders' values in a fit."
+    )
+    band = param.Range(
+        default=BUSINESS_CYCLE_YEARS,
+        label="Band, years",
+        doc="The shortest and longest cycles to keep.",
+    )
+    weights_at = param.Number(
+        default=0.5,
+        bounds=(0, 1),
+        label="Weights for",
+        doc="The date whose filter weights are drawn. At the sample's end the filter is one-sided.",
+    )
+    ess = param.Integer(default=4000)
+
+    def build(self) -> tuple[Any, Any]:
+        self._plots, self._pure = ButterworthCharts(), PureFilters(self.host)
+        self._dials = {
+            name: widgets.Dial(self, name, 0.1, 10, log=True, zero=name != "period")
+            for name in ("period", "trend_sd", "cycle_sd", "noise_sd", "seasonal_sd")
+        }
+        self._dials["drift_size"] = widgets.Dial(self, "drift_size")
+        self._ratios, self._design_problem = text.pane(margin=(0, 12, 4, 12)), text.pane()
+        self._band = widgets.Dial(self, "band", 0.5, 30, step=0.5)
+        self._design = widgets.button(
+            "",
+            self.design,
+            "Set the sliders so that the cycle's gain is one half at both edges of the band.",
+        )
+        orders = widgets.row(
+            widgets.Dial(self, "trend_order", 1, 4, step=1),
+            widgets.Dial(self, "cycle_order", 1, 8, step=1),
+            margin=(8, 0, 0, 0),
+        )
+        period, *sizes = self._dials.values()
+        self._date = widgets.Dial(self, "weights_at", step=0.001)
+        model = widgets.column(
+            orders,
+            period,
+            widgets.Dial(self, "damping", 0, 0.995, step=0.005),
+            *sizes,
+            self._ratios,
+            self._band,
+            self._design,
+            self._design_problem,
+            self._date,
+        )
+        options = widgets.column(
+            *(widgets.switch(self, name) for name in ("balanced", "drift", "seasonal")),
+            widgets.choices(self, "held", _HOLDABLE),
+            margin=(10, 0),
+        )
+        return self.assemble(
+            [("Model", model), ("Options", options)],
+            self._plots.top,
+            [("The filter", self._plots.filter), ("Pure filters", self._pure)],
+            widgets.equations(*_EQUATIONS),
+        )
+
+    def _model(self, settings: Settings) -> cc.Butterworth:
+        names = "trend_order", "cycle_order", "balanced", "drift", "seasonal"
+        unused = {"drift": not settings.drift, "seasonal_sd": not settings.seasonal}
+        priors = {name: prior for name, prior in settings.priors.items() if not unused.get(name)}
+        return cc.Butterworth(**{name: getattr(settings, name) for name in names}, priors=priors)
+
+    def _params(self, settings: Settings) -> dict[str, float]:
+        names = ["damping", "trend_sd", "cycle_sd", "noise_sd"] + [
+            "seasonal_sd"
+        ] * settings.seasonal
+        params = {name: getattr(settings, name) for name in names}
+        params["period"] = max(settings.period * settings.data.steps, 2.0)
+        return params | ({"drift": settings.drift_size} if settings.drift else {})
+
+    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+        params = self._params(settings)
+        return (
+            self._model(settings),
+            settings.data.series(),
+            {"fixed": {n: params[n] for n in settings.held}},
+        )
+
+    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+        point = result.at_median if isinstance(result, LinearPosterior) else result
+        values = {**point.derived, "damping": point.params["damping"]}
+        values["period"] = point.params["period"] / settings.data.steps
+        if settings.drift:
+            values["drift_size"] = point.params["drift"]
+        return {name: float(x) for name, x in values.items() if name not in settings.held}
+
+    def quantities(self, settings: Settings) -> list[Quantity]:
+        data, scale = settings.data, self._scale
+        return [
+            Quantity(
+                "period", f"Period, {data.time_unit}", data.steps, _period_limits(data), log=True
+            ),
+            Quantity("damping", "Damping", limits=(0.02, 0.995)),
+            *(
+                Quantity(f"{name}_sd", f"{label} sd", limits=(scale / 1000, 30 * scale), log=True)
+                for name, label in _SHOCKS.items()
+            ),
+            Quantity("drift", "Drift", limits=(-3 * scale, 3 * scale)),
+            *(
+                Quantity(
+                    f"{name}_var",
+                    f"{name.capitalize()}{' shock' * (name != 'noise')} variance",
+                    traced=False,
+                )
+                for name in _SHOCKS
+            ),
+        ]
+
+    def _designed(self, settings: Settings) -> dict[str, Any]:
+        free = Settings(**vars(settings) | {"held": []})
+        return self.slider_values(
+            free, self._model(settings).design(settings.data.series(), *settings.band)
+        )
+
+    def design(self) -> None:
+        """Move the sliders to a filter for `band`."""
+
+        def apply(outcome: Future[dict[str, Any]]) -> None:
+            error = outcome.exception()
+            self._design_problem.object = text.problem(explain(error) if error else "")
+            if error is None:
+                self.param.update(**outcome.result())
+
+        settings = self.settings()
+        self.host.background(lambda: self._designed(settings), apply)
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        """A quick fit with the period held, which keeps it off its bounds."""
+        sample = as_sample(settings.data.series())
+        values = {
+            "priors": {},
+            "drift_size": sample.mean_change(),
+            "seasonal_sd": sample.scales[0] / 100,
+        }
+        values["seasonal"] = settings.seasonal and sample.per_year in (4, 12)
+        fresh = Settings(**vars(settings) | values | {"held": []})
+        fit = self._model(fresh).fit(
+            sample, fixed={"period": sample.years(_OPENING_YEARS)}, starts=4
+        )
+        return values | self.slider_values(fresh, fit)
+
+    def adapt_to(self, data: Selection) -> None:
+        sample = as_sample(data.series())
+        self._scale = scale = sample.scales[0]
+        self._dials["period"].set_range(
+            *_period_limits(data), lambda x: f"{text.number(x)} {data.time_unit}"
+        )
+        for name, low, high in (
+            ("trend", 1e-6, 3),
+            ("cycle", 0.03, 100),
+            ("noise", 0.01, 30),
+            ("seasonal", 1e-4, 1),
+        ):
+            self._dials[f"{name}_sd"].set_range(
+                low * scale, high * scale, lambda x: text.number(x) + data.units
+            )
+        reach = 2 * abs(sample.mean_change()) + scale / 4
+        self._dials["drift_size"].set_range(-reach, reach)
+        self._dials["drift_size"].track.step = reach / 200
+        self._pure.adapt_to(data)
+
+    def compute(self, settings: Settings) -> Frame:
+        model, y, options = self.problem(settings)
+        sample = as_sample(y)
+        result = self.fitted(settings) or model.decompose(sample, self._params(settings))
+        point = result.at_median if isinstance(result, LinearPosterior) else result
+        date, reach = round(settings.weights_at * (len(y) - 1)), math.ceil(sample.years(10))
+        weights = pd.DataFrame(
+            {name: point.weights(y.index[date], name) for name in ("cycle", "trend")}
+        )
+        periods, differenced = period_grid(len(y)), point.differenced()
+        lags = max(min(round(sample.years(5)), len(differenced) // 2, 120), 1)
+        one_sided = point.bands(one_sided=True)["mean"]
+        return Frame(
+            result=result,
+            point=point,
+            y=y,
+            bands=result.bands("cycle"),
+            reading=result.latest(),
+            trend=result.components["trend"],
+            one_sided=one_sided,
+            gain=point.gain(periods),
+            spectrum=point.spectrum(periods),
+            periodogram=_or_nothing(
+                lambda: cc.periodogram(sample, prewhiten=min(settings.trend_order, 2)),
+                pd.Series(dtype=float),
+            ),
+            date=date,
+            weights=weights.iloc[max(date - reach, 0) : date + reach + 1],
+            acf=_or_nothing(
+                lambda: cc.acf(differenced, lags),
+                pd.DataFrame(math.nan, range(lags + 1), ["acf", "white_noise"]),
+            ).iloc[1:],
+            model_acf=point.acf(lags).iloc[1:],
+            priors={
+                n: prior
+                for n, prior in model.priors_for(sample).items()
+                if n not in options["fixed"]
+            },
+            notices=result.notices,
+        )
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        data, params = settings.data, frame.point.params
+        self._plots.draw(settings, frame)
+        self.follow_priors(settings, frame.priors)
+        self._dials["seasonal_sd"].view.visible = settings.seasonal
+        self._dials["drift_size"].view.visible = settings.drift
+        labels = frame.y.index
+        self._date.set_range(0, 1, lambda share: str(labels[round(share * (len(labels) - 1))]))
+        self._design.label = "Design a filter for {:g} to {:g} years".format(*settings.band)
+        noise = params["noise_var"]
+        trend, cycle = (
+            text.number(params[n] / noise if noise else math.inf, 2)
+            for n in ("trend_var", "cycle_var")
+        )
+        loglike = f"{frame.point.loglike:,.1f}".replace("-", "−")
+        self._ratios.object = text.quiet(
+            f"Signal to noise: trend {trend}, cycle {cycle}"
+        ) + text.quiet(f"Log-likelihood {loglike}")
+        sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
+        self.say(sentence, frame.notices, self.origin(settings, frame.result))
+
+
+def _period_limits(data: Selection) -> tuple[float, float]:
+    return max(2.1 / data.steps, 0.5), 30.0 if data.per_year else 120.0
+
+
+def _or_nothing(measure: Any, nothing: Any) -> Any:
+    """Data with many gaps may have too few differences to measure; the model can still be drawn."""
+    try:
+        return measure()
+    except cc.InputError:
+        return nothing

@@ -1,0 +1,159 @@
+"""The Data page: what a series looks like before any model."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import param
+
+import cyclecore as cc
+from cycleapp import text, widgets
+from cycleapp.lab import Frame, Lab, Settings
+from cycleapp.plots import palette
+from cycleapp.plots.axes import PeriodChart, TimeChart, dated
+from cycleapp.plots.chart import Chart
+from cyclecore.data.sample import as_sample
+
+_VIEWS = {
+    "The series itself": "level",
+    "Its changes": "changes",
+    "Its gap from a straight line": "line",
+}
+_SUBJECTS = {"level": "{}", "changes": "the changes in {}", "line": "{} about a straight line"}
+
+
+def _viewed(y: pd.Series, view: str) -> pd.Series:
+    if view != "line":
+        return y.diff() if view == "changes" else y
+    steps, present = np.arange(len(y)), y.notna().to_numpy()
+    return y - np.polyval(np.polyfit(steps[present], y[present], 1), steps)
+
+
+class DataLab(Lab):
+    """The series, its periodogram and its autocorrelations. `result` is the series in use."""
+
+    any_example = True
+
+    analysed = param.Selector(
+        default="changes",
+        objects=list(_VIEWS.values()),
+        label="Periodogram and ACF of",
+        doc="A trend swamps both charts, so look at a trending series' changes.",
+    )
+    smoothing = param.Number(
+        default=2.0,
+        bounds=(0, None),
+        doc="The width of the window that smooths the periodogram, in neighbouring frequencies. "
+        "Wider is steadier, but blurs peaks together.",
+    )
+    horizon = param.Number(
+        default=10.0, bounds=(0, None), label="Longest lag", doc="How far the ACF reaches."
+    )
+
+    def build(self) -> tuple[Any, Any]:
+        self._series_chart = TimeChart("Series", height=265)
+        self._series = self._series_chart.layer("series").line("y", "series", palette.CYCLE)
+        self._flags = self._series_chart.layer("outliers")
+        self._flags.dots("y", "outlier", palette.TREND, 11, fill_alpha=0, line_width=2)
+        self._power_chart = PeriodChart("Periodogram", "Power", height=310)
+        self._power = self._power_chart.layer("periodogram")
+        self._power.line("raw", "raw", palette.DATA, 1, alpha=0.8).line(
+            "smooth", "smoothed", palette.CYCLE, 2.5
+        )
+        self._peaks = self._power_chart.layer("peaks").dots("y", "peak", palette.TREND).words("y")
+        self._acf_chart = Chart("Autocorrelation", x_name="Lag", height=310, zero_line=True)
+        self._acf = self._acf_chart.layer("acf").band(
+            "low", "high", "95% band (Bartlett)", palette.SHADE
+        )
+        self._acf.band("white_low", "white_high", "95% band (white noise)", palette.MODEL)
+        self._acf.stems("acf", "sample", palette.CYCLE)
+        self._horizon = widgets.Dial(self, "horizon")
+        self._facts = text.pane(margin=(14, 12))
+        controls = widgets.column(
+            widgets.select(self, "analysed", _VIEWS, margin=(16, 10, 12, 10)),
+            widgets.Dial(self, "smoothing", 0, 12, step=0.1),
+            self._horizon,
+            widgets.switch(self.store, "recessions"),
+            self._facts,
+        )
+        method = widgets.equations(
+            r"The periodogram at frequency $\lambda = 2\pi/\text{period}$ is "
+            r"$I(\lambda) = \frac{1}{n} \left| \sum_t (y_t - \bar y) e^{-i\lambda t} \right|^2$, so "
+            "white noise is flat at its variance. A Gaussian window over frequencies smooths it.",
+            r"The autocorrelation at lag $k$ is $r_k = \sum_t (y_t - \bar y)(y_{t-k} - \bar y) "
+            r"\,/\, \sum_t (y_t - \bar y)^2$. Gaps add nothing to either sum.",
+            r"White noise stays within $\pm 1.96/\sqrt{n}$ at 95% of lags. Bartlett's band, "
+            r"$\pm 1.96 \sqrt{(1 + 2\sum_{j \lt k} r_j^2)/n}$, allows for the correlation at shorter lags.",
+        )
+        views = (
+            ("Spectrum and ACF", widgets.row(self._power_chart, self._acf_chart)),
+            ("Equations", method),
+        )
+        return controls, widgets.column(self._series_chart, widgets.Tabs(*views))
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        y = settings.data.series()
+        trending = (
+            abs(y.corr(pd.Series(np.arange(len(y)), y.index))) > 0.8 if y.std() > 0 else False
+        )
+        return {
+            "analysed": "changes" if trending else "level",
+            "horizon": 10.0 if settings.data.per_year else 40.0,
+        }
+
+    def adapt_to(self, data: Any) -> None:
+        longest = max(min(len(data.dataset.table) / data.steps / 2, 60), 3 / data.steps)
+        self._horizon.set_range(
+            2 / data.steps, longest, lambda x: f"{text.number(x, 2)} {data.time_unit}"
+        )
+
+    def compute(self, settings: Settings) -> Frame:
+        y = settings.data.series()
+        as_sample(y, fewest=6)
+        viewed = as_sample(_viewed(y, settings.analysed), fewest=4)
+        lags = int(np.clip(round(settings.horizon * settings.data.steps), 1, len(y) - 1))
+        fine = 4 if len(y) < 1000 else 1
+        return Frame(
+            result=y,
+            raw=cc.periodogram(viewed, oversample=fine),
+            smooth=cc.periodogram(viewed, settings.smoothing, oversample=fine),
+            peaks=cc.spectral_peaks(viewed, 3, settings.smoothing),
+            acf=cc.acf(viewed, lags).iloc[1:],
+            outliers=cc.outliers(y),
+            notices=list(viewed.notices),
+        )
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        data, y, steps = settings.data, frame.result, settings.data.steps
+        dates = dated(y.index)
+        self._series.update(**dates, y=y)
+        self._flags.update(**dated(frame.outliers.index), y=y.loc[frame.outliers.index])
+        self._flags.show("y", len(frame.outliers) > 0)
+        self._series_chart.shade_recessions(data, dates["x"])
+        self._series_chart.label(y=data.level_label)
+        self._power_chart.set_axis(data)
+        self._power.update(x=frame.raw.index / steps, raw=frame.raw, smooth=frame.smooth)
+        lengths = frame.peaks["period"] / steps
+        words = [f"{text.number(x)}{' y' if data.per_year else ''}" for x in lengths]
+        self._peaks.update(x=lengths, y=frame.peaks["power"], words=np.array(words, str))
+        acf, wide, white = frame.acf["acf"], frame.acf["bartlett"], frame.acf["white_noise"]
+        self._acf.update(
+            x=acf.index / steps, acf=acf, low=-wide, high=wide, white_low=-white, white_high=white
+        )
+        self._acf_chart.label(x=f"Lag, {data.time_unit}")
+        facts = {"Observations": f"{y.count():,}", "Gaps": f"{y.isna().sum():,}", "Mean": y.mean()}
+        facts |= {
+            "Standard deviation": y.std(),
+            f"Latest ({y.index[-1]})": text.number(y.iloc[-1], 5),
+        }
+        credit = text.quiet(f"Source: {data.dataset.credit}") if data.dataset.credit else ""
+        self._facts.object = text.table(pd.DataFrame({"": facts}), "In the sample") + credit
+        subject = _SUBJECTS[settings.analysed].format(data.column)
+        sentence = f"No cycle stands out in {subject}"
+        if len(lengths):
+            sentence = f"The clearest rhythm in {subject} repeats every {text.number(lengths.iloc[0])} {data.time_unit}"
+        flagged = ", ".join(map(str, frame.outliers.index[:12]))
+        warning = [
+            f"Extreme jumps at {flagged} can distort every method. The data bar can exclude them."
+        ]
+        self.say(sentence, frame.notices + (warning if flagged else []))

@@ -1,0 +1,1 @@
+"""Bokeh figures that are built once and redrawn through their data sources."""

@@ -1,0 +1,88 @@
+"""Charts over dates and over the length of a cycle."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from bokeh import models
+
+import cyclecore as cc
+from cycleapp.plots import palette
+from cycleapp.plots.chart import Chart, Layer
+from cycleapp.state import Selection
+from cyclecore.kernels.jit import Array
+
+BUSINESS_CYCLE_YEARS = (1.5, 8.0)
+
+_YEAR_OR_MONTH = """
+const year = Math.floor(tick + 1e-9), month = Math.floor((tick - year) * 12 + 1e-6)
+if (ticks.every((t) => Math.abs(t - Math.round(t)) < 1e-9)) return `${year}`
+return `${"JanFebMarAprMayJunJulAugSepOctNovDec".substr(3 * month, 3)} ${year}`
+"""
+
+
+def time_axis(index: pd.Index) -> Array:
+    """The middle of each period in decimal years, or the index itself if it has no dates."""
+    if not isinstance(index, pd.PeriodIndex):
+        return np.asarray(index, float)
+    days = index.asfreq("D", "start").asi8 + index.asfreq("D", "end").asi8 + 1
+    return np.asarray(1970 + days / 2 / 365.2425)
+
+
+def dated(index: pd.Index) -> dict[str, Any]:
+    """The columns "x" and "label" of a layer over these dates."""
+    return {"x": time_axis(index), "label": np.asarray(index.astype(str))}
+
+
+@cache
+def _recessions() -> Array:
+    table = cc.us_recessions()
+    return np.array([time_axis(pd.PeriodIndex(table[edge])) for edge in ("peak", "trough")])
+
+
+class TimeChart(Chart):
+    def __init__(self, title: str, y_label: str = "", **options: Any) -> None:
+        super().__init__(title, "", y_label, x_name="Date", **options)
+        self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=_YEAR_OR_MONTH)
+        self.figure.xgrid.visible = False
+        self._shaded = models.ColumnDataSource({"start": [], "end": []})
+        style = {"color": palette.SHADE, "alpha": 0.17, "line_alpha": 0, "level": "underlay"}
+        self.figure.vstrip("start", "end", source=self._shaded, **style)
+
+    def layer(self, name: str, *, labelled: bool = True) -> Layer:
+        return super().layer(name, labelled=labelled)
+
+    def shade_recessions(self, selection: Selection, x: Array) -> None:
+        start, end = np.clip(_recessions(), x[0], x[-1])
+        shown = (end > start) & selection.recessions
+        if (
+            list(start[shown]) + list(end[shown])
+            != self._shaded.data["start"] + self._shaded.data["end"]
+        ):
+            self._shaded.data = {"start": list(start[shown]), "end": list(end[shown])}
+
+
+def period_grid(observations: int, count: int = 240) -> Array:
+    """Periods, in observations, from the shortest that can be seen to the sample's length."""
+    return np.geomspace(2, max(observations, 8), count)
+
+
+class PeriodChart(Chart):
+    """Cycle length on a logarithmic axis, with the business-cycle band shaded."""
+
+    def __init__(self, title: str, y_label: str = "", *, log: bool = False, **options: Any) -> None:
+        scales: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log" if log else "linear"}
+        super().__init__(title, "Period, years", y_label, x_name="Period", **scales, **options)
+        ticks = [0.01, 0.05, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256, 1024, 4096]
+        self.figure.xaxis.ticker = self.figure.xgrid.ticker = models.FixedTicker(ticks=ticks)
+        self.figure.xaxis.formatter = models.PrintfTickFormatter(format="%f")
+        fill = {"fill_color": palette.CYCLE, "fill_alpha": 0.07, "line_alpha": 0}
+        self._band = models.BoxAnnotation(level="underlay", **fill)
+        self.figure.add_layout(self._band)
+
+    def set_axis(
+        self, selection: Selection, band: tuple[float, float] = BUSINESS_CYCLE_YEARS
+    ) -> None:
+        self.label(x=f"Period, {selection.time_unit}")
+        self._band.update(left=band[0], right=band[1], visible=selection.per_year is not None)

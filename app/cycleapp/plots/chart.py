@@ -1,0 +1,219 @@
+"""A styled figure, and layers of glyphs that share a data source."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import models
+from bokeh.plotting import figure
+
+from cycleapp import text
+from cycleapp.plots import palette
+
+_FONT = "Helvetica, Arial, sans-serif"
+_HEADER_HEIGHT = 20
+
+
+class Layer:
+    """Glyphs over the column "x". Hover shows "label" if the layer has it, else x."""
+
+    def __init__(self, chart: "Chart", name: str, *, labelled: bool = False) -> None:
+        self._chart = chart
+        self._renderers: dict[str, Any] = {}
+        self.source = models.ColumnDataSource(
+            {"x": []} | ({"label": []} if labelled else {}), name=name
+        )
+        self._hover = models.HoverTool(
+            renderers=[],
+            tooltips=[(chart.x_name, "@label" if labelled else "@x{0,0.[00]}")],
+            mode="vline",
+            visible=False,
+        )
+
+    def _add(self, glyph: str, key: str, columns: list[str], label: str, **style: Any) -> Any:
+        self.source.data.update({column: [] for column in columns})
+        renderer = getattr(self._chart.figure, glyph)(source=self.source, **style)
+        self._renderers[key] = renderer
+        if label:
+            self._chart.add_key(renderer, text.legend_key(label, glyph, style["color"]))
+        return renderer
+
+    def _describe(self, renderer: Any, column: str, label: str) -> None:
+        self._hover.tooltips.append((label or column, f"@{column}{{%.4g}}"))
+        self._hover.formatters = {**self._hover.formatters, f"@{column}": "printf"}
+        if not self._hover.renderers and self._chart.claim_hover(self._hover):
+            self._hover.renderers = [renderer]
+
+    def line(self, column: str, label: str, colour: str, width: float = 2, **style: Any) -> "Layer":
+        style = {
+            "x": "x",
+            "y": column,
+            "color": colour,
+            "line_width": width,
+            "line_join": "round",
+        } | style
+        self._describe(self._add("line", column, [column], label, **style), column, label)
+        return self
+
+    def band(self, lower: str, upper: str, label: str, colour: str, alpha: float = 0.18) -> "Layer":
+        self._add(
+            "varea",
+            lower,
+            [lower, upper],
+            label,
+            x="x",
+            y1=lower,
+            y2=upper,
+            color=colour,
+            alpha=alpha,
+        )
+        return self
+
+    def stems(self, column: str, label: str, colour: str, width: float = 2.5) -> "Layer":
+        style = {"x0": "x", "x1": "x", "y0": 0, "y1": column, "color": colour, "line_width": width}
+        self._describe(self._add("segment", column, [column], label, **style), column, label)
+        return self
+
+    def dots(self, column: str, label: str, colour: str, size: float = 7, **style: Any) -> "Layer":
+        style = {"x": "x", "y": column, "color": colour, "size": size} | style
+        self._add("scatter", column, [column], label, **style)
+        return self
+
+    def words(self, column: str, **style: Any) -> "Layer":
+        """Write the column "words" above each point."""
+        style = {"text_align": "center", "y_offset": -6, "text_color": palette.TREND} | style
+        font = {"text_font": {"value": _FONT}, "text_font_size": "12px", "text_font_style": "bold"}
+        self._add(
+            "text", "words", [column, "words"], "", x="x", y=column, text="words", **font, **style
+        )
+        return self
+
+    def show(self, column: str, visible: bool) -> None:
+        """Show or hide a glyph, with its legend entry."""
+        if self._renderers[column].visible != visible:
+            self._renderers[column].visible = visible
+            self._chart.label()
+
+    def update(self, **columns: Any) -> None:
+        """Send only the columns that changed. Any that are left out become empty."""
+        size, old = len(columns["x"]), self.source.data
+        new = {name: _sendable(columns.get(name, np.full(size, np.nan))) for name in old}
+        if size != len(old["x"]):
+            self.source.data = new
+        elif changed := {name: x for name, x in new.items() if not _same(x, old[name])}:
+            old.update(changed)
+
+
+def _sendable(values: Any) -> Any:
+    array = np.asarray(values)
+    if array.dtype.kind in "fiub":
+        return np.where(np.isfinite(array), array, np.nan).astype(float)
+    return array.tolist()
+
+
+def _same(new: Any, old: Any) -> bool:
+    return new == old if isinstance(new, list) else np.array_equal(new, old, equal_nan=True)
+
+
+class Chart(pn.viewable.Viewer):
+    """A figure under its title and legend. `share` is its width relative to others in its row.
+
+    The title and legend are HTML, so they wrap and may hold a user's words. Axis labels may not:
+    Bokeh would typeset dollar signs.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        x_label: str = "",
+        y_label: str = "",
+        *,
+        height: int = 250,
+        x_name: str = "",
+        zero_line: bool = False,
+        share: float = 1,
+        **options: Any,
+    ) -> None:
+        super().__init__()
+        self.x_name, self._hovering = x_name or x_label, False
+        self.figure = plot = figure(
+            height=height - _HEADER_HEIGHT,
+            sizing_mode="stretch_width",
+            tools="box_zoom,pan,reset,save",
+            active_drag="box_zoom",
+            toolbar_location="right",
+            toolbar_inner=True,
+            outline_line_alpha=0,
+            background_fill_alpha=0,
+            border_fill_alpha=0,
+            min_border_right=12,
+            **options,
+        )
+        plot.toolbar.update(logo=None, autohide=True)
+        plot.grid.grid_line_color, plot.grid.grid_line_alpha = palette.SHADE, 0.16
+        for axis in plot.axis:
+            axis.update(
+                axis_line_alpha=0,
+                major_tick_line_alpha=0,
+                minor_tick_line_alpha=0,
+                major_tick_out=2,
+                axis_label_standoff=2,
+                axis_label_text_color=palette.AXIS,
+                major_label_text_color=palette.AXIS,
+                axis_label_text_font=_FONT,
+                axis_label_text_font_style="normal",
+                axis_label_text_font_size="11px",
+                major_label_text_font=_FONT,
+                major_label_text_font_size="11px",
+            )
+        if isinstance(plot.x_range, models.DataRange1d):
+            plot.x_range.update(range_padding=0.03, only_visible=True)
+        if isinstance(plot.y_range, models.DataRange1d):
+            plot.y_range.only_visible = True
+        if zero_line:
+            plot.add_layout(models.Span(location=0, line_color=palette.SHADE, level="underlay"))
+        plot.js_on_change("tags", models.CustomJS(code="cb_obj.reset.emit()"))
+        self._title = title
+        self._keys: list[tuple[Any, str]] = []
+        self._header = text.pane(margin=(0, 6), min_height=_HEADER_HEIGHT)
+        self.label(x=x_label, y=y_label)
+        canvas = pn.pane.Bokeh(plot, margin=0, sizing_mode="stretch_width")
+        flex = {"min-width": "0"} | ({"flex": f"{share} 1 0"} if share != 1 else {})
+        self.view = pn.Column(
+            self._header, canvas, margin=(4, 4, 0, 4), styles=flex, sizing_mode="stretch_width"
+        )
+
+    def add_key(self, renderer: Any, html: str) -> None:
+        self._keys.append((renderer, html))
+        self.label()
+
+    def layer(self, name: str, *, labelled: bool = False) -> Layer:
+        """`name` identifies the data source in the browser."""
+        return Layer(self, name, labelled=labelled)
+
+    def claim_hover(self, tool: Any) -> bool:
+        """The first layer with a line gets the hover; more would stack tooltips on each other."""
+        if self._hovering:
+            return False
+        self.figure.add_tools(tool)
+        self._hovering = True
+        return True
+
+    def label(
+        self, *, x: str | None = None, y: str | None = None, title: str | None = None
+    ) -> None:
+        if x is not None:
+            self.figure.xaxis.axis_label = x or None
+        if y is not None:
+            self.figure.yaxis.axis_label = y or None
+        self._title = self._title if title is None else title
+        keys = [html for renderer, html in self._keys if renderer.visible]
+        self._header.object = text.chart_header(self._title, keys)
+
+    def __panel__(self) -> Any:
+        return self.view
+
+
+def forget_zoom(plot: Any) -> None:
+    """Make the browser reset a chart's view, which it does whenever the tags change."""
+    plot.tags = [sum(plot.tags) + 1]

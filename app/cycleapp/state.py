@@ -1,0 +1,135 @@
+"""The data that every page works on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import param
+
+import cyclecore as cc
+from cyclecore.data.periods import per_year
+from cyclecore.data.sample import Data, regular
+from cyclecore.data.shipped import EXAMPLES
+from cyclecore.data.transforms import TRANSFORMS
+
+TRANSFORM_LABELS = {
+    "none": "As it is",
+    "log100": "100 × log",
+    "growth": "Growth, %",
+    "annual_growth": "Yearly growth, %",
+    "difference": "Difference",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    table: pd.DataFrame
+    title: str
+    credit: str = ""
+    transform: str = "none"  # the one to open with
+    american: bool = False  # whether US recessions belong on its charts
+
+
+@cache
+def example_dataset(name: str) -> Dataset:
+    about = EXAMPLES[name]
+    return Dataset(cc.example(name), about.title, about.credit, about.transform, "us_" in name)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The data bar at one moment: safe to hand to a worker, and to compare with a later one."""
+
+    dataset: Dataset
+    column: Any
+    transform: str
+    window: tuple[int, int]  # the first and last row
+    excluded: tuple[str, ...]
+    recessions: bool
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """What is being studied. Settings in the data's units survive until this changes."""
+        return self.dataset, self.column, self.transform
+
+    @property
+    def per_year(self) -> float | None:
+        return per_year(self.dataset.table.index)
+
+    @property
+    def steps(self) -> float:
+        """Observations in the unit that the page shows lengths in."""
+        return self.per_year or 1.0
+
+    @property
+    def time_unit(self) -> str:
+        return "years" if self.per_year else "observations"
+
+    @property
+    def units(self) -> str:
+        """Of a deviation from trend."""
+        return {"log100": "%", "growth": " points", "annual_growth": " points"}.get(
+            self.transform, ""
+        )
+
+    @property
+    def axis_label(self) -> str:
+        return {"%": "per cent", " points": "percentage points"}.get(self.units, "data's units")
+
+    @property
+    def level_label(self) -> str:
+        return "data's units" if self.transform == "none" else TRANSFORM_LABELS[self.transform]
+
+    def frame(self, columns: Sequence[Any] | None = None) -> pd.DataFrame:
+        """The chosen columns after exclusions, the window and the transform, without empty ends."""
+        table = self.dataset.table
+        table = cc.exclude(table if columns is None else table[list(columns)], *self.excluded)
+        first, last = self.window
+        # A change needs the values before the window; a logarithm must not trip over them.
+        lead = {"growth": 1, "difference": 1, "annual_growth": round(self.steps)}
+        start = max(first - lead.get(self.transform, 0), 0)
+        frame = TRANSFORMS[self.transform](table.iloc[start : last + 1]).iloc[first - start :]
+        present = table.index[first : last + 1][frame.notna().any(axis=1).to_numpy()]
+        if present.empty:
+            raise cc.InputError("No observations are left: widen the sample or exclude less.")
+        return frame.loc[present[0] : present[-1]]
+
+    def series(self) -> pd.Series:
+        return self.frame([self.column])[self.column]
+
+
+class DataStore(param.Parameterized):
+    dataset = param.ClassSelector(class_=Dataset)
+    column = param.Parameter()
+    transform = param.Selector(
+        default="none",
+        objects=list(TRANSFORM_LABELS),
+        doc="With 100 × log, a cycle reads as per cent of trend.",
+    )
+    window = param.Tuple(default=(0, 0), label="Sample", doc="The first and last date to use.")
+    excluded = param.List(default=[], item_type=str)
+    recessions = param.Boolean(
+        default=False, label="Shade US recessions", doc="As dated by the NBER."
+    )
+    chosen = param.Boolean(default=False, doc="False while pages may open their own example.")
+
+    def __init__(self, data: Data | Dataset) -> None:
+        super().__init__()
+        self.load(data if isinstance(data, Dataset) else Dataset(regular(data), "Your data"))
+
+    def load(self, dataset: Dataset, *, chosen: bool = False) -> None:
+        self.param.update(
+            dataset=dataset,
+            column=dataset.table.columns[0],
+            transform=dataset.transform,
+            window=(0, len(dataset.table) - 1),
+            excluded=[],
+            recessions=dataset.american,
+            chosen=chosen,
+        )
+
+    def selection(self) -> Selection:
+        parts = self.dataset, self.column, self.transform, self.window
+        return Selection(*parts, tuple(self.excluded), self.recessions)

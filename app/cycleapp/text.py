@@ -1,0 +1,120 @@
+"""Words and tables on the page. Everything that passes through here is escaped."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from cyclecore.inference.result import Reading
+
+_STYLE = """
+:host { font-family: Helvetica, Arial, sans-serif; font-size: 13px; line-height: 1.4;
+        color: light-dark(#1c2530, #dde3e9) !important; }
+.help { float: right; margin-top: 2px; width: 11px; height: 11px; border: 1px solid; border-radius: 50%; opacity: .5;
+        font-size: 9px; line-height: 11px; text-align: center; cursor: help; }
+.progress { height: 4px; margin: 2px 0 3px; border-radius: 2px; background: rgba(128, 140, 155, .25); }
+.progress div { height: 4px; border-radius: 2px; background: #0072B2; }
+.headline { font-size: 18px; font-weight: 500; }
+.tag { font-size: 12px; padding: 2px 9px; margin-left: 10px; border-radius: 10px;
+       white-space: nowrap; vertical-align: 2px; background: rgba(128, 140, 155, .18); }
+.quiet { opacity: .75; }
+.notice, .problem { padding: 3px 10px; margin: 3px 0; border-left: 3px solid; border-radius: 3px; }
+.notice { border-color: #E69F00; background: rgba(230, 159, 0, .12); }
+.problem { border-color: #D55E00; background: rgba(213, 94, 0, .14); }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin-bottom: 10px; }
+caption { text-align: left; font-weight: 600; padding: 4px 0; }
+th, td { padding: 3px 12px; text-align: right; border-bottom: 1px solid rgba(128, 128, 128, .22); }
+tr > :first-child { text-align: left; padding-left: 0; }
+th { font-weight: 500; } thead th { opacity: .75; }
+.side-by-side { display: flex; flex-wrap: wrap; gap: 0 40px; align-items: start; }
+.key { font-size: 11.5px; margin-left: 9px; white-space: nowrap; }
+.key i { display: inline-block; width: 12px; height: 3px; margin-right: 4px; vertical-align: middle; }
+.key .varea, .key .quad, .key .vbar, .key .hbar { height: 10px; opacity: .3; }
+.key .scatter { width: 7px; height: 7px; border-radius: 50%; }
+.stale { opacity: .5; }
+"""
+
+
+def pane(html: str = "", **layout: Any) -> Any:
+    layout = {"sizing_mode": "stretch_width", "margin": (0, 10)} | layout
+    return pn.pane.HTML(html, stylesheets=[_STYLE], disable_math=True, **layout)
+
+
+def number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    large = 10**digits <= abs(value) + 0.5 < 1e9
+    return (f"{value:,.0f}" if large else f"{value:.{digits}g}").replace("-", "−")
+
+
+def quiet(words: str) -> str:
+    return f'<div class="quiet">{escape(words)}</div>'
+
+
+def headline(words: str, tag: str = "") -> str:
+    badge = f'<span class="tag">{escape(tag)}</span>' if tag else ""
+    return f'<div role="status"><span class="headline">{escape(words)}</span>{badge}</div>'
+
+
+def caption(label: str, value: str, help: str) -> str:
+    mark = f'<span class="help" role="note" title="{escape(help)}" aria-label="{escape(help)}">?</span>'
+    return f"{mark}{escape(label)}{label and ':'} <b>{escape(value)}</b>"
+
+
+def progress(share: float) -> str:
+    percent = round(100 * share)
+    bar = f'<div style="width:{percent}%"></div>'
+    return f'<div class="progress" role="progressbar" aria-valuenow="{percent}">{bar}</div>'
+
+
+def legend_key(label: str, glyph: str, colour: str) -> str:
+    return f'<span class="key"><i class="{glyph}" style="background:{colour}"></i>{escape(label)}</span>'
+
+
+def chart_header(title: str, keys: Sequence[str]) -> str:
+    return f"<b>{escape(title)}</b> {' '.join(keys)}"
+
+
+def notices(lines: Iterable[str]) -> str:
+    return "".join(f'<div class="notice">{escape(line)}</div>' for line in lines)
+
+
+def problem(words: object) -> str:
+    return f'<div class="problem" role="alert">{escape(str(words))}</div>' if words else ""
+
+
+def table(frame: pd.DataFrame, caption: str = "") -> str:
+    def cell(value: object) -> str:
+        return escape(number(value) if isinstance(value, float) else str(value))
+
+    head = "".join(f"<th>{cell(name)}</th>" for name in [frame.index.name or "", *frame.columns])
+    rows = "".join(
+        f"<tr><th>{cell(label)}</th>{''.join(f'<td>{cell(x)}</td>' for x in values)}</tr>"
+        for label, *values in frame.itertuples()
+    )
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+
+
+def side_by_side(parts: Sequence[str]) -> str:
+    return f'<div class="side-by-side">{"".join(parts)}</div>'
+
+
+def gap_sentence(reading: Reading, subject: str, units: str) -> str:
+    """For example "In 2026Q1 real_gdp is 0.4% below trend; 90% band −1.9 to 1.1"."""
+    size = max(abs(x) for x in (reading.value, *(reading.band or ())))
+    decimals = max(0, 1 - math.floor(math.log10(size))) if size > 0 else 1
+
+    def show(value: float) -> str:
+        return f"{value:z,.{min(decimals, 12)}f}".replace("-", "−")
+
+    side = "above" if reading.value >= 0 else "below"
+    words = f"In {reading.date} {subject} is {show(abs(reading.value))}{units} {side} trend"
+    if round(reading.value, decimals) == 0:
+        words = f"In {reading.date} {subject} is on its trend"
+    if reading.band is None:
+        return words
+    return f"{words}; 90% band {show(reading.band[0])} to {show(reading.band[1])}"

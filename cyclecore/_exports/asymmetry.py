@@ -1,0 +1,1 @@
+"""Public names, as `from module import name as name`."""

@@ -1,0 +1,138 @@
+"""Start the installed command, and use its pages as a person would."""
+
+import contextlib
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sysconfig
+import time
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect
+
+PATIENCE = 180  # seconds; a first launch compiles, and CI shares two cores
+expect.set_options(timeout=PATIENCE * 1000)
+
+_SOURCE = """([name, column]) => {
+    for (const doc of window.Bokeh?.documents ?? [])
+        for (const model of doc._all_models.values())
+            if (model.name === name && model.data?.[column] !== undefined)
+                return Array.from(model.data[column], (x) => ArrayBuffer.isView(x) ? Array.from(x) : x)
+    return []
+}"""
+
+
+def installed(command):
+    return shutil.which(command, path=sysconfig.get_path("scripts"))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def until(condition, what="the condition"):
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+@contextlib.contextmanager
+def running(arguments, port, log, env=None, cwd=None):
+    """Run a server until the block ends, with its output in the file `log`."""
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            arguments,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            env=os.environ | (env or {}),
+            cwd=cwd,
+        )
+
+    def listening():
+        assert process.poll() is None, log.read_text()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    try:
+        until(listening, "the server")
+        time.sleep(0.2)
+        until(listening, "the server")
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+class Visitor:
+    """A browser tab that notes script errors, and blocks and notes requests to other hosts."""
+
+    def __init__(self, browser, address, width=1366, height=768):
+        self.address, self.errors, self.outside = address, [], []
+        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page.set_default_timeout(PATIENCE * 1000)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.route(
+            lambda url: urlparse(url).hostname not in ("localhost", "127.0.0.1"), self._block
+        )
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, slug):
+        self.page.goto(f"{self.address}/?page={slug}")
+        expect(self.headline).to_be_visible()
+        expect(self.headline).not_to_contain_text(re.compile("Loading|Compiling"))
+        return self
+
+    @property
+    def headline(self):
+        return self.page.get_by_role("status").filter(has=self.page.locator(".headline")).first
+
+    def plotted(self, source, column):
+        """A column of the named data source, as the browser has it."""
+        return self.page.evaluate(_SOURCE, [source, column])
+
+    def await_change(self, source, column, old):
+        def changed():
+            new = self.plotted(source, column)
+            return new if repr(new) != repr(old) else None
+
+        return until(changed, f"{source} to change")
+
+    def slider(self, label):
+        captioned = self.page.locator(".dial", has_text=re.compile(rf"\?{re.escape(label)}:"))
+        return captioned.locator("visible=true").first
+
+    def drag(self, label, share, handle=0):
+        """Drag a slider's handle to this share of its track."""
+        slider = self.slider(label)
+        slider.locator(".noUi-handle").nth(handle).hover()
+        track = slider.locator(".noUi-base").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 2, steps=8)
+        self.page.mouse.up()
+
+    def click(self, label):
+        """Press a button or a tab."""
+        self.page.get_by_role("button", name=label, exact=True).first.click()
+
+    def choose(self, label, option):
+        self.page.get_by_label(re.compile(f"^{re.escape(label)}")).locator("visible=true").and_(
+            self.page.locator("select")
+        ).first.select_option(label=option)
+
+    def upload(self, path):
+        self.click("Open file")
+        self.page.locator("input.filepond--browser").set_input_files(path)
+
+    def sees(self, words):
+        expect(self.page.get_by_text(words).locator("visible=true").first).to_be_visible()
