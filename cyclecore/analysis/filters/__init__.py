@@ -1,0 +1,1 @@
+"""The reference filters that model-based cycles are compared against."""

@@ -1,0 +1,112 @@
+"""The Hodrick-Prescott filter, as the smoother of a smooth trend plus noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.analysis.filters.base import Filter, describe_gaps
+from cyclecore.data.periods import describe_length
+from cyclecore.data.sample import Data, Sample, as_sample
+from cyclecore.errors import InputError, positive_number
+from cyclecore.inference.decomposition import smoothing_at
+from cyclecore.inference.parameters import Scope
+from cyclecore.inference.smoothing import Smoothing
+from cyclecore.inference.system import System
+from cyclecore.kernels.jit import Array
+
+_QUARTERLY_SMOOTHING = 1600.0
+_SMOOTHING_RANGE = (1e-6, 1e18)
+
+
+@dataclass(frozen=True)
+class _SmoothTrend:
+    smoothing: float
+    title = "HP"
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        level, slope = system.add_states([[1.0, 1.0], [0.0, 1.0]], diffuse=True)
+        system.origin[level] = sample.first_value()
+        noise = sample.scales[0] ** 2
+        system.set_shock(slope, slope, noise / self.smoothing)
+        system.set_noise(0, noise)
+        system.observe("trend", level)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HodrickPrescott(Filter):
+    smoothing: float
+    one_sided: bool
+    _states: Smoothing
+
+    @property
+    def method(self) -> str:
+        value = f"{self.smoothing:,.0f}" if self.smoothing >= 1000 else f"{self.smoothing:g}"
+        return f"{'One-sided HP' if self.one_sided else 'HP'} ({value})"
+
+    @property
+    def cutoff(self) -> float:
+        """The period at which the two-sided gain is one half; NaN if it never is."""
+        sine = self.smoothing**-0.25 / 2
+        return math.pi / math.asin(sine) if sine <= 1 else math.nan
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series({"smoothing": self.smoothing, "cutoff": self.cutoff})
+
+    @property
+    def components(self) -> pd.DataFrame:
+        if self.one_sided:
+            return self.filtered
+        table = self._around(self._states.smoothed[0][:, 0])
+        return table.interpolate(limit_direction="both")
+
+    @property
+    def filtered(self) -> pd.DataFrame:
+        return self._around(self._states.filtered_mean[:, 0]).ffill().fillna(0.0)
+
+    def _around(self, trend: Array) -> pd.DataFrame:
+        return pd.DataFrame({"trend": trend, "cycle": self._y - trend}, self.sample.index)
+
+    @property
+    def notices(self) -> list[str]:
+        gaps, notices = describe_gaps(self.sample), super().notices
+        if gaps:
+            how = "keeps its last value" if self.one_sided else "is interpolated"
+            notices.append(f"There is no observation at {gaps}; there the cycle {how}.")
+        return notices
+
+    def _cycle_response(self, frequencies: Array) -> Array:
+        if not self.one_sided:
+            odds = 16 * self.smoothing * np.sin(frequencies / 2) ** 4
+            return np.asarray(odds / (1 + odds))
+        # The cycle is θ2 (1 - L)² / θ(L) y, with θ(L) the invertible MA(2) of the second differences.
+        step = 1j / math.sqrt(self.smoothing)
+        half_gap = np.sqrt(step + step**2 / 4)
+        root = min(1 + step / 2 - half_gap, 1 + step / 2 + half_gap, key=abs)
+        lag = np.exp(-1j * frequencies)
+        moving_average = (1 - root * lag) * (1 - np.conj(root) * lag)
+        return np.asarray(abs(root) ** 2 * (1 - lag) ** 2 / moving_average)
+
+    def __repr__(self) -> str:
+        if math.isnan(self.cutoff):
+            return super().__repr__()
+        cutoff = describe_length(round(self.cutoff, 1), self.sample.index)
+        return f"{super().__repr__()}\nCut-off: {cutoff}"
+
+
+def hp(y: Data, smoothing: float | None = None, one_sided: bool = False) -> HodrickPrescott:
+    """The HP filter. With `one_sided`, each date's estimate uses no later observation.
+
+    `smoothing` defaults to 1,600 for quarters, scaled by the fourth power of the frequency: 6.25
+    for years and 129,600 for months. The trend runs through gaps.
+    """
+    sample = as_sample(y, single=True)
+    if smoothing is None:
+        smoothing = _QUARTERLY_SMOOTHING * (sample.years(1) / 4) ** 4
+    smoothing, (low, high) = positive_number("smoothing", smoothing), _SMOOTHING_RANGE
+    if not low <= smoothing <= high:
+        raise InputError(f"smoothing must be from {low:g} to {high:g}, not {smoothing:g}.")
+    states = smoothing_at(_SmoothTrend(smoothing), sample, {})
+    return HodrickPrescott(sample, smoothing, bool(one_sided), states)
