@@ -1,1 +1,6 @@
 """Public names, as `from module import name as name`."""
+
+from cyclecore.data.combining import deflate as deflate
+from cyclecore.data.combining import ratio as ratio
+from cyclecore.data.combining import splice as splice
+from cyclecore.data.combining import to_frequency as to_frequency

@@ -7,6 +7,26 @@ from cyclecore.errors import InputError
 
 _PER_YEAR = {"Y": 1.0, "Q": 4.0, "M": 12.0, "W": 365.25 / 7, "B": 261.0, "D": 365.25}
 _UNITS = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks", "B": "days", "D": "days"}
+FREQUENCY_NAMES = {
+    "Y": "annual",
+    "Q": "quarterly",
+    "M": "monthly",
+    "W": "weekly",
+    "B": "daily",
+    "D": "daily",
+}
+
+
+def frequency_code(frequency: object) -> str:
+    """The letter that pandas uses for a frequency given by name or by letter."""
+    text = str(frequency).strip().lower()
+    codes = {name: code for code, name in FREQUENCY_NAMES.items()} | {"yearly": "Y", "a": "Y"}
+    code = codes.get(text, text.upper())
+    if code not in codes.values():
+        raise InputError(
+            f"frequency must be annual, quarterly, monthly, weekly or daily, not {frequency!r}."
+        )
+    return code
 
 
 def per_year(index: pd.Index) -> float | None:

@@ -10,7 +10,7 @@ from cyclecore.data.sample import Data, regular
 from cyclecore.errors import InputError, whole_number
 
 
-def _shaped_like(data: Data, frame: pd.DataFrame) -> Data:
+def shaped_like(data: Data, frame: pd.DataFrame) -> Data:
     if np.ndim(data) == 2:
         return frame
     return frame.iloc[:, 0].rename(getattr(data, "name", None))
@@ -26,12 +26,12 @@ def log100(data: Data) -> Data:
             f"{frame.index[rows[0]]}, and a logarithm needs positive values. Use the series as it "
             "is, or its difference."
         )
-    return _shaped_like(data, 100 * np.log(frame))
+    return shaped_like(data, 100 * np.log(frame))
 
 
 def difference(data: Data, lag: int = 1) -> Data:
     """The change over `lag` periods."""
-    return _shaped_like(data, regular(data).diff(whole_number("lag", lag, 1, 10_000)))
+    return shaped_like(data, regular(data).diff(whole_number("lag", lag, 1, 10_000)))
 
 
 def growth(data: Data) -> Data:
@@ -63,11 +63,11 @@ def exclude(data: Data, *periods: object) -> Data:
                 f"{frame.index[-1]}."
             )
         frame.iloc[max(start, 0) : end + 1] = np.nan
-    return _shaped_like(data, frame)
+    return shaped_like(data, frame)
 
 
 TRANSFORMS: dict[str, Callable[[Data], Data]] = {
-    "none": lambda data: _shaped_like(data, regular(data)),
+    "none": lambda data: shaped_like(data, regular(data)),
     "log100": log100,
     "growth": growth,
     "annual_growth": annual_growth,

@@ -1,0 +1,161 @@
+"""Transforms that change the frequency or take a second series."""
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.periods import FREQUENCY_NAMES, frequency_code, per_year, position_of
+from cyclecore.data.sample import Data, regular
+from cyclecore.data.transforms import shaped_like
+from cyclecore.errors import InputError
+
+METHODS = ("mean", "sum", "first", "last")
+# Markets close for weekends and holidays, so this many days may be missing at a period's edge.
+_CLOSED_DAYS = 4
+
+
+def to_frequency(data: Data, frequency: str, how: str = "mean") -> Data:
+    """Change to "annual", "quarterly", "monthly" or "weekly" data.
+
+    To a lower frequency, `how` is "mean", "sum", "first" or "last", and a period that the data
+    cover only in part is left missing. To a higher one nothing is invented: each value stands in
+    its last sub-period (or its first, with how="first"), with gaps between.
+    """
+    if how not in METHODS:
+        raise InputError(f"how must be one of {', '.join(METHODS)}, not {how!r}.")
+    frame, code = _dated(data, "A change of frequency"), frequency_code(frequency)
+    target = frame.index.asfreq(code, "start" if how == "first" else "end")
+    if per_year(target) >= per_year(frame.index):  # type: ignore[operator]
+        return shaped_like(data, regular(frame.set_axis(target)))
+    lowered = (_from_days if frame.index.freqstr[0] in "WBD" else _from_months)(frame, code, how)
+    if lowered.isna().all(axis=None):
+        raise InputError(
+            f"The data hold no complete {FREQUENCY_NAMES[code]} period. Try how='last'."
+        )
+    return shaped_like(data, lowered.loc[lowered.first_valid_index() : lowered.last_valid_index()])
+
+
+def _from_months(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
+    first, last = frame.index[[0, -1]].asfreq(code)
+    step = frame.index.freq
+    whole = pd.period_range(first.asfreq(step, "start"), last.asfreq(step, "end"))
+    periods = pd.period_range(first, last, name=frame.index.name)
+    blocks = frame.reindex(whole).to_numpy().reshape(len(periods), -1, frame.shape[1])
+    if how in ("first", "last"):
+        values = blocks[:, 0 if how == "first" else -1]
+    else:
+        values = blocks.sum(axis=1) if how == "sum" else blocks.mean(axis=1)
+    return pd.DataFrame(values, periods, frame.columns)
+
+
+def _from_days(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
+    starts, ends = (frame.index.asfreq("D", edge).asi8 for edge in ("start", "end"))
+    middles = pd.PeriodIndex.from_ordinals((starts + ends) // 2, freq="D")
+    groups = frame.groupby(middles.asfreq(code).rename(frame.index.name))
+    lowered = groups.agg(how).where(groups.count() > 0)
+    present = frame.notna().to_numpy()
+    first_day = starts[present.argmax(axis=0)]
+    last_day = ends[len(frame) - 1 - present[::-1].argmax(axis=0)]
+    opens, closes = (lowered.index.asfreq("D", edge).asi8[:, None] for edge in ("start", "end"))
+    late = (first_day > opens + _CLOSED_DAYS) & (how != "last")
+    early = (last_day < closes - _CLOSED_DAYS) & (how != "first")
+    return lowered.mask(late | early)
+
+
+def _dated(data: Data, purpose: str) -> pd.DataFrame:
+    frame = regular(data)
+    if per_year(frame.index) is None:
+        raise InputError(f"{purpose} needs dates; give the series a PeriodIndex.")
+    return frame
+
+
+def _single(data: Data, role: str) -> pd.Series:
+    frame = regular(data)
+    if frame.shape[1] != 1:
+        raise InputError(f"{role} must be one series, not {frame.shape[1]}. Choose a column.")
+    return frame.iloc[:, 0]
+
+
+def _divisor(frame: pd.DataFrame, data: Data, role: str) -> pd.Series:
+    """One series at the frequency of `frame`, known on at least one of its dates."""
+    series = _single(data, role)
+    wanted, given = per_year(frame.index), per_year(series.index)
+    if (wanted is None) != (given is None):
+        raise InputError(f"{role} and the data must both have dates, or neither.")
+    if wanted and given and given < wanted:
+        coarser = FREQUENCY_NAMES[series.index.freqstr[0]]
+        raise InputError(f"{role} is {coarser}; change the data to that frequency first.")
+    if wanted and given and given > wanted:
+        series = to_frequency(series, frame.index.freqstr[0])
+    if series.reindex(frame.index).isna().all():
+        raise InputError(
+            f"{role} ({_span(series)}) and the data ({_span(frame)}) have no date in common."
+        )
+    return series
+
+
+def _span(data: Data) -> str:
+    return f"{data.first_valid_index()} to {data.last_valid_index()}"
+
+
+def deflate(nominal: Data, prices: Data, base: object = None) -> Data:
+    """Real values: 100 × nominal / prices, or at the prices of the period `base`, such as "2015".
+
+    Prices of a higher frequency are averaged. Dates without a price are left missing.
+    """
+    frame = regular(nominal)
+    index = _divisor(frame, prices, "The price index")
+    used = index.reindex(frame.index)
+    if (used <= 0).any():
+        date = used.index[used <= 0][0]
+        raise InputError(
+            f"The price index is {used[date]:g} in {date}. It must be a positive level, not an "
+            "inflation rate."
+        )
+    level = 100.0
+    if base is not None:
+        first, last = position_of(base, index.index), position_of(base, index.index, end=True)
+        inside = first >= 0 and last < len(index)
+        level = index.iloc[first : last + 1].mean(skipna=False) if inside else np.nan
+        if np.isnan(level):
+            raise InputError(f"The price index ({_span(index)}) does not cover all of {base}.")
+    return shaped_like(nominal, frame.div(used, axis=0) * level)
+
+
+def ratio(numerator: Data, denominator: Data) -> Data:
+    """100 × numerator / denominator. A denominator of a higher frequency is averaged."""
+    frame = regular(numerator)
+    used = _divisor(frame, denominator, "The denominator").reindex(frame.index)
+    if (used == 0).any():
+        raise InputError(f"The denominator is zero in {used.index[used == 0][0]}.")
+    return shaped_like(numerator, 100 * frame.div(used, axis=0))
+
+
+def splice(history: Data, recent: Data, link: str = "last") -> pd.Series:
+    """Extend `recent` backwards with `history`, scaled by their ratio where they first overlap.
+
+    History of a lower frequency stands in the last sub-period, with gaps between: annual values in
+    Q4. It is compared with that sub-period of `recent`, or with the period's mean (link="mean").
+    """
+    if link not in ("last", "mean"):
+        raise InputError(f"link must be 'last' or 'mean', not {link!r}.")
+    old = _single(_dated(history, "Splicing"), "The history")
+    new = _single(_dated(recent, "Splicing"), "The recent series")
+    code = new.index.freqstr[0]
+    if per_year(old.index) > per_year(new.index):  # type: ignore[operator]
+        old = to_frequency(old, code, link)
+    pairs = pd.concat([old, to_frequency(new, old.index.freqstr[0], link)], axis=1).dropna()
+    if pairs.empty:
+        raise InputError(
+            f"The history ({_span(old)}) and the recent series ({_span(new)}) must overlap in at "
+            "least one period to be linked."
+        )
+    before, after = pairs.iloc[0]
+    if not before * after > 0:
+        raise InputError(
+            f"In {pairs.index[0]} the series are {before:g} and {after:g}. Linking by ratio needs "
+            "two values of the same sign."
+        )
+    start = new.first_valid_index()
+    earlier = to_frequency(old * (after / before), code).dropna()
+    joined = pd.concat([earlier[earlier.index < start], new.loc[start:]])
+    return regular(joined).iloc[:, 0].rename(new.name)
