@@ -19,7 +19,7 @@ _SOURCE = """([name, column]) => {
     for (const doc of window.Bokeh?.documents ?? [])
         for (const model of doc._all_models.values())
             if (model.name === name && model.data?.[column] !== undefined)
-                return Array.from(model.data[column], (x) => ArrayBuffer.isView(x) ? Array.from(x) : x)
+                return Array.from(model.data[column], (x) => x?.buffer ? Array.from(x) : x)
     return []
 }"""
 
