@@ -105,7 +105,7 @@ class DataBar(pn.viewable.Viewer):
         self._flag.param.update(
             visible=count > 0,
             label=f"Exclude {self._flagged[0] if count == 1 else f'{count} outliers'}",
-            description=f"Extreme jumps at {', '.join(self._flagged)}. Click to treat them as missing.",
+            description=f"Extreme jumps at {', '.join(self._flagged)}. Click to leave them out.",
         )
 
     def __panel__(self) -> Any:

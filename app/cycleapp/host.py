@@ -1,4 +1,4 @@
-"""Where a page lives (a server session, a notebook or a plain script), and how work returns to it."""
+"""Where a page lives (a server, a notebook or a script), and how work returns to it."""
 
 import asyncio
 import contextlib
@@ -19,7 +19,7 @@ _extension_loaded = threading.Event()
 
 
 def extension() -> None:
-    """Load the widgets' scripts into a notebook, with no outside request. Call it in the first cell."""
+    """Load the widgets' scripts into a notebook, with no outside request."""
     pn.extension(*EXTENSIONS, inline=True)
     _extension_loaded.set()
 

@@ -87,7 +87,7 @@ class ModelLab(Lab):
         return make(result, self.quantities(settings))
 
     def compute_partial(self, settings: Settings, posterior: Any) -> Frame | None:
-        """Anything more to stream from the draws so far. Runs in a worker."""
+        """Anything more to stream from the draws, or the ML fit, so far. Runs in a worker."""
         return None
 
     def draw_partial(self, settings: Settings, frame: Frame) -> None:
@@ -133,7 +133,7 @@ class ModelLab(Lab):
         views: list[tuple[str, Any]],
         equations: Any,
     ) -> tuple[Any, Any]:
-        """The usual layout, for `build` to return: tabs of controls, a row of charts, tabs of views."""
+        """The usual layout for `build`: tabs of controls, a row of charts, tabs of views."""
         self._buttons = [
             widgets.button(
                 "Fit by ML",
@@ -272,7 +272,8 @@ class ModelLab(Lab):
         seen = Frame(run=run, snapshot=snapshot, traces=None, partial=None, outcome=None)
         if isinstance(result, Posterior):
             seen.traces = traces_of(result.chains)
-            seen.partial = None if snapshot.done else self.compute_partial(settings, result)
+        if result is not None and not snapshot.done:
+            seen.partial = self.compute_partial(settings, result)
         if snapshot.done:
             question, values = (
                 self.question(settings, bayesian=bayesian),

@@ -19,7 +19,7 @@ class _Belief:
 
     def __init__(self, owner: Any, quantity: Quantity, prior: Prior) -> None:
         self._owner, self._quantity, self._prior, self._following = owner, quantity, prior, False
-        help = "The prior gives this interval the probability on the right, and splits the rest evenly."
+        help = "The prior gives this interval the probability on the right."
         self._slider = widgets.Slider(help, span=True, margin=(3, 0, 3, 12))
         self._range = self._slider.track
         self._sure = widgets.styled(

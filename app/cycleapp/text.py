@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,32 +11,7 @@ import panel as pn
 
 from cyclecore.inference.result import Reading
 
-_STYLE = """
-:host { font-family: Helvetica, Arial, sans-serif; font-size: 13px; line-height: 1.4;
-        color: light-dark(#1c2530, #dde3e9) !important; }
-.help { float: right; margin-top: 2px; width: 11px; height: 11px; border: 1px solid; border-radius: 50%; opacity: .5;
-        font-size: 9px; line-height: 11px; text-align: center; cursor: help; }
-.progress { height: 4px; margin: 2px 0 3px; border-radius: 2px; background: rgba(128, 140, 155, .25); }
-.progress div { height: 4px; border-radius: 2px; background: #0072B2; }
-.headline { font-size: 18px; font-weight: 500; }
-.tag { font-size: 12px; padding: 2px 9px; margin-left: 10px; border-radius: 10px;
-       white-space: nowrap; vertical-align: 2px; background: rgba(128, 140, 155, .18); }
-.quiet { opacity: .75; }
-.notice, .problem { padding: 3px 10px; margin: 3px 0; border-left: 3px solid; border-radius: 3px; }
-.notice { border-color: #E69F00; background: rgba(230, 159, 0, .12); }
-.problem { border-color: #D55E00; background: rgba(213, 94, 0, .14); }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin-bottom: 10px; }
-caption { text-align: left; font-weight: 600; padding: 4px 0; }
-th, td { padding: 3px 12px; text-align: right; border-bottom: 1px solid rgba(128, 128, 128, .22); }
-tr > :first-child { text-align: left; padding-left: 0; }
-th { font-weight: 500; } thead th { opacity: .75; }
-.side-by-side { display: flex; flex-wrap: wrap; gap: 0 40px; align-items: start; }
-.key { font-size: 11.5px; margin-left: 9px; white-space: nowrap; }
-.key i { display: inline-block; width: 12px; height: 3px; margin-right: 4px; vertical-align: middle; }
-.key .varea, .key .quad, .key .vbar, .key .hbar { height: 10px; opacity: .3; }
-.key .scatter { width: 7px; height: 7px; border-radius: 50%; }
-.stale { opacity: .5; }
-"""
+_STYLE = Path(__file__).with_name("text.css").read_text(encoding="utf-8")
 
 
 def pane(html: str = "", **layout: Any) -> Any:
@@ -60,7 +36,7 @@ def headline(words: str, tag: str = "") -> str:
 
 
 def caption(label: str, value: str, help: str) -> str:
-    mark = f'<span class="help" role="note" title="{escape(help)}" aria-label="{escape(help)}">?</span>'
+    mark = f'<span class="help" role="note" title="{escape(help)}">?</span>'
     return f"{mark}{escape(label)}{label and ':'} <b>{escape(value)}</b>"
 
 
@@ -71,7 +47,8 @@ def progress(share: float) -> str:
 
 
 def legend_key(label: str, glyph: str, colour: str) -> str:
-    return f'<span class="key"><i class="{glyph}" style="background:{colour}"></i>{escape(label)}</span>'
+    swatch = f'<i class="{glyph}" style="background:{colour}"></i>'
+    return f'<span class="key">{swatch}{escape(label)}</span>'
 
 
 def chart_header(title: str, keys: Sequence[str]) -> str:

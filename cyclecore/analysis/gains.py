@@ -28,7 +28,7 @@ def trend_spectrum(frequencies: Array, order: int) -> Array:
 def cycle_spectrum(
     frequencies: Array, period: Any, damping: Any, order: int, *, balanced: bool = False
 ) -> Array:
-    """For a shock variance of one. With one shock this is g of equation (9) to the power `order`."""
+    """For a shock variance of one. With one shock this is equation (9) to the power `order`."""
     angle = 2 * np.pi / period
     near, far = (_distance(frequencies, side * angle, damping) for side in (1, -1))
     if balanced:
@@ -57,7 +57,7 @@ def lowpass_gain(periods: object, cutoff: float, order: int) -> Array:
 
 
 def bandpass_gain(periods: object, centre: float, order: int, ratio: float = 1.0) -> Array:
-    """Equation (4): the band-pass filter around the period `centre`; `ratio` (q) widens the band."""
+    """Equation (4): the band-pass filter around the period `centre`; `ratio` (q) widens it."""
     x, c = np.cos(frequencies_of(periods)), np.cos(_frequency("centre", centre))
     base = 4 * (x - c) ** 2 / (1 + c * c - 2 * c * x)
     power = whole_number("order", order, 1, HIGHEST_ORDER)

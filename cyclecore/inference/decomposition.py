@@ -125,7 +125,7 @@ class Decomposition(Result):
         return _normal_table(mean, variance, level, longer.index).iloc[-steps:]
 
     def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
-        """New data from the model on the same dates, starting from the first observation's level."""
+        """New data from the model on the same dates, starting at the first observation."""
         y = simulated_series(self.smoothing.space, NO_INPUTS, np.random.default_rng(seed))
         return self._like_data(y)
 
@@ -147,7 +147,13 @@ class Decomposition(Result):
 
     @property
     def notices(self) -> list[str]:
-        return [*self.sample.notices, *outlier_notices(pd.DataFrame(self.residuals))]
+        notices = [*self.sample.notices, *outlier_notices(pd.DataFrame(self.residuals))]
+        if self.smoothing.loses_digits:
+            notices.append(
+                "The cycle is so large beside the one-step surprises that rounding may affect the "
+                "result. Lower its damping or order, or allow some noise."
+            )
+        return notices
 
     def weights(
         self, date: object = None, component: str = "cycle", *, one_sided: bool = False
@@ -192,7 +198,7 @@ class Decomposition(Result):
         return own.assign(total=cross.to_numpy().sum(axis=1).real)
 
     def gain(self, periods: object) -> pd.DataFrame:
-        """The share of a wave's amplitude that goes to each component, far from the sample's ends."""
+        """The share of a wave's amplitude that goes to each component, in mid-sample."""
         if len(self.sample.names) > 1:
             raise InputError("A gain is defined for a model of one series only.")
         cross = self._spectra(periods, 0)[1]

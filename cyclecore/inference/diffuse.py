@@ -14,6 +14,9 @@ from cyclecore.kernels.jit import Array
 from cyclecore.kernels.layout import Observed
 
 ROUNDING = 1e-12
+# An observation this faint, beside the diffuse states' growth since the first date, loses too many
+# digits. Only trends of order 3 or 4 after a long empty start come near it.
+_FAINTEST = 1e-10
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class DiffusePhase:
     variance: Array
     factors: list[Array]  # A after each date's observations, up to the last diffuse date
     unresolved: Array  # (m,), boolean: states that the data never pin down
+    too_faint: tuple[int, int] | None  # the date and series of the first such observation
 
 
 def diffuse_phase(matrices: Matrices, present: Array) -> DiffusePhase:
@@ -30,7 +34,7 @@ def diffuse_phase(matrices: Matrices, present: Array) -> DiffusePhase:
     A = unreduced = np.eye(len(T))[:, matrices.diffuse]
     row = np.full(present.shape, -1)
     gains: list[Array] = []
-    variances, factors = [], []
+    variances, factors, too_faint = [], [], None
     for t in range(len(present)):
         if A.shape[1] == 0:
             break
@@ -39,6 +43,8 @@ def diffuse_phase(matrices: Matrices, present: Array) -> DiffusePhase:
             F = float(u @ u)
             if ROUNDING**2 * (size @ size) >= F:
                 continue
+            if too_faint is None and _FAINTEST**2 * (size @ size) > F:
+                too_faint = t, int(series)
             row[t, series] = len(gains)
             gains.append(A @ u / F)
             variances.append(F)
@@ -49,7 +55,8 @@ def diffuse_phase(matrices: Matrices, present: Array) -> DiffusePhase:
         factors.append(A)
         A, unreduced = T @ A, T @ unreduced
     gain = np.array(gains).reshape(-1, len(T))
-    return DiffusePhase(row, gain, np.array(variances), factors, np.abs(A).sum(axis=1) > 1e-6)
+    unresolved = np.abs(A).sum(axis=1) > 1e-6
+    return DiffusePhase(row, gain, np.array(variances), factors, unresolved, too_faint)
 
 
 def observed_arrays(y: Array, matrices: Matrices, phase: DiffusePhase) -> Observed:

@@ -57,6 +57,13 @@ class StateSpace:
         self.observed = observed_arrays(sample.values, constant_part, self.diffuse)
 
     def _check_identified(self) -> None:
+        if self.diffuse.too_faint is not None:
+            series = self.diffuse.too_faint[1]
+            first = self.sample.index[~np.isnan(self.sample.values[:, series])][0]
+            raise InputError(
+                f"{self.sample.names[series]!r} starts only in {first}, and a trend of this order "
+                "cannot be carried back that far accurately. Drop the empty dates or lower it."
+            )
         unresolved = self.diffuse.unresolved
         if unresolved.any():
             names = [

@@ -47,7 +47,7 @@ class Fit(Decomposition):
         return self._estimated_count() * math.log(observations) - 2 * self.loglike
 
     def summary(self) -> pd.DataFrame:
-        """A row for each parameter: estimate, standard error, and whether it is held or on a bound."""
+        """A row for each parameter: estimate, standard error, and if it is held or on a bound."""
         notes = dict.fromkeys(self.params.index, "fixed")
         notes |= dict.fromkeys(self.estimate.estimated, "")
         notes |= dict.fromkeys(self.estimate.on_bound, "on a bound")

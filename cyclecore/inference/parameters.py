@@ -102,7 +102,7 @@ class Scope:
         return name in self._mentioned
 
     def value(self, parameter: Parameter) -> Scalar:
-        """Declare a parameter. It is reported, unless it stands for another that the model reports."""
+        """Declare a parameter. It is reported, unless it stands for another."""
         name = parameter.name
         if name in self.declared:
             raise InputError(f"Two parts of the model both have a parameter {name!r}; rename one.")
@@ -113,6 +113,9 @@ class Scope:
             if not low <= self.fixed[name] <= high:
                 allowed = f"at least {low:g}" if math.isinf(high) else f"from {low:g} to {high:g}"
                 raise InputError(f"{name} must be {allowed}, not {value:g}.")
+            low, high = self._range(parameter) if name in self._bounds else parameter.domain
+            if not low <= self.fixed[name] <= high:
+                raise InputError(f"{name} is fixed at {value:g}, which is outside its bounds.")
         elif name in self._inputs:
             value = self._inputs[name]
         elif self.task == "evaluate":

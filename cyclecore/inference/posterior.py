@@ -2,8 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,8 @@ class Posterior(Result):
     chains: Draws
     fixed: Mapping[str, float]
     names: tuple[str, ...]  # the reported parameters, held ones included
+    # `fixed` and `bounds` as they were given, from which the sampled density can be rebuilt.
+    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
     @abstractmethod
     def component_draws(

@@ -10,7 +10,7 @@ OUTLIER_SIZE = 5.0
 
 
 def autocorrelations(values: Array, lags: int) -> Array:
-    """Lags 0 to `lags`. Pairs with a gap add nothing, which keeps the sequence positive definite."""
+    """Lags 0 to `lags`. Pairs with a gap add nothing, which keeps them positive definite."""
     centred = np.nan_to_num(values - np.nanmean(values))
     power = np.abs(np.fft.rfft(centred, len(centred) + lags)) ** 2
     sums = np.fft.irfft(power, len(centred) + lags)[: lags + 1]

@@ -27,7 +27,7 @@ class Smoothing:
         if not np.isfinite(self.loglike):
             raise InputError(
                 "At these values the model leaves no room for surprises, so it cannot have made "
-                "the data. Raise a variance above zero."
+                "the data. Raise a variance, or lower a cycle's damping or order."
             )
         self._values = work.values[:, 0].copy()
         self.matrices = dense_matrices(layout, self._values)
@@ -52,6 +52,14 @@ class Smoothing:
         """(n, p): standardised prediction errors, NaN in gaps and where diffuse."""
         f = self._filtered
         return np.where(f.diffuse, np.nan, f.error * np.sqrt(f.precision))
+
+    @property
+    def loses_digits(self) -> bool:
+        """Whether the stationary states are so much larger than the surprises that P cancels."""
+        Z, f = self.matrices.Z[-1], self._filtered
+        ordinary = ~f.diffuse & ~np.isnan(f.error)
+        smallest = np.min(f.variance, axis=0, where=ordinary, initial=np.inf)
+        return bool((np.einsum("si,ij,sj->s", Z, self.start_cov, Z) > 1e10 * smallest).any())
 
     @cached_property
     def smoothed(self) -> tuple[Array, Array]:

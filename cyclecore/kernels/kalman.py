@@ -24,7 +24,7 @@ def apply_transition(T: Array, overflow: Array, value: Rows, a: Rows, out: Rows)
 
 
 @inline
-def _propagate(
+def propagate(
     T: Array, overflow: Array, at: Array, value: Rows, P: Rows, w: Rows, out: Rows, reach: int
 ) -> None:
     """out = T P T', a row at a time. No entry of T lies more than `reach` right of the diagonal."""
@@ -120,14 +120,18 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -
         if recording:
             for i in range(m):
                 rows(record.mean)[t * m + i] = a[i]
-            if record.cov.shape[0] > 0:
+            packed = m * (m + 1) // 2
+            if record.cov.shape[1] == packed * LANES:
+                for i in range(packed):
+                    rows(record.cov)[t * packed + i] = P[i]
+            elif record.cov.shape[0] > 0:
                 for i in range(record.cov.shape[1]):
                     record.cov[t, i] = work.spare_cov[i, 0] if t % 2 else work.cov[i, 0]
 
         apply_transition(T, overflow, value, a, next_a)
         for i in range(m):
             a[i] = next_a[i] + value[layout.drift[i]]
-        _propagate(T, overflow, at, value, P, M, next_P, reach)
+        propagate(T, overflow, at, value, P, M, next_P, reach)
         P, next_P = next_P, P
         for k in range(Q.shape[0]):
             P[at[Q[k, 0], Q[k, 1]]] += value[Q[k, 2]]

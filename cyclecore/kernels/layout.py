@@ -61,7 +61,7 @@ class Record(NamedTuple):
     variance: Array  # (n, p, 8): their finite variances F
     cross: Array  # (n, p, m, 8): P z
     mean: Array  # (n, m, 8): filtered states
-    cov: Array  # (n, packed): their finite covariance, in the first lane only
+    cov: Array  # their finite covariance: (n, packed) for the first lane, (n, packed * 8) for all
 
 
 def new_work(layout: Layout, constants: Array) -> Work:

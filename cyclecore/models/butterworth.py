@@ -19,6 +19,7 @@ from cyclecore.models.components import Component, Cycle, Noise, Seasonal, Trend
 from cyclecore.models.linear import LinearModel
 
 _DESIGN_SEASONAL_RATIO = 1e-4
+_DESIGN_HIGHEST_PEAK = 1e8  # of signal over noise; beyond it the filter would lose its digits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,7 +135,10 @@ class Butterworth(LinearModel):
             signal = cycle_ratio[..., None] * g
             gain = signal / (signal + trend_ratio[..., None] * h + rest)
             miss = ((gain[..., 2:] - ((grid > low) & (grid < high))) ** 2).sum(axis=-1)
-        miss[~((cycle_ratio > 0) & (trend_ratio > 0) & np.isfinite(miss))] = np.inf
+        usable = (
+            (cycle_ratio > 0) & (trend_ratio > 0) & (signal.max(axis=-1) < _DESIGN_HIGHEST_PEAK)
+        )
+        miss[~(usable & np.isfinite(miss))] = np.inf
         if np.isinf(miss).all():
             raise InputError("No filter of these orders has that band; widen it or raise an order.")
         i, j = np.unravel_index(miss.argmin(), miss.shape)

@@ -95,6 +95,15 @@ class LinearModel(ABC):
         scope = StateSpace(self, self._sample(y), Scope("sample", priors=self.priors)).scope
         return {each.parameter.name: each.prior for each in scope.free}
 
+    def _estimable(self, y: Data, scope: Scope) -> StateSpace:
+        sample = self._sample(y)
+        for name, column in zip(sample.names, sample.values.T, strict=True):
+            dates = np.flatnonzero(~np.isnan(column))
+            slopes = np.diff(column[dates]) / np.diff(dates)
+            if np.ptp(slopes) <= 1e-9 * np.abs(slopes).max():
+                raise InputError(f"{name!r} is an exact straight line, so it has no cycle to fit.")
+        return StateSpace(self, sample, scope)
+
     def fit(
         self,
         y: Data,
@@ -122,7 +131,7 @@ class LinearModel(ABC):
         threads: int | None = None,
     ) -> Run[Fit]:
         """`fit` in the background."""
-        space = StateSpace(self, self._sample(y), Scope("search", fixed=fixed, bounds=bounds))
+        space = self._estimable(y, Scope("search", fixed=fixed, bounds=bounds))
         if space.n_observations < len(space.scope.free) + 2:
             raise InputError(
                 f"{len(space.scope.free)} parameters cannot be estimated from the "
@@ -193,7 +202,7 @@ class LinearModel(ABC):
         seed = secrets.randbits(32) if seed is None else seed
         settings = Settings(seed, ess, max_draws, chains, thread_count(threads))
         scope = Scope("sample", fixed=fixed, bounds=bounds, priors=self.priors)
-        space = StateSpace(self, self._sample(y), scope)
+        space = self._estimable(y, scope)
         if not scope.free:
             raise InputError(
                 "Every parameter is fixed, so there is nothing to sample; use decompose."
@@ -201,7 +210,9 @@ class LinearModel(ABC):
         held = {n: x for n, x in (scope.reported | scope.derived).items() if isinstance(x, float)}
 
         def posterior(draws: Draws) -> LinearPosterior:
-            return self.posterior_type(self, space.sample, draws, held, tuple(scope.reported))
+            options = {"fixed": scope.fixed, "bounds": dict(bounds or {})}
+            names = tuple(scope.reported)
+            return self.posterior_type(self, space.sample, draws, held, names, options=options)
 
         def work(progress: Progress[LinearPosterior]) -> LinearPosterior:
             def publish(stage: str, fraction: float, draws: Draws) -> None:

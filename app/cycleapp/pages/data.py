@@ -78,12 +78,13 @@ class DataLab(Lab):
         )
         method = widgets.equations(
             r"The periodogram at frequency $\lambda = 2\pi/\text{period}$ is "
-            r"$I(\lambda) = \frac{1}{n} \left| \sum_t (y_t - \bar y) e^{-i\lambda t} \right|^2$, so "
-            "white noise is flat at its variance. A Gaussian window over frequencies smooths it.",
+            r"$I(\lambda) = \frac{1}{n} \left| \sum_t (y_t - \bar y) e^{-i\lambda t} \right|^2$, "
+            "so white noise is flat at its variance. A Gaussian window over frequencies smooths it.",
             r"The autocorrelation at lag $k$ is $r_k = \sum_t (y_t - \bar y)(y_{t-k} - \bar y) "
             r"\,/\, \sum_t (y_t - \bar y)^2$. Gaps add nothing to either sum.",
             r"White noise stays within $\pm 1.96/\sqrt{n}$ at 95% of lags. Bartlett's band, "
-            r"$\pm 1.96 \sqrt{(1 + 2\sum_{j \lt k} r_j^2)/n}$, allows for the correlation at shorter lags.",
+            r"$\pm 1.96 \sqrt{(1 + 2\sum_{j \lt k} r_j^2)/n}$, allows for the "
+            "correlation at shorter lags.",
         )
         views = (
             ("Spectrum and ACF", widgets.row(self._power_chart, self._acf_chart)),
@@ -151,7 +152,8 @@ class DataLab(Lab):
         subject = _SUBJECTS[settings.analysed].format(data.column)
         sentence = f"No cycle stands out in {subject}"
         if len(lengths):
-            sentence = f"The clearest rhythm in {subject} repeats every {text.number(lengths.iloc[0])} {data.time_unit}"
+            length = f"{text.number(lengths.iloc[0], 2)} {data.time_unit}"
+            sentence = f"The clearest rhythm in {subject} repeats every {length}"
         flagged = ", ".join(map(str, frame.outliers.index[:12]))
         warning = [
             f"Extreme jumps at {flagged} can distort every method. The data bar can exclude them."
