@@ -73,6 +73,10 @@ class ModelLab(Lab):
         """The model, its data, and options such as `fixed` for its `start` and `start_fit`."""
         raise NotImplementedError
 
+    def search_options(self, settings: Settings) -> dict[str, Any]:
+        """Options for `start_fit` alone, such as `bounds`."""
+        return {}
+
     def quantities(self, settings: Settings) -> list[Quantity]:
         """The parameters to show in priors, traces and tables, in order."""
         raise NotImplementedError
@@ -97,7 +101,10 @@ class ModelLab(Lab):
         """What a fit depends on. A fit is stale once this changes."""
         model, _, options = self.problem(settings)
         data = settings.data
-        specification = model if bayesian else {**vars(model), "priors": None}
+        specification = model
+        if not bayesian:
+            specification = {**vars(model), "priors": None}
+            options = options | self.search_options(settings)
         return data.subject, data.window, data.excluded, specification, options
 
     def _is_current(self, settings: Settings) -> bool:
@@ -246,7 +253,7 @@ class ModelLab(Lab):
             if bayesian:
                 self.run = run = model.start(data, seed=settings.seed, ess=settings.ess, **options)
             else:
-                self.run = run = model.start_fit(data, **options)
+                self.run = run = model.start_fit(data, **options | self.search_options(settings))
             if self._stop_asked:
                 run.stop()
             return run  # type: ignore[no-any-return]

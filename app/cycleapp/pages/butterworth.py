@@ -89,6 +89,11 @@ class ButterworthLab(ModelLab):
     held = param.List(
         default=[], label="Hold when fitting", doc="These stay at their sliders' values in a fit."
     )
+    search = param.Range(
+        default=(1.5, 12.0),
+        label="Period bounds, years",
+        doc="Maximum likelihood looks for the period within these. A Bayesian fit uses its prior.",
+    )
     band = param.Range(
         default=BUSINESS_CYCLE_YEARS,
         label="Band, years",
@@ -137,6 +142,7 @@ class ButterworthLab(ModelLab):
         options = widgets.column(
             *(widgets.switch(self, name) for name in ("balanced", "drift", "seasonal")),
             widgets.choices(self, "held", _HOLDABLE),
+            widgets.Dial(self, "search", 0.5, 40, step=0.5),
             margin=(10, 0),
         )
         return self.assemble(
@@ -167,6 +173,12 @@ class ButterworthLab(ModelLab):
             settings.data.series(),
             {"fixed": {n: params[n] for n in settings.held}},
         )
+
+    def search_options(self, settings: Settings) -> dict[str, Any]:
+        if "period" in settings.held:
+            return {}
+        steps = settings.data.per_year or 4
+        return {"bounds": {"period": tuple(edge * steps for edge in settings.search)}}
 
     def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
         point = result.at_median if isinstance(result, LinearPosterior) else result

@@ -79,7 +79,7 @@ class DataLab(Lab):
         method = widgets.equations(
             r"The periodogram at frequency $\lambda = 2\pi/\text{period}$ is "
             r"$I(\lambda) = \frac{1}{n} \left| \sum_t (y_t - \bar y) e^{-i\lambda t} \right|^2$, "
-            "so white noise is flat at its variance. A Gaussian window over frequencies smooths it.",
+            "so white noise is flat at its variance. A Gaussian window smooths it.",
             r"The autocorrelation at lag $k$ is $r_k = \sum_t (y_t - \bar y)(y_{t-k} - \bar y) "
             r"\,/\, \sum_t (y_t - \bar y)^2$. Gaps add nothing to either sum.",
             r"White noise stays within $\pm 1.96/\sqrt{n}$ at 95% of lags. Bartlett's band, "
