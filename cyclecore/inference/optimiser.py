@@ -63,10 +63,14 @@ def maximise(
     *,
     most_steps: int = 400,
     on_step: Callable[[float], None] | None = None,
+    curvature: Array | None = None,
+    gain_left: float = _GAIN_LEFT,
 ) -> Optima:
     """Climb from each row of `starts`. Coordinates should vary on a scale of about one.
 
-    `on_step` hears the share of starts that have finished.
+    `on_step` hears the share of starts that have finished. A guess at minus the Hessian, in
+    `curvature`, saves most of the steps of a large problem. A climb ends when less than `gain_left`
+    seems to remain.
     """
     x = np.array(starts, float)
     n, k = x.shape
@@ -74,13 +78,17 @@ def maximise(
     active = np.isfinite(value) & np.isfinite(gradient).all(axis=1)
     gradient[~active] = np.inf
     inverse = np.eye(k) / np.maximum(np.abs(gradient).max(axis=1, initial=0), 1.0)[:, None, None]
+    if curvature is not None and np.isfinite(curvature).all():
+        sizes, axes = np.linalg.eigh(curvature)
+        inverse[:] = (axes / np.maximum(np.abs(sizes), 1.0)) @ axes.T
+    level = 1e-3 * np.sqrt(gain_left / _GAIN_LEFT)
     length, converged = np.ones(n), np.zeros(n, bool)
     for _ in range(most_steps):
         live = np.flatnonzero(active)
         g = gradient[live]
         direction = np.einsum("nij,nj->ni", inverse[live], g)
         steepest = np.abs(g).max(axis=1, initial=0)
-        arrived = (np.einsum("ni,ni->n", g, direction) < _GAIN_LEFT) & (steepest < 1e-3)
+        arrived = (np.einsum("ni,ni->n", g, direction) < gain_left) & (steepest < level)
         stuck = length[live] < 1e-7
         converged[live] = arrived | (stuck & (steepest < 0.05))
         going = ~(arrived | stuck)
@@ -130,3 +138,14 @@ def curvature_at(f: Objective, point: Array, moving: Array | None = None) -> Arr
     curvature = np.empty((k, k))
     curvature[i, j] = curvature[j, i] = entries
     return curvature
+
+
+def curvature_from_gradients(
+    f: WithGradient, point: Array, moving: Array | None = None, *, rough: bool = False
+) -> Array:
+    """As `curvature_at`, from 2k exact gradients instead of k² values; from k if `rough`."""
+    axes = np.eye(point.size) if moving is None else np.eye(point.size)[moving]
+    steps = _GRADIENT_STEP * np.vstack([axes, np.zeros(point.size) if rough else -axes])
+    above, below = np.split(f(point + steps)[1] @ axes.T, [len(axes)])
+    slopes: Array = (below - above) / (_GRADIENT_STEP * (1 if rough else 2))
+    return np.asarray((slopes + slopes.T) / 2)

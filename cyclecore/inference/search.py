@@ -11,8 +11,10 @@ from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.optimiser import (
     Objective,
     Optima,
+    WithGradient,
     central_differences,
     curvature_at,
+    curvature_from_gradients,
     maximise,
 )
 from cyclecore.inference.parameters import Free
@@ -80,22 +82,25 @@ def search(
     return summarise(space, f, maximise(central_differences(f), starts, on_step=on_step))
 
 
-def summarise(space: StateSpace, f: Objective, optima: Optima) -> Estimate:
+def summarise(
+    space: StateSpace, f: Objective, optima: Optima, score: WithGradient | None = None
+) -> Estimate:
+    """An exact gradient in `score` makes the standard errors of many parameters far cheaper."""
     free, names = space.scope.free, list(space.scope.reported)
     point, bound = _settle_on_bounds(f, free, optima.points[0])
-    params = _reported(space, point[None]).iloc[0].rename(None)
+    params = reported_at(space, point[None]).iloc[0].rename(None)
     for j, value in bound.items():
         if free[j].parameter.name in params:  # the coordinate's round trip can miss by an ulp
             params[free[j].parameter.name] = value
     moving = np.array([j not in bound for j in range(len(free))], bool)
-    covariance, curved = _covariance(space, f, point, moving)
+    covariance, curved = _covariance(space, f, score, point, moving)
     uncertain = [each.reported_name for each, moves in zip(free, moving, strict=True) if moves]
     certain = ~np.isin(names, uncertain)
     covariance[certain] = covariance[:, certain] = np.nan
 
     rows, counts = distinct(optima)
     rivals = [_settle_on_bounds(f, free, rival)[0] for rival in optima.points[rows[1:3]]]
-    modes = _reported(space, np.vstack([point, *rivals, optima.points[rows[3:]]]))
+    modes = reported_at(space, np.vstack([point, *rivals, optima.points[rows[3:]]]))
     modes.insert(0, "loglike", optima.values[rows])
     modes["starts"] = counts
     at_the_top = optima.values > optima.values[0] - SAME_HEIGHT
@@ -110,7 +115,7 @@ def summarise(space: StateSpace, f: Objective, optima: Optima) -> Estimate:
     )
 
 
-def _reported(space: StateSpace, points: Array) -> pd.DataFrame:
+def reported_at(space: StateSpace, points: Array) -> pd.DataFrame:
     quantities = space.quantities(points)
     return pd.DataFrame({name: quantities[name] for name in space.scope.reported})
 
@@ -132,14 +137,21 @@ def _settle_on_bounds(
     return point, bound
 
 
-def _covariance(space: StateSpace, f: Objective, point: Array, moving: Array) -> tuple[Array, bool]:
+def _covariance(
+    space: StateSpace, f: Objective, score: WithGradient | None, point: Array, moving: Array
+) -> tuple[Array, bool]:
     """The inverse observed information, carried to reported parameters by the delta method."""
     size = len(space.scope.reported)
     if not moving.any():
         return np.full((size, size), np.nan), True
-    curvature = curvature_at(f, point, moving)
+    if score is None:
+        curvature = curvature_at(f, point, moving)
+    else:
+        curvature = curvature_from_gradients(score, point, moving)
     if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < 1e-4:
         return np.full((size, size), np.nan), False
     steps = 1e-6 * np.eye(point.size)[moving]
-    slopes = (_reported(space, point + steps) - _reported(space, point - steps)).to_numpy() / 2e-6
+    slopes = (
+        reported_at(space, point + steps) - reported_at(space, point - steps)
+    ).to_numpy() / 2e-6
     return slopes.T @ np.linalg.solve(curvature, slopes), True

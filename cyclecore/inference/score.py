@@ -1,0 +1,118 @@
+"""A state space's log-likelihood with its exact gradient, at the cost of about three filters."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.expression import Expression
+from cyclecore.inference.system import System
+from cyclecore.kernels import score, tape
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.kalman import run_filter
+from cyclecore.kernels.lanes import LANES, lane_zeros
+from cyclecore.kernels.layout import new_record
+from cyclecore.kernels.start import set_start
+
+_MOST_DOUBLINGS = 40
+
+
+class Score:
+    """Call it with points (n, k) for values (n,) and gradients (n, k), from one thread at a time.
+
+    It beats central differences from about a dozen parameters on. `check` is called before every
+    eight points, and `with_prior` makes it the log-posterior.
+    """
+
+    def __init__(
+        self,
+        space: StateSpace,
+        check: Callable[[], None] = lambda: None,
+        *,
+        with_prior: bool = False,
+    ) -> None:
+        self._space, self._check, self._with_prior = space, check, with_prior
+        self._plan, self._work = _plan_for(space), space.new_work()
+        (n, p), m = space.sample.values.shape, space.layout.drift.size
+        packed = m * (m + 1) // 2
+        self._record = new_record(n, p, m)._replace(cov=lane_zeros(n, packed).reshape(n, -1))
+        loaded = self._plan.loaded.size * (m + 1)
+        sizes = space.program.constants.size, m, packed, packed, m, m, loaded
+        self._back = score.Backward(*map(lane_zeros, sizes))
+
+        states, system = space.layout.stationary, space.system
+        self._block = space.layout.packed[np.ix_(states, states)]
+        self._T_slots, self._Q_slots = (
+            np.array(
+                [[space.scope.tape.slot(table.get((i, j), 0.0)) for j in states] for i in states],
+                int,
+            ).reshape(self._block.shape)
+            for table in (system.transition, system.shocks)
+        )
+
+    def __call__(self, points: Array) -> tuple[Array, Array]:
+        space, work, back = self._space, self._work, self._back
+        points = np.array(points, float, order="C")
+        values, gradients = np.empty(len(points)), np.empty(points.shape)
+        for first in range(0, len(points), LANES):
+            self._check()
+            tape.load_points(space.program, points, first, work.values)
+            set_start(space.layout, work)
+            run_filter(space.layout, space.observed, work, self._record)
+            back.slopes[:] = back.r[:] = back.N[:] = 0.0
+            score.run_backward(
+                space.layout, space.observed, self._plan, work.values, self._record, back
+            )
+            height = work.loglike[0]
+            with np.errstate(all="ignore"):  # an impossible lane is NaN throughout
+                self._through_start()
+                if self._with_prior:
+                    back.slopes[space.log_prior_slot] += 1.0
+                    height = height + work.values[space.log_prior_slot]
+            score.unwind_steps(space.program.steps, work.values, back.slopes)
+            count = min(LANES, len(points) - first)
+            values[first : first + count] = height[:count]
+            gradients[first : first + count] = back.slopes[space.program.inputs, :count].T
+        impossible = ~np.isfinite(values)
+        values[impossible], gradients[impossible] = -np.inf, np.nan
+        return values, gradients
+
+    def _through_start(self) -> None:
+        """Add the slopes that act through a = c + T a and P = T P T' + Q, summed by doubling."""
+        work, back, states = self._work, self._back, self._space.layout.stationary
+        T, P, N = (
+            np.ascontiguousarray(x.transpose(2, 0, 1))
+            for x in (work.values[self._T_slots], work.start_cov[self._block], back.N[self._block])
+        )
+        r = back.r[states].T[:, None, :]
+        twice_in_cov, power = r.transpose(0, 2, 1) * r - N, T
+        for _ in range(_MOST_DOUBLINGS):
+            twice_in_cov = twice_in_cov + power.transpose(0, 2, 1) @ twice_in_cov @ power
+            r, power = r + r @ power, power @ power
+            if not (np.abs(power) > 1e-11).any():
+                break
+        in_T = twice_in_cov @ T @ P + r.transpose(0, 2, 1) * work.start_mean[states].T[:, None, :]
+        in_Q = twice_in_cov * (1 - np.eye(states.size) / 2)
+        slots = self._T_slots.ravel(), self._Q_slots.ravel(), self._space.layout.drift[states]
+        slopes = np.hstack([x.reshape(LANES, -1) for x in (in_T, in_Q, r)])
+        np.add.at(back.slopes, np.concatenate(slots), slopes.T)
+
+
+def _plan_for(space: StateSpace) -> score.Plan:
+    system, m, recorded = space.system, space.layout.drift.size, space.scope.tape
+    mirror = System(1, 0)
+    mirror.diffuse = [False] * m
+    mirror.transition = {(j, i): entry for (i, j), entry in system.transition.items()}
+    transposed = mirror.layout(recorded)
+    moving = [
+        (i, j, entry.slot)
+        for (j, i), entry in sorted(mirror.transition.items(), key=lambda item: item[0])
+        if isinstance(entry, Expression)
+    ]
+    terms = [term for terms in system.loadings for term in terms]
+    loaded = np.array(sorted({t.state for t in terms if isinstance(t.weight, Expression)}), int)
+    place = np.full(m, -1)
+    place[loaded] = range(loaded.size)
+    reach = max([0, *(j - i for i, j in mirror.transition)])
+    table = np.array(moving, int).reshape(-1, 3)
+    return score.Plan(transposed.transition, transposed.overflow, reach, table, loaded, place)
