@@ -1,0 +1,1 @@
+"""One cycle common to many series, and the cycle that each has of its own (Pelagatti, 2004)."""

@@ -1,0 +1,186 @@
+"""The paper's search: fit the reference alone, then let the other series join one at a time.
+
+Series join in order of their correlation with the reference, and every climb sees them in that
+order, so the order of the user's columns cannot reach the result.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError
+from cyclecore.inference import search
+from cyclecore.inference.decomposition import smoothing_at
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.optimiser import Objective, Optima, curvature_from_gradients, maximise
+from cyclecore.inference.parameters import Scope
+from cyclecore.inference.run import Progress
+from cyclecore.inference.score import Score
+from cyclecore.kernels.jit import Array
+from cyclecore.models.sectors.names import of, split
+from cyclecore.models.sectors.results import SectorFit
+
+_ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
+_JOINING_STEPS = 12
+_ROUND_STEPS, _ROUNDS = 30, 12
+_JOINING_SHARE = 0.4  # of the time, for the progress bar
+
+
+def fit_by_joining(
+    space: StateSpace, f: Objective, count: int, rng: np.random.Generator, progress: Progress[Fit]
+) -> search.Estimate:
+    """One start comes from the joining; the other `count` - 1 are spread about a first guess."""
+    check_distinct(space.sample)
+    names, slopes = _ranked(space.sample)
+    found: dict[str, float] = {}
+    joined, total = 0, len(names)
+    while True:
+        size = min(total, joined + 1 if joined < _ONE_AT_A_TIME else math.ceil(1.25 * joined))
+        stage = f"Adding {', '.join(names[joined:size][:2])} ({size} of {total})"
+        progress.report(stage, _JOINING_SHARE * (joined / total) ** 2)
+        panel = _subspace(space, names[:size])
+        score, guess = Score(panel, progress.check), _first_guess(panel, slopes)
+        start = _resumed(panel, guess, found)
+        best = _climb(score, start[None], _JOINING_STEPS, gain_left=1e-2)
+        found = dict(zip(_coordinates(panel), best.points[0], strict=True))
+        if np.isfinite(best.values[0]):
+            progress.report(stage, progress.latest[1], _interim(panel, best.points[0]))
+        if (joined := size) == total:
+            break
+
+    def report(share: float) -> None:
+        stage = f"Climbing from {count} starts" if count > 1 else "Climbing"
+        progress.report(stage, _JOINING_SHARE + (0.95 - _JOINING_SHARE) * share)
+
+    starts = np.vstack([_resumed(panel, guess, found), _scattered(panel, guess, count - 1, rng)])
+    optima = _converge(score, starts, report)
+    if not np.isfinite(optima.values[0]):
+        raise InputError(
+            "The likelihood is zero wherever the search looked. Check the fixed values and "
+            "bounds: each series needs a trend or noise variance above zero."
+        )
+    progress.report("Measuring the uncertainty", 0.95)
+    columns = [_coordinates(panel).index(name) for name in _coordinates(space)]
+    optima = Optima(optima.points[:, columns], optima.values, optima.converged)
+    del score  # its record is the largest array of the fit
+    return search.summarise(space, f, optima, Score(space, progress.check))
+
+
+def rough_params(space: StateSpace, steps: int) -> pd.Series:
+    """A few steps up from the first guess: enough to draw, with no promise of a maximum."""
+    check_distinct(space.sample)
+    guess = _first_guess(space, _ranked(space.sample)[1])
+    best = _climb(Score(space), guess[None], steps, gain_left=1e-2)
+    return search.reported_at(space, best.points).iloc[0]
+
+
+def check_distinct(sample: Sample) -> None:
+    """A series that is exactly a line, or a copy of another, makes the likelihood unbounded."""
+    changes = sample.frame().diff()
+    for name, column in changes.items():
+        if column.count() > 2 and column.std() <= 1e-9 * column.abs().mean():
+            raise InputError(f"{name!r} is a straight line, so it has no cycle; leave it out.")
+    alike = np.triu(changes.corr(min_periods=8).abs().to_numpy() > 1 - 1e-10, 1)
+    if alike.any():
+        first, second = (sample.names[i] for i in np.argwhere(alike)[0])
+        raise InputError(f"{second!r} repeats {first!r}, perhaps in other units; leave one out.")
+
+
+def _ranked(sample: Sample) -> tuple[list[str], dict[str, float]]:
+    """The joining order, and the slope of each series' yearly change on the reference's."""
+    lag = int(np.clip(sample.years(1), 1, len(sample.index) // 6))
+    changes = sample.frame().interpolate(limit_area="inside").diff(lag)
+    reference, *others = sample.names
+    closeness = changes.corr()[reference].fillna(0.0)
+    slopes = (closeness * changes.std() / changes[reference].std()).fillna(0.0)
+    others.sort(key=lambda name: (-round(abs(closeness[name]), 9), name))
+    return [reference, *others], dict(slopes)
+
+
+def _coordinates(space: StateSpace) -> list[str]:
+    return [each.parameter.name for each in space.scope.free]
+
+
+def _subspace(space: StateSpace, names: Sequence[str]) -> StateSpace:
+    """The same problem for these series. A parameter keeps its coordinate."""
+    whole, kept = space.sample, {None, *names}
+    values = whole.values[:, [whole.names.index(name) for name in names]]
+    fixed = {name: x for name, x in space.scope.fixed.items() if split(name)[1] in kept}
+    bounds = {each.parameter.name: each.coordinate.bounds for each in space.scope.free}
+    bounds = {name: pair for name, pair in bounds.items() if split(name)[1] in kept}
+    sample = Sample(np.ascontiguousarray(values), whole.index, tuple(names))
+    return StateSpace(space.model, sample, Scope("search", fixed=fixed, bounds=bounds))
+
+
+def _first_guess(space: StateSpace, slopes: Mapping[str, float]) -> Array:
+    loadings = {of("loading", name): slope for name, slope in slopes.items()}
+    point = []
+    for each in space.scope.free:
+        coordinate, slope = each.coordinate, loadings.get(each.parameter.name, math.nan)
+        usable = coordinate.bounds[0] < slope < coordinate.bounds[1]
+        point.append(coordinate.from_value(slope) if usable else coordinate.at_share(0.5))
+    return np.array(point, float)
+
+
+def _resumed(space: StateSpace, guess: Array, found: Mapping[str, float]) -> Array:
+    """The last step's estimates, moved off any bound, where a zero slope would hold them."""
+    point = guess.copy()
+    for j, each in enumerate(space.scope.free):
+        if each.parameter.name in found:
+            coordinate = each.coordinate
+            (low, high), (first, last) = coordinate.bounds, coordinate.typical
+            value = coordinate.to_value(found[each.parameter.name])
+            inside = np.clip(value, low + (first - low) / 2 if low > -math.inf else low, None)
+            inside = min(inside, high - (high - last) / 2) if high < math.inf else inside
+            point[j] = coordinate.from_value(inside)
+    return point
+
+
+def _scattered(space: StateSpace, guess: Array, count: int, rng: np.random.Generator) -> Array:
+    """Spread in all but the loadings and drifts, whose first guesses are good."""
+    points = search.spread_points(space.scope.free, count, rng)
+    guessed = [split(name)[0] in ("loading", "drift") for name in _coordinates(space)]
+    shared = [split(name)[1] is None for name in _coordinates(space)]
+    return np.asarray(guess + (points - guess) * np.select([guessed, shared], [0.0, 1.0], 0.5))
+
+
+def _climb(score: Score, starts: Array, steps: int, gain_left: float = 1e-9) -> Optima:
+    curvature = curvature_from_gradients(score, starts[0], rough=True)
+    return maximise(score, starts, most_steps=steps, curvature=curvature, gain_left=gain_left)
+
+
+def _converge(score: Score, starts: Array, report: Callable[[float], None]) -> Optima:
+    """Climb in rounds, each with the curvature at the best start that is still on its way."""
+    points, values = starts.copy(), np.zeros(len(starts))
+    converged, going = np.zeros(len(starts), bool), np.arange(len(starts))
+    for round_number in range(_ROUNDS):
+        report(max(1 - 0.6**round_number, 1 - going.size / len(starts)))
+        optima = _climb(score, points[going], _ROUND_STEPS)
+        points[going], values[going] = optima.points, optima.values
+        converged[going] = optima.converged
+        going = going[~optima.converged & np.isfinite(optima.values)]
+        if going.size == 0:
+            break
+    order = np.argsort(-values, kind="stable")
+    return Optima(points[order], values[order], converged[order])
+
+
+def _interim(space: StateSpace, point: Array) -> SectorFit:
+    """The fit so far, marked as not converged."""
+    table = search.reported_at(space, point[None])
+    params = table.iloc[0].rename(None)
+    smoothing = smoothing_at(space.model, space.sample, params)
+    estimate = search.Estimate(
+        params=params,
+        covariance=pd.DataFrame(np.nan, params.index, params.index),
+        estimated=tuple(each.reported_name for each in space.scope.free),
+        on_bound=(),
+        modes=table.assign(loglike=smoothing.loglike, starts=1),
+        converged=False,
+        curved=True,
+    )
+    return SectorFit(space.model, space.sample, smoothing, estimate)

@@ -1,0 +1,195 @@
+"""Stage one: equation (13) of Pelagatti (2004)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import MOST_DATES, Data, Sample
+from cyclecore.errors import InputError, finite_number, whole_number
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.optimiser import Objective
+from cyclecore.inference.parameters import Parameter, Scope, Values
+from cyclecore.inference.priors import Normal
+from cyclecore.inference.run import Progress
+from cyclecore.inference.search import Estimate
+from cyclecore.inference.system import System
+from cyclecore.models import blocks
+from cyclecore.models.components import (
+    LARGEST_DAMPING,
+    damping_parameter,
+    drift_parameter,
+    period_parameter,
+    trend_size,
+)
+from cyclecore.models.linear import LinearModel
+from cyclecore.models.sectors.joining import fit_by_joining
+from cyclecore.models.sectors.names import of, split
+from cyclecore.models.sectors.results import SectorDecomposition, SectorFit, SectorPosterior
+
+Shape = float | Literal["free", "paper"]
+
+_PAPER_FREQUENCY, _PAPER_DAMPING = 0.5, 0.7  # for one quarter
+
+
+@dataclass(frozen=True)
+class SectorCycles(LinearModel):
+    """Each series is its own trend, plus a multiple of one common cycle, plus noise.
+
+    It takes a DataFrame whose first column is the reference: its loading is one, so the cycle is in
+    its units. `trend_order` is one order for all, or a mapping from column to order, with 1 for
+    columns left out. `drift` gives each trend of order 1 a mean change. `period` (in observations)
+    and `damping` are numbers to hold, "free" to estimate them, or "paper" for 3.14 years and 0.7 a
+    quarter at any frequency. `own_orders` are the trend and cycle orders of stage two, which
+    filters each series net of the common cycle.
+    """
+
+    trend_order: int | Mapping[str, int] | tuple[tuple[str, int], ...] = 1
+    cycle_order: int = 4
+    drift: bool = True
+    period: Shape = "free"
+    damping: Shape = "free"
+    own_orders: tuple[int, int] = (2, 4)
+
+    multivariate = True
+    default_starts = 8
+    decomposition_type = SectorDecomposition
+    fit_type = SectorFit
+    posterior_type = SectorPosterior
+
+    if TYPE_CHECKING:
+
+        def fit(self, y: Data, **options: Any) -> SectorFit: ...
+        def decompose(self, y: Data, params: Values) -> SectorDecomposition: ...
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "trend_order", _checked_orders(self.trend_order))
+        whole_number("cycle_order", self.cycle_order, 1, 8)
+        for name, low, high in (("period", 2, math.inf), ("damping", 0, LARGEST_DAMPING)):
+            value = getattr(self, name)
+            if isinstance(value, str):
+                if value not in ("free", "paper"):
+                    raise InputError(f"{name} must be a number, 'free' or 'paper', not {value!r}.")
+            elif not low <= finite_number(name, value) <= high:
+                raise InputError(f"{name} must be from {low:g} to {high:g}, not {value:g}.")
+        if not isinstance(self.own_orders, tuple | list) or len(self.own_orders) != 2:
+            raise InputError("own_orders must be a trend order and a cycle order, such as (2, 4).")
+        trend = whole_number("The own trend's order", self.own_orders[0], 1, 4)
+        cycle = whole_number("The own cycle's order", self.own_orders[1], 1, 8)
+        object.__setattr__(self, "own_orders", (trend, cycle))
+
+    @property
+    def title(self) -> str:
+        return "Sector cycles"
+
+    def order_of(self, series: str) -> int:
+        """The order of this series' trend."""
+        orders = self.trend_order
+        return orders if isinstance(orders, int) else dict(orders).get(series, 1)
+
+    def _sample(self, y: Data) -> Sample:
+        sample = super()._sample(y)
+        if len(sample.names) < 2:
+            raise InputError(
+                f"A common cycle needs at least two series, but there is only {sample.names[0]!r}. "
+                "Give a table whose first column is the reference, or use the Butterworth model."
+            )
+        for series in {} if isinstance(self.trend_order, int) else dict(self.trend_order):
+            if series not in sample.names:
+                raise InputError(
+                    f"trend_order names {series!r}, but the columns are {', '.join(sample.names)}."
+                )
+        return sample
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        for name, value in paper_shape(sample).items():
+            chosen = getattr(self, name)
+            if chosen != "free" and not scope.mentions(name):
+                scope.fixed[name] = value if chosen == "paper" else float(chosen)
+        period = scope.value(period_parameter("period", sample))
+        damping = scope.value(damping_parameter("damping", sample))
+        factor = blocks.cycle_variance_factor(period, damping, self.cycle_order, balanced=False)
+        size = 1.5 * sample.scales[0] * math.sqrt(sample.years(1))
+        variance = scope.variance("cycle_var", size, sd_name="cycle_sd", factor=factor)
+        cycle = blocks.cycle_states(
+            system, period, damping, variance, self.cycle_order, balanced=False
+        )
+        system.track("cycle", cycle)
+        for s, name in enumerate(sample.names):
+            ratio, anything = sample.scales[s] / sample.scales[0], (-math.inf, math.inf)
+            loading = Parameter(of("loading", name), anything, (0, ratio), Normal(0, 2 * ratio))
+            weight = scope.value(loading) if s else 1.0
+            self._add_trend(system, scope, sample, s)
+            system.observe(of("common", name), cycle, series=s, loading=weight)
+            noise = scope.variance(
+                of("noise_var", name), 0.5 * sample.scales[s], sd_name=of("noise_sd", name)
+            )
+            system.set_noise(s, noise, name=of("noise", name))
+
+    def _add_trend(self, system: System, scope: Scope, sample: Sample, s: int) -> None:
+        name = sample.names[s]
+        order = self.order_of(name)
+        size = trend_size(sample, order, s)
+        states = blocks.trend_states(system, order, sample.first_value(s))
+        variance = scope.variance(of("trend_var", name), size, sd_name=of("trend_sd", name))
+        system.set_shock(states[-1], states[-1], variance)
+        if self.drift and order == 1:
+            drift = drift_parameter(of("drift", name), sample.mean_change(s), 2 * size)
+            system.drift[states[0]] = scope.value(drift)
+        system.observe(of("trend", name), states[0], series=s)
+
+    def _search(
+        self,
+        space: StateSpace,
+        f: Objective,
+        count: int,
+        rng: np.random.Generator,
+        progress: Progress[Fit],
+    ) -> Estimate:
+        return fit_by_joining(space, f, count, rng, progress)
+
+    def simulate(
+        self, params: Values, dates: int | pd.Index, *, seed: int | None = None
+    ) -> pd.DataFrame:
+        """A new table of the series that `params` names, with the reference first."""
+        if not isinstance(dates, pd.Index):
+            dates = pd.RangeIndex(whole_number("dates", dates, 12, MOST_DATES))
+        given = Scope("evaluate", fixed=params).fixed
+        names = [name for name in dict.fromkeys(split(key)[1] for key in given) if name is not None]
+        if not names:
+            raise InputError("The parameters name no series; write them like 'trend_var[total]'.")
+        names.sort(key=lambda name: of("loading", name) in given)
+        placeholder = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
+        return self.decompose(placeholder, given).simulate(seed=seed)
+
+
+def paper_shape(sample: Sample) -> dict[str, float]:
+    """The paper's period and damping, at the sample's frequency."""
+    quarter = sample.years(1) / 4
+    period = 2 * math.pi / _PAPER_FREQUENCY * quarter
+    return {"period": period, "damping": _PAPER_DAMPING ** (1 / quarter)}
+
+
+def _checked_orders(orders: Any) -> int | tuple[tuple[str, int], ...]:
+    """A mapping becomes pairs, which can be hashed."""
+    if not isinstance(orders, Mapping | tuple | list | pd.Series):
+        return whole_number("trend_order", orders, 1, 4)
+    try:
+        pairs = dict(orders).items()
+    except (TypeError, ValueError):
+        raise InputError(
+            "trend_order must be one order, or a mapping such as {'construction': 2}."
+        ) from None
+    return tuple(
+        sorted((str(name), whole_number(f"{name}'s trend_order", m, 1, 4)) for name, m in pairs)
+    )
+
+
+def pelagatti() -> SectorCycles:
+    """The paper's model: random walks without drift, and a fourth-order cycle of 3.14 years."""
+    return SectorCycles(drift=False, period="paper", damping="paper")

@@ -1,0 +1,132 @@
+"""Stage two: each series, net of the common cycle, is split into a trend and a cycle of its own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError
+from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.fit import Fit
+from cyclecore.kernels.jit import Array
+from cyclecore.models.butterworth import Butterworth
+
+_STARTS = 4
+_NOTHING = 1e-6  # of a series' typical change
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OwnCycles:
+    """Each table has a column for each series. `own[name]` is that series' Butterworth result."""
+
+    _results: Mapping[str, Decomposition]
+    _cycle: pd.DataFrame  # the common cycle's mean and sd
+    _loadings: pd.Series
+
+    def __getitem__(self, series: str) -> Decomposition:
+        if series not in self._results:
+            names = ", ".join(self._results)
+            raise InputError(f"There is no series {series!r}. Choose from {names}.")
+        return self._results[series]
+
+    def _gathered(self, component: str, column: str = "mean") -> pd.DataFrame:
+        return pd.DataFrame({n: x.bands(component)[column] for n, x in self._results.items()})
+
+    @property
+    def net(self) -> pd.DataFrame:
+        """The data less their part of the common cycle: equation (14)."""
+        return pd.DataFrame({name: x.sample.series() for name, x in self._results.items()})
+
+    @property
+    def common(self) -> pd.DataFrame:
+        """The common cycle times each loading."""
+        return pd.DataFrame({name: x * self._cycle["mean"] for name, x in self._loadings.items()})
+
+    @property
+    def trends(self) -> pd.DataFrame:
+        return self._gathered("trend")
+
+    @property
+    def cycles(self) -> pd.DataFrame:
+        """The series' own cycles."""
+        return self._gathered("cycle")
+
+    @property
+    def growth(self) -> pd.DataFrame:
+        """The change in each series' whole cycle, common plus own: below zero in a contraction.
+
+        It is NaN before a series' first observation and after its last.
+        """
+        covered = self.net.interpolate(limit_area="inside").notna()
+        return (self.common + self.cycles).where(covered).diff()
+
+    def bands(self, series: str, level: float = 0.9) -> pd.DataFrame:
+        """For one series' own cycle, taking the common cycle and the parameters as known."""
+        return self[series].bands("cycle", level)
+
+    @property
+    def variance_shares(self) -> pd.DataFrame:
+        """Each cycle's expected mean square, given the data, over the series' observed dates.
+
+        The variance of the smoothed paths alone would understate the cycle that is harder to see.
+        """
+        seen = self.net.notna()
+        own = (self.cycles**2 + self._gathered("cycle", "sd") ** 2).where(seen).mean()
+        square = self._cycle["mean"] ** 2 + self._cycle["sd"] ** 2
+        common = seen.mul(square, axis=0).sum() / seen.sum() * self._loadings**2
+        shares = {"common": common / (common + own), "own": own / (common + own)}
+        sizes = {"common_sd": np.sqrt(common), "own_sd": np.sqrt(own)}
+        return pd.DataFrame(shares | sizes).rename_axis("series")
+
+    @property
+    def notices(self) -> list[str]:
+        fits = {name: x for name, x in self._results.items() if isinstance(x, Fit)}
+        failed = [name for name, fit in fits.items() if not fit.converged]
+        absent = [name for name, x in self._results.items() if x.params["cycle_var"] == 0]
+        lines = {
+            "The search for an own cycle did not converge for {}.": failed,
+            "No own cycle is found in {}: its variance is on its bound at 0.": absent,
+        }
+        return [line.format(", ".join(names)) for line, names in lines.items() if names]
+
+    def __repr__(self) -> str:
+        lines = ["Common and own cycles", self.variance_shares.to_string()]
+        return "\n".join(lines + [f"Note: {notice}" for notice in self.notices])
+
+
+def filter_own_cycles(
+    sample: Sample,
+    cycle: pd.DataFrame,
+    loadings: pd.Series,
+    orders: tuple[int, int],
+    shape: Mapping[str, float],
+    params: Mapping[str, pd.Series] | None = None,
+) -> OwnCycles:
+    """`shape` holds the period and damping. The rest is estimated, unless `params` gives it."""
+    model = Butterworth(*orders, drift=orders[0] == 1)
+    results: dict[str, Decomposition] = {}
+    for s, name in enumerate(sample.names):
+        net = sample.values[:, s] - loadings[name] * cycle["mean"].to_numpy()
+        one = Sample(net[:, None], sample.index, (name,))
+        if _is_straight(net, _NOTHING * sample.scales[s]):
+            results[name] = model.decompose(
+                one, {**_all_trend(one, sample.scales[s], model), **shape}
+            )
+        elif params is None or name not in params:
+            results[name] = model.fit(one, fixed=shape, starts=_STARTS, threads=1)
+        else:
+            results[name] = model.decompose(one, {**params[name], **shape})
+    return OwnCycles(results, cycle, loadings)
+
+
+def _is_straight(values: Array, tolerance: float) -> bool:
+    """The common cycle can be all that moves a series, which leaves nothing to estimate."""
+    dates = np.flatnonzero(~np.isnan(values))
+    return bool(np.ptp(np.diff(values[dates]) / np.diff(dates)) < tolerance)
+
+
+def _all_trend(net: Sample, scale: float, model: Butterworth) -> dict[str, float]:
+    params = {"trend_var": 0.0, "cycle_var": 0.0, "noise_var": (_NOTHING * scale) ** 2}
+    return params | ({"drift": net.mean_change()} if model.drift else {})

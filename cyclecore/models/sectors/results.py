@@ -1,0 +1,169 @@
+"""What a sector model's results add: loadings, and stage two."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.posterior import LinearPosterior
+from cyclecore.inference.residuals import outlier_notices
+from cyclecore.inference.result import Result
+from cyclecore.inference.sandwich import robust_covariance
+from cyclecore.models.sectors.names import of, split
+from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
+
+_LEVEL = 0.9
+_WEAK_REFERENCE = 0.1  # the cycle's size over the reference's typical change
+_TOO_ROUGH = 2.5
+
+
+class _Sectors(Result):
+    model: Any
+    params: Any
+
+    def _loadings(self) -> pd.DataFrame:
+        names, scales = self.sample.names, np.array(self.sample.scales)
+        params = self.params
+        loading = np.array([1.0, *(params[of("loading", name)] for name in names[1:])])
+        columns = {"loading": loading, "scaled": loading * scales[0] / scales}
+        return pd.DataFrame(columns, pd.Index(names, name="series"))
+
+    def _by_series(self, values: Mapping[str, float]) -> list[float]:
+        return [values.get(of("loading", name), np.nan) for name in self.sample.names]
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """A row for each series. `scaled` is the loading times sd(Δ reference) / sd(Δ series)."""
+        return self._loadings()
+
+    def _own_at(self, params: Mapping[str, pd.Series] | None = None) -> OwnCycles:
+        bands = self.bands("cycle")
+        assert bands is not None
+        shape = {name: self.params[name] for name in ("period", "damping")}
+        loadings = self._loadings()["loading"]
+        return filter_own_cycles(self.sample, bands, loadings, self.model.own_orders, shape, params)
+
+    @cached_property
+    def own(self) -> OwnCycles:
+        """Stage two, run when it is first asked for: each series' trend and own cycle."""
+        return self._own_at()
+
+    @property
+    def variance_shares(self) -> pd.DataFrame:
+        """Each series' cyclical variance, split into the shares `common` and `own`."""
+        return self.own.variance_shares
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SectorDecomposition(_Sectors, Decomposition):
+    """Components are "cycle", then "trend[x]", "common[x]" and "noise[x]" for each series x."""
+
+    model: Any
+
+    @property
+    def notices(self) -> list[str]:
+        return [*self.sample.notices, *self._outliers(), *self._cycle_notices()]
+
+    def _outliers(self) -> list[str]:
+        """One crisis shows in every sector, so only the first series with outliers is spelt out."""
+        found = outlier_notices(self.residuals)
+        if len(found) < 2:
+            return found
+        return [f"{found[0]} There are outliers in {len(found) - 1} more of the series."]
+
+    def _cycle_notices(self) -> list[str]:
+        reference, size = self.sample.names[0], self.derived["cycle_sd"]
+        path = self.bands("cycle")
+        shown = np.sqrt((path["mean"] ** 2 + path["sd"] ** 2).mean())
+        if size < _WEAK_REFERENCE * self.sample.scales[0]:
+            return [
+                f"The reference, {reference}, has almost none of the common cycle, so the loadings "
+                "mean little. Put a more cyclical series first, or change the period."
+            ]
+        if size > _TOO_ROUGH * shown:
+            return [
+                f"The cycle's standard deviation is {size / shown:.0f} times that of its own path: "
+                "the data are rougher than this cycle can be. Exclude outliers, lower the cycle's "
+                "order or damping, or average the data to quarters."
+            ]
+        rigid = self.params[of("trend_var", reference)] == 0
+        if rigid and self.model.order_of(reference) == 1:
+            return [
+                f"The trend of {reference} is a straight line, so the common cycle carries its "
+                "slow movements too. Trends of order 2 usually keep them apart."
+            ]
+        return []
+
+    def _table(self) -> pd.DataFrame:
+        return self.loadings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SectorFit(Fit, SectorDecomposition):
+    @cached_property
+    def _robust_errors(self) -> pd.Series:
+        covariance = robust_covariance(self)
+        return pd.Series(np.sqrt(np.diag(covariance)), covariance.index)
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """A row for each series: the loading, its uncertainty, and the test that it is zero.
+
+        `scaled` is the loading times sd(Δ reference) / sd(Δ series). `std_error`, and with it the
+        90% interval and `p_value`, allows for the sectors' own cycles and for fat tails, which
+        stage one leaves out. `plain_error` comes from the observed information alone.
+        """
+        table = self._loadings()
+        loading, plain = table["loading"], np.array(self._by_series(self.std_errors))
+        error = np.maximum(self._by_series(self._robust_errors), plain)
+        half = special.ndtri((1 + _LEVEL) / 2) * error
+        return table.assign(
+            std_error=error,
+            lower=loading - half,
+            upper=loading + half,
+            p_value=2 * special.ndtr(-np.abs(loading / error)),
+            plain_error=plain,
+        )
+
+    @property
+    def notices(self) -> list[str]:
+        """Variances at zero are common here, so they share one notice."""
+        zero = [n for n in self.estimate.on_bound if split(n)[1] and self.params[n] == 0]
+        singly = {self._bound_notice(name) for name in zero} if len(zero) > 1 else set()
+        notices = [notice for notice in super().notices if notice not in singly]
+        if singly:
+            notices.append(f"On their bound at 0, with no standard error: {', '.join(zero)}.")
+        return notices + self.own.notices
+
+    def _table(self) -> pd.DataFrame:
+        return self.loadings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SectorPosterior(_Sectors, LinearPosterior):
+    """Stage two works from the posterior mean of the cycle and the median loadings."""
+
+    model: Any
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """Posterior medians, with their sd, 90% interval and probability of being above zero."""
+        draws, tail = self.draws, (1 - _LEVEL) / 2
+        columns = {
+            "std_error": draws.std(),
+            "lower": draws.quantile(tail),
+            "upper": draws.quantile(1 - tail),
+            "p_positive": (draws > 0).mean(),
+        }
+        return self._loadings().assign(**{n: self._by_series(x) for n, x in columns.items()})
+
+    @cached_property
+    def at_median(self) -> SectorDecomposition:
+        result: SectorDecomposition = self.model.decompose(self.sample, self.params)
+        return result
