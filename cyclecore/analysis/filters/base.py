@@ -2,11 +2,13 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError
 from cyclecore.inference.moments import frequencies_of
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
@@ -28,17 +30,83 @@ class Filter(Result):
         """The frequency response of the filter that takes the series to its cycle."""
 
     def gain(self, periods: object) -> pd.DataFrame:
-        """The share of a wave's amplitude that goes to each component, far from the sample's ends."""
+        """The share of a wave's amplitude that goes to each component, far from the ends."""
         response = self._cycle_response(frequencies_of(periods))
         index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
         return pd.DataFrame({"trend": np.abs(1 - response), "cycle": np.abs(response)}, index)
 
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BridgingFilter(Filter):
+    """A filter that needs consecutive values, and so draws a straight line across each gap."""
+
     @property
-    def _y(self) -> Array:
-        return self.sample.values[:, 0]
+    @abstractmethod
+    def _cycle(self) -> Array:
+        """One value for each of `_bridged`; NaN where the filter gives none."""
+
+    @abstractmethod
+    def _real_time_cycle(self) -> Array:
+        """Likewise, each the last value of the filter run on the data up to that date."""
+
+    @cached_property
+    def _bridged(self) -> Array:
+        return bridged(self.sample)
+
+    def _on_all_dates(self, values: Array) -> Array:
+        first, dates = int(np.isnan(self.sample.values[:, 0]).argmin()), len(self.sample.index)
+        return np.pad(values, (first, dates - first - values.size), constant_values=np.nan)
 
     def _split(self, cycle: Array) -> pd.DataFrame:
-        return pd.DataFrame({"trend": self._y - cycle, "cycle": cycle}, self.sample.index)
+        columns = {"trend": self._bridged - cycle, "cycle": cycle}
+        return pd.DataFrame(
+            {n: self._on_all_dates(x) for n, x in columns.items()}, self.sample.index
+        )
+
+    @property
+    def components(self) -> pd.DataFrame:
+        return self._split(self._cycle)
+
+    @cached_property
+    def _filtered(self) -> pd.DataFrame:
+        # Inside a gap the straight line already knows its far end, so the last estimate stands.
+        table = self._split(self._real_time_cycle())
+        table[np.isnan(self.sample.values[:, 0])] = np.nan
+        return table.ffill(limit_area="inside")
+
+    @property
+    def filtered(self) -> pd.DataFrame:
+        return self._filtered.copy()
+
+    @property
+    def notices(self) -> list[str]:
+        gaps, notices = describe_gaps(self.sample), super().notices
+        if gaps:
+            notices.append(
+                f"There is no observation at {gaps}. The filter draws a straight line across a "
+                "gap, and gives nothing before the first observation or after the last."
+            )
+        return notices
+
+
+def bridged(sample: Sample) -> Array:
+    """From the first observation to the last, with gaps interpolated."""
+    values = sample.values[:, 0]
+    seen = np.flatnonzero(~np.isnan(values))
+    return np.asarray(np.interp(np.arange(seen[0], seen[-1] + 1), seen, values[seen]))
+
+
+def require_length(sample: Sample, needed: int, what: str, remedy: str) -> None:
+    if (length := bridged(sample).size) < needed:
+        raise InputError(
+            f"{what} needs at least {needed} dates, but {sample.names[0]!r} covers {length}. Use a "
+            f"longer sample or {remedy}."
+        )
+
+
+def lag_response(weights: Array, frequencies: Array) -> Array:
+    """The frequency response of weights[0] + weights[1] L + ..."""
+    return np.asarray(np.polynomial.polynomial.polyval(np.exp(-1j * frequencies), weights))
 
 
 def describe_gaps(sample: Sample) -> str:

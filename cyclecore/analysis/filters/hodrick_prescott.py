@@ -67,7 +67,8 @@ class HodrickPrescott(Filter):
         return self._around(self._states.filtered_mean[:, 0]).ffill().fillna(0.0)
 
     def _around(self, trend: Array) -> pd.DataFrame:
-        return pd.DataFrame({"trend": trend, "cycle": self._y - trend}, self.sample.index)
+        cycle = self.sample.values[:, 0] - trend
+        return pd.DataFrame({"trend": trend, "cycle": cycle}, self.sample.index)
 
     @property
     def notices(self) -> list[str]:
@@ -81,7 +82,7 @@ class HodrickPrescott(Filter):
         if not self.one_sided:
             odds = 16 * self.smoothing * np.sin(frequencies / 2) ** 4
             return np.asarray(odds / (1 + odds))
-        # The cycle is θ2 (1 - L)² / θ(L) y, with θ(L) the invertible MA(2) of the second differences.
+        # The cycle is θ2 (1 - L)² / θ(L) y, with θ(L) the MA(2) of the second differences.
         step = 1j / math.sqrt(self.smoothing)
         half_gap = np.sqrt(step + step**2 / 4)
         root = min(1 + step / 2 - half_gap, 1 + step / 2 + half_gap, key=abs)

@@ -1,0 +1,141 @@
+"""Two approximations to the ideal band-pass filter."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
+from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.errors import InputError, positive_number, whole_number
+from cyclecore.kernels.jit import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _BandPass(BridgingFilter):
+    """The "trend" is all that the band leaves out, short noise included."""
+
+    shortest: float  # in observations
+    longest: float
+
+    def _ideal_weights(self, count: int) -> Array:
+        """At lags 0 to count - 1."""
+        high, low, lags = 2 / self.shortest, 2 / self.longest, np.arange(count)
+        return np.asarray(high * np.sinc(high * lags) - low * np.sinc(low * lags))
+
+    @property
+    def _band(self) -> str:
+        year = self.sample.years(1)
+        return f"{self.shortest / year:.3g} to {self.longest / year:.3g} years"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BaxterKing(_BandPass):
+    lags: int
+
+    @property
+    def method(self) -> str:
+        return f"Baxter-King ({self._band})"
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series({"shortest": self.shortest, "longest": self.longest, "lags": self.lags})
+
+    @cached_property
+    def _weights(self) -> Array:
+        half = self._ideal_weights(self.lags + 1)
+        weights = np.concatenate([half[:0:-1], half])
+        return np.asarray(weights - weights.mean())
+
+    @cached_property
+    def _cycle(self) -> Array:
+        inner = np.convolve(self._bridged - self._bridged[0], self._weights, "valid")
+        return np.pad(inner, self.lags, constant_values=np.nan)
+
+    def _real_time_cycle(self) -> Array:
+        return np.full(self._bridged.size, np.nan)
+
+    def _cycle_response(self, frequencies: Array) -> Array:
+        centring = np.exp(1j * frequencies * self.lags)
+        return np.asarray((lag_response(self._weights, frequencies) * centring).real)
+
+    def _table(self) -> pd.DataFrame:
+        return self.components.dropna().tail(4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChristianoFitzgerald(_BandPass):
+    """The ideal filter on a random walk's forecasts and backcasts, written on its changes."""
+
+    drift: bool
+
+    @property
+    def method(self) -> str:
+        return f"Christiano-Fitzgerald ({self._band})"
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series({"shortest": self.shortest, "longest": self.longest})
+
+    @cached_property
+    def _change_weights(self) -> Array:
+        """On the latest change, the one before, and so on. Later changes take the opposite sign."""
+        ideal = self._ideal_weights(self._bridged.size - 1)
+        return np.asarray(np.cumsum(ideal) - ideal[0] / 2)
+
+    def _from_past(self, changes: Array) -> Array:
+        return np.append(0.0, np.convolve(changes, self._change_weights)[: changes.size])
+
+    @cached_property
+    def _cycle(self) -> Array:
+        changes = np.diff(self._bridged)
+        changes = changes - self.drift * changes.mean()
+        return np.asarray(self._from_past(changes) - self._from_past(changes[::-1])[::-1])
+
+    def _real_time_cycle(self) -> Array:
+        changes = np.diff(self._bridged)
+        drift_so_far = self.drift * np.cumsum(changes) / np.arange(1, changes.size + 1)
+        from_drift = np.append(0.0, drift_so_far * self._change_weights.cumsum())
+        return np.asarray(self._from_past(changes) - from_drift)
+
+    def _cycle_response(self, frequencies: Array) -> Array:
+        # Far from the ends the weights are the ideal ones, which halve a wave exactly at an edge.
+        periods = 2 * np.pi / frequencies
+        edges = [self.longest] + [self.shortest] * (self.shortest > 2)
+        at_edge = np.isclose(periods[:, None], edges, rtol=1e-12).any(axis=1)
+        inside = (periods >= self.shortest - 1e-9) & (periods <= self.longest)
+        return np.where(at_edge, 0.5, 1.0 * inside)
+
+
+def _band(sample: Sample, shortest: float, longest: float) -> tuple[float, float]:
+    if positive_number("shortest", shortest) >= positive_number("longest", longest):
+        raise InputError(f"The band must run from short to long, not {shortest:g} to {longest:g}.")
+    if sample.years(longest) <= 2:
+        raise InputError("Cycles that short cannot be seen at this data's frequency.")
+    return max(sample.years(shortest), 2.0), sample.years(longest)
+
+
+def baxter_king(
+    y: Data, shortest: float = 1.5, longest: float = 8.0, lags: int | None = None
+) -> BaxterKing:
+    """Keep the cycles of `shortest` to `longest` years, with a symmetric moving average.
+
+    It reaches `lags` observations each way, by default three years. That many are NaN at each end,
+    and it has no one-sided form, so `filtered` is all NaN.
+    """
+    sample = as_sample(y, single=True)
+    lags = whole_number("lags", round(sample.years(3)) if lags is None else lags, 1, MOST_DATES)
+    require_length(sample, 2 * lags + 1, f"Baxter-King with {lags} lags", "fewer lags")
+    return BaxterKing(sample, *_band(sample, shortest, longest), lags)
+
+
+def christiano_fitzgerald(
+    y: Data, shortest: float = 1.5, longest: float = 8.0, drift: bool = True
+) -> ChristianoFitzgerald:
+    """Keep the cycles of `shortest` to `longest` years, using the whole sample at every date.
+
+    The weights are the best ones for a random walk. `drift` removes the mean change first.
+    """
+    sample = as_sample(y, single=True)
+    return ChristianoFitzgerald(sample, *_band(sample, shortest, longest), bool(drift))

@@ -1,0 +1,171 @@
+"""The BN filter of Kamber, Morley and Wong: an AR model with a low signal-to-noise ratio imposed.
+
+Every step needs only the cross-products of the lagged changes, so refitting at each date is cheap.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import linalg, special
+
+from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
+from cyclecore.data.sample import Data, as_sample
+from cyclecore.errors import positive_number, probability, whole_number
+from cyclecore.kernels.jit import Array
+
+_DELTAS = np.arange(20, 2001) * 0.0005
+_PRIOR_VARIANCE = 0.5  # over the squared lag
+_MOST_LAGS = 60
+_MOST_DEFAULT_LAGS = 36
+
+
+def _fewest_changes(lags: int) -> int:
+    return 2 * lags + 2
+
+
+def _lagged(values: Array, lags: int) -> Array:
+    """Lags 0 to `lags` in columns, with zeros before the sample."""
+    return sliding_window_view(np.pad(values, (lags, 0)), lags + 1)[:, ::-1]
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    delta: float
+    phi: Array
+
+    @property
+    def weights(self) -> Array:
+        """Of the latest demeaned changes in the cycle: minus all the growth that they forecast."""
+        return np.asarray(-np.cumsum(self.phi[::-1])[::-1] * math.sqrt(self.delta))
+
+
+def _estimate(products: Array, sums: Array, count: int, delta: float | None) -> _Estimate:
+    """From the cross-products and sums of `count` demeaned changes at lags 0 to p."""
+    p = len(products) - 1
+    past, cross = products[1:, 1:], products[1:, 0]
+    noise = (products[0, 0] - cross @ np.linalg.lstsq(past, cross)[0]) / (count - p)
+    # phi = total e1 + D b, where b, the coefficients on second differences, has the prior.
+    D = np.eye(p, p - 1) - np.eye(p, p - 1, -1)
+    prior = max(noise, 1e-12) * np.diag(np.arange(1, p) ** 2 / _PRIOR_VARIANCE)
+    b = np.linalg.solve(D.T @ past @ D + prior, D.T @ np.column_stack([cross, -past[:, 0]]))
+    line = D @ b  # phi = line @ (1, total)
+    line[0, 1] += 1
+    if delta is None:
+        totals = np.stack([np.ones(_DELTAS.size), 1 - _DELTAS**-0.5])
+        tails = np.cumsum(line[::-1], axis=0)[::-1]
+        spread = products[:-1, :-1] - np.outer(sums[:-1], sums[:-1]) / count
+        errors = np.vstack([[1.0, 0.0], -line])
+        amplitude, misfit = (
+            (form @ totals * totals).sum(axis=0)
+            for form in (tails.T @ spread @ tails, errors.T @ products @ errors)
+        )
+        falling = np.diff(_DELTAS * amplitude / np.maximum(misfit, 1e-300)) <= 0
+        delta = float(_DELTAS[falling.argmax() if falling.any() else -1])
+    return _Estimate(delta, line @ [1.0, 1 - delta**-0.5])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BNFilter(BridgingFilter):
+    lags: int
+    imposed_delta: float | None
+
+    @property
+    def method(self) -> str:
+        return f"BN filter (δ = {self.delta:.3g})"
+
+    @property
+    def delta(self) -> float:
+        """The variance of the trend's shocks over that of the forecast errors."""
+        return self._fit.delta
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series({"lags": self.lags, "delta": self.delta, "cycle_se": self._standard_error})
+
+    @cached_property
+    def _changes(self) -> Array:
+        changes = np.diff(self._bridged)
+        return np.asarray((changes - changes.mean()) / self.sample.scales[0])
+
+    @cached_property
+    def _fit(self) -> _Estimate:
+        X = _lagged(self._changes, self.lags)
+        return _estimate(X.T @ X, X.sum(axis=0), len(X), self.imposed_delta)
+
+    @cached_property
+    def _cycle(self) -> Array:
+        cycle = _lagged(self._changes, self.lags - 1) @ self._fit.weights
+        return np.append(0.0, cycle * self.sample.scales[0])
+
+    def _real_time_cycle(self) -> Array:
+        values = np.fromiter(self._refitted(), float) * self.sample.scales[0]
+        return np.pad(values, (self._bridged.size - values.size, 0), constant_values=np.nan)
+
+    def _refitted(self) -> Iterator[float]:
+        # The mean so far comes off the observed lags only, so sums over their mask are kept too.
+        changes, size = self._changes, self.lags + 1
+        rows = np.hstack([_lagged(changes, self.lags), _lagged(np.ones(changes.size), self.lags)])
+        products, identity = np.zeros((2 * size, 2 * size)), np.eye(size)
+        for count, row in enumerate(rows, 1):
+            products += np.outer(row, row)
+            if count >= _fewest_changes(self.lags):
+                demean = np.hstack([identity, -products[0, size] / count * identity])
+                sums = demean @ products[size]
+                fit = _estimate(demean @ products @ demean.T, sums, count, self.imposed_delta)
+                yield float((demean @ row)[:-1] @ fit.weights)
+
+    @cached_property
+    def _standard_error(self) -> float:
+        """The cycle's sd under the fitted AR, with an unrestricted AR's shock variance."""
+        companion = np.vstack([self._fit.phi, np.eye(self.lags - 1, self.lags)])
+        if np.abs(np.linalg.eigvals(companion)).max() >= 1:
+            return math.nan
+        X = _lagged(self._changes, self.lags)[self.lags :]
+        regressors = np.column_stack([np.ones(len(X)), X[:, 1:]])
+        errors = X[:, 0] - regressors @ np.linalg.lstsq(regressors, X[:, 0])[0]
+        shocks = np.zeros_like(companion)
+        shocks[0, 0] = errors @ errors / (len(X) - self.lags - 1)
+        weights, covariance = self._fit.weights, linalg.solve_discrete_lyapunov(companion, shocks)
+        return math.sqrt(max(weights @ covariance @ weights, 0.0)) * self.sample.scales[0]
+
+    def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame | None:
+        """Columns mean, sd, lower and upper; the width is the same at every date."""
+        mean, sd = self.components[self._known(component)], self._standard_error
+        half = special.ndtri((1 + probability("level", level)) / 2) * sd
+        table = pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half})
+        return None if math.isnan(sd) else table
+
+    @property
+    def notices(self) -> list[str]:
+        notices = super().notices
+        if self.imposed_delta is None and self.delta in _DELTAS[[0, -1]]:
+            notices.append(
+                f"delta is on its bound at {self.delta:g}: the amplitude-to-noise ratio has no "
+                "peak inside the range searched. Set delta yourself."
+            )
+        if math.isnan(self._standard_error):
+            notices.append("The fitted AR model is explosive, so there is no band. Raise delta.")
+        return notices
+
+    def _cycle_response(self, frequencies: Array) -> Array:
+        return lag_response(np.convolve(self._fit.weights, [1.0, -1.0]), frequencies)
+
+
+def bn_filter(y: Data, lags: int | None = None, delta: float | None = None) -> BNFilter:
+    """The Beveridge-Nelson cycle of an AR(`lags`) in the changes, three years of them by default.
+
+    `delta` is the signal-to-noise ratio. By default it is the first from 0.01 upwards at which the
+    cycle's variance peaks relative to the forecast errors'. `filtered` refits at every date.
+    """
+    sample = as_sample(y, single=True)
+    lags = min(round(sample.years(3)), _MOST_DEFAULT_LAGS) if lags is None else lags
+    lags = whole_number("lags", lags, 2, _MOST_LAGS)
+    require_length(
+        sample, _fewest_changes(lags) + 1, f"The BN filter with {lags} lags", "fewer lags"
+    )
+    return BNFilter(sample, lags, None if delta is None else positive_number("delta", delta))

@@ -1,0 +1,1 @@
+"""Correlated unobserved components and Beveridge-Nelson (Morley, Nelson and Zivot, 1999)."""

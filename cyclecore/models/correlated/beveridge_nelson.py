@@ -1,0 +1,107 @@
+"""The Beveridge-Nelson decomposition of an ARIMA(p, 1, q)."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import Sample
+from cyclecore.inference.parameters import Parameter, Scope
+from cyclecore.inference.priors import Gamma
+from cyclecore.inference.system import System
+from cyclecore.kernels.jit import Array
+from cyclecore.models import arma, blocks
+from cyclecore.models.components import drift_parameter
+from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
+from cyclecore.models.linear import LinearModel
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BNDecomposition(ARMADecomposition):
+    """The BN trend is a forecast, so `components` and `filtered` are the same one-sided values."""
+
+    def _component(self, name: str, one_sided: bool) -> tuple[Array, Array]:
+        return super()._component(name, one_sided=True)
+
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+    ) -> None:
+        """None: given its parameters the BN cycle is known. `sample` gives bands."""
+        self._known(component)
+
+    def weights(
+        self, date: object = None, component: str = "cycle", *, one_sided: bool = True
+    ) -> pd.Series | pd.DataFrame:
+        return super().weights(date, component, one_sided=True)
+
+    @property
+    def long_run_multiplier(self) -> float:
+        """θ(1) / φ(1): how much of a surprise stays in the series for good."""
+        return float(self.derived["long_run_multiplier"])
+
+    @property
+    def notices(self) -> list[str]:
+        notices = super().notices
+        if np.abs(arma.inverted_roots(-self._coefficients("theta"))).max(initial=0) > 1 + 1e-6:
+            notices.append(
+                "The MA part is not invertible, so sd and the long-run multiplier do not describe "
+                "the forecast errors. The trend and cycle are not affected."
+            )
+        return notices
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BNFit(BNDecomposition, ARMAFit):
+    pass
+
+
+@dataclass(frozen=True)
+class BeveridgeNelson(LinearModel):
+    """φ(L) (Δy - drift) = θ(L) u. The trend is the series' long-run forecast, less the drift.
+
+    Parameters: "drift", "phi1", ..., "theta1", ... and "sd", the standard deviation of u.
+    """
+
+    p: int = 2
+    q: int = 2
+
+    default_starts = 96
+    decomposition_type = BNDecomposition
+    fit_type = BNFit
+    posterior_type = ARMAPosterior
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        arma.check_orders(self.p, self.q)
+
+    @property
+    def title(self) -> str:
+        return f"Beveridge-Nelson ({self.p}, {self.q})"
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        size, order = sample.scales[0], max(self.p, self.q, 1)
+        drift = scope.value(drift_parameter("drift", sample.mean_change(), size))
+        phi = arma.ar_coefficients(scope, sample, self.p, persistent=False)
+        theta = arma.ma_coefficients(scope, self.q)
+        prior = Gamma(1.0, 1 / size)
+        sd = scope.value(Parameter("sd", (0, math.inf), (0.6 * size, 1.1 * size), prior))
+
+        # One shock drives both: the trend through ψ(1), and the cycle through the ARMA whose
+        # numerator is (θ(L) - ψ(1) φ(L)) / (1 - L).
+        ar: list[Any] = [1.0, *(-x for x in phi), *[0.0] * order][:order]
+        ma: list[Any] = [1.0, *theta, *[0.0] * order][:order]
+        remainder = 1.0 - sum(phi)
+        # A unit root is refused later, as a cycle that never dies away.
+        multiplier = (1.0 + sum(theta)) / (remainder if remainder != 0 else 1.0)
+        numerator = accumulate(b - multiplier * a for a, b in zip(ar, ma, strict=True))
+        (trend,) = blocks.trend_states(system, 1, sample.first_value())
+        cycle = arma.arma_states(system, phi, order)
+        weights = {trend: multiplier, **dict(zip(cycle, numerator, strict=True))}
+        arma.share_shock(system, weights, sd * sd)
+        system.drift[trend] = drift
+        system.observe("trend", trend)
+        system.observe("cycle", cycle[0])
+        scope.derived["long_run_multiplier"] = multiplier

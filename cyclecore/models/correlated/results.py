@@ -1,0 +1,136 @@
+"""What the results of both models add: AR roots, and one-sided Bayesian bands."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cyclecore.data.periods import describe_length
+from cyclecore.errors import InputError, probability
+from cyclecore.inference.decomposition import Decomposition, smoothing_at
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.posterior import LinearPosterior
+from cyclecore.kernels.jit import Array
+from cyclecore.models.arma import implied_period, inverted_roots
+from cyclecore.models.linear import LinearModel
+
+_LONGEST_HALF_LIFE = 0.5  # as a share of the sample
+_FILTER_RUNS = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ARMADecomposition(Decomposition):
+    def _coefficients(self, stem: str) -> Array:
+        scope = self.smoothing.space.scope
+        values = scope.reported | scope.derived
+        return np.array([x for name, x in values.items() if re.fullmatch(rf"{stem}\d+", name)])
+
+    @property
+    def roots(self) -> Array:
+        """The inverted AR roots, largest first."""
+        return inverted_roots(self._coefficients("phi"))
+
+    @property
+    def period(self) -> float:
+        """The period that complex AR roots imply, in observations; NaN if the roots are real."""
+        return implied_period(self.roots)
+
+    @property
+    def _largest_root(self) -> float:
+        return float(np.abs(self.roots).max(initial=0.0))
+
+    @property
+    def derived(self) -> pd.Series:
+        """Adds "period", "damping" (the largest root's modulus) and the cycle's own sd."""
+        weights = self.smoothing.state_weights("cycle")[-1]
+        variance = max(weights @ self.smoothing.start_cov @ weights, 0.0)
+        roots = {"period": self.period, "damping": self._largest_root}
+        return pd.Series({**super().derived, **roots, "cycle_own_sd": math.sqrt(variance)})
+
+    @property
+    def notices(self) -> list[str]:
+        notices, root = super().notices, self._largest_root
+        if root ** (_LONGEST_HALF_LIFE * len(self.sample.index)) > 0.5:
+            notices.append(
+                f"The largest AR root has modulus {root:.4f}, so the cycle hardly dies away within "
+                "the sample and cannot be told from the trend or from a fixed wave."
+            )
+        return notices
+
+    def __repr__(self) -> str:
+        if math.isnan(self.period):
+            return super().__repr__()
+        length = describe_length(self.period, self.sample.index)
+        return f"{super().__repr__()}\nImplied period: {length}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ARMAFit(ARMADecomposition, Fit):
+    def _bound_notice(self, name: str) -> str:
+        coefficient = re.fullmatch(r"(phi|theta)\d+", name)
+        if coefficient is None:
+            return super()._bound_notice(name)
+        sign, region = (1, "stationarity") if coefficient[1] == "phi" else (-1, "invertibility")
+        if abs(inverted_roots(sign * self._coefficients(coefficient[1]))[0]) < 0.99:
+            return super()._bound_notice(name)
+        return (
+            f"{name} is on its bound at {self.params[name]:.4g}, the edge of {region} (a root on "
+            "the unit circle), so it has no standard error."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ARMAPosterior(LinearPosterior):
+    @cached_property
+    def at_median(self) -> Decomposition:
+        """At `params`; or at the nearest draw, if medians taken singly are not stationary."""
+        model, params = cast(LinearModel, self.model), self.params
+        try:
+            return model.decompose(self.sample, params)
+        except InputError:
+            draws = self.draws.filter(params.index)
+            distance = (((draws - draws.median()) / draws.std()) ** 2).sum(axis=1)
+            return model.decompose(self.sample, {**params, **draws.loc[distance.idxmin()]})
+
+    @cached_property
+    def _one_sided_moments(self) -> dict[str, Array]:
+        """Each component's filtered mean and variance (2, dates, draws), over spaced draws."""
+        params, draws = self.params, self.draws.filter(self.names)
+        rows = np.linspace(0, len(draws) - 1, _FILTER_RUNS).round().astype(int)
+        found: dict[str, list[tuple[Array, Array]]] = {}
+        for row in draws.iloc[rows].to_dict("records"):
+            run = smoothing_at(self.model, self.sample, {**params, **row})
+            for name in run.space.components:
+                moments = run.moments(run.state_weights(name), one_sided=True)
+                found.setdefault(name, []).append(moments)
+        return {name: np.moveaxis(np.array(moments), 0, -1) for name, moments in found.items()}
+
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+    ) -> pd.DataFrame:
+        """With `one_sided`, each date's states see no later data; the parameters see them all."""
+        if not one_sided:
+            return super().bands(component, level)
+        means, variances = self._one_sided_moments[self._known(component)]
+        tail, known = (1 - probability("level", level)) / 2, np.isfinite(variances).all(axis=1)
+        table = {"mean": self.filtered[component], "sd": np.sqrt(means.var(1) + variances.mean(1))}
+        for name, share, unknown in (("lower", tail, -np.inf), ("upper", 1 - tail, np.inf)):
+            table[name] = np.full(known.size, unknown)
+            table[name][known] = _mixture_quantile(means[known], np.sqrt(variances[known]), share)
+        return pd.DataFrame(table)
+
+
+def _mixture_quantile(means: Array, sds: Array, share: float) -> Array:
+    """Of the equal mixture of normals in each row, by bisection between their own quantiles."""
+    own = means + special.ndtri(share) * sds
+    low, high, sds = own.min(axis=1), own.max(axis=1), np.maximum(sds, 1e-150)
+    for _ in range(20):
+        middle = (low + high) / 2
+        below = special.ndtr((middle[:, None] - means) / sds).mean(axis=1) < share
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return np.asarray((low + high) / 2)

@@ -1,0 +1,185 @@
+"""The unobserved-components model whose trend and cycle shocks may be correlated."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cyclecore.data.sample import Data, Sample
+from cyclecore.errors import InputError
+from cyclecore.inference.expression import equals
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.parameters import Parameter, Scope, Values
+from cyclecore.inference.priors import Beta, Gamma
+from cyclecore.inference.run import Run
+from cyclecore.inference.system import System
+from cyclecore.models import arma, blocks
+from cyclecore.models.components import drift_parameter, trend_size
+from cyclecore.models.correlated.profile import ProfileScope, start_profile
+from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
+from cyclecore.models.linear import LinearModel
+
+_CORRELATION = Parameter("correlation", (-1, 1), (-0.98, 0.98), Beta(1, 1, (-1.0, 1.0)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CorrelationTest:
+    """The likelihood-ratio test that the shocks are uncorrelated, with the two fits behind it."""
+
+    free: Fit
+    restricted: Fit
+
+    @property
+    def statistic(self) -> float:
+        return max(2 * (self.free.loglike - self.restricted.loglike), 0.0)
+
+    @property
+    def p_value(self) -> float:
+        """From the chi-squared distribution with one degree of freedom."""
+        return float(special.chdtrc(1, self.statistic))
+
+    @property
+    def notices(self) -> list[str]:
+        fits, notices = (self.free, self.restricted), []
+        if not all(fit.converged for fit in fits):
+            notices.append("A search did not converge, so the statistic may be wrong.")
+        if bound := sorted({name for fit in fits for name in fit.estimate.on_bound}):
+            notices.append(
+                f"A fit has {' and '.join(bound)} on a bound, so the p-value is only a rough guide."
+            )
+        return notices
+
+    def __repr__(self) -> str:
+        line = (
+            f"Correlation {self.free.params['correlation']:.3f} against zero: likelihood ratio "
+            f"{self.statistic:.3f}, p-value {self.p_value:.3g}"
+        )
+        return "\n".join([line, *(f"Note: {notice}" for notice in self.notices)])
+
+
+@dataclass(frozen=True)
+class CorrelatedUC(LinearModel):
+    """A random walk with drift plus an ARMA(p, q) cycle.
+
+    Parameters: "drift", "phi1", ..., "theta1", ..., the shocks' "trend_sd" and "cycle_sd", and
+    their "correlation"; hold that with `fixed={"correlation": 0}`. With `stochastic_drift` the
+    drift is itself a random walk (Clark, 1987), and its shock's "drift_sd" replaces "drift".
+    """
+
+    p: int = 2
+    q: int = 0
+    stochastic_drift: bool = False
+
+    default_starts = 48
+    decomposition_type = ARMADecomposition
+    fit_type = ARMAFit
+    posterior_type = ARMAPosterior
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        arma.check_orders(self.p, self.q)
+
+    @property
+    def title(self) -> str:
+        return f"Correlated UC ({self.p}, {self.q}){', stochastic drift' * self.stochastic_drift}"
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        size = sample.scales[0]
+        # The covariance is linear in each sd, so only without it is the likelihood smooth in sd².
+        uncorrelated = scope.fixed.get("correlation") == 0
+
+        def shock(name: str, mean: float, squared: bool) -> Any:
+            typical, prior = (mean / 8, 2 * mean), Gamma(1.0, 1 / mean)
+            return scope.value(Parameter(name, (0, math.inf), typical, prior, is_sd=squared))
+
+        trend = blocks.trend_states(system, 1 + self.stochastic_drift, sample.first_value())
+        if self.stochastic_drift:
+            drift_sd = shock("drift_sd", trend_size(sample, 2) / 2, True)
+            system.set_shock(trend[1], trend[1], drift_sd**2)
+        else:
+            drift = drift_parameter("drift", sample.mean_change(), size)
+            system.drift[trend[0]] = scope.value(drift)
+        phi = arma.ar_coefficients(scope, sample, self.p)
+        theta = arma.ma_coefficients(scope, self.q)
+        trend_sd, cycle_sd = (shock(f"{x}_sd", size, uncorrelated) for x in ("trend", "cycle"))
+        covariance = scope.value(_CORRELATION) * trend_sd * cycle_sd
+        scope.derived["covariance"] = covariance
+
+        cycle = arma.arma_states(system, phi, max(self.p, self.q + 1))
+        weights = dict(zip(cycle, [1.0, *theta], strict=False))
+        arma.share_shock(system, weights, cycle_sd**2)
+        system.set_shock(trend[0], trend[0], trend_sd**2)
+        for state, weight in weights.items():
+            system.set_shock(trend[0], state, weight * covariance)
+        system.observe("trend", trend[0])
+        system.observe("cycle", cycle[0])
+        if self.stochastic_drift:
+            system.track("drift", trend[1])
+        estimated = "correlation" not in scope.fixed and not isinstance(scope, ProfileScope)
+        if scope.task != "evaluate" and estimated:
+            _check_identified(scope, phi, theta)
+
+    def test_correlation(self, y: Data, *, fixed: Values | None = None) -> CorrelationTest:
+        """Fit with the correlation free and at zero, and compare the likelihoods."""
+        held = _without_correlation(fixed)
+        free = self.fit(y, fixed=held)
+        return CorrelationTest(free, self.fit(free.sample, fixed=held | {"correlation": 0.0}))
+
+    def profile(
+        self,
+        y: Data,
+        correlations: Sequence[float] | None = None,
+        *,
+        fixed: Values | None = None,
+    ) -> pd.DataFrame:
+        """The best fit at each correlation: columns "loglike", the parameters and "converged".
+
+        The default grid runs from -1 to 1 in steps of 0.02.
+        """
+        return self.start_profile(y, correlations, fixed=fixed).wait()
+
+    def start_profile(
+        self,
+        y: Data,
+        correlations: Sequence[float] | None = None,
+        *,
+        fixed: Values | None = None,
+    ) -> Run[pd.DataFrame]:
+        """`profile` in the background."""
+        grid = np.arange(-50, 51) / 50 if correlations is None else correlations
+        return start_profile(self, self._sample(y), grid, _without_correlation(fixed))
+
+
+def _without_correlation(fixed: Values | None) -> dict[str, float]:
+    held = Scope("search", fixed=fixed).fixed
+    if "correlation" in held:
+        raise InputError("The correlation is what varies here, so it cannot be among the fixed.")
+    return held
+
+
+def _order(coefficients: list[Any]) -> int:
+    return max((lag for lag, x in enumerate(coefficients, 1) if not equals(x, 0)), default=0)
+
+
+def _check_identified(scope: Scope, phi: list[Any], theta: list[Any]) -> None:
+    """The order condition of the paper's footnote 3, allowing for held values."""
+    for name in ("trend_sd", "cycle_sd"):
+        if scope.fixed.get(name) == 0:
+            raise InputError(
+                f"The correlation is not identified: with {name} held at zero there is only one "
+                "shock. Hold the correlation too."
+            )
+    p, q = _order(phi), _order(theta)
+    moments = max(p, q + 1) + 1
+    names = [each.reported_name for each in scope.free]
+    unknown = sum(n.startswith(("theta", "ma_", "trend_", "cycle_", "correlation")) for n in names)
+    if unknown > moments:
+        raise InputError(
+            f"The correlation is not identified with an ARMA({p}, {q}) cycle: the data give "
+            f"{moments} autocovariances for {unknown} unknowns, so many correlations fit equally "
+            f"well. It needs p ≥ q + 2. Raise p to {q + 2}, or hold the correlation at a value."
+        )
