@@ -133,7 +133,7 @@ def switch(owner: Any, name: str) -> Any:
     about = _described(owner, name)
     help = text.pane(
         text.caption("", "", about.pop("description")),
-        sizing_mode="fixed",
+        sizing_mode=None,
         width=14,
         margin=(4, 12),
     )
