@@ -21,8 +21,7 @@ def doubled():
 HELPER = "from cyclecore.kernels.jit import kernel\n\n@kernel\ndef number():\n    return {}\n"
 REPORT = """
 from cyclecore.kernels.caller import doubled
-from cyclecore.kernels.jit import needs_compiling
-print(needs_compiling(doubled), doubled(), sum(doubled.stats.cache_hits.values()))
+print(doubled(), sum(doubled.stats.cache_hits.values()))
 """
 
 
@@ -52,10 +51,10 @@ def kernels(tmp_path):
 
 def test_callers_are_cached_and_pick_up_an_edited_helper(kernels, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert run_python(REPORT, tmp_path, **cache) == ["True", "2", "0"]
-    assert run_python(REPORT, tmp_path, **cache) == ["False", "2", "1"]
+    assert run_python(REPORT, tmp_path, **cache) == ["2", "0"]
+    assert run_python(REPORT, tmp_path, **cache) == ["2", "1"]
     (kernels / "helper.py").write_text(HELPER.format(5))
-    assert run_python(REPORT, tmp_path, **cache) == ["True", "10", "0"]
+    assert run_python(REPORT, tmp_path, **cache) == ["10", "0"]
 
 
 def test_it_runs_with_nowhere_to_write(kernels, tmp_path):
@@ -63,7 +62,7 @@ def test_it_runs_with_nowhere_to_write(kernels, tmp_path):
     blocked = kernels / "__pycache__"
     blocked.touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked / "below"))
-    assert run_python(REPORT, tmp_path, **homes) == ["True", "2", "0"]
+    assert run_python(REPORT, tmp_path, **homes) == ["2", "0"]
 
 
 def test_the_vector_code_is_right_on_a_generic_processor(tmp_path):

@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 import panel as pn
 from panel.io.state import set_curdoc
 
+from cyclecore.kernels.jit import compiling
+
 T = TypeVar("T")
 EXTENSIONS = ("katex", "filedropper")
 _extension_loaded = threading.Event()
@@ -71,10 +73,10 @@ class Host:
             self._in_turn(lambda: then(outcome))
             return
         threading.Thread(target=work, name="cyclecore-page", daemon=True).start()
-        patience = self._deadline - time.monotonic()
-        if patience > 0 and wait([outcome], patience).done:
-            then(outcome)
-            return
+        while time.monotonic() < self._deadline and not compiling():
+            if wait([outcome], 0.02).done:
+                then(outcome)
+                return
         outcome.add_done_callback(lambda _: self._deliver(lambda: then(outcome)))
 
     def _in_turn(self, callback: Callable[[], None]) -> None:

@@ -1,6 +1,7 @@
 """The base of every page: controls in, charts out, and never a blocked or stale screen."""
 
 import logging
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from types import SimpleNamespace
@@ -12,11 +13,10 @@ from cycleapp import text, widgets
 from cycleapp.data_bar import DataBar
 from cycleapp.host import Host
 from cycleapp.plots.chart import forget_zoom
-from cycleapp.state import DataStore, Selection, example_dataset
+from cycleapp.state import Dataset, DataStore, Selection, example_dataset
 from cyclecore import InputError
 from cyclecore.data.sample import Data
-from cyclecore.kernels.jit import needs_compiling
-from cyclecore.kernels.kalman import run_filter
+from cyclecore.kernels.jit import compiling
 
 COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 CONTROLS_WIDTH = 300
@@ -41,28 +41,38 @@ class Lab(pn.viewable.Viewer):
     A subclass declares its controls as parameters, and writes `build`, `compute` and `draw`.
     """
 
-    example: ClassVar[str] = "us_gdp"
+    example: ClassVar[str | Dataset] = "us_gdp"
     any_example: ClassVar[bool] = False  # whether it stays with the example of the page before
 
     def __init__(self, data: Data | DataStore = None, **params: Any) -> None:
         super().__init__(**params)
         if data is None:
-            data = example_dataset(self.example)
+            data = self.example_data()
         self.store = data if isinstance(data, DataStore) else DataStore(data)
         self.host = Host()
         self._names = [name for name in self.param if name != "name"]
         self._set_by_user, self._opened_for = set(params), None
         self._busy, self._shown = False, True
         self._drawn: Settings | None = None
-        waiting = COMPILING if needs_compiling(run_filter) else "Loading…"
-        self._headline = text.pane(text.headline(waiting), min_height=28, margin=(2, 10, 0, 10))
+        self._headline = text.pane(min_height=28, margin=(2, 10, 0, 10))
         self._notes = text.pane()
         self.controls, self._charts = self.build()
         self.view = widgets.column(self._headline, self._notes, self._charts)
         self.param.watch(self._changed, self._names)
         self.store.param.watch(self.refresh, list(self.store.param))
-        with self.host.waiting_up_to(0.0 if waiting == COMPILING else 2.5):
+        with self.host.waiting_up_to(2.5):
             self.refresh()
+        if self._busy:
+            self._say_why_we_wait()
+
+    @classmethod
+    def example_data(cls) -> Dataset:
+        return example_dataset(cls.example) if isinstance(cls.example, str) else cls.example
+
+    def _say_why_we_wait(self, *_: object) -> None:
+        if self._drawn is None and self._busy:
+            self._headline.object = text.headline(COMPILING if compiling() else "Loading…")
+            self.host.background(lambda: time.sleep(1), self._say_why_we_wait)
 
     def build(self) -> tuple[Any, Any]:
         """Make the controls and the charts, once. Nothing is computed here."""

@@ -17,8 +17,7 @@ from cyclecore import Run, Stopped
 from cyclecore.inference.posterior import Posterior
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.run import Snapshot
-from cyclecore.kernels.jit import needs_compiling
-from cyclecore.kernels.metropolis import sweep
+from cyclecore.kernels.jit import compiling
 
 _POLL_SECONDS = 0.25
 _STALE = "Stale: the data or the settings have changed since this fit. Fit again to update it."
@@ -322,12 +321,11 @@ class ModelLab(Lab):
 
 
 def _progress_words(snapshot: Snapshot[Any]) -> str:
-    words = snapshot.stage
-    if isinstance(snapshot.result, Posterior):
-        if needs_compiling(sweep):
-            return COMPILING
-        if snapshot.result.chains.ending == "running":
-            words += f": {snapshot.result.chains.shape[1]:,} draws a chain"
+    if compiling():
+        return COMPILING
+    words, result = snapshot.stage, snapshot.result
+    if isinstance(result, Posterior) and result.chains.ending == "running":
+        words += f": {result.chains.shape[1]:,} draws a chain"
     left = snapshot.seconds_left
     return words if left is None else f"{words}, about {max(left, 1):.0f} s left"
 

@@ -11,7 +11,7 @@ from cycleapp.data_bar import DataBar
 from cycleapp.host import EXTENSIONS, Host
 from cycleapp.lab import Lab
 from cycleapp.pages import OPENING_PAGE, PAGES, PageEntry
-from cycleapp.state import Dataset, DataStore, example_dataset
+from cycleapp.state import Dataset, DataStore
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 
@@ -27,7 +27,7 @@ class Shell:
     def __init__(self, dataset: Dataset | None = None, page: str = OPENING_PAGE) -> None:
         slugs = [each.slug for each in PAGES]
         first = slugs.index(page if page in slugs else OPENING_PAGE)
-        self.store = DataStore(dataset or example_dataset(_lab_class(PAGES[first]).example))
+        self.store = DataStore(dataset or _lab_class(PAGES[first]).example_data())
         self.store.chosen = dataset is not None
         self.labs: dict[str, Lab] = {}
         self._host = Host()
@@ -70,7 +70,7 @@ class Shell:
 
     def _offer_example(self, lab: type[Lab]) -> None:
         """Until the user picks data, each page opens its own example, as it was last left."""
-        store, example = self.store, example_dataset(lab.example)
+        store, example = self.store, lab.example_data()
         if store.chosen or lab.any_example or store.dataset is example:
             return
         self._left_as[store.dataset] = {

@@ -127,7 +127,7 @@ class _Panel:
 class TraceView(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
-        self._panels = [_Panel(number) for number in range(_PANELS)]
+        self._panels: list[_Panel] = []  # made when first shown, to keep pages quick to open
         self._quantities: list[Quantity] = []
         self._priors: Mapping[str, Prior] = {}
         self._traces: Mapping[str, Trace] = {}
@@ -163,6 +163,8 @@ class TraceView(pn.viewable.Viewer):
                 panel.draw(shown[number], self._priors.get(name), self._traces.get(name))
 
     def __panel__(self) -> Any:
+        self._panels = [_Panel(number) for number in range(_PANELS)]
+        self._draw()
         keys = (
             text.legend_key("prior", "line", palette.PRIOR),
             text.legend_key("posterior", "varea", palette.POSTERIOR),

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -69,9 +70,20 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))
 
 
-def needs_compiling(function: Any) -> bool:
-    """Whether the first call of this kernel will have to compile it, which takes seconds."""
-    if function.signatures:
-        return False
-    folder = function.stats.cache_path
-    return folder is None or not any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
+class _CompileWatch(event.Listener):  # type: ignore[misc]
+    depth = 0  # numba compiles under one lock, so no two threads change this at once
+
+    def on_start(self, _: object) -> None:
+        self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        self.depth -= 1
+
+
+_WATCH = _CompileWatch()
+event.register("numba:compile", _WATCH)
+
+
+def compiling() -> bool:
+    """Whether some thread is compiling a kernel, rather than loading it from the cache."""
+    return _WATCH.depth > 0

@@ -138,7 +138,7 @@ def _emit_mantissa(builder: Any, x: Any) -> Any:
     return builder.bitcast(builder.or_(fraction, _INTEGERS([1023 << 52] * LANES)), _DOUBLES)
 
 
-def _unary(emit: Callable[..., Any]) -> Any:
+def unary(emit: Callable[..., Any]) -> Any:
     return intrinsic(lambda _, x: (_vector(x), _on_vectors(emit)))
 
 
@@ -147,11 +147,11 @@ def _emit_if_less(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
 
 
 rows: Callable[[Array], Rows] = intrinsic(_type_rows)
-splat: Callable[[float], Vector] = _unary(lambda _, x: x)
-root: Callable[[Vector], Vector] = _unary(_emit_sqrt)
+splat: Callable[[float], Vector] = unary(lambda _, x: x)
+root: Callable[[Vector], Vector] = unary(_emit_sqrt)
 # For positive x, x = mantissa(x) * 2**exponent(x) with the mantissa in [1, 2).
-exponent: Callable[[Vector], Vector] = _unary(_emit_exponent)
-mantissa: Callable[[Vector], Vector] = _unary(_emit_mantissa)
+exponent: Callable[[Vector], Vector] = unary(_emit_exponent)
+mantissa: Callable[[Vector], Vector] = unary(_emit_mantissa)
 # Comparisons with NaN are false.
 any_less: Callable[[Vector, Vector], bool] = intrinsic(
     lambda _, a, b: (types.boolean(a, b), _on_vectors(_emit_any_less))
@@ -159,3 +159,4 @@ any_less: Callable[[Vector, Vector], bool] = intrinsic(
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(
     lambda _, a, b, yes, no: (_vector(a, b, yes, no), _on_vectors(_emit_if_less))
 )
+_unary = unary

@@ -16,7 +16,7 @@ PATIENCE = 180  # seconds; a first launch compiles, and CI shares two cores
 expect.set_options(timeout=PATIENCE * 1000)
 
 _SOURCE = """([name, column]) => {
-    for (const doc of window.Bokeh?.documents ?? [])
+    for (const doc of [...(window.Bokeh?.documents ?? [])].reverse())
         for (const model of doc._all_models.values())
             if (model.name === name && model.data?.[column] !== undefined)
                 return Array.from(model.data[column], (x) => x?.buffer ? Array.from(x) : x)
@@ -88,14 +88,14 @@ class Visitor:
         route.abort()
 
     def open(self, slug):
-        self.page.goto(f"{self.address}/?page={slug}")
+        self.page.goto(f"{self.address}?page={slug}")
         expect(self.headline).to_be_visible()
         expect(self.headline).not_to_contain_text(re.compile("Loading|Compiling"))
         return self
 
     @property
     def headline(self):
-        return self.page.get_by_role("status").filter(has=self.page.locator(".headline")).first
+        return self.page.get_by_role("status").filter(has=self.page.locator(".headline")).last
 
     def plotted(self, source, column):
         """A column of the named data source, as the browser has it."""
@@ -119,6 +119,13 @@ class Visitor:
         track = slider.locator(".noUi-base").bounding_box()
         self.page.mouse.down()
         self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 2, steps=8)
+        self.page.mouse.up()
+
+    def zoom(self, left, top, right, bottom):
+        """Draw a zoom box on whichever chart is there."""
+        self.page.mouse.move(left, top)
+        self.page.mouse.down()
+        self.page.mouse.move(right, bottom, steps=3)
         self.page.mouse.up()
 
     def click(self, label):
