@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from cyclecore.inference.optimiser import Optima
+from cyclecore.inference.search import distinct
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.metropolis import FREEDOM, Mixture
 
+_MOST_MODES = 4
 _MOST_COMPONENTS = 6
 _MOST_POINTS = 2000
 _EM_STEPS = 12
@@ -41,6 +44,12 @@ class Proposal:
         fall = (FREEDOM + k) / 2 * np.log1p((whitened**2).sum(axis=2) / FREEDOM)
         parts: Array = constant + q.log_heights[:, None] - fall
         return parts
+
+
+def main_modes(optima: Optima) -> Array:
+    """The rows of the separate optima that are high enough to matter."""
+    rows = distinct(optima)[0][:_MOST_MODES]
+    return np.asarray(rows[optima.values[rows] > optima.values[0] - 15])
 
 
 def around_modes(points: Array, heights: Array, curvatures: Array) -> Proposal:
