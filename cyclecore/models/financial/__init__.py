@@ -1,0 +1,1 @@
+"""The rank-reduced financial cycle of Luginbuhl (2020)."""

@@ -1,0 +1,245 @@
+"""The model: equations (1) to (9) of Luginbuhl (2020)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.periods import position_of
+from cyclecore.data.sample import MOST_DATES, Data, Sample
+from cyclecore.errors import InputError, whole_number
+from cyclecore.inference import optimiser, search
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.expression import Scalar
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.parameters import Scope, Values
+from cyclecore.inference.run import Progress
+from cyclecore.inference.score import Score
+from cyclecore.inference.system import System
+from cyclecore.models import blocks
+from cyclecore.models.financial import defaults
+from cyclecore.models.financial.covariance import Covariance, inner
+from cyclecore.models.financial.defaults import label
+from cyclecore.models.financial.results import (
+    FinancialDecomposition,
+    FinancialFit,
+    FinancialPosterior,
+)
+from cyclecore.models.linear import LinearModel
+
+MOST_SERIES = 10
+_FEWEST_EARLY_VALUES = 5
+
+V = TypeVar("V")
+
+
+class BySeries(Mapping[str, V]):
+    """An immutable, hashable mapping from a series' name to a setting."""
+
+    def __init__(self, settings: Mapping[Any, V], what: str) -> None:
+        if not isinstance(settings, Mapping):
+            raise InputError(f"{what} must be a mapping by series name, not {settings!r}.")
+        self._settings = {str(name): value for name, value in settings.items()}
+
+    def __getitem__(self, name: str) -> V:
+        return self._settings[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._settings)
+
+    def __len__(self) -> int:
+        return len(self._settings)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._settings.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._settings)
+
+
+@dataclass(frozen=True)
+class FinancialCycle(LinearModel):
+    """Each series is a trend, a financial cycle, a business cycle, a seasonal and noise.
+
+    `rank` counts the independent financial cycles and `business_rank` the business cycles; None
+    means one for each series. The `*_signs` map a series' name to 1 or -1, for a cycle that must
+    move with or against that of the first series. Without `common_period` or `common_damping`,
+    each series' cycles have their own. `noise_changes` maps a name to the date from which the
+    series is measured better; by default, that is where annual values give way to denser ones.
+    """
+
+    rank: int | None = 1
+    business_rank: int | None = None
+    financial_signs: Mapping[str, int] = field(default_factory=dict)
+    business_signs: Mapping[str, int] = field(default_factory=dict)
+    common_period: bool = True
+    common_damping: bool = True
+    seasonal: bool = True
+    noise_changes: Mapping[str, str] | None = None
+
+    multivariate = True
+    default_starts = 8
+    decomposition_type = FinancialDecomposition
+    fit_type = FinancialFit
+    posterior_type = FinancialPosterior
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("rank", "business_rank"):
+            if getattr(self, name) is not None:
+                whole_number(name, getattr(self, name), 1, MOST_SERIES)
+        for name in ("financial_signs", "business_signs", "noise_changes"):
+            if name != "noise_changes" or self.noise_changes is not None:
+                object.__setattr__(self, name, BySeries(getattr(self, name), name))
+        for name, sign in [*self.financial_signs.items(), *self.business_signs.items()]:
+            if sign not in (1, -1):
+                raise InputError(f"The sign for {name!r} must be 1 or -1, not {sign!r}.")
+
+    @property
+    def title(self) -> str:
+        return f"Financial cycle ({f'rank {self.rank}' if self.rank else 'full rank'})"
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        self._check(sample)
+        slopes = Covariance("slope", scope, sample, len(sample.names)).declare()
+        drifts: list[int] = []
+        for s, name in enumerate(sample.names):
+            level, drift = blocks.trend_states(system, 2, sample.first_value(s))
+            drifts.append(drift)
+            system.set_shock(level, level, scope.value(defaults.variance("level", sample, s)))
+            for other, row in zip(drifts, slopes, strict=False):
+                system.set_shock(drift, other, inner(slopes[s], row))
+            system.observe(label("trend", name), level, series=s)
+            system.track(label("drift", name), drift)
+            if self.seasonal and (seasons := _seasons(sample, s)):
+                variance = scope.value(defaults.variance("seasonal", sample, s))
+                for state in blocks.seasonal_states(system, seasons, variance):
+                    system.observe(label("seasonal", name), state, series=s)
+            self._add_noise(system, scope, sample, s)
+        trend_parameters = list(scope.reported)
+        self._add_cycle(system, scope, sample, "financial", self.rank, self.financial_signs)
+        self._add_cycle(system, scope, sample, "business", self.business_rank, self.business_signs)
+        for alias, kind in (("cycle", "financial"), ("trend", "trend")):
+            for term in system.components[label(kind, sample.names[0])]:
+                system.track(alias, term.state, term.weight)
+        order = sorted(scope.reported, key=lambda name: (name in trend_parameters, "[" in name))
+        scope.reported = {name: scope.reported[name] for name in order}
+
+    def _check(self, sample: Sample) -> None:
+        names = sample.names
+        if len(names) > MOST_SERIES:
+            raise InputError(f"Choose at most {MOST_SERIES} series; these data have {len(names)}.")
+        for setting in ("rank", "business_rank"):
+            if (getattr(self, setting) or 1) > len(names):
+                raise InputError(
+                    f"{setting} is {getattr(self, setting)}, but cannot exceed the number of "
+                    f"series, {len(names)}."
+                )
+        for setting in ("financial_signs", "business_signs", "noise_changes"):
+            if unknown := [name for name in getattr(self, setting) or () if name not in names]:
+                raise InputError(
+                    f"{setting} names {unknown[0]!r}, but the series are {', '.join(names)}."
+                )
+        if -1 in (self.financial_signs.get(names[0]), self.business_signs.get(names[0])):
+            raise InputError(f"Signs are relative to {names[0]!r}, so its own cannot be -1.")
+
+    def _add_noise(self, system: System, scope: Scope, sample: Sample, s: int) -> None:
+        series, index = sample.names[s], sample.index
+        change = 0 if self.noise_changes is not None else _end_of_annual_values(sample, s)
+        if self.noise_changes and series in self.noise_changes:
+            change = position_of(self.noise_changes[series], index)
+            if not 0 < change < len(index):
+                raise InputError(
+                    f"The noise of {series!r} cannot change at {self.noise_changes[series]}: the "
+                    f"date must lie from {index[1]} to {index[-1]}."
+                )
+        for kind, start in [("early_noise", 0)] * (change > 0) + [("noise", change)]:
+            variance = scope.value(defaults.variance(kind, sample, s))
+            system.set_noise(s, variance, start=start, name=label("noise", series))
+
+    def _add_cycle(
+        self,
+        system: System,
+        scope: Scope,
+        sample: Sample,
+        kind: str,
+        rank: int | None,
+        signs: Mapping[str, int],
+    ) -> None:
+        def for_each_series(what: str, common: bool) -> list[Scalar]:
+            describe, stem = getattr(defaults, what), f"{kind}_{what}"
+            if common:
+                return [scope.value(describe(kind, stem, sample))] * len(names)
+            return [scope.value(describe(kind, label(stem, name), sample)) for name in names]
+
+        names = sample.names
+        rank = rank or len(names)
+        periods = for_each_series("period", self.common_period)
+        dampings = for_each_series("damping", self.common_damping)
+        factor = Covariance(kind, scope, sample, rank, signs).declare()
+        if rank < len(names) and self.common_period and self.common_damping:
+            # Appendix A's form: the same model in fewer states.
+            for j in range(rank):
+                state = blocks.cycle_states(system, periods[0], dampings[0], 1.0, 1, balanced=True)
+                for s in range(j, len(names)):
+                    system.observe(label(kind, names[s]), state, series=s, loading=factor[s][j])
+            return
+        states: list[int] = []
+        for s, name in enumerate(names):
+            states.append(
+                blocks.cycle_states(system, periods[s], dampings[s], 1.0, 1, balanced=True)
+            )
+            system.observe(label(kind, name), states[s], series=s)
+            for other, row in zip(states, factor, strict=False):
+                for starred in (0, 1):
+                    system.set_shock(states[s] + starred, other + starred, inner(factor[s], row))
+
+    def _search(
+        self,
+        space: StateSpace,
+        f: optimiser.Objective,
+        count: int,
+        rng: np.random.Generator,
+        progress: Progress[Fit],
+    ) -> search.Estimate:
+        starts = search.choose_starts(f, space.scope.free, count, rng)
+        score, stage = Score(space, progress.check), f"Climbing from {len(starts)} starts"
+        optima = optimiser.maximise(
+            score, starts, most_steps=1000, on_step=lambda share: progress.report(stage, share)
+        )
+        return search.summarise(space, f, optima, score)
+
+    def simulate(
+        self, params: Values, dates: int | pd.Index, *, seed: int | None = None
+    ) -> pd.Series | pd.DataFrame:
+        """New data on these dates, or of this length, for the series that `params` names."""
+        prefix = "level_var["
+        given = params.keys() if hasattr(params, "keys") else ()
+        names = [name[len(prefix) : -1] for name in map(str, given) if name.startswith(prefix)]
+        if not names:
+            raise InputError("params must give a level_var[NAME] for each series to simulate.")
+        if not isinstance(dates, pd.Index):
+            dates = pd.RangeIndex(whole_number("dates", dates, 12, MOST_DATES))
+        placeholder: Data = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
+        return self.decompose(placeholder, params).simulate(seed=seed)
+
+
+def _seasons(sample: Sample, series: int) -> int:
+    """The length of the seasonal pattern that a series' dates can reveal; 0 for none."""
+    if sample.per_year not in (4, 12):
+        return 0
+    year = int(sample.years(1))
+    seen = np.unique(np.flatnonzero(~np.isnan(sample.values[:, series])) % year)
+    if seen.size == year:
+        return year
+    # Seen every third month, a pattern of four months runs through the same four values.
+    return 4 if year == 12 and seen.size == 4 and (np.diff(seen) == 3).all() else 0
+
+
+def _end_of_annual_values(sample: Sample, series: int) -> int:
+    """The position at which a series stops being annual; 0 if it never was, or always is."""
+    dates = np.flatnonzero(~np.isnan(sample.values[:, series]))
+    dense = np.flatnonzero(np.diff(dates) < (sample.per_year or 0) - 0.5)
+    return int(dates[dense[0]]) if dense.size and dense[0] >= _FEWEST_EARLY_VALUES else 0

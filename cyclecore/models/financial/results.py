@@ -1,0 +1,92 @@
+"""What a financial-cycle result adds to that of any linear model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError
+from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.posterior import LinearPosterior, quantile_table
+from cyclecore.kernels.jit import Array
+from cyclecore.models.financial.covariance import correlation_name, loading_name
+from cyclecore.models.financial.defaults import label
+
+_KINDS = ("financial", "business", "slope")
+_SHORT_SAMPLE_YEARS = 30
+
+
+def _covariances(values: pd.DataFrame, names: tuple[str, ...], kind: str) -> Array:
+    """(rows, series, series), from a table of reported and derived parameters."""
+    if kind not in _KINDS:
+        raise InputError(f"There are no {kind!r} shocks. Choose from {', '.join(_KINDS)}.")
+    factor = np.zeros((len(values), len(names), len(names)))
+    for i, name in enumerate(names):
+        loadings = [loading_name(f"{kind}_loading", name, j) for j in range(i)]
+        left = np.sqrt(values[label(f"{kind}_var", name)])
+        for j in range(i):
+            if loadings[j] in values:
+                factor[:, i, j], left = values[loadings[j]] * factor[:, j, j], 0.0
+            elif (correlation := correlation_name(kind, names, j, i)) in values:
+                factor[:, i, j] = left * values[correlation]
+                left = left * np.sqrt(1 - values[correlation] ** 2)
+        factor[:, i, i] = left
+    return factor @ factor.transpose(0, 2, 1)
+
+
+def _largest_share(covariances: Array) -> Array:
+    eigenvalues = np.linalg.eigvalsh(covariances)
+    return np.asarray(eigenvalues[:, -1] / eigenvalues.sum(axis=1))
+
+
+def _length_notices(sample: Sample) -> list[str]:
+    years = len(sample.index) / sample.years(1)
+    if years >= _SHORT_SAMPLE_YEARS or sample.per_year is None:
+        return []
+    return [
+        f"The sample covers {years:.0f} years, under two financial cycles of the usual length, so "
+        "the data say little about this cycle and the assumptions decide most of it."
+    ]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FinancialDecomposition(Decomposition):
+    def covariance(self, shocks: str = "financial") -> pd.DataFrame:
+        """The covariance of the "financial", "business" or "slope" shocks."""
+        names, values = self.sample.names, pd.DataFrame([{**self.params, **self.derived}])
+        return pd.DataFrame(_covariances(values, names, shocks)[0], list(names), list(names))
+
+    def eigenvalue_share(self, shocks: str = "financial") -> float:
+        """The largest eigenvalue's share in that covariance: near 1, one cycle is enough."""
+        return float(_largest_share(self.covariance(shocks).to_numpy()[None])[0])
+
+    @property
+    def notices(self) -> list[str]:
+        return [*super().notices, *_length_notices(self.sample)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FinancialFit(FinancialDecomposition, Fit):
+    pass
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FinancialPosterior(LinearPosterior):
+    def _covariances(self, shocks: str) -> Array:
+        return _covariances(self.draws.assign(**self.fixed), self.sample.names, shocks)
+
+    def covariance(self, shocks: str = "financial") -> pd.DataFrame:
+        """The posterior mean of the covariance of the "financial", "business" or "slope" shocks."""
+        names = list(self.sample.names)
+        return pd.DataFrame(self._covariances(shocks).mean(axis=0), names, names)
+
+    def eigenvalue_share(self, shocks: str = "financial", level: float = 0.9) -> pd.Series:
+        """The largest eigenvalue's share in that covariance: mean, sd, lower and upper."""
+        shares = _largest_share(self._covariances(shocks))
+        return quantile_table(shares[:, None], level, pd.Index(["eigenvalue_share"])).iloc[0]
+
+    @property
+    def notices(self) -> list[str]:
+        return [*super().notices, *_length_notices(self.sample)]
