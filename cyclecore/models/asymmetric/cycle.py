@@ -1,0 +1,215 @@
+"""One asymmetric wave, repeated through a whole series (Artiach 2011, equation 13)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.periods import describe_length
+from cyclecore.data.sample import Data, Sample, as_sample
+from cyclecore.errors import InputError, finite_number, positive_number
+from cyclecore.inference.result import Result
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC
+from cyclecore.kernels.wave_search import CONVERGED, RSS
+from cyclecore.models.asymmetric.estimation import NAMES, Problem, minima
+from cyclecore.models.asymmetric.notices import data_notices, fit_notices
+from cyclecore.models.asymmetric.regression import ALTERNATIVES, Regression
+from cyclecore.models.asymmetric.wave import (
+    SHORTEST_PERIOD,
+    AsymmetricWave,
+    checked_period,
+    checked_rise,
+)
+
+_REPORTED = ["rise", "amplitude", "phase", "period", "mean", "noise_var"]
+_RIVAL_GAP = 3.0  # in log-likelihood
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AsymmetricFit(Result):
+    """The fitted wave. Lengths count observations, and the first date is t = 1."""
+
+    sample: Sample
+    regression: Regression
+    minima: Array
+
+    @property
+    def method(self) -> str:
+        return "Symmetric wave" if self.regression.problem.tie == SYMMETRIC else "Asymmetric wave"
+
+    @property
+    def params(self) -> pd.Series:
+        fit = self.regression
+        return pd.Series([*fit.x, fit.noise_var], [*NAMES, "noise_var"])[_REPORTED]
+
+    @property
+    def wave(self) -> AsymmetricWave:
+        rise, phase, period, amplitude, _ = map(float, self.regression.x)
+        return AsymmetricWave(period, rise, amplitude, phase)
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """For independent noise, as in the paper. NaN for a value that is held or on a bound."""
+        return pd.Series(self.regression.std_errors(), NAMES).reindex(_REPORTED)
+
+    @property
+    def robust_std_errors(self) -> pd.Series:
+        """For autocorrelated noise."""
+        return pd.Series(self.regression.std_errors(robust=True), NAMES).reindex(_REPORTED)
+
+    @property
+    def snr(self) -> float:
+        """The signal-to-noise ratio, amplitude² / (2 noise_var)."""
+        return self.regression.snr
+
+    @property
+    def r_squared(self) -> float:
+        return self.regression.r_squared
+
+    @property
+    def loglike(self) -> float:
+        """For independent Gaussian noise, at `params`."""
+        fit, variance = self.regression, self.regression.noise_var
+        if variance == 0:
+            return math.inf
+        return -(fit.count * math.log(2 * math.pi * variance) + fit.rss / variance) / 2
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.minima[0, CONVERGED])
+
+    @cached_property
+    def symmetric(self) -> "AsymmetricFit":
+        """The best wave whose rise is half its period."""
+        problem = self.regression.problem
+        held = {j: value for j, value in problem.held.items() if j != RISE}
+        return _fit(self.sample, replace(problem, tie=SYMMETRIC, held=held))
+
+    def symmetry_test(self) -> pd.DataFrame:
+        """Tests of rise = period / 2, in rows "independent" (the paper's) and "robust".
+
+        "p_value" is two-sided; "p_fast_rise" and "p_slow_rise" are one-sided.
+        """
+        if not self.regression.problem.free[RISE]:
+            raise InputError("The rise was not estimated, so there is nothing to test.")
+        tests = [self.regression.symmetry(robust=robust) for robust in (False, True)]
+        rows = [[t.statistic, t.freedom, *map(t.p_value, ALTERNATIVES)] for t in tests]
+        columns = ["statistic", "df", "p_value", "p_fast_rise", "p_slow_rise"]
+        return pd.DataFrame(rows, ["independent", "robust"], columns)
+
+    @property
+    def components(self) -> pd.DataFrame:
+        fit = self.regression
+        parts = {"trend": fit.x[MEAN], "cycle": fit.cycle, "noise": fit.residuals}
+        return pd.DataFrame(parts, self.sample.index)
+
+    @property
+    def filtered(self) -> pd.DataFrame:
+        """The same as `components`: given its parameters, the wave depends on no observation."""
+        return self.components
+
+    def summary(self) -> pd.DataFrame:
+        fit = self.regression
+        notes = np.where(fit.on_bound, "on a bound", np.where(fit.problem.free, "", "fixed"))
+        noise_note = "" if fit.problem.noise_var is None else "fixed"
+        columns = {
+            "estimate": self.params,
+            "std_error": self.std_errors,
+            "robust_std_error": self.robust_std_errors,
+            "note": pd.Series([*notes, noise_note], [*NAMES, "noise_var"]),
+        }
+        return pd.DataFrame(columns, _REPORTED)
+
+    @property
+    def notices(self) -> list[str]:
+        fit, index = self.regression, self.sample.index
+        notices = fit_notices(fit, converged=self.converged)
+        if fit.on_bound[PERIOD]:
+            notices.append(
+                f"period is on its bound at {describe_length(fit.x[PERIOD], index)}, so it has no "
+                "standard error. Fix it, or widen period_bounds."
+            )
+        close = self.minima[0, RSS] * math.exp(2 * _RIVAL_GAP / fit.count)
+        apart = np.abs(1 / self.minima[:, PERIOD] - 1 / fit.x[PERIOD]) * len(index) > 0.5
+        for rival in self.minima[apart & (self.minima[:, RSS] < close)][:1]:
+            notices.append(
+                f"A period of {describe_length(rival[PERIOD], index)} fits almost as well."
+            )
+        return notices + data_notices(self.sample, fit.r_squared) + super().notices
+
+    def _table(self) -> pd.DataFrame:
+        return self.summary()
+
+
+def _fit(sample: Sample, problem: Problem) -> AsymmetricFit:
+    values = sample.values[:, 0]
+    found = minima(values, problem)
+    return AsymmetricFit(sample, Regression(values, problem, found[0, :SIZE]), found)
+
+
+@dataclass(frozen=True)
+class AsymmetricCycle:
+    """A constant, plus an `AsymmetricWave`, plus noise, fitted by global least squares.
+
+    Without a `period`, it is estimated within `period_bounds`: by default from 3 observations to
+    half the sample.
+    """
+
+    period: float | None = None
+    period_bounds: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.period is not None:
+            checked_period(self.period)
+        if self.period_bounds is None:
+            return
+        if self.period is not None:
+            raise InputError("Give a period or period_bounds, not both.")
+        if np.shape(self.period_bounds) != (2,):
+            raise InputError(f"period_bounds must be a pair, not {self.period_bounds!r}.")
+        low, high = map(checked_period, self.period_bounds)
+        if low >= high:
+            raise InputError(f"period_bounds must rise, but run from {low:g} to {high:g}.")
+        object.__setattr__(self, "period_bounds", (low, high))
+
+    def fit(self, y: Data, fixed: Mapping[str, float] | None = None) -> AsymmetricFit:
+        """`fixed` holds any of rise, amplitude, phase, period, mean and noise_var."""
+        sample = as_sample(y, single=True, fewest=8)
+        return _fit(sample, self._problem(sample, {} if fixed is None else dict(fixed)))
+
+    def decompose(self, y: Data, params: Mapping[str, float]) -> AsymmetricFit:
+        """At the given wave. The mean and noise_var are estimated unless they are given too."""
+        needed = ["rise", "amplitude", "phase"] + ["period"] * (self.period is None)
+        if missing := [name for name in needed if name not in params]:
+            raise InputError(f"A value is needed for {', '.join(missing)}.")
+        return self.fit(y, params)
+
+    def loglike(self, y: Data, params: Mapping[str, float]) -> float:
+        return self.decompose(y, params).loglike
+
+    def _problem(self, sample: Sample, fixed: dict[str, float]) -> Problem:
+        for name, value in fixed.items():
+            if name not in _REPORTED:
+                raise InputError(
+                    f"There is no parameter {name!r}. Choose from {', '.join(_REPORTED)}."
+                )
+            (positive_number if name in ("amplitude", "noise_var") else finite_number)(name, value)
+        period, dates = fixed.pop("period", self.period), np.flatnonzero(sample.series().notna())
+        span = int(dates[-1] - dates[0]) + 1
+        low, high = self.period_bounds or (SHORTEST_PERIOD, span / 2)
+        if period is not None:
+            low = high = checked_period(period)
+        if high > span:
+            raise InputError(
+                f"A period of {high:g} observations is longer than the sample, which spans {span}. "
+                "At least one whole wave is needed."
+            )
+        if "rise" in fixed:
+            low = max(low, checked_rise(fixed["rise"], high) + 1)
+        noise_var = fixed.pop("noise_var", None)
+        held = {NAMES.index(name): float(value) for name, value in fixed.items()}
+        return Problem((low, high), held=held, noise_var=noise_var)

@@ -1,0 +1,141 @@
+"""The estimator's bias and spread on simulated samples (Artiach 2011, section 6)."""
+
+import itertools
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import MOST_DATES
+from cyclecore.errors import InputError, Stopped, finite_number, positive_number, whole_number
+from cyclecore.inference.run import Progress, Run, thread_count
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.wave_fit import AMPLITUDE, PHASE, RISE
+from cyclecore.kernels.wave_search import CONVERGED, search
+from cyclecore.models.asymmetric.estimation import Problem, bins_for
+from cyclecore.models.asymmetric.wave import AsymmetricWave, checked_period
+
+Grid = float | Iterable[float]
+
+_FEWEST_BINS = 36
+_BATCH = 250
+
+
+class _Cell(NamedTuple):
+    period: float
+    length: int
+    amplitude: float
+    noise_var: float
+    rise: float
+
+
+def fit_means(t: Array, means: Array, counts: Array, period: float) -> Array:
+    """Fit many samples at once, each given by its means at the distinct times within a period."""
+    problem, bins = Problem((period, period)), bins_for(period, _FEWEST_BINS)
+    return search(t, means, counts, period, bins, problem.free, np.array(problem.limits))
+
+
+def _simulate(
+    cell: _Cell,
+    phases: list[float],
+    replications: int,
+    rng: np.random.Generator,
+    progress: Progress[pd.DataFrame],
+) -> dict[str, float]:
+    # Observations a whole period apart enter the fit only through their mean, so draw that.
+    period = cell.period
+    t, counts = np.unique(np.arange(1.0, cell.length + 1) % period, return_counts=True)
+    spread, batches = np.sqrt(cell.noise_var / counts) / cell.amplitude, []
+    for share, done in itertools.product(phases, range(0, replications, _BATCH)):
+        progress.check()
+        signal = AsymmetricWave(period, cell.rise, 1.0, share * period).values(t)
+        noise = spread * rng.standard_normal((min(_BATCH, replications - done), len(t)))
+        batches.append(fit_means(t, signal + noise, counts.astype(float), period))
+        batches[-1][:, PHASE] -= share * period
+    fits = np.vstack(batches)
+    errors = {
+        "rise": fits[:, RISE] - cell.rise,
+        "phase": (fits[:, PHASE] + period / 2) % period - period / 2,
+        "amplitude": (fits[:, AMPLITUDE] - 1) * cell.amplitude,
+    }
+    row: dict[str, float] = {"samples": len(fits), "unconverged": sum(fits[:, CONVERGED] == 0)}
+    for name, error in errors.items():
+        row |= {f"{name}_bias": error.mean(), f"{name}_sd": error.std()}
+    return row
+
+
+def _axis(name: str, values: Grid) -> list[float]:
+    listed = list(values) if isinstance(values, Iterable) else [values]
+    if not listed:
+        raise InputError(f"{name} is empty; give at least one value.")
+    return list(dict.fromkeys(listed))
+
+
+def _shares(name: str, values: Grid) -> list[float]:
+    shares = [finite_number(name, share) for share in _axis(name, values)]
+    if min(shares) < 0 or max(shares) > 1:
+        raise InputError(f"{name} are shares of the period, from 0 to 1, not {shares}.")
+    return shares
+
+
+def wave_monte_carlo(
+    *,
+    periods: Grid = (18, 90),
+    lengths: Grid = (180, 900, 2700),
+    amplitudes: Grid = (1, 4),
+    noise_vars: Grid = (1, 2.5),
+    rise_shares: Grid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 1),
+    phase_shares: Grid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6),
+    replications: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+    wait: bool = True,
+) -> pd.DataFrame | Run[pd.DataFrame]:
+    """Fit waves of known period in Gaussian white noise, over every combination of the values.
+
+    The defaults are the paper's 1,008,000 samples. Rise shares of 0 and 1 mean a stage of one step.
+    Each row pools the phases, and gives the bias and sd of the rise, phase and amplitude.
+    With `wait=False` it returns a Run, which keeps the finished rows if it is stopped.
+    """
+    grid = itertools.product(
+        [checked_period(x) for x in _axis("periods", periods)],
+        [whole_number("lengths", x, 5, MOST_DATES) for x in _axis("lengths", lengths)],
+        [positive_number("amplitudes", x) for x in _axis("amplitudes", amplitudes)],
+        [positive_number("noise_vars", x) for x in _axis("noise_vars", noise_vars)],
+        _shares("rise_shares", rise_shares),
+    )
+    cells = list(
+        dict.fromkeys(
+            _Cell(
+                period, length, amplitude, noise, min(max(round(share * period, 9), 1), period - 1)
+            )
+            for period, length, amplitude, noise, share in grid
+        )
+    )
+    for cell in cells:
+        if cell.length < cell.period:
+            raise InputError(f"A length of {cell.length} is less than the period {cell.period:g}.")
+    phases, workers = _shares("phase_shares", phase_shares), thread_count(threads)
+    count = whole_number("replications", replications, 2, 10**7)
+    entropy = None if seed is None else whole_number("seed", seed, 0, 2**63)
+    generators = np.random.default_rng(entropy).spawn(len(cells))
+
+    def work(progress: Progress[pd.DataFrame]) -> pd.DataFrame:
+        def simulate(cell: _Cell, rng: np.random.Generator) -> dict[str, float]:
+            return cell._asdict() | _simulate(cell, phases, count, rng, progress)
+
+        rows = []
+        with ThreadPoolExecutor(workers, "cyclecore-run") as pool:
+            try:
+                for row in pool.map(simulate, cells, generators):
+                    rows.append(row)
+                    progress.report("Simulating", len(rows) / len(cells))
+            except Stopped:
+                if not rows:
+                    raise
+        return pd.DataFrame(rows).set_index(list(_Cell._fields))
+
+    run = Run(work)
+    return run.wait() if wait else run
