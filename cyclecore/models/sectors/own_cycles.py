@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -31,8 +32,15 @@ class OwnCycles:
             raise InputError(f"There is no series {series!r}. Choose from {names}.")
         return self._results[series]
 
+    @cached_property
+    def _bands(self) -> dict[str, dict[str, pd.DataFrame]]:
+        return {
+            component: {name: x.bands(component) for name, x in self._results.items()}
+            for component in ("trend", "cycle")
+        }
+
     def _gathered(self, component: str, column: str = "mean") -> pd.DataFrame:
-        return pd.DataFrame({n: x.bands(component)[column] for n, x in self._results.items()})
+        return pd.DataFrame({name: x[column] for name, x in self._bands[component].items()})
 
     @property
     def net(self) -> pd.DataFrame:
@@ -102,9 +110,9 @@ def filter_own_cycles(
     loadings: pd.Series,
     orders: tuple[int, int],
     shape: Mapping[str, float],
-    params: Mapping[str, pd.Series] | None = None,
+    like: OwnCycles | None = None,
 ) -> OwnCycles:
-    """`shape` holds the period and damping. The rest is estimated, unless `params` gives it."""
+    """`shape` holds the period and damping. The rest is estimated, or taken from `like`."""
     model = Butterworth(*orders, drift=orders[0] == 1)
     results: dict[str, Decomposition] = {}
     for s, name in enumerate(sample.names):
@@ -114,10 +122,11 @@ def filter_own_cycles(
             results[name] = model.decompose(
                 one, {**_all_trend(one, sample.scales[s], model), **shape}
             )
-        elif params is None or name not in params:
+        elif like is None:
             results[name] = model.fit(one, fixed=shape, starts=_STARTS, threads=1)
         else:
-            results[name] = model.decompose(one, {**params[name], **shape})
+            sizes = {**like[name].derived, **like[name].params.filter(["drift"])}
+            results[name] = model.decompose(one, {**sizes, **shape})
     return OwnCycles(results, cycle, loadings)
 
 

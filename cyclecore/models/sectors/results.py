@@ -12,7 +12,7 @@ from scipy import special
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.posterior import LinearPosterior
-from cyclecore.inference.residuals import outlier_notices
+from cyclecore.inference.residuals import OUTLIER_SIZE, outlier_notices
 from cyclecore.inference.result import Result
 from cyclecore.inference.sandwich import robust_covariance
 from cyclecore.models.sectors.names import of, split
@@ -42,17 +42,18 @@ class _Sectors(Result):
         """A row for each series. `scaled` is the loading times sd(Δ reference) / sd(Δ series)."""
         return self._loadings()
 
-    def _own_at(self, params: Mapping[str, pd.Series] | None = None) -> OwnCycles:
+    def own_like(self, other: OwnCycles | None) -> OwnCycles:
+        """Stage two with the sizes of trend shocks, own cycles and noise taken from `other`."""
         bands = self.bands("cycle")
         assert bands is not None
         shape = {name: self.params[name] for name in ("period", "damping")}
         loadings = self._loadings()["loading"]
-        return filter_own_cycles(self.sample, bands, loadings, self.model.own_orders, shape, params)
+        return filter_own_cycles(self.sample, bands, loadings, self.model.own_orders, shape, other)
 
     @cached_property
     def own(self) -> OwnCycles:
         """Stage two, run when it is first asked for: each series' trend and own cycle."""
-        return self._own_at()
+        return self.own_like(None)
 
     @property
     def variance_shares(self) -> pd.DataFrame:
@@ -71,11 +72,17 @@ class SectorDecomposition(_Sectors, Decomposition):
         return [*self.sample.notices, *self._outliers(), *self._cycle_notices()]
 
     def _outliers(self) -> list[str]:
-        """One crisis shows in every sector, so only the first series with outliers is spelt out."""
+        """One crisis shows in every sector, so several series share one notice."""
         found = outlier_notices(self.residuals)
         if len(found) < 2:
             return found
-        return [f"{found[0]} There are outliers in {len(found) - 1} more of the series."]
+        sizes = self.residuals.abs()
+        worst = sizes.max(axis=1).nlargest(3)
+        dates = ", ".join(map(str, sorted(worst.index[worst > OUTLIER_SIZE])))
+        return [
+            f"Outliers in {len(found)} series, worst at {dates} (up to {worst.max():.0f} standard "
+            f"deviations, in {sizes.max().idxmax()}). Consider excluding them."
+        ]
 
     def _cycle_notices(self) -> list[str]:
         reference, size = self.sample.names[0], self.derived["cycle_sd"]

@@ -1,0 +1,120 @@
+"""From the Sectors page's settings to a model, its data, and a result quick enough for a slider."""
+
+import threading
+from typing import Any
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.lab import Settings
+from cyclecore.data.sample import Sample, as_sample
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.parameters import Scope
+from cyclecore.models.components import LARGEST_DAMPING
+from cyclecore.models.sectors.joining import rough_params
+from cyclecore.models.sectors.model import paper_shape
+from cyclecore.models.sectors.names import split
+from cyclecore.models.sectors.own_cycles import OwnCycles
+from cyclecore.models.sectors.results import SectorDecomposition
+
+_ROUGH_STEPS = 60
+
+
+def steps_of(settings: Settings) -> float:
+    """Observations in a year, after any averaging."""
+    steps: float = settings.data.steps
+    return min(steps, 4.0) if settings.quarterly else steps
+
+
+def _columns(settings: Settings) -> list[Any]:
+    data = settings.data
+    others = data.dataset.table.columns.drop(data.column)
+    return [data.column, *(name for name in others if name in settings.sectors)]
+
+
+def panel_of(settings: Settings) -> pd.DataFrame:
+    columns, data = _columns(settings), settings.data
+    if len(columns) < 2:
+        advice = "Add a sector under Options."
+        if data.dataset.table.shape[1] < 2:
+            advice = "Choose data with several columns, such as US employment by sector."
+        raise cc.InputError(f"A common cycle needs at least two series. {advice}")
+    panel = data.frame(columns)
+    return cc.to_frequency(panel, "quarterly") if steps_of(settings) < data.steps else panel
+
+
+def shape_of(settings: Settings) -> dict[str, float]:
+    """The sliders' period and damping, for one observation."""
+    steps = steps_of(settings)
+    damping = settings.damping ** (4 / steps if settings.data.per_year else 1)
+    return {"period": max(settings.period * steps, 2.0), "damping": min(damping, LARGEST_DAMPING)}
+
+
+def model_of(settings: Settings) -> cc.SectorCycles:
+    columns = _columns(settings)
+    orders = {str(n): min(settings.trend_order + (n in settings.smoother), 4) for n in columns}
+    return cc.SectorCycles(
+        orders,
+        settings.cycle_order,
+        settings.drift,
+        own_orders=(settings.own_trend_order, settings.own_cycle_order),
+        priors={n: x for n, x in settings.priors.items() if split(n)[1] in (None, *orders)},
+    )
+
+
+class Anchor:
+    """Loadings and sizes that stay put while the cycle's order, period and damping are dragged.
+
+    They are the last fit's, if it had these data and trends. Otherwise they come from a short climb
+    at the paper's cycle.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._rough: tuple[Sample, object, pd.Series] | None = None
+        self._own: tuple[Sample, pd.Series, object, OwnCycles] | None = None
+
+    def at_sliders(
+        self, settings: Settings, model: cc.SectorCycles, panel: pd.DataFrame
+    ) -> tuple[SectorDecomposition, OwnCycles]:
+        sample = as_sample(panel)
+        with self._lock:
+            fit = settings.outcome and settings.outcome.result
+            if fit and _same_data(fit.sample, sample) and _trends(fit.model) == _trends(model):
+                order, params = fit.model.cycle_order, fit.params
+            else:
+                order, params = cc.SectorCycles.cycle_order, self._rough_params(model, sample)
+            anchored = cc.SectorCycles(
+                model.trend_order, order, model.drift, own_orders=model.own_orders
+            )
+            point = anchored.decompose(sample, params)
+            like = self._own_of(point)
+        sizes = {**params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
+        result = model.decompose(sample, sizes | shape_of(settings))
+        return result, result.own_like(like)
+
+    def _rough_params(self, model: cc.SectorCycles, sample: Sample) -> pd.Series:
+        known = self._rough
+        if known is None or not _same_data(known[0], sample) or known[1] != _trends(model):
+            plain = cc.SectorCycles(model.trend_order, drift=model.drift)
+            space = StateSpace(plain, sample, Scope("search", fixed=paper_shape(sample)))
+            self._rough = known = sample, _trends(model), rough_params(space, _ROUGH_STEPS)
+        return known[2]
+
+    def _own_of(self, point: SectorDecomposition) -> OwnCycles:
+        known, params = self._own, point.params
+        if known is None or not (
+            _same_data(known[0], point.sample)
+            and known[1].equals(params)
+            and known[2] == point.model
+        ):
+            self._own = known = point.sample, params, point.model, point.own
+        return known[3]
+
+
+def _trends(model: cc.SectorCycles) -> object:
+    return model.trend_order, model.drift
+
+
+def _same_data(first: Sample, second: Sample) -> bool:
+    return bool(first.frame().equals(second.frame()))
