@@ -1,5 +1,8 @@
 """Transforms that change the frequency or take a second series."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -26,12 +29,15 @@ def to_frequency(data: Data, frequency: str, how: str = "mean") -> Data:
     target = frame.index.asfreq(code, "start" if how == "first" else "end")
     if per_year(target) >= per_year(frame.index):  # type: ignore[operator]
         return shaped_like(data, regular(frame.set_axis(target)))
-    lowered = (_from_days if frame.index.freqstr[0] in "WBD" else _from_months)(frame, code, how)
-    if lowered.isna().all(axis=None):
-        raise InputError(
-            f"The data hold no complete {FREQUENCY_NAMES[code]} period. Try how='last'."
-        )
-    return shaped_like(data, lowered.loc[lowered.first_valid_index() : lowered.last_valid_index()])
+    result = lowered(frame, code, how)
+    if result.isna().all(axis=None):
+        raise InputError(f"The data hold no complete {FREQUENCY_NAMES[code]} period.")
+    return shaped_like(data, result.loc[result.first_valid_index() : result.last_valid_index()])
+
+
+def lowered(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
+    """A regularly dated table at a lower frequency, unchecked."""
+    return (_from_days if frame.index.freqstr[0] in "WBD" else _from_months)(frame, code, how)
 
 
 def _from_months(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
@@ -51,14 +57,14 @@ def _from_days(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
     starts, ends = (frame.index.asfreq("D", edge).asi8 for edge in ("start", "end"))
     middles = pd.PeriodIndex.from_ordinals((starts + ends) // 2, freq="D")
     groups = frame.groupby(middles.asfreq(code).rename(frame.index.name))
-    lowered = groups.agg(how).where(groups.count() > 0)
+    result = groups.agg(how).where(groups.count() > 0)
     present = frame.notna().to_numpy()
     first_day = starts[present.argmax(axis=0)]
     last_day = ends[len(frame) - 1 - present[::-1].argmax(axis=0)]
-    opens, closes = (lowered.index.asfreq("D", edge).asi8[:, None] for edge in ("start", "end"))
+    opens, closes = (result.index.asfreq("D", edge).asi8[:, None] for edge in ("start", "end"))
     late = (first_day > opens + _CLOSED_DAYS) & (how != "last")
     early = (last_day < closes - _CLOSED_DAYS) & (how != "first")
-    return lowered.mask(late | early)
+    return result.mask(late | early)
 
 
 def _dated(data: Data, purpose: str) -> pd.DataFrame:
@@ -128,6 +134,33 @@ def ratio(numerator: Data, denominator: Data) -> Data:
     if (used == 0).any():
         raise InputError(f"The denominator is zero in {used.index[used == 0][0]}.")
     return shaped_like(numerator, 100 * frame.div(used, axis=0))
+
+
+def combine(*tables: Data, frequency: str | None = None, how: str = "mean") -> pd.DataFrame:
+    """Series and tables side by side, over all their dates, at the lowest of their frequencies.
+
+    With a higher `frequency`, the coarser series stand in the last sub-period, with gaps between.
+    """
+    if not tables:
+        raise InputError("Give at least one series or table to combine.")
+    frames = [_dated(table, "Combining") for table in tables]
+    lowest = min(frames, key=lambda frame: per_year(frame.index) or 0)
+    code = frequency or lowest.index.freqstr[0].replace("B", "D")
+    joined = pd.concat([to_frequency(frame, code, how) for frame in frames], axis=1)
+    return regular(joined.set_axis(made_unique([str(name) for name in joined]), axis=1))
+
+
+def made_unique(names: Sequence[str]) -> list[str]:
+    """Number a name that repeats: gdp, gdp (2)."""
+    taken, times, unique = set(names), Counter[str](), []
+    for name in names:
+        times[name] += 1
+        candidate = name
+        while times[name] > 1 and (candidate := f"{name} ({times[name]})") in taken:
+            times[name] += 1
+        taken.add(candidate)
+        unique.append(candidate)
+    return unique
 
 
 def splice(history: Data, recent: Data, link: str = "last") -> pd.Series:

@@ -1,0 +1,199 @@
+"""Series from FRED, Eurostat and the BIS by their codes, and two ready-made data sets."""
+
+import contextlib
+import datetime
+import os
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from cyclecore.data.combining import combine, deflate, to_frequency
+from cyclecore.data.fetching import Unreachable, cache_file, fetch, keep, stated_reason
+from cyclecore.data.reading import Options, Question, Understood, announced, understand
+from cyclecore.errors import InputError, positive_number
+
+FRESH_SECONDS = 12 * 3600
+_MOST_CODES = 20
+_SDMX_CODE = r"[A-Za-z][\w$-]{1,60}(/[\w.+-]*\w[\w.+-]*)?"
+
+
+@dataclass(frozen=True)
+class Publisher:
+    name: str
+    host: str
+    path: str  # with {} for the code
+    pattern: str
+    example: str
+
+
+PUBLISHERS = {
+    "fred": Publisher(
+        "FRED", "https://fred.stlouisfed.org", "/graph/fredgraph.csv?id={}", r"\w{1,60}", "GDPC1"
+    ),
+    "eurostat": Publisher(
+        "Eurostat",
+        "https://ec.europa.eu",
+        "/eurostat/api/dissemination/sdmx/2.1/data/{}?format=TSV&compressed=true",
+        _SDMX_CODE,
+        "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR",
+    ),
+    "bis": Publisher(
+        "The BIS",
+        "https://stats.bis.org",
+        "/api/v1/data/{}?format=csv&detail=dataonly",
+        _SDMX_CODE,
+        "WS_SPP/Q.US.R.628",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class _Client:
+    timeout: float
+    refresh: bool
+
+    def get(self, source: str, code: str) -> Understood:
+        publisher = PUBLISHERS[source]
+        if len(code) > 1000 or not re.fullmatch(publisher.pattern, code, re.ASCII):
+            raise InputError(
+                f"{code[:80]!r} is not a code for {publisher.name}; write it like "
+                f"{publisher.example}."
+            )
+        host = os.environ.get("CYCLECORE_MIRROR", "").rstrip("/") or publisher.host
+        address = host + publisher.path.format(code)
+        path, kept, saved = cache_file(address), None, 0.0
+        with contextlib.suppress(OSError, InputError):
+            saved, kept = path.stat().st_mtime, _understood(path.read_bytes(), publisher)
+        when = f"{datetime.datetime.fromtimestamp(saved):%Y-%m-%d %H:%M}" if kept else ""
+        if kept and not self.refresh and time.time() - saved < FRESH_SECONDS:
+            return replace(kept, notes=(f"This copy of {code} was downloaded at {when}.",))
+        try:
+            content = fetch(address, publisher.name, self.timeout)
+            understood = _understood(content, publisher)
+        except Unreachable as error:
+            if kept is None:
+                raise
+            old = Question(f"{error} This copy of {code} is from {when}.")
+            return replace(kept, cautions=(old, *kept.cautions))
+        except InputError as error:
+            raise InputError(f"{code}: {error}") from None
+        keep(path, content)
+        return understood
+
+
+def _understood(content: bytes, publisher: Publisher) -> Understood:
+    head = content[:2000].lstrip().lower()
+    if head.startswith(b"<") and b"queued" in head:
+        raise InputError(
+            f"{publisher.name} has queued this request, as it does above 500,000 values. Narrow "
+            "the key, or try again in a few minutes."
+        )
+    if reason := stated_reason(content):
+        raise InputError(f"{publisher.name} sent no data. It says: {reason}")
+    if head.startswith(b"<"):
+        raise Unreachable(
+            f"A web page came in place of data from {publisher.name}. Check the code, and whether "
+            "your network wants you to sign in."
+        )
+    try:
+        understood = understand(content, Options(decimal="."))
+    except InputError as error:
+        reason = error.problem if isinstance(error, Question) else str(error)
+        raise InputError(f"The reply from {publisher.name} holds no series. {reason}") from None
+    # The reader's options cannot be given here, so its notes and offers are left out.
+    return Understood(understood.table, (), tuple(Question(x.problem) for x in understood.cautions))
+
+
+def _together(table: pd.DataFrame, parts: list[Understood], *notes: str) -> Understood:
+    notes = (*notes, *(note for part in parts for note in part.notes))
+    return Understood(table, notes, tuple(x for part in parts for x in part.cautions))
+
+
+def _only(part: Understood, name: str) -> pd.Series:
+    if part.table.shape[1] != 1:
+        raise InputError(f"One series was expected for {name}, but {part.table.shape[1]} came.")
+    return part.table.iloc[:, 0].rename(name)
+
+
+def _by_codes(client: _Client, source: str, text: str) -> Understood:
+    codes = list(dict.fromkeys(text.replace(",", " ").split()))
+    if not 0 < len(codes) <= _MOST_CODES:
+        example = PUBLISHERS[source].example
+        raise InputError(f"Give from 1 to {_MOST_CODES} codes, such as {example}.")
+    codes = [code.upper() if source == "fred" else code for code in codes]
+    parts = [client.get(source, code) for code in codes]
+    tables = [
+        _only(part, code) if part.table.shape[1] == 1 else part.table
+        for part, code in zip(parts, codes, strict=True)
+    ]
+    mixed = len({table.index.freqstr for table in tables}) > 1
+    notes = ["Series of a higher frequency are averaged to the lowest."] if mixed else []
+    return _together(combine(*tables), parts, *notes)
+
+
+def _polish_gdp(client: _Client, code: str) -> Understood:
+    if code:
+        raise InputError("polish_gdp takes no code.")
+    units = {"gdp_yoy": "CLV_PCH_SM", "gdp": "CLV10_MNAC"}
+    parts = [client.get("eurostat", f"namq_10_gdp/Q.{x}.NSA.B1GQ.PL") for x in units.values()]
+    note = "Real GDP, not seasonally adjusted: per cent growth on the year, and the level."
+    return _together(combine(*map(_only, parts, units)), parts, note)
+
+
+def _credit_and_house_prices(client: _Client, code: str) -> Understood:
+    country = code.strip().upper() or "US"
+    if not re.fullmatch("[A-Z]{2}", country):
+        raise InputError(f"Give a country's two letters, such as US or NL, not {code[:80]!r}.")
+    codes = {
+        "credit": f"WS_TC/Q.{country}.P.A.M.XDC.A",
+        "house_price": f"WS_SPP/Q.{country}.R.628",
+        "prices": f"WS_LONG_CPI/M.{country}.628",
+    }
+    parts = [client.get("bis", each) for each in codes.values()]
+    for part in parts:
+        if country not in re.split(r"\W+", part.table.columns[0]):
+            raise InputError(f"The BIS sent {part.table.columns[0]!r}, which is not for {country}.")
+    credit, houses, prices = map(_only, parts, codes)
+    # Credit is a stock at the end of the quarter.
+    table = combine(deflate(credit, to_frequency(prices, "quarterly", "last")), houses)
+    note = "Credit to the private non-financial sector and house prices, both in real terms."
+    return _together(table.loc[table.first_valid_index() :], parts, note)
+
+
+READY_MADE: dict[str, Callable[[_Client, str], Understood]] = {
+    "polish_gdp": _polish_gdp,
+    "credit_and_house_prices": _credit_and_house_prices,
+}
+
+
+def obtain(source: str, code: str = "", timeout: float = 30, refresh: bool = False) -> Understood:
+    """What `download` returns, with its notes and cautions."""
+    client = _Client(min(positive_number("timeout", timeout), 86_400), refresh)
+    source = str(source).strip().lower()
+    if not isinstance(code, str):
+        raise InputError(f"code must be text, such as 'GDPC1, UNRATE', not {code!r}.")
+    if source in READY_MADE:
+        return READY_MADE[source](client, code)
+    if source not in PUBLISHERS:
+        known = ", ".join([*PUBLISHERS, *READY_MADE])
+        raise InputError(f"There is no source {source!r}. Choose from {known}.")
+    return _by_codes(client, source, code)
+
+
+def download(
+    source: str, code: str = "", *, timeout: float = 30, refresh: bool = False
+) -> pd.DataFrame:
+    """A table like `read`'s, from the internet or from a copy under twelve hours old.
+
+    download("fred", "GDPC1, UNRATE")
+    download("eurostat", "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR")
+    download("bis", "WS_SPP/Q.US.R.628")
+    download("polish_gdp")
+    download("credit_and_house_prices", "NL")
+
+    When the publisher cannot be reached, an older copy is returned with a warning.
+    """
+    return announced(obtain(source, code, timeout, refresh))

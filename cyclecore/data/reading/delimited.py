@@ -1,0 +1,132 @@
+"""Text as rows of cells, with the separator that yields the most numbers and dates."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from cyclecore.data.reading import words
+from cyclecore.data.reading.cells import MISSING, NUMBER, classify
+from cyclecore.data.reading.labels import NO_YEAR, parse
+from cyclecore.data.reading.options import Options, check_cells
+from cyclecore.errors import InputError
+
+_LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_WIDE_SPACE, _ONE_COLUMN = "  ", "\0"
+_LONGEST_LINE = 4 * 2**20
+
+
+def split(text: str, options: Options) -> tuple[Iterator[list[str]], str]:
+    """The rows, and the separator."""
+    _refuse_other_formats(text[:2000].lstrip().lower())
+    check_cells(max(text.count("\n"), text.count("\r")))
+    declared = re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', text, re.IGNORECASE)
+    separator = options.separator or (declared[1] if declared else _separator(text, options))
+    if separator not in (" ", _WIDE_SPACE):
+        check_cells(text.count(separator))
+    lines = (match[0] for match in _LINE.finditer(text))
+    return _with_row_names(_checked(lines, separator)), separator[0]
+
+
+def describe(separator: str) -> list[str]:
+    return [f"Cells are separated by {_NAMES[separator]}."] if separator in _NAMES else []
+
+
+def _refuse_other_formats(head: str) -> None:
+    kind = None
+    if re.match(r"<(!doctype|html|\?xml|table|head|body|meta)", head):
+        kind = "a web page or XML, whatever its name says"
+    elif re.match(r'\{\s*"|\[\s*[\[{]', head):
+        kind = "JSON"
+    elif head.startswith("%pdf"):
+        kind = "a PDF"
+    if kind:
+        raise InputError(
+            f"This file is {kind}. Download the data as CSV, or open it in a spreadsheet and save "
+            "it as xlsx."
+        )
+
+
+def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
+    if separator == _WIDE_SPACE:
+        return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _checked(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+    ended, number = False, 0
+
+    def watched() -> Iterator[str]:
+        nonlocal ended
+        for line in lines:
+            if len(line) > _LONGEST_LINE:
+                raise InputError(f"Row {number + 1} is longer than 4 MB, which is the limit.")
+            yield line
+        ended = True
+
+    try:
+        for row in _rows(watched(), separator):
+            if ended:  # the reader ran off the end looking for a closing quotation mark
+                raise csv.Error
+            number += 1
+            yield row
+    except csv.Error:
+        raise InputError(
+            f"Row {number + 1} has a quotation mark that is not closed, or a cell that is too long."
+        ) from None
+
+
+def _with_row_names(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    """R writes no heading over its first column, so the header is one cell short."""
+    head = list(islice(rows, 6))
+    if len(head) > 2 and head[0] and max(len(row) for row in head[1:]) == len(head[0]) + 1:
+        header, full = head[0], [row for row in head[1:] if len(row) > len(head[0])]
+        dated = [x is not None and x.year != NO_YEAR for x in (parse(row[0]) for row in full)]
+        counted = [row[0] for row in full] == [str(n + 1) for n in range(len(full))]
+        unnamed = all(dated) and not words.mentions(header[0], words.TIME) and len(header) > 1
+        worded = all(cell and classify(cell)[0] != NUMBER for cell in header)
+        if worded and (counted or unnamed) and len(full) > 1 and all(row[-1] for row in full):
+            header.insert(0, "")
+    return chain(head, rows)
+
+
+def _separator(text: str, options: Options) -> str:
+    head = _LINE.findall(text[:300_000])
+    middle = _LINE.findall(text[len(text) // 2 :][:300_000])[1:-1]
+    lines = [line[:3000] for line in head[:30] + middle[:30] if line.strip()]
+    if options.start is not None and all(_is_datum(line.strip()) for line in lines[1:]):
+        return _ONE_COLUMN
+    scores = {mark: _score(lines, mark) for mark in "\t;|,"}
+    # Spaces also stand inside dates, names and thousands, so they must win outright.
+    if max(sum(mark in line for line in lines) for mark in "\t;|") < len(lines) / 2:
+        scores |= {mark: _score(lines, mark) - 0.25 for mark in (_WIDE_SPACE, " ")}
+    return max(scores, key=scores.__getitem__)
+
+
+def _is_datum(cell: str) -> bool:
+    return classify(cell)[0] in (NUMBER, MISSING) or parse(cell) is not None
+
+
+def _score(lines: list[str], separator: str) -> float:
+    rows = [next(_rows([line], separator), []) for line in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0.0
+    score = 0.5 * (len(rows[0]) == widths.most_common(1)[0][0])
+    for row in rows:
+        if len(row) > 1:
+            cells = [cell.strip() for cell in row]
+            # A cell that still holds another separator shows that this one cut in the wrong place.
+            uncut = sum(
+                bool(re.search(r"[\t;|]|\d,\S*,\d|,\d+\.\d", cell))
+                for cell in cells
+                if not _is_datum(cell)
+            )
+            score += sum(map(_is_datum, cells)) - uncut * (separator in (" ", _WIDE_SPACE)) * len(
+                cells
+            )
+    return score

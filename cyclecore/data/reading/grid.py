@@ -1,0 +1,114 @@
+"""A sheet of cells. Each distinct cell is stored and classified once, so large files stay cheap."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, count
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.reading.cells import MISSING, NUMBER, TEXT, classify
+from cyclecore.data.reading.options import check_cells
+
+Vector = np.ndarray[Any, Any]
+_BATCH = 200_000  # distinct cells held as Python objects at one time
+_INVISIBLE = " \t\r\n\xa0\u202f\u2009\u200b\u200e\u200f\u2060\ufeff\u3000\x1a"
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    codes: Vector  # (rows, columns), pointing into the next four
+    texts: Vector
+    kind_of: Vector
+    with_point: Vector
+    with_comma: Vector
+    widths: Vector  # the cells that each row had in the file
+    separator: str | None  # None for a spreadsheet
+    turned: bool = False
+
+    @cached_property
+    def kinds(self) -> Vector:
+        return np.asarray(self.kind_of[self.codes])
+
+    @cached_property
+    def numbers_in_row(self) -> Vector:
+        return np.asarray((self.kinds == NUMBER).sum(axis=1))
+
+    def transposed(self) -> "Grid":
+        return replace(self, codes=self.codes.T, turned=not self.turned)
+
+    def text(self, row: int, column: int) -> str:
+        return str(self.texts[self.codes[row, column]])
+
+    def row_texts(self, row: int, columns: Any = slice(None)) -> list[str]:
+        return list(self.texts[self.codes[row, columns]].tolist())
+
+    def distinct(self, column: int, rows: Any = slice(None)) -> tuple[Vector, list[str]]:
+        """A column's different texts in order of appearance, and which of them each row has."""
+        which, codes = pd.factorize(self.codes[rows, column])
+        merged, texts = pd.factorize(self.texts[codes].astype(object))
+        return merged[which], list(texts)
+
+    def numbers(self, rows: Any, column: int) -> Vector:
+        """For columns of dates and codes, where the decimal mark does not matter."""
+        codes = self.codes[rows, column]
+        point = self.with_point[codes]
+        return np.asarray(np.where(np.isnan(point), self.with_comma[codes], point))
+
+    def row_name(self, row: int) -> str:
+        return f"{'column' if self.turned else 'row'} {row + 1}"
+
+    def column_name(self, column: int) -> str:
+        return f"{'row' if self.turned else 'column'} {column + 1}"
+
+    def place(self, row: int, column: int) -> str:
+        return ", ".join(sorted([self.row_name(row), self.column_name(column)], reverse=True))
+
+
+def make_grid(
+    rows: Iterable[Sequence[str | float]], separator: str | None, missing: Sequence[str]
+) -> Grid:
+    codes, widths, batches, marks = array("i"), array("i"), [], frozenset(missing)
+    numbering, widest = count(), 0
+    seen: defaultdict[str | float, int] = defaultdict(numbering.__next__)
+    padding = seen[""]
+    for row in rows:
+        widths.append(len(row))
+        widest = max(widest, len(row), 1)
+        check_cells(widest * len(widths))
+        codes.extend(map(seen.__getitem__, row))
+        if len(seen) > _BATCH:
+            batches.append(_classified(seen, marks))
+            seen.clear()
+    batches.append(_classified(seen, marks))
+    lengths = np.array(widths, np.int32)
+    table = np.full((len(lengths), widest), padding, np.int32)
+    table[np.arange(widest) < lengths[:, None]] = codes
+    texts, kinds, point, comma = (np.concatenate(parts) for parts in zip(*batches, strict=True))
+    return Grid(table, texts, kinds, point, comma, lengths, separator)
+
+
+def _classified(cells: Iterable[str | float], missing: frozenset[str]) -> tuple[Vector, ...]:
+    texts, facts = [], []
+    for cell in cells:
+        if isinstance(cell, str):
+            text = cell.strip(_INVISIBLE)
+            if text.startswith('="') and text.endswith('"'):  # stops Excel reformatting a cell
+                text = text[2:-1]
+            facts.append((MISSING, nan, nan) if text in missing else classify(text))
+        else:
+            text = repr(cell).removesuffix(".0")
+            facts.append((NUMBER, cell, cell) if isfinite(cell) else (TEXT, nan, nan))
+        texts.append(text)
+    kinds, point, comma = np.fromiter(chain.from_iterable(facts), float).reshape(-1, 3).T
+    return np.array(texts, np.dtypes.StringDType()), kinds.astype(np.uint8), point + 0, comma + 0
+
+
+def filled_down(which: Vector, present: Vector) -> Vector:
+    """Repeat each entry over the blanks that follow it, as a merged cell does."""
+    return np.asarray(which[np.maximum.accumulate(np.where(present, np.arange(len(which)), 0))])
