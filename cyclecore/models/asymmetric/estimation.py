@@ -82,7 +82,8 @@ def _likely_periods(t: Array, y: Array, limits: tuple[float, float]) -> Array:
     power = np.abs(np.fft.rfft(np.bincount(t.astype(int), y), size)) ** 2
     cycles = np.arange(math.floor(size / high), math.ceil(size / low) + 1)
     cycles = cycles[power[cycles] >= _WEAKEST_PEAK * power[cycles].max()]
-    return np.clip(size / cycles[np.argsort(-power[cycles])[:_MOST_PERIODS]], low, high)
+    strongest = cycles[np.argsort(-power[cycles])[:_MOST_PERIODS]]
+    return np.asarray(np.clip(size / strongest, low, high))
 
 
 def _fit_near(t: Array, y: Array, period: float, fewest_bins: int, problem: Problem) -> Array:
