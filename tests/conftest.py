@@ -6,6 +6,9 @@ from hypothesis import settings
 
 import cyclecore as cc
 
+# No test or example may reach a publisher. Those of downloads start a server of their own.
+os.environ["CYCLECORE_OFFLINE"] = "1"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
