@@ -20,8 +20,8 @@ _MOST_ROUNDS = 30
 _WORTH_PASSING_ON = 1e-3
 
 
-class ProfileScope(Scope):
-    """The correlation has a coordinate but never moves, so it need not be identified."""
+class LenientScope(Scope):
+    """The correlation is declared free but will not be estimated, so it need not be identified."""
 
 
 class _Ridge:
@@ -94,7 +94,7 @@ def start_profile(
 ) -> Run[pd.DataFrame]:
     """Search widely at a few scouting correlations, then carry their optima along the grid."""
     asked = _checked(correlations)
-    space = StateSpace(model, sample, ProfileScope("search", fixed=fixed))
+    space = StateSpace(model, sample, LenientScope("search", fixed=fixed))
     if space.n_observations <= len(space.scope.free):
         raise InputError("There are too few observations for this model. Use a longer sample.")
     grid = np.union1d(asked.round(10), _SCOUTS)

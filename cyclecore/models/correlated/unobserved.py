@@ -11,15 +11,16 @@ from scipy import special
 
 from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError
+from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import equals
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.parameters import Parameter, Scope, Values
-from cyclecore.inference.priors import Beta, Gamma
+from cyclecore.inference.priors import Beta, Gamma, Prior
 from cyclecore.inference.run import Run
 from cyclecore.inference.system import System
 from cyclecore.models import arma, blocks
 from cyclecore.models.components import drift_parameter, trend_size
-from cyclecore.models.correlated.profile import ProfileScope, start_profile
+from cyclecore.models.correlated.profile import LenientScope, start_profile
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
 from cyclecore.models.linear import LinearModel
 
@@ -119,9 +120,14 @@ class CorrelatedUC(LinearModel):
         system.observe("cycle", cycle[0])
         if self.stochastic_drift:
             system.track("drift", trend[1])
-        estimated = "correlation" not in scope.fixed and not isinstance(scope, ProfileScope)
+        estimated = "correlation" not in scope.fixed and not isinstance(scope, LenientScope)
         if scope.task != "evaluate" and estimated:
             _check_identified(scope, phi, theta)
+
+    def priors_for(self, y: Data) -> dict[str, Prior]:
+        """Given even when the correlation is not identified, since it may yet be held."""
+        scope = StateSpace(self, self._sample(y), LenientScope("sample", priors=self.priors)).scope
+        return {each.parameter.name: each.prior for each in scope.free}
 
     def test_correlation(self, y: Data, *, fixed: Values | None = None) -> CorrelationTest:
         """Fit with the correlation free and at zero, and compare the likelihoods."""
