@@ -15,7 +15,6 @@ from cycleapp.pages.trend_or_cycle_charts import LOWER, TrendOrCycleCharts
 from cycleapp.pages.trend_or_cycle_controls import Controls, parameter_names
 from cycleapp.pages.trend_or_cycle_study import LABELS, Study, make_study, paper_tables
 from cycleapp.quantities import Quantity
-from cycleapp.state import example_dataset
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.inference.result import Reading
@@ -175,11 +174,12 @@ class TrendOrCycleLab(Controls):
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
         # With 2020 in it the example has no business cycle at any correlation.
-        skip = settings.data.dataset is example_dataset(self.example)
+        skip = self.is_example(settings.data)
         skip = settings.skip_outliers if "skip_outliers" in self._set_by_user else skip
         fresh = Settings(**vars(settings) | {"skip_outliers": skip})
         best = self._study(fresh).best_at(settings.correlation)
-        return best | {"correlation": settings.correlation, "skip_outliers": skip, "priors": {}}
+        del best["correlation"]
+        return best | {"follow": True, "skip_outliers": skip, "priors": {}}
 
     def refresh(self, *_: object) -> None:
         if self._key(settings := self.settings(), self._model(settings)) not in self._memory:
@@ -205,7 +205,7 @@ class TrendOrCycleLab(Controls):
             study=study,
             y=sample.series(),
             bands=bands,
-            zero=study.uncorrelated.bands(one_sided=one_sided),
+            zero=study.uncorrelated.bands(one_sided=one_sided)["mean"],
             trend=(result.filtered if one_sided else result.components)["trend"],
             reading=Reading(bands.index[-1], last["mean"], (last["lower"], last["upper"])),
             implied=study.growth.implied(point),
@@ -223,7 +223,7 @@ class TrendOrCycleLab(Controls):
         if settings.follow and self.fitted(settings) is None:
             origin = "Best fit at this correlation"
         self.move_sliders(settings, frame.values)
-        self.show_dials(settings)
+        self.show_controls(settings)
         self._plots.draw(settings, frame)
         self._filters.draw(settings, frame)
         self._tables.object = frame.paper_tables
@@ -232,7 +232,8 @@ class TrendOrCycleLab(Controls):
         size = f"This cycle's sd is {text.number(frame.bands['mean'].std(), 2)}{data.units}"
         if frame.bn_cycle is not None:
             size += f"; BN's is {text.number(frame.bn_cycle.std(), 2)}{data.units}"
-        self._readout.object = text.quiet(f"{size}.") + text.quiet(study.verdict)
+        loglike = f"Log-likelihood {frame.point.loglike:,.2f}.".replace(" -", " −")
+        self._readout.object = "".join(map(text.quiet, (f"{size}.", loglike, study.verdict)))
         sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
         self.say(sentence, frame.notices, origin)
 

@@ -24,17 +24,15 @@ class TrendOrCycleCharts:
         self._cycle.line("bn", "Beveridge-Nelson", palette.MODEL, 1.2)
         add_filter_lines(self._cycle)
         self._cycle.band("bn_lower", "bn_upper", "", palette.TREND, 0.13)
-        # Unseen, this holds the scale still while the cycle shrinks.
-        self._cycle.band("floor", "ceiling", "", palette.SHADE, 0)
 
         self.profile_chart = Chart(
             "Profile", "Shock correlation", "log-likelihood", height=UPPER, x_range=(-1.06, 1.06)
         )
         self._profile = self.profile_chart.layer("profile")
         self._profile.line("loglike", "best fit", palette.DATA, 2)
-        self._profile.line("cutoff", "rejected below", palette.TREND, 1, line_dash="dashed")
+        self._profile.line("cutoff", "5% test", palette.TREND, 1, line_dash="dashed")
         self._point = self.profile_chart.layer("profile point")
-        self._point.dots("loglike", "you", palette.CYCLE, 12)
+        self._point.dots("loglike", "now", palette.CYCLE, 12)
 
         self.trend_chart = TimeChart(
             "Series and trend", height=LOWER, x_range=self.cycle_chart.figure.x_range
@@ -92,7 +90,7 @@ class TrendOrCycleCharts:
             layer.show("bn", bool(bn))
 
     def _draw_components(self, settings: Settings, frame: Frame) -> None:
-        data, bands, zero, references = settings.data, frame.bands, frame.zero, frame.references
+        data, bands, references = settings.data, frame.bands, frame.references
         dates, extra = dated(frame.y.index), dict(references.cycles.items())
         if frame.bn_cycle is not None:
             extra["bn"] = frame.bn_cycle
@@ -104,13 +102,12 @@ class TrendOrCycleCharts:
             cycle=bands["mean"],
             lower=bands["lower"],
             upper=bands["upper"],
-            uncorrelated=zero["mean"],
-            floor=zero["lower"],
-            ceiling=zero["upper"],
+            uncorrelated=frame.zero,
         )
         for name, column in COLUMNS.items():
             self._cycle.show(column, name in settings.overlays)
-        self._cycle.show("bn_lower", "BN filter" in settings.overlays)
+        self._cycle.show("lower", settings.show_band)
+        self._cycle.show("bn_lower", settings.show_band and "BN filter" in settings.overlays)
         self._trend.update(**dates, y=frame.y, trend=frame.trend)
         sides = "two" if settings.two_sided else "one"
         self.cycle_chart.label(y=data.axis_label, title=f"Cycle, {sides}-sided")

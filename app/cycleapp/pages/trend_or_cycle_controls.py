@@ -11,10 +11,12 @@ from cycleapp import text, widgets
 from cycleapp.lab import Settings
 from cycleapp.model_lab import ModelLab
 from cycleapp.pages.trend_or_cycle_filters import FILTERS
-from cycleapp.state import Selection
+from cycleapp.state import Selection, example_dataset
+from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
 from cyclecore.models.arma import implied_period, inverted_roots, numbered
 
+_PAPER_ENDS = "1998Q2"
 _MOST_AR, _MOST_MA = 4, 2
 _COEFFICIENTS = [*numbered("phi", _MOST_AR), *numbered("theta", _MOST_MA)]
 _OWN_VALUES = ["drift", "drift_sd", "trend_sd", "cycle_sd", *_COEFFICIENTS]
@@ -43,7 +45,8 @@ class Controls(ModelLab):
         default=0.0,
         bounds=(-1, 1),
         label="Shock correlation",
-        doc="Between shocks to the trend and to the cycle. UC models usually assume zero.",
+        doc="Between shocks to the trend and to the cycle. UC models usually assume zero. Drag it "
+        "to the profile's peak, and the cycle becomes the Beveridge-Nelson one.",
     )
     follow = param.Boolean(
         default=True,
@@ -76,6 +79,12 @@ class Controls(ModelLab):
         label="Use later data too",
         doc="Draw the smoothed cycle. The paper draws the one-sided cycle, which is the one that "
         "equals the BN cycle.",
+    )
+    show_band = param.Boolean(
+        default=False,
+        label="Show the 90% band",
+        doc="Where the true cycle may lie. It allows for doubt about the parameters only after a "
+        "Bayesian fit.",
     )
     ar_order = param.Integer(
         default=2, bounds=(1, _MOST_AR), label="AR order", doc="The cycle's p. The paper uses 2."
@@ -113,7 +122,7 @@ class Controls(ModelLab):
         label="Lay over the cycle",
         doc="Reference filters to draw on the cycle's chart, at their usual settings.",
     )
-    ess = param.Integer(default=400)
+    ess = param.Integer(default=4000)
 
     def __init__(self, data: Any = None, **params: Any) -> None:
         self._led, self._steps = False, 1.0
@@ -133,6 +142,11 @@ class Controls(ModelLab):
         # These come before the page's own watcher, so that one redraw sees all that moved.
         self.param.watch(self._value_moved, _OWN_VALUES)
         self.param.watch(self._roots_moved, ["period", "damping"])
+        self.param.watch(self._orders_moved, ["ar_order", "ma_order", "stochastic_drift"])
+        self._sample_button = widgets.button(
+            "", self._swap_sample, "Morley, Nelson and Zivot use 1947Q1 to 1998Q2."
+        )
+        self.show_controls(self.settings())
 
         def pair(*names: str) -> Any:
             return widgets.row(*(dials[name].view for name in names))
@@ -145,6 +159,8 @@ class Controls(ModelLab):
             *(pair(*_COEFFICIENTS[i : i + 2]) for i in range(0, len(_COEFFICIENTS), 2)),
             pair("drift", "drift_sd"),
             widgets.switch(self, "two_sided"),
+            widgets.switch(self, "show_band"),
+            self._sample_button,
         )
         switches = "stochastic_drift", "hold_correlation", "root_priors", "skip_outliers"
         options = widgets.column(
@@ -183,7 +199,22 @@ class Controls(ModelLab):
     def period_limits(data: Selection) -> tuple[float, float]:
         return 2.1 / min(data.steps, 4), 30.0 if data.per_year else 120.0
 
-    def show_dials(self, settings: Settings) -> None:
+    def is_example(self, data: Selection) -> bool:
+        return data.dataset is example_dataset(self.example)
+
+    def _paper_window(self) -> tuple[int, int]:
+        return 0, position_of(_PAPER_ENDS, example_dataset(self.example).table.index)
+
+    def _swap_sample(self) -> None:
+        whole, paper = (0, len(self.store.dataset.table) - 1), self._paper_window()
+        self.store.window = whole if self.store.window == paper else paper
+
+    def show_controls(self, settings: Settings) -> None:
+        at_paper = settings.data.window == self._paper_window()
+        self._sample_button.param.update(
+            visible=self.is_example(settings.data),
+            label="Use the whole sample" if at_paper else "Use the paper's sample",
+        )
         shown = {*parameter_names(settings), "damping", *["period"] * (settings.ar_order == 2)}
         for name, dial in self._dials.items():
             dial.view.visible = name in shown
@@ -202,7 +233,7 @@ class Controls(ModelLab):
         with self._leading():
             super()._open(settings, values)
             if asked:
-                self.param.update(**asked)
+                self.param.update(**self._roots_now() | asked)
                 self._set_coefficients(rebuild=True)
 
     def move_sliders(self, settings: Settings, values: Mapping[str, float]) -> None:
@@ -225,17 +256,25 @@ class Controls(ModelLab):
         period = implied_period(roots) / self._steps
         return {"period": math.inf if math.isnan(period) else period, "damping": abs(roots[0])}
 
+    def _roots_now(self) -> dict[str, float]:
+        return self._roots_of([getattr(self, name) for name in self._phi_names(self)])
+
+    def _orders_moved(self, *_: object) -> None:
+        self.follow = True  # the old values need not suit the new model
+
     def _value_moved(self, *_: object) -> None:
         if self._led:
             return
         fit = self.outcome
         at_fit = fit is not None and all(getattr(self, n) == x for n, x in fit.values.items())
-        roots = self._roots_of([getattr(self, name) for name in self._phi_names(self)])
+        roots: dict[str, float] = {} if self._opened_for is None else self._roots_now()
         with self._leading():
             self.param.update(follow=self.follow and at_fit, **roots)
 
     def _roots_moved(self, *events: Any) -> None:
-        if not self._led:
+        if self._opened_for is None:
+            self.follow = False
+        elif not self._led:
             with self._leading():
                 self._set_coefficients(rebuild=any(event.name == "period" for event in events))
 

@@ -81,7 +81,9 @@ def comparison(references: References, cycle: pd.Series) -> str:
 class FilterView:
     def __init__(self, owner: Any, height: int) -> None:
         self._chart = PeriodChart("Gain of the cycle", height=height)
-        self._model = self._chart.layer("model gain").line("cycle", "this model", palette.CYCLE, 3)
+        self._model = self._chart.layer("model gain").line(
+            "cycle", "this model, two-sided", palette.CYCLE, 3
+        )
         self._gains = self._chart.layer("filter gains")
         add_filter_lines(self._gains)
         self._table = text.pane()

@@ -114,7 +114,7 @@ def _column(result: Any, data: Selection) -> dict[str, str]:
 
 def paper_tables(study: Study, bn: Any, data: Selection) -> str:
     """The paper's Tables 1 to 4 for these data. `bn` is a fit, or the error that prevented one."""
-    columns, notes = {"UC, correlation 0": _column(study.uncorrelated, data)}, [study.verdict]
+    columns, notes = {"UC, correlation 0": _column(study.uncorrelated, data)}, []
     arima = ""
     if isinstance(bn, cc.InputError):
         notes.append(f"No Beveridge-Nelson fit: {bn}")
@@ -134,8 +134,9 @@ def paper_tables(study: Study, bn: Any, data: Selection) -> str:
         notes += [f"ARIMA: {line}" for line in bn.notices if line not in study.uncorrelated.notices]
     if study.test is not None:
         columns["UC, free"] = _column(study.test.free, data)
-        notes[1:1] = study.test.notices
+        notes[:0] = study.test.notices
     order = [*LABELS.values(), f"Period, {data.time_unit}", "Log-likelihood"]
     table = pd.DataFrame(columns).reindex(order).dropna(how="all").fillna("–")
+    remarks = "".join(map(text.quiet, [study.verdict, *notes]))
     parts = text.table(table, "Unobserved components"), arima
-    return text.side_by_side(parts) + "".join(map(text.quiet, notes))
+    return text.side_by_side([*parts, f'<div style="flex: 1 1 200px">{remarks}</div>'])
