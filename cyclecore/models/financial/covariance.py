@@ -56,10 +56,8 @@ class Covariance:
             self.scope.value(defaults.variance(self.kind, self.sample, i)) for i in range(self.rank)
         ]
         priors = [each.prior for each in self.scope.free[already_free:]]
-        firmness = min((p.shape if isinstance(p, InverseGamma) else 1.0 for p in priors), default=1)
-        partials = [
-            [self._partial(j, i, max(firmness, 1.0)) for j in range(i)] for i in range(self.rank)
-        ]
+        shape = min((p.shape if isinstance(p, InverseGamma) else 0 for p in priors), default=0)
+        partials = [[self._partial(j, i, shape) for j in range(i)] for i in range(self.rank)]
         factor = [_row(sqrt(v), row) for v, row in zip(variances, partials, strict=True)]
         free = self.scope.free[already_free:]
         if self._is_inverse_wishart(free):
@@ -71,10 +69,14 @@ class Covariance:
     def _count(self) -> int:
         return len(self.sample.names)
 
-    def _partial(self, j: int, i: int, firmness: float) -> Scalar:
-        """Together these priors are that of Lewandowski, Kurowicka and Joe (2009)."""
+    def _partial(self, j: int, i: int, shape: float) -> Scalar:
+        """The prior is that in an inverse Wishart whose variances have this shape.
+
+        With no shape it makes every correlation matrix equally likely (Lewandowski, Kurowicka and
+        Joe, 2009).
+        """
         sign = 0 if j else self.signs.get(self.sample.names[i], 0)
-        a = firmness + (self.rank - 2 - j) / 2
+        a = shape + j / 2 if shape else (self.rank - j) / 2
         name, prior = correlation_name(self.kind, self.sample.names, j, i), Beta(a, a, (-1, 1))
         search = _signed(sign, _LARGEST_CORRELATION)
         return self.scope.value(

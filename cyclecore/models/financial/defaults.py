@@ -1,7 +1,7 @@
 """The financial-cycle model's parameters, with defaults that follow the data's size and frequency.
 
-Sizes are multiples of a series' typical change over a year, which neither a seasonal pattern nor
-a stretch of annual values distorts.
+Sizes are multiples of the spread of a series' changes over a year, or of its roughness: the spread
+of the steps in those changes. Neither a seasonal pattern nor annual history distorts them.
 """
 
 import math
@@ -11,7 +11,8 @@ import numpy as np
 
 from cyclecore.data.sample import Sample
 from cyclecore.inference.parameters import Parameter
-from cyclecore.inference.priors import Beta, Gamma, InverseGamma, Prior
+from cyclecore.inference.priors import Beta, Gamma, InverseGamma
+from cyclecore.kernels.jit import Array
 from cyclecore.models.components import LARGEST_DAMPING
 
 # Section 4.1, for quarterly data. The paper's text swaps the two gamma rates.
@@ -21,21 +22,27 @@ SEARCH_YEARS = {"financial": (10.0, 40.0), "business": (2.0, 12.0)}
 
 
 class _Shock(NamedTuple):
-    size: float  # the prior's root mean variance in quarterly data, in yearly changes
+    size: float  # the root of the prior's mean variance, in the unit that suits the shock
     growth: float  # the power of the time step that the variance grows with
-    shape: float  # of the prior; the larger, the firmer
+    family: type[Gamma | InverseGamma]
+    shape: float  # the larger, the firmer
 
 
-_SHOCKS = {
-    "financial": _Shock(0.15, 1, 1.0),
-    "business": _Shock(0.18, 1, 2.0),
-    "level": _Shock(0.03, 1, 2.0),
-    # Firm, as in section 4.2: left free, the slope takes the cycles' place.
-    "slope": _Shock(0.014, 3, 20.0),
-    "seasonal": _Shock(0.002, 2, 2.0),
-    "noise": _Shock(0.03, 0, 2.0),
-    "early_noise": _Shock(0.15, 0, 2.0),
+# In yearly changes, for quarterly data; near the paper's own priors for US and Dutch data.
+_SLOW_SHOCKS = {
+    "financial": _Shock(0.15, 1, Gamma, 1.0),  # a series need not have this cycle at all
+    "business": _Shock(0.18, 1, InverseGamma, 2.0),
+    "slope": _Shock(0.014, 3, InverseGamma, 20.0),  # left free, it takes the cycles' place
+    "early_noise": _Shock(0.25, 0, Gamma, 2.0),
 }
+# In the series' roughness, which caps them. The paper's inverse gammas were centred on its own
+# posteriors; centred anywhere else, their long tails give the posterior a second mode.
+_FAST_SHOCKS = {
+    "level": _Shock(0.2, 1, Gamma, 2.0),
+    "seasonal": _Shock(0.04, 0, Gamma, 2.0),
+    "noise": _Shock(0.22, 0, Gamma, 2.0),
+}
+_FEWEST_CHANGES = 8
 
 
 def label(kind: str, *series: object) -> str:
@@ -43,29 +50,28 @@ def label(kind: str, *series: object) -> str:
     return f"{kind}[{','.join(map(str, series))}]"
 
 
-def yearly_change(sample: Sample, series: int) -> float:
-    """The standard deviation of a series' changes over a year."""
-    column, lag = sample.values[:, series], max(round(sample.years(1)), 1)
-    changes = column[lag:] - column[:-lag]
-    changes = changes[~np.isnan(changes)]
-    stepwise = sample.scales[series] * math.sqrt(lag)
-    return max(float(changes.std()), 0.05 * stepwise) if changes.size >= 8 else stepwise
+def _spread(changes: Array, floor: float, otherwise: float) -> float:
+    known = changes[~np.isnan(changes)]
+    return max(float(known.std()), floor) if known.size >= _FEWEST_CHANGES else otherwise
 
 
 def shock_size(kind: str, sample: Sample, series: int) -> float:
     """A typical standard deviation for one of a series' shocks."""
-    shock, quarters = _SHOCKS[kind], 4 / sample.years(1)
-    return float(shock.size * yearly_change(sample, series) * quarters ** (shock.growth / 2))
+    column, year = sample.values[:, series], max(round(sample.years(1)), 1)
+    changes, stepwise = column[year:] - column[:-year], sample.scales[series] * math.sqrt(year)
+    yearly = _spread(changes, 0.01 * stepwise, stepwise)
+    if kind in _SLOW_SHOCKS:
+        shock = _SLOW_SHOCKS[kind]
+        return float(shock.size * yearly * (4 / sample.years(1)) ** (shock.growth / 2))
+    shock, step = _FAST_SHOCKS[kind], int(np.median(np.diff(np.flatnonzero(~np.isnan(column)))))
+    roughness = _spread(changes[step:] - changes[:-step], 0.01 * yearly, yearly)
+    return float(shock.size * roughness / step ** (shock.growth / 2))
 
 
 def variance(kind: str, sample: Sample, series: int) -> Parameter:
-    mean, shape = shock_size(kind, sample, series) ** 2, _SHOCKS[kind].shape
-    # An inverse gamma keeps a variance off zero, but a series need not have a financial cycle.
-    prior: Prior = (
-        Gamma(shape, shape / mean)
-        if kind == "financial"
-        else InverseGamma(shape, (shape - 1) * mean)
-    )
+    *_, family, shape = (_SLOW_SHOCKS | _FAST_SHOCKS)[kind]
+    mean = shock_size(kind, sample, series) ** 2
+    prior = family(shape, shape / mean if family is Gamma else (shape - 1) * mean)
     # Loadings are relative to a cycle's variance, which therefore cannot be exactly zero.
     search = (1e-8 * mean, math.inf) if kind in PERIOD_PRIORS else None
     name = label(f"{kind}_var", sample.names[series])

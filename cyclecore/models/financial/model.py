@@ -67,7 +67,8 @@ class FinancialCycle(LinearModel):
     means one for each series. The `*_signs` map a series' name to 1 or -1, for a cycle that must
     move with or against that of the first series. Without `common_period` or `common_damping`,
     each series' cycles have their own. `noise_changes` maps a name to the date from which the
-    series is measured better; by default, that is where annual values give way to denser ones.
+    series is measured better. For any other series that is where its annual values end, if it
+    starts with some.
     """
 
     rank: int | None = 1
@@ -77,7 +78,7 @@ class FinancialCycle(LinearModel):
     common_period: bool = True
     common_damping: bool = True
     seasonal: bool = True
-    noise_changes: Mapping[str, str] | None = None
+    noise_changes: Mapping[str, str] = field(default_factory=dict)
 
     multivariate = True
     default_starts = 8
@@ -91,8 +92,7 @@ class FinancialCycle(LinearModel):
             if getattr(self, name) is not None:
                 whole_number(name, getattr(self, name), 1, MOST_SERIES)
         for name in ("financial_signs", "business_signs", "noise_changes"):
-            if name != "noise_changes" or self.noise_changes is not None:
-                object.__setattr__(self, name, BySeries(getattr(self, name), name))
+            object.__setattr__(self, name, BySeries(getattr(self, name), name))
         for name, sign in [*self.financial_signs.items(), *self.business_signs.items()]:
             if sign not in (1, -1):
                 raise InputError(f"The sign for {name!r} must be 1 or -1, not {sign!r}.")
@@ -138,7 +138,7 @@ class FinancialCycle(LinearModel):
                     f"series, {len(names)}."
                 )
         for setting in ("financial_signs", "business_signs", "noise_changes"):
-            if unknown := [name for name in getattr(self, setting) or () if name not in names]:
+            if unknown := [name for name in getattr(self, setting) if name not in names]:
                 raise InputError(
                     f"{setting} names {unknown[0]!r}, but the series are {', '.join(names)}."
                 )
@@ -147,8 +147,8 @@ class FinancialCycle(LinearModel):
 
     def _add_noise(self, system: System, scope: Scope, sample: Sample, s: int) -> None:
         series, index = sample.names[s], sample.index
-        change = 0 if self.noise_changes is not None else _end_of_annual_values(sample, s)
-        if self.noise_changes and series in self.noise_changes:
+        change = _end_of_annual_values(sample, s)
+        if series in self.noise_changes:
             change = position_of(self.noise_changes[series], index)
             if not 0 < change < len(index):
                 raise InputError(

@@ -1,0 +1,164 @@
+"""From the Financial cycle page's settings to its data, its model and its parameters' labels."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.lab import Settings
+from cycleapp.quantities import Quantity
+from cycleapp.state import Dataset, Selection
+from cyclecore.data.sample import Sample, as_sample
+from cyclecore.inference.parameters import Free, Scope
+from cyclecore.inference.priors import Prior
+from cyclecore.inference.system import System
+from cyclecore.models.financial.defaults import label
+
+TREATMENTS = {
+    "Deflate, then transform": "real",
+    "Transform only": "plain",
+    "Cumulate a rate in %": "percent",
+    "Cumulate a fraction": "fraction",
+}
+_BIS_SMOOTHING = 400_000  # for quarters
+_WORDS = {
+    "financial_var": "Financial shock variance",
+    "financial_sd": "Financial shock",
+    "business_var": "Business shock variance",
+    "business_sd": "Business shock",
+    "slope_var": "Drift shock variance",
+    "level_var": "Level shock variance",
+    "seasonal_var": "Seasonal shock variance",
+    "noise_var": "Noise variance",
+    "early_noise_var": "Early noise variance",
+}
+_MAIN_SHOCKS = ("financial_var", "financial_sd", "business_var", "business_sd", "slope_var")
+
+
+@dataclass(frozen=True)
+class SeriesOptions:
+    treatment: str = "real"
+    history: Any = None  # the column to splice on before it
+    financial_sign: int = 0
+    business_sign: int = 0
+    noise_change: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    model: cc.FinancialCycle
+    sample: Sample
+    free: list[Free]
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        return {each.parameter.name: each.prior for each in self.free}
+
+
+def chosen_columns(settings: Settings) -> list[Any]:
+    data = settings.data
+    known = [name for name in settings.others if name in data.dataset.table]
+    return list(dict.fromkeys([data.column, *known]))
+
+
+def options_of(settings: Settings, column: Any) -> SeriesOptions:
+    options: SeriesOptions = settings.series_options.get(column, SeriesOptions())
+    return options
+
+
+def _spliced(settings: Settings, column: Any) -> pd.Series:
+    table, history = settings.data.dataset.table, options_of(settings, column).history
+    if history is None:
+        return table[column]
+    return cc.splice(table[history], table[column]).reindex(table.index).rename(column)
+
+
+def _through_data_bar(data: Selection, values: pd.Series, transform: str) -> pd.Series:
+    """With the bar's window and exclusions, on all the table's dates."""
+    dataset = Dataset(values.to_frame(), "")
+    return replace(data, dataset=dataset, column=values.name, transform=transform).series()
+
+
+def _prepared(settings: Settings, column: Any) -> pd.Series:
+    data, treatment = settings.data, options_of(settings, column).treatment
+    values = _spliced(settings, column)
+    if treatment in ("percent", "fraction"):
+        return _through_data_bar(data, cc.cumulate(values, percent=treatment == "percent"), "none")
+    if treatment == "real" and settings.deflator not in (None, column):
+        values = cc.deflate(values, data.dataset.table[settings.deflator])
+    return _through_data_bar(data, values, data.transform)
+
+
+def problem_for(settings: Settings) -> Problem:
+    columns = chosen_columns(settings)
+    sample = as_sample(pd.concat([_prepared(settings, c) for c in columns], axis=1, sort=True))
+    about = {str(column): options_of(settings, column) for column in columns}
+    later = list(about.items())[1:]
+    model = cc.FinancialCycle(
+        min(settings.rank, len(columns)),
+        min(settings.business_rank, len(columns)),
+        financial_signs={name: x.financial_sign for name, x in later if x.financial_sign},
+        business_signs={name: x.business_sign for name, x in later if x.business_sign},
+        common_period=settings.common_period,
+        common_damping=settings.common_damping,
+        seasonal=settings.seasonal,
+        noise_changes={name: x.noise_change for name, x in about.items() if x.noise_change},
+    )
+    return with_priors(model, sample, settings.priors)
+
+
+def with_priors(model: cc.FinancialCycle, sample: Sample, priors: dict[str, Prior]) -> Problem:
+    """Priors that were set for another rank or other series wait until they apply again."""
+    unsigned = {
+        label(f"{kind}_var", name)
+        for kind, rank in (("financial", model.rank), ("business", model.business_rank))
+        for name in sample.names[1:]
+        if rank == 1 and name not in getattr(model, f"{kind}_signs")
+    }
+    usable = {name: prior for name, prior in priors.items() if name not in unsigned}
+    scope = Scope("sample", priors=usable)
+    model.build(System(*sample.values.shape), scope, sample)
+    used = {name: prior for name, prior in usable.items() if name in scope.declared}
+    return Problem(replace(model, priors=used), sample, scope.free)
+
+
+def credit_gap(settings: Settings) -> pd.Series:
+    """The first series as a percentage of the last year's GDP, less its one-sided HP trend."""
+    data, ratio = settings.data, _spliced(settings, settings.data.column)
+    year = round(data.per_year or 4)
+    if settings.gdp is not None:
+        gdp = data.dataset.table[settings.gdp]
+        ratio = cc.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
+    smoothing = _BIS_SMOOTHING * (year / 4) ** 4
+    return cc.hp(_through_data_bar(data, ratio, "none"), smoothing, True).components["cycle"]
+
+
+def quantities_of(problem: Problem, settings: Settings) -> list[Quantity]:
+    """The cycles first. Correlations, and the lesser shocks unless asked for, get no slider."""
+    data, shown = settings.data, []
+    for each in problem.free:
+        name, (low, high) = each.parameter.name, each.parameter.typical
+        stem, _, rest = name.partition("[")
+        kind, _, what = stem.rpartition("_")
+        who, title = f", {rest[:-1]}" if rest else "", kind.replace("slope", "drift").capitalize()
+        if what == "period":
+            limits = max(low / 4, 2.1) / data.steps, 2.2 * high / data.steps
+            words = f"{title} period{who}, {data.time_unit}"
+            shown.append((0, Quantity(name, words, data.steps, limits, log=True)))
+        elif what == "damping":
+            shown.append((0, Quantity(name, f"{title} damping{who}", limits=(low**4, high**0.1))))
+        elif what in ("corr", "partial"):
+            words = "correlation" if what == "corr" else "partial correlation"
+            shown.append((2, Quantity(name, f"{title} {words}{who}")))
+        else:
+            reach = max(high, -low)
+            limits = (-4 * reach, 4 * reach) if what == "sd" else (high / 4000, 25 * high)
+            main = stem in _MAIN_SHOCKS
+            slider = limits if main or settings.every_prior else None
+            quantity = Quantity(name, _WORDS[stem] + who, limits=slider, log=what != "sd")
+            shown.append(((1 if kind != "slope" else 2) if main else 3, quantity))
+            if each.parameter.stands_for:
+                loading = Quantity(each.parameter.stands_for, f"{title} loading{who}", traced=False)
+                shown.append((1, loading))
+    return [quantity for _, quantity in sorted(shown, key=lambda pair: pair[0])]

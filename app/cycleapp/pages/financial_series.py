@@ -1,0 +1,91 @@
+"""The controls for one series at a time: how it is prepared, and what is assumed about it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from typing import Any
+
+import panel as pn
+import param
+
+from cycleapp import widgets
+from cycleapp.pages.financial_problem import TREATMENTS, SeriesOptions
+
+_SIGNS = {"Either way": 0, "With the first series": 1, "Against the first series": -1}
+_FIELDS = [field.name for field in fields(SeriesOptions)]
+
+
+def offer(select: Any, options: dict[str, Any], value: Any) -> None:
+    """Give a list new options, keeping `value` if it is among them."""
+    values = list(options.values())
+    select.param.update(options=options, value=value if value in values else values[0])
+
+
+class SeriesEditor(param.Parameterized):
+    """Edits the entry of `owner.series_options` for the series in `owner.shown`."""
+
+    treatment = param.Parameter(
+        default="real",
+        label="Prepare it",
+        doc="A yield or a spread becomes a level by compounding it. Earnings over price is a "
+        "fraction. Any other series takes the data bar's transform.",
+    )
+    history = param.Parameter(
+        label="Earlier history from",
+        doc="A column that reaches further back, such as annual values in each fourth quarter. "
+        "It is spliced on by the ratio where the two first overlap.",
+    )
+    financial_sign = param.Parameter(
+        default=0,
+        label="Its financial cycle moves",
+        doc="Restrict the sign of its correlation with the first series.",
+    )
+    business_sign = param.Parameter(
+        default=0,
+        label="Its business cycle moves",
+        doc="Restrict the sign of its correlation with the first series.",
+    )
+    noise_change = param.String(
+        label="Measured better from",
+        doc="The noise has one variance before this date and another from it on. Left empty, it "
+        "changes where annual values end, if they do.",
+    )
+
+    def __init__(self, owner: Any, first: Callable[[], Any]) -> None:
+        super().__init__()
+        self._owner, self._first, self._following = owner, first, False
+        self._history = widgets.select(self, "history", {"Nothing": None})
+        self._signs = [
+            widgets.select(self, f"{kind}_sign", _SIGNS) for kind in ("financial", "business")
+        ]
+        about = self.param.noise_change
+        self._date = widgets.styled(
+            pn.widgets.TextInput,
+            label=about.label,
+            description=about.doc,
+            placeholder="e.g. 1970Q1",
+        )
+        self._date.param.watch(lambda e: setattr(self, "noise_change", e.new.strip()), "value")
+        self.view = widgets.column(
+            widgets.select(self, "treatment", TREATMENTS), self._history, *self._signs, self._date
+        )
+        self.param.watch(self._edited, _FIELDS)
+        owner.param.watch(self.follow, ["shown", "series_options"])
+
+    def follow(self, *_: object) -> None:
+        owner = self._owner
+        options = owner.series_options.get(owner.shown, SeriesOptions())
+        others = {str(c): c for c in owner.store.dataset.table if c != owner.shown}
+        self._following = True
+        try:
+            offer(self._history, {"Nothing": None} | others, options.history)
+            self.param.update(**asdict(options))
+            self._date.value = options.noise_change
+        finally:
+            self._following = False
+        for select in self._signs:
+            select.disabled = owner.shown == self._first()
+
+    def _edited(self, *_: object) -> None:
+        if not self._following:
+            owner, options = self._owner, SeriesOptions(*(getattr(self, n) for n in _FIELDS))
+            owner.series_options = {**owner.series_options, owner.shown: options}
