@@ -14,8 +14,6 @@ from cyclecore.kernels.lanes import LANES, lane_zeros
 from cyclecore.kernels.layout import new_record
 from cyclecore.kernels.start import set_start
 
-_MOST_DOUBLINGS = 40
-
 
 class Score:
     """Call it with points (n, k) for values (n,) and gradients (n, k), from one thread at a time.
@@ -38,17 +36,8 @@ class Score:
         self._record = new_record(n, p, m)._replace(cov=lane_zeros(n, packed).reshape(n, -1))
         loaded = self._plan.loaded.size * (m + 1)
         sizes = space.program.constants.size, m, packed, packed, m, m, loaded
-        self._back = score.Backward(*map(lane_zeros, sizes))
-
-        states, system = space.layout.stationary, space.system
-        self._block = space.layout.packed[np.ix_(states, states)]
-        self._T_slots, self._Q_slots = (
-            np.array(
-                [[space.scope.tape.slot(table.get((i, j), 0.0)) for j in states] for i in states],
-                int,
-            ).reshape(self._block.shape)
-            for table in (system.transition, system.shocks)
-        )
+        squares = lane_zeros(4, *self._plan.block.shape[1:])
+        self._back = score.Backward(*map(lane_zeros, sizes), squares)
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         space, work, back = self._space, self._work, self._back
@@ -63,11 +52,11 @@ class Score:
             score.run_backward(
                 space.layout, space.observed, self._plan, work.values, self._record, back
             )
+            score.through_start(space.layout, self._plan, work, back)
             height = work.loglike[0]
-            with np.errstate(all="ignore"):  # an impossible lane is NaN throughout
-                self._through_start()
-                if self._with_prior:
-                    back.slopes[space.log_prior_slot] += 1.0
+            if self._with_prior:
+                back.slopes[space.log_prior_slot] += 1.0
+                with np.errstate(invalid="ignore"):
                     height = height + work.values[space.log_prior_slot]
             score.unwind_steps(space.program.steps, work.values, back.slopes)
             count = min(LANES, len(points) - first)
@@ -76,26 +65,6 @@ class Score:
         impossible = ~np.isfinite(values)
         values[impossible], gradients[impossible] = -np.inf, np.nan
         return values, gradients
-
-    def _through_start(self) -> None:
-        """Add the slopes that act through a = c + T a and P = T P T' + Q, summed by doubling."""
-        work, back, states = self._work, self._back, self._space.layout.stationary
-        T, P, N = (
-            np.ascontiguousarray(x.transpose(2, 0, 1))
-            for x in (work.values[self._T_slots], work.start_cov[self._block], back.N[self._block])
-        )
-        r = back.r[states].T[:, None, :]
-        twice_in_cov, power = r.transpose(0, 2, 1) * r - N, T
-        for _ in range(_MOST_DOUBLINGS):
-            twice_in_cov = twice_in_cov + power.transpose(0, 2, 1) @ twice_in_cov @ power
-            r, power = r + r @ power, power @ power
-            if not (np.abs(power) > 1e-11).any():
-                break
-        in_T = twice_in_cov @ T @ P + r.transpose(0, 2, 1) * work.start_mean[states].T[:, None, :]
-        in_Q = twice_in_cov * (1 - np.eye(states.size) / 2)
-        slots = self._T_slots.ravel(), self._Q_slots.ravel(), self._space.layout.drift[states]
-        slopes = np.hstack([x.reshape(LANES, -1) for x in (in_T, in_Q, r)])
-        np.add.at(back.slopes, np.concatenate(slots), slopes.T)
 
 
 def _plan_for(space: StateSpace) -> score.Plan:
@@ -115,4 +84,14 @@ def _plan_for(space: StateSpace) -> score.Plan:
     place[loaded] = range(loaded.size)
     reach = max([0, *(j - i for i, j in mirror.transition)])
     table = np.array(moving, int).reshape(-1, 3)
-    return score.Plan(transposed.transition, transposed.overflow, reach, table, loaded, place)
+    states = space.layout.stationary.tolist()
+    slots = [
+        recorded.slot(matrix.get((i, j), 0.0))
+        for matrix in (system.transition, system.shocks)
+        for i in states
+        for j in states
+    ]
+    block = np.array(slots, int).reshape(2, len(states), len(states))
+    return score.Plan(
+        transposed.transition, transposed.overflow, reach, table, loaded, place, block
+    )

@@ -116,8 +116,8 @@ def summarise(
 
 
 def reported_at(space: StateSpace, points: Array) -> pd.DataFrame:
-    quantities = space.quantities(points)
-    return pd.DataFrame({name: quantities[name] for name in space.scope.reported})
+    quantities, names = space.quantities(points), list(space.scope.reported)
+    return pd.DataFrame(np.column_stack([quantities[name] for name in names]), columns=names)
 
 
 def _settle_on_bounds(

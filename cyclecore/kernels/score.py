@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.kalman import apply_transition, propagate
-from cyclecore.kernels.lanes import LANES, Rows, Vector, rows, splat
-from cyclecore.kernels.layout import Layout, Observed, Record
+from cyclecore.kernels.lanes import LANES, Rows, Vector, any_less, rows, splat
+from cyclecore.kernels.layout import Layout, Observed, Record, Work
 from cyclecore.kernels.tape import ADD, DIVIDE, EXP, LOG, LOG1P, MULTIPLY, SIN, SQRT, SUBTRACT
+
+_MOST_DOUBLINGS = 40
+_NEGLIGIBLE = 1e-22
 
 
 class Plan(NamedTuple):
@@ -22,6 +25,7 @@ class Plan(NamedTuple):
     moving: Array  # (entries, 3): row, column and slot of T's entries that vary, by column
     loaded: Array  # the states with a loading that varies
     place: Array  # (m,): each state's place in `loaded`, or -1
+    block: Array  # (2, s, s): the slots of T and of Q among the stationary states
 
 
 class Backward(NamedTuple):
@@ -34,6 +38,7 @@ class Backward(NamedTuple):
     gain: Array
     w: Array
     columns: Array  # (loaded, m + 1): those states' columns of P, each followed by its mean
+    squares: Array  # (4, s, s)
 
 
 @inline
@@ -154,6 +159,64 @@ def run_backward(
                 for i in range(m):
                     N[at[state, i]] -= z * w[i]
                 N[at[state, state]] -= z * w[state]
+
+
+@kernel
+def _product(squares: Array, a: int, b: int, out: int, add_transposed: bool) -> None:
+    """Square `out` = a b, or `out` += a' b."""
+    X, s = rows(squares), squares.shape[1]
+    across, down = (1, s) if add_transposed else (s, 1)
+    for i in range(s):
+        for j in range(s):
+            here = (out * s + i) * s + j
+            total = X[here] if add_transposed else splat(0.0)
+            for k in range(s):
+                total += X[a * s * s + i * across + k * down] * X[(b * s + k) * s + j]
+            X[here] = total
+
+
+@kernel
+def through_start(layout: Layout, plan: Plan, work: Work, back: Backward) -> None:
+    """Add the slopes that act through a = c + T a and P = T P T' + Q.
+
+    They are those of one step, with r and W = r r' - N summed over all earlier dates by doubling.
+    """
+    value, slope, X, at = rows(work.values), rows(back.slopes), rows(back.squares), layout.packed
+    states, r, next_r, s = layout.stationary, rows(back.gain), rows(back.w), layout.stationary.size
+    W, power, spare, square = 0, 1, 2, 3
+    for i in range(s):
+        r[i] = rows(back.r)[states[i]]
+        for j in range(s):
+            X[i * s + j] = r[i] * rows(back.r)[states[j]] - rows(back.N)[at[states[i], states[j]]]
+            X[(power * s + i) * s + j] = value[plan.block[0, i, j]]
+    for _ in range(_MOST_DOUBLINGS):
+        _product(back.squares, W, power, spare, False)
+        _product(back.squares, power, spare, W, True)
+        size = splat(0.0)
+        for j in range(s):
+            next_r[j] = r[j]
+            for i in range(s):
+                entry = X[(power * s + i) * s + j]
+                next_r[j] += entry * r[i]
+                size += entry * entry
+        r, next_r = next_r, r
+        if not any_less(_NEGLIGIBLE, size):
+            break
+        _product(back.squares, power, power, square, False)
+        power, square = square, power
+
+    for i in range(s):
+        for j in range(s):
+            X[(power * s + i) * s + j] = value[plan.block[0, i, j]]
+            X[(square * s + i) * s + j] = rows(work.start_cov)[at[states[i], states[j]]]
+    _product(back.squares, power, square, spare, False)
+    _product(back.squares, W, spare, power, False)
+    for i in range(s):
+        slope[layout.drift[states[i]]] += r[i]
+        for j in range(s):
+            in_mean = r[i] * rows(work.start_mean)[states[j]]
+            slope[plan.block[0, i, j]] += in_mean + X[(power * s + i) * s + j]
+            slope[plan.block[1, i, j]] += X[i * s + j] * (0.5 if i == j else 1.0)
 
 
 @kernel

@@ -5,6 +5,7 @@ order, so the order of the user's columns cannot reach the result.
 """
 
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -25,9 +26,11 @@ from cyclecore.models.sectors.names import of, split
 from cyclecore.models.sectors.results import SectorFit
 
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
-_JOINING_STEPS = 12
+_JOINING_STEPS = 4
 _ROUND_STEPS, _ROUNDS = 30, 12
-_JOINING_SHARE = 0.4  # of the time, for the progress bar
+_SCATTER = 0.5
+_INTERIM_SECONDS = 0.06  # no watcher could use interim fits that come faster
+_JOINING_SHARE = 0.3  # of the time, for the progress bar
 
 
 def fit_by_joining(
@@ -37,7 +40,7 @@ def fit_by_joining(
     check_distinct(space.sample)
     names, slopes = _ranked(space.sample)
     found: dict[str, float] = {}
-    joined, total = 0, len(names)
+    joined, total, next_interim = 0, len(names), -math.inf
     while True:
         size = min(total, joined + 1 if joined < _ONE_AT_A_TIME else math.ceil(1.25 * joined))
         stage = f"Adding {', '.join(names[joined:size][:2])} ({size} of {total})"
@@ -45,18 +48,19 @@ def fit_by_joining(
         panel = _subspace(space, names[:size])
         score, guess = Score(panel, progress.check), _first_guess(panel, slopes)
         start = _resumed(panel, guess, found)
-        best = _climb(score, start[None], _JOINING_STEPS, gain_left=1e-2)
-        found = dict(zip(_coordinates(panel), best.points[0], strict=True))
-        if np.isfinite(best.values[0]):
-            progress.report(stage, progress.latest[1], _interim(panel, best.points[0]))
-        if (joined := size) == total:
+        if size == total:
             break
+        best, joined = _climb(score, start[None], _JOINING_STEPS, gain_left=1e-2), size
+        found = dict(zip(_coordinates(panel), best.points[0], strict=True))
+        if size > 1 and np.isfinite(best.values[0]) and time.thread_time() > next_interim:
+            progress.report(stage, progress.latest[1], _interim(panel, best.points[0]))
+            next_interim = time.thread_time() + _INTERIM_SECONDS
 
     def report(share: float) -> None:
-        stage = f"Climbing from {count} starts" if count > 1 else "Climbing"
+        stage = f"Fitting all {total} series"
         progress.report(stage, _JOINING_SHARE + (0.95 - _JOINING_SHARE) * share)
 
-    starts = np.vstack([_resumed(panel, guess, found), _scattered(panel, guess, count - 1, rng)])
+    starts = np.vstack([start, _scattered(panel, guess, count - 1, rng)])
     optima = _converge(score, starts, report)
     if not np.isfinite(optima.values[0]):
         raise InputError(
@@ -79,11 +83,8 @@ def rough_params(space: StateSpace, steps: int) -> pd.Series:
 
 
 def check_distinct(sample: Sample) -> None:
-    """A series that is exactly a line, or a copy of another, makes the likelihood unbounded."""
+    """A copy of another series makes the likelihood unbounded."""
     changes = sample.frame().diff()
-    for name, column in changes.items():
-        if column.count() > 2 and column.std() <= 1e-9 * column.abs().mean():
-            raise InputError(f"{name!r} is a straight line, so it has no cycle; leave it out.")
     alike = np.triu(changes.corr(min_periods=8).abs().to_numpy() > 1 - 1e-10, 1)
     if alike.any():
         first, second = (sample.names[i] for i in np.argwhere(alike)[0])
@@ -122,7 +123,8 @@ def _first_guess(space: StateSpace, slopes: Mapping[str, float]) -> Array:
     for each in space.scope.free:
         coordinate, slope = each.coordinate, loadings.get(each.parameter.name, math.nan)
         usable = coordinate.bounds[0] < slope < coordinate.bounds[1]
-        point.append(coordinate.from_value(slope) if usable else coordinate.at_share(0.5))
+        share = 1.0 if each.parameter.is_sd else 0.5  # a size that is too small is slow to mend
+        point.append(coordinate.from_value(slope) if usable else coordinate.at_share(share))
     return np.array(point, float)
 
 
@@ -144,8 +146,9 @@ def _scattered(space: StateSpace, guess: Array, count: int, rng: np.random.Gener
     """Spread in all but the loadings and drifts, whose first guesses are good."""
     points = search.spread_points(space.scope.free, count, rng)
     guessed = [split(name)[0] in ("loading", "drift") for name in _coordinates(space)]
-    shared = [split(name)[1] is None for name in _coordinates(space)]
-    return np.asarray(guess + (points - guess) * np.select([guessed, shared], [0.0, 1.0], 0.5))
+    shared = [name in ("period", "damping") for name in _coordinates(space)]
+    middle = [each.coordinate.at_share(0.5) for each in space.scope.free]
+    return np.asarray(guess + (points - middle) * np.select([guessed, shared], [0, 1], _SCATTER))
 
 
 def _climb(score: Score, starts: Array, steps: int, gain_left: float = 1e-9) -> Optima:

@@ -77,10 +77,11 @@ class SectorDecomposition(_Sectors, Decomposition):
         if len(found) < 2:
             return found
         sizes = self.residuals.abs()
-        worst = sizes.max(axis=1).nlargest(3)
+        # Outliers inflate the model's variances, and so hide each other; the median does not.
+        worst = (sizes / (1.4826 * sizes.median())).max(axis=1).nlargest(3)
         dates = ", ".join(map(str, sorted(worst.index[worst > OUTLIER_SIZE])))
         return [
-            f"Outliers in {len(found)} series, worst at {dates} (up to {worst.max():.0f} standard "
+            f"Outliers in {len(found)} series, worst at {dates} (up to {sizes.max().max():.0f} standard "
             f"deviations, in {sizes.max().idxmax()}). Consider excluding them."
         ]
 
