@@ -144,7 +144,7 @@ def test_the_order_of_the_other_columns_changes_nothing(employment):
 
 def test_units_levels_and_signs_change_nothing(panel, fit):
     units = pd.Series([1e6, 1e-6, 0.01, -3.0], panel.columns)
-    other = PAPER.fit((panel + [0, 0, 1e6, 0]) * units)
+    other = PAPER.fit((panel + np.array([0, 0, 1e6, 0])) * units)
     np.testing.assert_allclose(other.components["cycle"] / 1e6, fit.components["cycle"], atol=1e-3)
     for column in ("scaled", "p_value"):
         np.testing.assert_allclose(

@@ -37,7 +37,7 @@ class Score:
         loaded = self._plan.loaded.size * (m + 1)
         sizes = space.program.constants.size, m, packed, packed, m, m, loaded
         squares = lane_zeros(4, *self._plan.block.shape[1:])
-        self._back = score.Backward(*map(lane_zeros, sizes), squares)
+        self._back = score.Backward._make([*map(lane_zeros, sizes), squares])
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         space, work, back = self._space, self._work, self._back

@@ -8,16 +8,11 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp.lab import Settings
 from cyclecore.data.sample import Sample, as_sample
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.parameters import Scope
 from cyclecore.models.components import LARGEST_DAMPING
-from cyclecore.models.sectors.joining import rough_params
-from cyclecore.models.sectors.model import paper_shape
+from cyclecore.models.sectors.model import provisional_params
 from cyclecore.models.sectors.names import split
 from cyclecore.models.sectors.own_cycles import OwnCycles
 from cyclecore.models.sectors.results import SectorDecomposition
-
-_ROUGH_STEPS = 60
 
 
 def steps_of(settings: Settings) -> float:
@@ -97,8 +92,7 @@ class Anchor:
         known = self._rough
         if known is None or not _same_data(known[0], sample) or known[1] != _trends(model):
             plain = cc.SectorCycles(model.trend_order, drift=model.drift)
-            space = StateSpace(plain, sample, Scope("search", fixed=paper_shape(sample)))
-            self._rough = known = sample, _trends(model), rough_params(space, _ROUGH_STEPS)
+            self._rough = known = sample, _trends(model), provisional_params(plain, sample)
         return known[2]
 
     def _own_of(self, point: SectorDecomposition) -> OwnCycles:

@@ -37,7 +37,6 @@ def fit_by_joining(
     space: StateSpace, f: Objective, count: int, rng: np.random.Generator, progress: Progress[Fit]
 ) -> search.Estimate:
     """One start comes from the joining; the other `count` - 1 are spread about a first guess."""
-    check_distinct(space.sample)
     names, slopes = _ranked(space.sample)
     found: dict[str, float] = {}
     joined, total, next_interim = 0, len(names), -math.inf
@@ -76,7 +75,6 @@ def fit_by_joining(
 
 def rough_params(space: StateSpace, steps: int) -> pd.Series:
     """A few steps up from the first guess: enough to draw, with no promise of a maximum."""
-    check_distinct(space.sample)
     guess = _first_guess(space, _ranked(space.sample)[1])
     best = _climb(Score(space), guess[None], steps, gain_left=1e-2)
     return search.reported_at(space, best.points).iloc[0]

@@ -27,13 +27,14 @@ from cyclecore.models.components import (
     trend_size,
 )
 from cyclecore.models.linear import LinearModel
-from cyclecore.models.sectors.joining import fit_by_joining
+from cyclecore.models.sectors.joining import check_distinct, fit_by_joining, rough_params
 from cyclecore.models.sectors.names import of, split
 from cyclecore.models.sectors.results import SectorDecomposition, SectorFit, SectorPosterior
 
 Shape = float | Literal["free", "paper"]
 
 _PAPER_FREQUENCY, _PAPER_DAMPING = 0.5, 0.7  # for one quarter
+_ROUGH_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,11 @@ class SectorCycles(LinearModel):
                 )
         return sample
 
+    def _estimable(self, y: Data, scope: Scope) -> StateSpace:
+        space = super()._estimable(y, scope)
+        check_distinct(space.sample)
+        return space
+
     def build(self, system: System, scope: Scope, sample: Sample) -> None:
         for name, value in paper_shape(sample).items():
             chosen = getattr(self, name)
@@ -173,6 +179,12 @@ def paper_shape(sample: Sample) -> dict[str, float]:
     quarter = sample.years(1) / 4
     period = 2 * math.pi / _PAPER_FREQUENCY * quarter
     return {"period": period, "damping": _PAPER_DAMPING ** (1 / quarter)}
+
+
+def provisional_params(model: SectorCycles, y: Data) -> pd.Series:
+    """Values near the estimates for the paper's period and damping, found quickly."""
+    scope = Scope("search", fixed=paper_shape(model._sample(y)))
+    return rough_params(model._estimable(y, scope), _ROUGH_STEPS)
 
 
 def _checked_orders(orders: Any) -> int | tuple[tuple[str, int], ...]:

@@ -81,8 +81,8 @@ class SectorDecomposition(_Sectors, Decomposition):
         worst = (sizes / (1.4826 * sizes.median())).max(axis=1).nlargest(3)
         dates = ", ".join(map(str, sorted(worst.index[worst > OUTLIER_SIZE])))
         return [
-            f"Outliers in {len(found)} series, worst at {dates} (up to {sizes.max().max():.0f} standard "
-            f"deviations, in {sizes.max().idxmax()}). Consider excluding them."
+            f"Outliers in {len(found)} series, worst at {dates} (up to {sizes.max().max():.0f} "
+            f"standard deviations, in {sizes.max().idxmax()}). Consider excluding them."
         ]
 
     def _cycle_notices(self) -> list[str]:
