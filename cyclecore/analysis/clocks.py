@@ -1,0 +1,111 @@
+"""Cycle clocks: a cycle's level against its change, with the probability of each quadrant."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.periods import position_of
+from cyclecore.data.sample import Data, regular
+from cyclecore.errors import InputError, probability
+from cyclecore.inference.result import Result
+from cyclecore.kernels.jit import Array
+
+# In the order that a cycle passes through them.
+QUADRANTS = {
+    "expansion": "above trend and rising",
+    "slowdown": "above trend and falling",
+    "contraction": "below trend and falling",
+    "recovery": "below trend and rising",
+}
+_FEWEST_FOR_REGIONS = 10
+_OUTLINE_POINTS = 65
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Clock:
+    """Each draw's (change, level) at each date. Dates without a change, like the first, are NaN."""
+
+    index: pd.Index
+    levels: Array  # (dates, draws)
+    changes: Array
+
+    @property
+    def has_regions(self) -> bool:
+        return bool(self.levels.shape[1] >= _FEWEST_FOR_REGIONS)
+
+    @cached_property
+    def _medians(self) -> Array:
+        return np.column_stack([np.median(self.changes, axis=1), np.median(self.levels, axis=1)])
+
+    @cached_property
+    def _shares(self) -> Array:
+        above, rising = self.levels >= 0, self.changes >= 0
+        inside = above & rising, above & ~rising, ~above & ~rising, ~above & rising
+        shares = np.column_stack([each.mean(axis=1) for each in inside])
+        return np.where(np.isnan(self._medians[:, :1]), np.nan, shares)
+
+    @property
+    def path(self) -> pd.DataFrame:
+        """The hand of the clock: the median "change" and "level" at each date."""
+        return pd.DataFrame(self._medians, self.index, ["change", "level"], copy=True)
+
+    @property
+    def probabilities(self) -> pd.DataFrame:
+        """The share of draws in "expansion", "slowdown", "contraction" and "recovery"."""
+        return pd.DataFrame(self._shares, self.index, list(QUADRANTS), copy=True)
+
+    def region(self, date: object = None, level: float = 0.9) -> pd.DataFrame:
+        """The outline of an ellipse that holds `level` of the draws at `date`, by default the last.
+
+        Its shape comes from the draws' covariance and its size from counting them, so the share
+        inside is right even when they are not normal.
+        """
+        level, row = probability("level", level), self._row(date)
+        if not self.has_regions:
+            raise InputError(
+                f"A region needs at least {_FEWEST_FOR_REGIONS} draws of the cycle, and this clock "
+                f"has {self.levels.shape[1]}."
+            )
+        points = np.column_stack([self.changes[row], self.levels[row]])
+        centre, units = points.mean(axis=0), points.std(axis=0)
+        scores = (points - centre) / np.where(units > 0, units, 1.0)
+        variances, axes = np.linalg.eigh(scores.T @ scores / len(scores))
+        spreads = np.sqrt(np.maximum(variances, 1e-12))
+        radius = np.quantile(np.linalg.norm(scores @ axes / spreads, axis=1), level)
+        turn = np.linspace(0, 2 * np.pi, _OUTLINE_POINTS)
+        circle = radius * np.column_stack([np.cos(turn), np.sin(turn)])
+        outline = centre + (circle * spreads) @ axes.T * units
+        return pd.DataFrame(outline, columns=["change", "level"])
+
+    def _row(self, date: object) -> int:
+        known = np.flatnonzero(~np.isnan(self._medians[:, 0]))
+        row = int(known[-1]) if date is None else position_of(date, self.index)
+        if row not in known:
+            raise InputError(
+                f"The clock has no reading for {date}: it needs the cycle at that date and the one "
+                f"before. It runs from {self.index[known[0]]} to {self.index[known[-1]]}."
+            )
+        return row
+
+    def __repr__(self) -> str:
+        table = self.path.join(self.probabilities).dropna().tail(4)
+        return f"Cycle clock, from {self.levels.shape[1]:,} draws\n{table.to_string()}"
+
+
+def clock(source: Result | Data, component: str = "cycle") -> Clock:
+    """The clock of any result's component, or of a table of paths with one draw in each column.
+
+    A filter has one path and no draws, so its probabilities are 0 or 1 and it has no regions.
+    """
+    if hasattr(source, "component_draws"):
+        source = source.component_draws(component)
+    elif isinstance(source, Result):
+        source = source.components[source._known(component)]
+    paths = regular(source)
+    levels = paths.to_numpy()
+    changes = np.diff(levels, axis=0, prepend=np.nan)
+    if np.isnan(changes).any(axis=1).all():
+        raise InputError("A clock needs the cycle at two neighbouring dates at least.")
+    return Clock(paths.index, levels, changes)

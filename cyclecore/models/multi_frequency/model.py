@@ -1,0 +1,250 @@
+"""The specification, and the verbs that users call."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.errors import InputError, finite_number, whole_number
+from cyclecore.inference.draws import Draws, Settings
+from cyclecore.inference.moments import frequencies_of
+from cyclecore.inference.parameters import Priors, Values
+from cyclecore.inference.priors import Prior
+from cyclecore.inference.run import Progress, Run, thread_count
+from cyclecore.kernels.jit import Array
+from cyclecore.models.linear import Bounds
+from cyclecore.models.multi_frequency import defaults, moments, paths
+from cyclecore.models.multi_frequency.annealing import AnnealingSampler
+from cyclecore.models.multi_frequency.parameters import Form, Shocks, Waves
+from cyclecore.models.multi_frequency.results import (
+    MultiFrequencyDecomposition,
+    MultiFrequencyPosterior,
+)
+from cyclecore.models.multi_frequency.target import Problem
+from cyclecore.models.multi_frequency.tempering import TemperingSampler
+
+_MOST_DRAWS = 20_000
+
+
+@dataclass(frozen=True)
+class MultiFrequency:
+    """Several sine waves that share a wandering amplitude and phase, around a polynomial mean.
+
+    `shocks` is "single" for the paper's model, where the series' own error moves both; "separate"
+    for three independent shocks, which suits long series and bridges gaps; or "none" for a
+    deterministic cycle. `periods`, in observations, centres the first frequencies' default priors;
+    the others come from the periodogram. `priors` replaces default priors by name.
+    """
+
+    frequencies: int = 2
+    amplitude_order: int = 1
+    mean_degree: int = 0
+    shocks: Shocks = "single"
+    stationary_phase: bool = False
+    periods: Sequence[float] = ()
+    priors: Mapping[str, Prior] = field(default_factory=Priors)
+
+    def __post_init__(self) -> None:
+        whole_number("frequencies", self.frequencies, 1, 24)
+        whole_number("amplitude_order", self.amplitude_order, 1, 12)
+        whole_number("mean_degree", self.mean_degree, 0, 6)
+        if self.shocks not in get_args(Shocks):
+            raise InputError(f"shocks must be 'single', 'separate' or 'none', not {self.shocks!r}.")
+        if self.shocks == "none" and (self.stationary_phase or self.amplitude_order > 1):
+            raise InputError("With no shocks, stationary_phase and amplitude_order do not apply.")
+        periods = tuple(finite_number("A period", x) for x in np.ravel(self.periods).tolist())
+        if len(periods) > self.frequencies:
+            raise InputError(f"{len(periods)} periods need frequencies={len(periods)} or more.")
+        if len(set(periods)) < len(periods) or min(periods, default=3) <= 2:
+            raise InputError("The periods must differ, and each must exceed 2 observations.")
+        object.__setattr__(self, "periods", periods)
+        object.__setattr__(self, "priors", Priors(self.priors))
+        for name in self.priors:
+            self.form.check_name(name)
+
+    @property
+    def form(self) -> Form:
+        sizes = self.frequencies, self.amplitude_order, self.mean_degree
+        return Form(*sizes, self.shocks, bool(self.stationary_phase))
+
+    @property
+    def title(self) -> str:
+        kind = {"single": "single shock", "separate": "separate shocks", "none": "deterministic"}
+        return f"Multi-frequency ({self.frequencies}, {kind[self.shocks]})"
+
+    def usable_sample(self, y: Data) -> Sample:
+        """A single shock cannot be recovered across a gap, so that version drops empty ends."""
+        sample = as_sample(y, single=True)
+        present = np.flatnonzero(~np.isnan(sample.values[:, 0]))
+        if self.shocks != "single":
+            return sample
+        if (jumps := np.flatnonzero(np.diff(present) > 1)).size:
+            raise InputError(
+                f"{sample.names[0]!r} is missing at {sample.index[present[jumps[0]] + 1]}, and a "
+                "single shock cannot bridge a gap. Use separate shocks, or a sample without gaps."
+            )
+        kept = slice(present[0], present[-1] + 1)
+        return Sample(sample.values[kept], sample.index[kept], sample.names)
+
+    def _waves(self, params: Values) -> Waves:
+        if isinstance(params, pd.DataFrame):
+            raise InputError("Give one value for each parameter here, not a table of them.")
+        return self.form.pack(self.form.read(params))
+
+    def loglike(self, y: Data, params: Values) -> float | Array:
+        """A DataFrame of parameters, one vector in each row, gives an array."""
+        waves = self.form.pack(self.form.read(params))
+        loglikes = paths.loglikes(waves, self.usable_sample(y).values[:, 0].copy())
+        return loglikes if isinstance(params, pd.DataFrame) else float(loglikes[0])
+
+    def decompose(self, y: Data, params: Values) -> MultiFrequencyDecomposition:
+        """Split the series into components at the given parameter values."""
+        sample, waves = self.usable_sample(y), self._waves(params)
+        paths.check_size(waves, len(sample.index))
+        return MultiFrequencyDecomposition(self, sample, waves)
+
+    def simulate(
+        self,
+        params: Values,
+        dates: int | pd.Index,
+        *,
+        seed: int | None = None,
+        components: bool = False,
+    ) -> pd.Series | pd.DataFrame:
+        """One new series on these dates, or of this length.
+
+        With `components`, a table of the series "y", its parts, its amplitude and its phase.
+        """
+        index = _index(dates)
+        drawn, y = paths.simulate(self._waves(params), len(index), np.random.default_rng(seed))
+        columns = {"y": y, **drawn.parts, "amplitude": drawn.amplitude, "phase": drawn.phase}
+        table = pd.DataFrame({name: x[0] for name, x in columns.items()}, index)
+        return table if components else table["y"]
+
+    def mean(self, params: Values, dates: int | pd.Index) -> pd.Series:
+        """The unconditional mean. It has waves in it unless the phase is a random walk."""
+        index = _index(dates)
+        return pd.Series(moments.mean(self._waves(params), len(index))[0], index, name="mean")
+
+    def acf(self, params: Values, lags: int = 40, *, covariance: bool = False) -> pd.Series:
+        """Autocorrelations, or autocovariances, of the series less its polynomial mean."""
+        waves, count = self._waves(params), whole_number("lags", lags, 1, 10_000) + 1
+        values = moments.cycle_autocovariances(waves, count)[0].sum(axis=0)
+        values[0] += waves.noise_sd[0, 0] ** 2
+        return pd.Series(values / (1 if covariance else values[0]), name="acf").rename_axis("lag")
+
+    def spectrum(
+        self, params: Values, periods: object, *, length: int | None = None
+    ) -> pd.DataFrame:
+        """Each cycle's spectrum, the noise's and their "total", scaled like `periodogram`.
+
+        A phase that does not wander also puts lines at the frequencies, which no density can show.
+        Give `length` for the expected periodogram of that many observations, which includes them.
+        """
+        waves, frequencies = self._waves(params), frequencies_of(periods)
+        if length is None:
+            spectra = moments.cycle_spectra(waves, frequencies)
+        else:
+            length = whole_number("length", length, 2, MOST_DATES)
+            spectra = moments.expected_periodograms(waves, frequencies, length)[0]
+        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
+        table = pd.DataFrame({f"cycle{j}": x for j, x in enumerate(spectra, 1)}, index)
+        table["noise"] = waves.noise_sd[0, 0] ** 2
+        return table.assign(total=table.sum(axis=1))
+
+    def periods_for(self, y: Data) -> tuple[float, ...]:
+        """Where the frequencies' default priors peak, as periods in observations."""
+        return self._periods(self.usable_sample(y), {})
+
+    def _periods(self, sample: Sample, held: Mapping[str, float]) -> tuple[float, ...]:
+        chosen = dict(enumerate(self.periods))
+        for j in range(self.frequencies):
+            name = f"frequency{j + 1}"
+            if name in held:
+                chosen[j] = 2 * np.pi / held[name]
+            elif name in self.priors and j not in chosen:
+                chosen[j] = 2 * np.pi / float(np.clip(self.priors[name].quantile(0.5), 1e-6, 3.14))
+        proposed = defaults.propose_periods(sample, self.form, list(chosen.values()))
+        rest = iter(proposed[len(chosen) :])
+        return tuple(chosen[j] if j in chosen else next(rest) for j in range(self.frequencies))
+
+    def priors_for(self, y: Data) -> dict[str, Prior]:
+        """The prior that `sample` would use for each parameter; defaults scale with the data.
+
+        A shift that is not listed has its angle uniform around the circle.
+        """
+        return self._priors(self.usable_sample(y), {})
+
+    def _priors(self, sample: Sample, held: Mapping[str, float]) -> dict[str, Prior]:
+        priors = defaults.default_priors(sample, self.form, self._periods(sample, held))
+        priors |= self.priors
+        return {name: priors[name] for name in self.form.places if name in priors}
+
+    def sample(
+        self,
+        y: Data,
+        *,
+        seed: int | None = None,
+        fixed: Values | None = None,
+        bounds: Bounds | None = None,
+        ess: int = Settings.ess,
+        max_draws: int = _MOST_DRAWS,
+        chains: int = Settings.chains,
+        threads: int | None = None,
+    ) -> MultiFrequencyPosterior:
+        """Draw until R-hat <= 1.01 and bulk and tail ESS >= `ess`, or `max_draws` in each chain."""
+        work = {"ess": ess, "max_draws": max_draws, "chains": chains}
+        return self.start(y, seed=seed, fixed=fixed, bounds=bounds, threads=threads, **work).wait()
+
+    def start(
+        self,
+        y: Data,
+        *,
+        seed: int | None = None,
+        fixed: Values | None = None,
+        bounds: Bounds | None = None,
+        ess: int = Settings.ess,
+        max_draws: int = _MOST_DRAWS,
+        chains: int = Settings.chains,
+        threads: int | None = None,
+    ) -> Run[MultiFrequencyPosterior]:
+        """`sample` in the background. Each snapshot's result holds the draws so far."""
+        seed = secrets.randbits(32) if seed is None else seed
+        settings = Settings(seed, ess, max_draws, chains, thread_count(threads))
+        sample, form = self.usable_sample(y), self.form
+        held = form.read({} if fixed is None else fixed)
+        if len(held) == len(form.places):
+            raise InputError(
+                "Every parameter is held, which leaves nothing to draw; use decompose."
+            )
+        paths.check_size(form.pack(held, partly=True), len(sample.index))
+        priors = self._priors(sample, held)
+        problem = Problem(sample.values[:, 0].copy(), form, priors, held, bounds or {})
+        if problem.observations < len(problem.names) + 2:
+            raise InputError(
+                f"{problem.observations} observations are too few for {len(problem.names)} "
+                "parameters. Use a longer sample or fewer frequencies."
+            )
+        kind = AnnealingSampler if self.shocks == "separate" else TemperingSampler
+
+        def posterior(draws: Draws) -> MultiFrequencyPosterior:
+            used = problem.priors, problem.limits, problem.roughness
+            return MultiFrequencyPosterior(self, sample, draws, held, tuple(form.places), *used)
+
+        def work(progress: Progress[MultiFrequencyPosterior]) -> MultiFrequencyPosterior:
+            def publish(stage: str, fraction: float, draws: Draws) -> None:
+                progress.report(stage, fraction, posterior(draws))
+
+            return posterior(kind(problem, settings, progress.stop_flag, publish).run())
+
+        return Run(work)
+
+
+def _index(dates: int | pd.Index) -> pd.Index:
+    if isinstance(dates, pd.Index) and len(dates):
+        return dates
+    return pd.RangeIndex(whole_number("dates", dates, 1, MOST_DATES))

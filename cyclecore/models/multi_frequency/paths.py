@@ -1,0 +1,202 @@
+"""Amplitude and phase paths: simulated, recovered from the data, or drawn given the data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cyclecore.errors import InputError
+from cyclecore.kernels import phase_lattice
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.lanes import LANES, lane_zeros
+from cyclecore.kernels.waves import recursion_scratch, squared_errors
+from cyclecore.models.multi_frequency import moments
+from cyclecore.models.multi_frequency.parameters import Waves
+
+_SPACING = 0.5  # of the phase lattice, in standard deviations of the phase's shock
+_LARGEST_RECORD = 400e6  # bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """One path for each parameter vector. Column t holds the state that acts on y at that date."""
+
+    waves: Waves
+    times: Array  # the sample's first date is 1
+    length: int  # of the sample, which scales the polynomial mean
+    swings: Array  # (paths, p - 1 + dates): A, from its earliest lag on
+    phase: Array  # (paths, dates)
+
+    @property
+    def amplitude(self) -> Array:
+        return np.asarray(self.waves.amplitude + self.swings[:, self.waves.form.order - 1 :])
+
+    @property
+    def last_state(self) -> tuple[Array, Array]:
+        return self.swings[:, ::-1][:, : self.waves.form.order], self.phase[:, -1]
+
+    @cached_property
+    def parts(self) -> dict[str, Array]:
+        """The trend, the whole cycle and each frequency's share of it, each (paths, dates)."""
+        w = self.waves
+        angles = w.frequencies.T[:, :, None] * (self.times + w.shifts.T[:, :, None] + self.phase)
+        cycles = self.amplitude * w.weights.T[:, :, None] * np.sin(angles)
+        parts = {"trend": w.trend(self.times, self.length), "cycle": cycles.sum(axis=0)}
+        return parts | {f"cycle{j}": cycle for j, cycle in enumerate(cycles, 1)}
+
+    @property
+    def signal(self) -> Array:
+        return np.asarray(self.parts["trend"] + self.parts["cycle"])
+
+    def after_first(self) -> "Paths":
+        return Paths(self.waves, self.times[1:], self.length, self.swings[:, 1:], self.phase[:, 1:])
+
+
+def _wave(waves: Waves, time: float, phase: Array, *, slope: bool = False) -> Array:
+    angles = waves.frequencies * (time + waves.shifts + phase[:, None])
+    terms = waves.frequencies * np.cos(angles) if slope else np.sin(angles)
+    return np.asarray((waves.weights * terms).sum(axis=1))
+
+
+def _started(lags: Array, phase: Array, dates: int) -> tuple[Array, Array]:
+    swings, phases = np.empty((len(lags), lags.shape[1] - 1 + dates)), np.empty((len(lags), dates))
+    swings[:, : lags.shape[1]], phases[:, 0] = lags[:, ::-1], phase
+    return swings, phases
+
+
+def _advance(waves: Waves, swings: Array, phases: Array, t: int, shocks: Array) -> None:
+    """From the state in column t to the next, given its two shocks (paths, 2)."""
+    p = waves.form.order
+    swings[:, t + p] = (waves.phi[:, ::-1] * swings[:, t : t + p]).sum(axis=1) + shocks[:, 0]
+    phases[:, t + 1] = waves.persistence[:, 0] * phases[:, t] + shocks[:, 1]
+
+
+def run_on(
+    waves: Waves,
+    state: tuple[Array, Array],
+    times: Array,
+    length: int,
+    rng: np.random.Generator,
+    first_error: Array | None = None,
+) -> tuple[Paths, Array]:
+    """Simulate from the state in force at the first time. Returns the paths and the series."""
+    normals = rng.standard_normal((len(times), len(waves), 3))
+    if first_error is not None:
+        normals[0, :, 0] = first_error / waves.noise_sd[:, 0]
+    shocks = waves.loadings * normals[:, :, [1, 2] if waves.form.shocks == "separate" else [0, 0]]
+    swings, phases = _started(*state, len(times))
+    for t in range(len(times) - 1):
+        _advance(waves, swings, phases, t, shocks[t])
+    paths = Paths(waves, times, length, swings, phases)
+    return paths, paths.signal + waves.noise_sd * normals[:, :, 0].T
+
+
+def simulate(waves: Waves, length: int, rng: np.random.Generator) -> tuple[Paths, Array]:
+    lags = waves.starts
+    if waves.form.shocks == "separate":
+        variances, axes = np.linalg.eigh(moments.lag_covariances(waves))
+        normals = np.sqrt(variances.clip(min=0)) * rng.standard_normal(lags.shape)
+        lags = (axes @ normals[:, :, None])[:, :, 0]
+    return run_on(waves, (lags, np.zeros(len(waves))), np.arange(1, length + 1), length, rng)
+
+
+def recover(waves: Waves, y: Array) -> Paths:
+    """With a single shock, the parameters and the data leave no doubt about the paths."""
+    times, p = np.arange(1, y.size + 1), waves.form.order
+    swings, phases = _started(waves.starts, np.zeros(len(waves)), y.size)
+    centred, alphas = y - waves.trend(times, y.size), waves.loadings / waves.noise_sd
+    if waves.form.shocks == "none":
+        return Paths(waves, times, y.size, np.zeros_like(swings), np.zeros_like(phases))
+    with np.errstate(all="ignore"):
+        for t in range(y.size - 1):
+            size = waves.amplitude[:, 0] + swings[:, t + p - 1]
+            error = centred[:, t] - size * _wave(waves, t + 1, phases[:, t])
+            _advance(waves, swings, phases, t, alphas * error[:, None])
+    if not (np.abs(swings) < 1e100).all():
+        raise InputError("At these values the amplitude explodes; use a smaller alpha_amplitude.")
+    return Paths(waves, times, y.size, swings, phases)
+
+
+def lyapunov_exponents(paths: Paths) -> Array:
+    """The growth rate, per step, of a small error in the starting phase of a recovered path."""
+    waves, amplitude, steps = paths.waves, paths.amplitude, len(paths.times) - 1
+    swings, phases = _started(0 * waves.starts, np.ones(len(waves)), 2)
+    alphas, growth, p = waves.loadings / waves.noise_sd, np.zeros(len(waves)), waves.form.order
+    unit = np.abs(amplitude).mean(axis=1) * waves.frequencies.max(axis=1) + 1e-300
+    for t in range(steps):
+        error = -swings[:, p - 1] * _wave(waves, t + 1, paths.phase[:, t])
+        error -= phases[:, 0] * amplitude[:, t] * _wave(waves, t + 1, paths.phase[:, t], slope=True)
+        _advance(waves, swings, phases, 0, alphas * error[:, None])
+        size = np.hypot(np.linalg.norm(swings[:, 1:], axis=1) / unit, phases[:, 1]) + 1e-300
+        swings[:, :-1], phases[:, 0] = swings[:, 1:] / size[:, None], phases[:, 1] / size
+        growth += np.log(size)
+    return growth / steps
+
+
+def _lattice(waves: Waves, dates: int, *, record: bool) -> phase_lattice.Lattice:
+    form = waves.form
+    size = dates * phase_lattice.cell_count(dates, _SPACING) * (1 + form.order + form.order**2)
+    if 8 * LANES * size > _LARGEST_RECORD:
+        raise InputError(
+            f"{dates:,} dates are too many for separate shocks with an amplitude of order "
+            f"{form.order}. Shorten the sample or average it to a lower frequency."
+        )
+    walks = not form.stationary_phase
+    return phase_lattice.new_lattice(form.slots, dates, _SPACING, walks=walks, record=record)
+
+
+def check_size(waves: Waves, dates: int) -> None:
+    if waves.form.shocks == "separate":
+        _lattice(waves, dates, record=False)
+
+
+def loglikes(waves: Waves, y: Array) -> Array:
+    values, slots = waves.in_lanes(), waves.form.slots
+    out = lane_zeros(len(values))
+    if waves.form.shocks == "separate":
+        phase_lattice.lattice_loglike(y, slots, values, _lattice(waves, y.size, record=False), out)
+        return out.ravel()[: len(waves)]
+    squared_errors(y, slots, values, recursion_scratch(slots, len(values)), out)
+    squares, variance = out.ravel()[: len(waves)], waves.noise_sd[:, 0] ** 2
+    with np.errstate(over="ignore"):
+        loglike = -0.5 * ((~np.isnan(y)).sum() * np.log(2 * np.pi * variance) + squares / variance)
+    return np.where(np.isnan(loglike), -np.inf, loglike)
+
+
+def _filters(waves: Waves, y: Array) -> Iterator[tuple[int, phase_lattice.Lattice]]:
+    """Each vector's number, with a lattice that holds its filter in lane `number % 8`."""
+    lattice, out = _lattice(waves, y.size, record=True), lane_zeros(1)
+    for batch, values in enumerate(waves.in_lanes()):
+        lattice.record[:, :, 0] = 0
+        phase_lattice.lattice_loglike(y, waves.form.slots, values[None], lattice, out)
+        if not np.isfinite(out).all():
+            raise InputError("At these values the model cannot have made the data; add more noise.")
+        for number in range(batch * LANES, min((batch + 1) * LANES, len(waves))):
+            yield number, lattice
+
+
+def draw_given_data(waves: Waves, y: Array, each: int, rng: np.random.Generator) -> Paths:
+    """`each` paths for every parameter vector, under separate shocks."""
+    swings = np.empty((len(waves), each, waves.form.order - 1 + y.size))
+    places = np.empty((len(waves), each, y.size))
+    ar = np.hstack([waves.phi, waves.loadings[:, :1] ** 2])
+    for i, lattice in _filters(waves, y):
+        phase_lattice.draw_backwards(lattice, i % LANES, ar[i], rng, places[i], swings[i])
+    phases = np.vstack(list(places * waves.loadings[:, 1, None, None]))
+    repeated, times = waves.take(np.arange(len(waves)).repeat(each)), np.arange(1, y.size + 1)
+    return Paths(repeated, times, y.size, swings.reshape(len(phases), -1), phases)
+
+
+def filtered_cycles(waves: Waves, y: Array) -> Array:
+    """Each cycle's mean given the data up to each date, under separate shocks: (cycles, dates)."""
+    total, times = np.zeros((waves.form.cycles, y.size)), np.arange(1, y.size + 1)
+    for i, lattice in _filters(waves, y):
+        weights, swings = lattice.record[:, :, :2, i % LANES].transpose(2, 0, 1)
+        sizes = weights * (waves.amplitude[i] + swings) / weights.sum(axis=1, keepdims=True)
+        cells, rate = np.arange(weights.shape[1]), waves.frequencies[i, :, None]
+        phases = (cells - cells.size // 2) * _SPACING * waves.loadings[i, 1]
+        turned = np.exp(1j * rate * phases) @ sizes.T
+        turned *= np.exp(1j * rate * (times + waves.shifts[i, :, None]))
+        total += waves.weights[i, :, None] * turned.imag
+    return total / len(waves)
