@@ -24,6 +24,8 @@ from cyclecore.kernels.wave_fit import (
 
 RSS, CONVERGED = SIZE, SIZE + 1
 
+# A steep stage has a minimum for each way in which it can straddle the observations, so the search
+# also tries moving the best fit's peak and trough.
 _STEEP = 6.0  # observations
 _HOPS = ((0.6, 0.0), (-0.6, 0.0), (0.0, 0.6), (0.0, -0.6), (0.5, -0.5), (-0.5, 0.5))
 _MOST_STARTS = 6
@@ -31,11 +33,14 @@ _NEARLY_BEST = 0.93  # of the best score on the grid
 
 
 @kernel
-def _turns(bins: int, multiple: int) -> Array:
+def _turns(bins: int, multiple: float) -> Array:
     """By the fall's length, the cosine and sine of a bin's angle on the fall, then on the rise."""
-    falls = np.arange(bins)
-    down, up = multiple * math.pi / np.maximum(falls, 1), multiple * math.pi / (bins - falls)
-    return np.vstack((np.cos(down), np.sin(down), np.cos(up), np.sin(up)))
+    out = np.empty((4, bins))
+    for fall in range(bins):
+        down, up = multiple * math.pi / max(fall, 1), multiple * math.pi / (bins - fall)
+        out[0, fall], out[1, fall] = math.cos(down), math.sin(down)
+        out[2, fall], out[3, fall] = math.cos(up), math.sin(up)
+    return out
 
 
 @inline
@@ -69,8 +74,8 @@ def _inverse_norms(counts: Array, shortest: int) -> Array:
     """One over the norm of each centred wave on the grid; zero where a stage is too short."""
     bins, total = len(counts), counts.sum()
     first, second, out = np.empty((bins, bins)), np.empty((bins, bins)), np.zeros((bins, bins))
-    _correlate(counts, _turns(bins, 1), -1.0, first)
-    _correlate(counts, _turns(bins, 2), 1.0, second)
+    _correlate(counts, _turns(bins, 1.0), -1.0, first)
+    _correlate(counts, _turns(bins, 2.0), 1.0, second)
     for peak in range(bins):
         for fall in range(shortest, bins - shortest + 1):
             spread = (total + second[peak, fall]) / 2 - first[peak, fall] ** 2 / total
@@ -105,37 +110,15 @@ def _best_summits(scores: Array, inverse_norms: Array, found: Array) -> int:
         for peak in range(bins):
             score = scores[peak, fall]
             if score >= floor and _is_summit(scores, peak, fall):
-                row = count if count < len(found) else np.argmin(found[:, 0])
+                row = count
+                if count == len(found):  # full: challenge the lowest
+                    row = 0
+                    for other in range(count):
+                        row = other if found[other, 0] < found[row, 0] else row
                 if count < len(found) or score > found[row, 0]:
                     found[row, 0], found[row, 1], found[row, 2] = score, peak, fall
                     count = min(count + 1, len(found))
     return count
-
-
-@kernel
-def _descend(points: Array, x: Array, free: Array, limits: Array, best: Array) -> None:
-    x[RISE] = min(max(x[RISE], 1.0), x[PERIOD] - 1)
-    rss, converged = refine(points, x, free, UNTIED, limits)
-    if rss < best[RSS]:
-        for j in range(SIZE):
-            best[j] = x[j]
-        best[RSS], best[CONVERGED] = rss, converged
-
-
-@kernel
-def _hop(points: Array, x: Array, free: Array, limits: Array, best: Array) -> None:
-    """A steep stage has a minimum for each way in which it can straddle the observations."""
-    rise, phase, period = best[RISE], best[PHASE], best[PERIOD]
-    if min(rise, period - rise) < _STEEP:
-        for later_peak, later_trough in _HOPS:
-            for j in range(SIZE):
-                x[j] = best[j]
-            x[RISE], x[PHASE], x[PERIOD] = (
-                rise + later_peak - later_trough,
-                phase - later_peak,
-                period,
-            )
-            _descend(points, x, free, limits, best)
 
 
 @kernel
@@ -152,7 +135,7 @@ def search(
         places[i] = round(t[i] / width) % bins
         counts[places[i]] += weights[i]
     inverse_norms = _inverse_norms(counts, max(math.ceil(1 / width - 1e-9), 1))
-    points, turns, scores = pack(t, t, weights), _turns(bins, 1), np.empty((bins, bins))
+    points, turns, scores = pack(t, t, weights), _turns(bins, 1.0), np.empty((bins, bins))
     z, x, found = np.empty(bins), np.empty(SIZE), np.empty((_MOST_STARTS, 3))
     out = np.full((len(samples), SIZE + 2), np.inf)
     for row, best in enumerate(out):
@@ -164,11 +147,26 @@ def search(
             points[VALUE, i] = samples[row, i] - level
             z[places[i]] += weights[i] * points[VALUE, i]
         _correlate(z, turns, -1.0, scores)
-        for start in range(_best_summits(scores, inverse_norms, found)):
-            score, peak, fall = found[start, 0], int(found[start, 1]), int(found[start, 2])
-            x[RISE], x[PHASE], x[PERIOD] = period - fall * width, -peak * width, period
-            x[AMPLITUDE], x[MEAN] = score * inverse_norms[peak, fall], 0.0
-            _descend(points, x, free, limits, best)
-        _hop(points, x, free, limits, best)
+        summits = _best_summits(scores, inverse_norms, found)
+        for start in range(summits + len(_HOPS)):
+            if start < summits:
+                score, peak, fall = found[start, 0], int(found[start, 1]), int(found[start, 2])
+                x[RISE], x[PHASE], x[PERIOD] = period - fall * width, -peak * width, period
+                x[AMPLITUDE], x[MEAN] = score * inverse_norms[peak, fall], 0.0
+            elif min(best[RISE], best[PERIOD] - best[RISE]) < _STEEP:
+                later_peak, later_trough = _HOPS[start - summits]
+                for j in range(SIZE):
+                    x[j] = best[j]
+                x[RISE] += later_peak - later_trough
+                x[PHASE] -= later_peak
+            else:
+                break
+            x[RISE] = min(max(x[RISE], 1.0), x[PERIOD] - 1)
+            # As a literal, the tie would make numba compile `refine` a second time.
+            rss, converged = refine(points, x, free, int(np.int64(UNTIED)), limits)
+            if rss < best[RSS]:
+                for j in range(SIZE):
+                    best[j] = x[j]
+                best[RSS], best[CONVERGED] = rss, converged
         best[MEAN] += level
     return out

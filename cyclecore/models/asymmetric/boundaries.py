@@ -69,18 +69,24 @@ def trough_edges(sample: Sample, shortest: float | None = None) -> list[int]:
     return [int(trough) + 1 for trough in troughs]
 
 
-def nber_edges(sample: Sample, rule: str = "nber") -> list[int]:
-    """A series that rises in recessions has its troughs at the economy's peaks."""
-    index, size = sample.index, len(sample.index)
+def _nber_turns(index: pd.Index) -> pd.DataFrame:
     if not isinstance(index, pd.PeriodIndex):
         raise InputError("The NBER's dates need dated data: give the series a PeriodIndex.")
-    turns = us_recessions().map(lambda month: position_of(month, index, end=True))
-    if rule == "nber":
-        steps = np.arange(size)[:, None]
-        slump = ((steps > turns["peak"].to_numpy()) & (steps <= turns["trough"].to_numpy())).any(1)
-        changes = sample.series().diff()
-        rule = "nber-peaks" if changes[slump].mean() > changes[~slump].mean() else "nber-troughs"
-    dates = turns["peak" if rule == "nber-peaks" else "trough"]
+    return us_recessions().map(lambda month: position_of(month, index, end=True))
+
+
+def nber_rule(sample: Sample) -> str:
+    """A series that rises in recessions has its troughs at the economy's peaks."""
+    turns, steps = _nber_turns(sample.index), np.arange(len(sample.index))[:, None]
+    slump = ((steps > turns["peak"].to_numpy()) & (steps <= turns["trough"].to_numpy())).any(1)
+    changes = sample.series().diff()
+    return "nber-peaks" if changes[slump].mean() > changes[~slump].mean() else "nber-troughs"
+
+
+def nber_edges(sample: Sample, rule: str) -> list[int]:
+    index, size = sample.index, len(sample.index)
+    rule = nber_rule(sample) if rule == "nber" else rule
+    dates = _nber_turns(index)["peak" if rule == "nber-peaks" else "trough"]
     # A wave ends on a turn. A sample cut at the turns themselves keeps its first and last wave.
     edges = {0 if turn == 0 else min(turn + 1, size) for turn in dates if -1 <= turn <= size}
     if len(edges) < 2:

@@ -55,6 +55,8 @@ def _fit_one(stretch: bytes) -> _Wave | None:
     cosine = -np.cos(2 * np.pi * fit.times / period)
     amplitude, mean = np.polyfit(cosine[present], values[present], 1)
     note = " ".join(fit_notices(fit, converged=bool(best[CONVERGED])))
+    if -amplitude > best[AMPLITUDE] > 0:
+        note = f"The wave fits better upside down, as if it ran from peak to peak. {note}".strip()
     return _Wave(fit, mean + amplitude * cosine, amplitude, note)
 
 

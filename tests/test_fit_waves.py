@@ -1,0 +1,153 @@
+"""Wave-by-wave fits against Artiach's Tables 5 to 7, and the page as a Python object."""
+
+import numpy as np
+import pandas as pd
+import panel as pn
+import pytest
+from numpy.testing import assert_allclose
+
+import cycleapp
+import cyclecore as cc
+from tests.twins.waves import piecewise_wave
+
+
+@pytest.fixture(scope="module")
+def sunspots():
+    return cc.example("sunspots")["sunspots"]
+
+
+@pytest.fixture(scope="module")
+def unemployment():
+    return cc.hp(cc.example("us_unemployment")["1948-11":"2007-11"], 120_000).components["cycle"]
+
+
+def paper(folder, name):
+    return pd.read_csv(folder / "replication" / f"artiach_{name}.csv", index_col="wave")
+
+
+def test_table_7(sunspots, reference_data):
+    printed = paper(reference_data, "table7_sunspots")
+    ours = cc.fit_waves(sunspots, printed["start"])
+    assert list(ours["period"]) == list(printed["months"])
+    columns = list(printed.columns[2:])
+    assert_allclose(ours[columns], printed[columns], atol=0.02, rtol=0)
+    assert list(ours.index[ours["p_value"] > 0.001]) == [6]
+
+
+def test_table_5_from_the_nber_chronology(unemployment, reference_data):
+    printed = paper(reference_data, "table5_unemployment")
+    printed.loc[10, "rise_se"] = 0.956  # printed as 0.596
+    ours = cc.fit_waves(unemployment, "nber", alternative="fast-rise")
+    assert list(ours["start"].astype(str)) == list(printed["start"])
+    assert list(ours["period"]) == list(printed["months"])
+    assert_allclose(ours["rise"], printed["rise"], atol=0.02, rtol=0)
+    amplitudes, spreads = ["amplitude", "symmetric_amplitude"], ["rise_se", "snr"]
+    assert_allclose(ours[amplitudes], printed[amplitudes], atol=0.001, rtol=0)
+    assert_allclose(ours[spreads], printed[spreads], rtol=0.2)
+    assert_allclose(ours[spreads].drop([5, 7, 9]), printed[spreads].drop([5, 7, 9]), rtol=0.02)
+    assert (ours["p_value"] < 0.001).all()
+
+
+def test_table_6(unemployment):
+    starts = [
+        "1960-05",
+        "1962-08",
+        "1966-07",
+        "1970-01",
+        "1981-08",
+        "1984-10",
+        "1990-08",
+        "1995-02",
+    ]
+    ours = cc.fit_waves(unemployment[:"2001-03"], starts).drop([4, 8])
+    assert_allclose(ours["rise"], [12.9056, 11.1939, 8.3398, 15.946, 12.8285, 21.5121], atol=0.04)
+
+
+def test_found_troughs_are_the_solar_minima(sunspots, reference_data):
+    official = pd.PeriodIndex(paper(reference_data, "table7_sunspots")["start"], freq="M")
+    found = pd.PeriodIndex(cc.fit_waves(sunspots)["start"])
+    # The last cycle's closing trough is the last observation, so it cannot be recognised.
+    assert np.abs(found.asi8 - official.asi8[:-1]).max() <= 12
+
+
+def test_unequal_waves_are_found_and_recovered():
+    shapes = [(20, 10), (24, 6.5), (30, 21), (18, 9), (20, 10)]
+    x = np.concatenate([piecewise_wave(np.arange(1, n + 1), a, n - a, n, 2) for n, a in shapes])
+    x[30] = np.nan
+    fits = cc.decompose_waves(x, shortest=8)
+    assert_allclose(fits.table[["period", "rise"]], shapes[1:-1], atol=1e-4)
+    assert list(fits.table["p_value"] < 0.05) == [True, True, False]
+    assert fits.components["cycle"].iloc[20:92].notna().all()
+    assert_allclose(fits.fitted["symmetric"].iloc[74:92], x[74:92], atol=1e-9)
+
+
+def test_output_runs_between_nber_troughs(gdp):
+    starts = cc.fit_waves(cc.hp(gdp).components["cycle"], "nber")["start"]
+    assert list(starts.astype(str).iloc[[0, -1]]) == ["1950Q1", "2002Q1"]
+
+
+@pytest.mark.parametrize(("scale", "level"), [(1e-6, 0), (1e6, 0), (1, 1e6)])
+def test_units_and_level_change_nothing(unemployment, scale, level):
+    plain, moved = (cc.fit_waves(x, "nber") for x in (unemployment, scale * unemployment + level))
+    assert_allclose(moved[["rise", "rise_se", "snr"]], plain[["rise", "rise_se", "snr"]], rtol=1e-5)
+    assert_allclose(moved["robust_rise_se"], plain["robust_rise_se"], rtol=0.02)
+    assert_allclose(moved["amplitude"], scale * plain["amplitude"], rtol=1e-5)
+
+
+def test_troubled_waves_say_so(unemployment):
+    annual = cc.decompose_waves(unemployment.groupby(unemployment.index.year).mean(), "nber")
+    assert list(annual.table["rise"].isna()) == list(annual.table["period"] < 5)
+    assert "at least 5 observations" in " ".join(annual.notices)
+    assert "upside down" in cc.fit_waves(np.cos(np.linspace(0, 2 * np.pi, 40)), [0])["note"][1]
+    ramp = cc.fit_waves(np.append(np.arange(20.0), 0), [0]).loc[1]
+    assert "on its bound" in ramp["note"] and np.isnan(ramp["rise_se"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"starts": []}, "empty"),
+        ({"starts": "1960-01"}, "list of dates"),
+        ({"starts": ["soon"]}, "not a date"),
+        ({"starts": ["1900-01"]}, "outside the data"),
+        ({"starts": ["1970-01", "1960-01"]}, "1960-01 follows 1970-01"),
+        ({"starts": ["1960-01", "1960-03"]}, "starts at 1960-01"),
+        ({"shortest": 700}, "No whole wave"),
+        ({"starts": "nber", "shortest": 20}, "only when"),
+        ({"alternative": "less"}, "fast-rise"),
+    ],
+)
+def test_bad_input(unemployment, arguments, words):
+    with pytest.raises(cc.InputError, match=words):
+        cc.fit_waves(unemployment, **arguments)
+
+
+def test_the_page_gives_the_librarys_table(sunspots):
+    y, starts = sunspots["1900":], ["1954-05", "1964-11"]
+    pd.testing.assert_frame_equal(cycleapp.AsymmetryLab(y).result.table, cc.fit_waves(y))
+    lab = cycleapp.AsymmetryLab(y, starts=", ".join(starts), end="1976-06")
+    pd.testing.assert_frame_equal(lab.result.table, cc.fit_waves(y[:"1976-06"], starts))
+    lab.starts = "soon"
+    with pytest.raises(cc.InputError, match="not a date"):
+        _ = lab.result
+
+
+@pytest.mark.parametrize(
+    ("freq", "size", "every"),
+    [("Y", 60, 1), ("Q", 14, 1), ("Q", 6, 1), ("Q", 90, 2), ("D", 200, 1), (None, 80, 1)],
+)
+def test_the_page_survives_any_data_and_setting(freq, size, every, caplog):
+    index = pd.period_range("1950-01-01", periods=size, freq=freq) if freq else range(size)
+    y = pd.Series(np.random.default_rng(0).normal(size=size).cumsum(), index).iloc[::every]
+    lab = cycleapp.AsymmetryLab(y, tab=2)
+    for rule in ("nber-peaks", "troughs"):
+        lab.param.update(boundaries=rule, estimate_period=rule == "troughs", tab=2)
+    for track in lab.controls.select(pn.widgets.RangeSlider):
+        track.value = (track.start, track.end)
+        track.value = (track.end, track.end)
+    for track in lab.controls.select(pn.widgets.FloatSlider):
+        for value in (track.start, track.end, track.value):
+            track.value = value
+            shown = " ".join(pane.object for pane in lab.view.select(pn.pane.HTML))
+            assert "No result" not in shown and "wave" in shown
+    assert not caplog.records
