@@ -196,6 +196,16 @@ def test_ten_seeds_find_one_optimum(model, gdp):
     assert np.ptp([model.fit(gdp, seed=seed).loglike for seed in range(10)]) < 0.01
 
 
+def test_bn_finds_a_narrow_mode_where_roots_nearly_cancel(gdp_to_2026):
+    annual = gdp_to_2026.groupby(gdp_to_2026.index.asfreq("Y")).mean()
+    peer = SARIMAX(np.diff(annual) - 3.042, order=(2, 0, 2), enforce_invertibility=False)
+    height = peer.loglike([-1.589, -0.864, 1.679, 1.0, 2.132**2])
+    for seed in range(3):
+        fit = BN.fit(annual, seed=seed)
+        assert fit.loglike >= height
+    assert any("theta2" in notice and "invertibility" in notice for notice in fit.notices)
+
+
 def test_a_trend_stationary_series_ends_on_a_named_bound():
     y = UC.simulate({**TABLE_1, "trend_sd": 0}, 300, seed=0)
     fit = UC.fit(y)
@@ -250,11 +260,25 @@ def test_a_cycle_must_be_stationary(model, params, phi, gdp):
         model.decompose(gdp, {**params, "phi1": phi[0], "phi2": phi[1]})
 
 
+@pytest.mark.parametrize(("model", "name"), [(UC, "phi1"), (UC, "phi2"), (BN, "theta1")])
+def test_holding_a_coefficient_at_its_estimate_changes_nothing(model, name, gdp):
+    fit = model.fit(gdp)
+    assert_allclose(model.fit(gdp, fixed=fit.params[[name]]).params, fit.params, atol=1e-3)
+
+
 def test_an_ar2_can_be_held_by_its_period(gdp):
     fit = UC.fit(gdp, fixed={"period": 32, "correlation": 0})
     assert fit.period == pytest.approx(32)
     by_phi = {**fit.params.drop(["period", "damping"]), **fit.derived[["phi1", "phi2"]]}
     assert UC.loglike(gdp, by_phi) == pytest.approx(fit.loglike)
+    assert BN.loglike(gdp, cc.uc_to_arima(fit.params)) == pytest.approx(fit.loglike)
+
+
+@pytest.mark.parametrize("estimate", [UC.fit, UC.profile, UC.sample, BN.fit])
+@pytest.mark.parametrize("y", [np.ones(50), np.arange(5.0), np.arange(50.0), ["a"] * 50])
+def test_nothing_to_fit(estimate, y):
+    with pytest.raises(cc.InputError):
+        estimate(y)
 
 
 def test_the_posterior_matches_importance_sampling_from_the_prior(gdp):

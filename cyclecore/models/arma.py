@@ -49,6 +49,13 @@ def _from_partials(partials: Sequence[Any]) -> list[Any]:
     return phi
 
 
+def _direct(name: str, lag: int, order: int) -> Parameter:
+    """The binomial coefficient is the most that any stationary polynomial has at this lag."""
+    most = float(math.comb(order, lag))
+    reach = min(most, 2.0 / lag if lag <= 2 else 0.5 / (lag - 2))
+    return Parameter(name, (-most, most), (-reach, reach), Uniform(-most, most))
+
+
 def _coefficients(
     scope: Scope, names: list[str], partial_names: list[str], *, moving: bool, persistent: bool
 ) -> list[Any]:
@@ -59,11 +66,7 @@ def _coefficients(
     order, sign = len(names), -1.0 if moving else 1.0
     by_partials = any(map(scope.mentions, partial_names))
     if any(map(scope.mentions, names)) or (scope.task == "evaluate" and not by_partials):
-        reaches = [float(math.comb(order, lag)) for lag in range(1, order + 1)]
-        return [
-            scope.value(Parameter(name, (-x, x), (-x / lag, x / lag), Uniform(-x, x)))
-            for lag, (name, x) in enumerate(zip(names, reaches, strict=True), 1)
-        ]
+        return [scope.value(_direct(name, lag, order)) for lag, name in enumerate(names, 1)]
     # A held partial ties the coefficients together, so then the partials are what is reported.
     held = scope.task == "evaluate" or any(name in scope.fixed for name in partial_names)
     edge, partials = 1.0 if moving else LARGEST_PARTIAL, []

@@ -122,7 +122,6 @@ class Controls(ModelLab):
         label="Lay over the cycle",
         doc="Reference filters to draw on the cycle's chart, at their usual settings.",
     )
-    ess = param.Integer(default=4000)
 
     def __init__(self, data: Any = None, **params: Any) -> None:
         self._led, self._steps = False, 1.0

@@ -9,8 +9,12 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
-from cyclecore.inference.parameters import Parameter, Scope
+from cyclecore.inference import optimiser, search
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.fit import Fit
+from cyclecore.inference.parameters import Free, Parameter, Scope
 from cyclecore.inference.priors import Gamma
+from cyclecore.inference.run import Progress
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
 from cyclecore.models import arma, blocks
@@ -68,7 +72,7 @@ class BeveridgeNelson(LinearModel):
     p: int = 2
     q: int = 2
 
-    default_starts = 96
+    default_starts = 48
     decomposition_type = BNDecomposition
     fit_type = BNFit
     posterior_type = ARMAPosterior
@@ -105,3 +109,37 @@ class BeveridgeNelson(LinearModel):
         system.observe("trend", trend)
         system.observe("cycle", cycle[0])
         scope.derived["long_run_multiplier"] = multiplier
+
+    def _search(
+        self,
+        space: StateSpace,
+        f: optimiser.Objective,
+        count: int,
+        rng: np.random.Generator,
+        progress: Progress[Fit],
+    ) -> search.Estimate:
+        free = space.scope.free
+        starts = np.vstack([search.choose_starts(f, free, count, rng), _cancelling(free, count)])
+        stage = f"Climbing from {len(starts)} starts"
+        return search.search(space, f, starts, lambda share: progress.report(stage, share))
+
+
+def _cancelling(free: list[Free], count: int) -> Array:
+    """Starts whose AR and MA roots nearly cancel, at `count` frequencies.
+
+    Each peak or dip of the periodogram can hold such a mode, too narrow for spread starts to find.
+    """
+    cosines, values = np.cos(np.pi * (np.arange(count) + 0.5) / count), {}
+    for stem, modulus in (("partial", 0.9), ("ma_partial", 0.97)):
+        values[f"{stem}1"] = 2 * modulus * cosines / (1 + modulus**2)
+        values[f"{stem}2"] = np.full(count, -(modulus**2))
+    if not set(values) <= {each.parameter.name for each in free}:
+        return np.empty((0, len(free)))
+    starts = np.empty((count, len(free)))
+    for j, each in enumerate(free):
+        value, coordinate = values.get(each.parameter.name), each.coordinate
+        middle = coordinate.at_share(0.5)
+        starts[:, j] = (
+            middle if value is None else coordinate.from_value(value.clip(*coordinate.bounds))
+        )
+    return starts

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.errors import InputError
+from cyclecore.inference.moments import frequencies_of
 from cyclecore.inference.parameters import Scope, Values
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import inverted_roots, numbered
@@ -27,6 +28,10 @@ def _read(params: Values, *others: str) -> tuple[Array, Array, list[float]]:
             "With a stochastic drift the series must be differenced twice, so it has no "
             "ARIMA(p, 1, q) form."
         )
+
+    if {"period", "damping"} <= set(values) and "phi1" not in values:
+        angle, modulus = frequencies_of(values.pop("period"))[0], values.pop("damping")
+        values |= {"phi1": 2 * modulus * math.cos(angle), "phi2": -(modulus**2)}
 
     def take(stem: str) -> list[float]:
         taken: list[float] = []

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.inference import optimiser, search
-from cyclecore.inference.engine import Describes, StateSpace
-from cyclecore.inference.parameters import Free, Scope
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.parameters import Free
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
 
@@ -18,10 +17,6 @@ _STARTS_PER_SCOUT = 8
 _MOST_POINTS = 2001
 _MOST_ROUNDS = 30
 _WORTH_PASSING_ON = 1e-3
-
-
-class LenientScope(Scope):
-    """The correlation is declared free but will not be estimated, so it need not be identified."""
 
 
 class _Ridge:
@@ -89,12 +84,9 @@ def _checked(correlations: Any) -> Array:
     return grid
 
 
-def start_profile(
-    model: Describes, sample: Sample, correlations: Any, fixed: dict[str, float]
-) -> Run[pd.DataFrame]:
+def start_profile(space: StateSpace, correlations: Any) -> Run[pd.DataFrame]:
     """Search widely at a few scouting correlations, then carry their optima along the grid."""
     asked = _checked(correlations)
-    space = StateSpace(model, sample, LenientScope("search", fixed=fixed))
     if space.n_observations <= len(space.scope.free):
         raise InputError("There are too few observations for this model. Use a longer sample.")
     grid = np.union1d(asked.round(10), _SCOUTS)

@@ -20,11 +20,15 @@ from cyclecore.inference.run import Run
 from cyclecore.inference.system import System
 from cyclecore.models import arma, blocks
 from cyclecore.models.components import drift_parameter, trend_size
-from cyclecore.models.correlated.profile import LenientScope, start_profile
+from cyclecore.models.correlated.profile import start_profile
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
 from cyclecore.models.linear import LinearModel
 
 _CORRELATION = Parameter("correlation", (-1, 1), (-0.98, 0.98), Beta(1, 1, (-1.0, 1.0)))
+
+
+class _LenientScope(Scope):
+    """The correlation is declared free but will not be estimated, so it need not be identified."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,13 +124,13 @@ class CorrelatedUC(LinearModel):
         system.observe("cycle", cycle[0])
         if self.stochastic_drift:
             system.track("drift", trend[1])
-        estimated = "correlation" not in scope.fixed and not isinstance(scope, LenientScope)
+        estimated = "correlation" not in scope.fixed and not isinstance(scope, _LenientScope)
         if scope.task != "evaluate" and estimated:
             _check_identified(scope, phi, theta)
 
     def priors_for(self, y: Data) -> dict[str, Prior]:
         """Given even when the correlation is not identified, since it may yet be held."""
-        scope = StateSpace(self, self._sample(y), LenientScope("sample", priors=self.priors)).scope
+        scope = StateSpace(self, self._sample(y), _LenientScope("sample", priors=self.priors)).scope
         return {each.parameter.name: each.prior for each in scope.free}
 
     def test_correlation(self, y: Data, *, fixed: Values | None = None) -> CorrelationTest:
@@ -157,7 +161,8 @@ class CorrelatedUC(LinearModel):
     ) -> Run[pd.DataFrame]:
         """`profile` in the background."""
         grid = np.arange(-50, 51) / 50 if correlations is None else correlations
-        return start_profile(self, self._sample(y), grid, _without_correlation(fixed))
+        scope = _LenientScope("search", fixed=_without_correlation(fixed))
+        return start_profile(self._estimable(y, scope), grid)
 
 
 def _without_correlation(fixed: Values | None) -> dict[str, float]:
