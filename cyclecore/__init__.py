@@ -7,9 +7,13 @@ from cyclecore._exports.multi_frequency import *  # noqa: F403
 from cyclecore._exports.reading import *  # noqa: F403
 from cyclecore._exports.sectors import *  # noqa: F403
 from cyclecore._exports.trend_or_cycle import *  # noqa: F403
+from cyclecore.analysis.comparison import compare as compare
+from cyclecore.analysis.dating import dating as dating
 from cyclecore.analysis.gains import bandpass_gain as bandpass_gain
 from cyclecore.analysis.gains import lowpass_gain as lowpass_gain
 from cyclecore.analysis.outliers import outliers as outliers
+from cyclecore.analysis.realtime.replay import replay as replay
+from cyclecore.analysis.realtime.replay import start_replay as start_replay
 from cyclecore.analysis.spectra import acf as acf
 from cyclecore.analysis.spectra import periodogram as periodogram
 from cyclecore.analysis.spectra import spectral_peaks as spectral_peaks

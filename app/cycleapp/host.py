@@ -2,6 +2,8 @@
 
 import asyncio
 import contextlib
+import functools
+import math
 import sys
 import threading
 import time
@@ -11,11 +13,14 @@ from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 import panel as pn
+from bokeh.models import UIElement
+from panel.io.resources import CDN_DIST, DIST_DIR
 from panel.io.state import set_curdoc
 
 from cyclecore.kernels.jit import compiling
 
 T = TypeVar("T")
+COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 EXTENSIONS = ("katex", "filedropper")
 _extension_loaded = threading.Event()
 
@@ -33,6 +38,28 @@ def _notebook_loop() -> asyncio.AbstractEventLoop | None:
         return None
 
 
+@functools.cache  # so that it is said once
+def _mention_compiling() -> None:
+    print(COMPILING)
+
+
+@functools.cache
+def _shipped_css(url: str) -> str:
+    path = DIST_DIR / url.removeprefix(CDN_DIST).partition("?")[0]
+    return str(path.read_text(encoding="utf-8")) if path.is_file() else ""
+
+
+def _inline_stylesheets(_: Any, root: Any) -> None:
+    """In a notebook Panel links its stylesheets from the web, even with `inline=True`."""
+    for model in root.select({"type": UIElement}):
+        urls = [getattr(sheet, "url", "") for sheet in model.stylesheets]
+        if any(url.startswith(CDN_DIST) for url in urls):
+            model.stylesheets = [
+                _shipped_css(url) if url.startswith(CDN_DIST) else sheet
+                for url, sheet in zip(urls, model.stylesheets, strict=True)
+            ]
+
+
 class Host:
     def __init__(self) -> None:
         document = pn.state.curdoc
@@ -46,8 +73,11 @@ class Host:
 
     @contextlib.contextmanager
     def waiting_up_to(self, seconds: float) -> Iterator[None]:
-        """Finish quick jobs on the spot, so that a new page arrives already drawn."""
-        self._deadline = time.monotonic() + seconds
+        """Finish quick jobs on the spot, so that a new page arrives already drawn.
+
+        A notebook waits for them all, as it drops what is sent before its output has rendered.
+        """
+        self._deadline = math.inf if self._loop else time.monotonic() + seconds
         try:
             yield
         finally:
@@ -73,7 +103,11 @@ class Host:
             self._in_turn(lambda: then(outcome))
             return
         threading.Thread(target=work, name="cyclecore-page", daemon=True).start()
-        while time.monotonic() < self._deadline and not compiling():
+        while time.monotonic() < self._deadline:
+            if compiling():
+                if not self._loop:
+                    break
+                _mention_compiling()
             if wait([outcome], 0.02).done:
                 then(outcome)
                 return
@@ -108,6 +142,12 @@ class Host:
             document.add_next_tick_callback(on_server)
         elif self._loop:
             self._loop.call_soon_threadsafe(in_notebook)
+
+    def display(self, root: Any) -> None:
+        """Note what a notebook will show."""
+        self.root = root
+        if self._loop:
+            root._hooks.append(_inline_stylesheets)
 
     def push(self) -> None:
         """Send changed plot data to a notebook, which does not get it otherwise."""

@@ -11,14 +11,13 @@ import panel as pn
 
 from cycleapp import text, widgets
 from cycleapp.data_bar import DataBar
-from cycleapp.host import Host
+from cycleapp.host import COMPILING, Host
 from cycleapp.plots.chart import forget_zoom
 from cycleapp.state import Dataset, DataStore, Selection, example_dataset
 from cyclecore import InputError
 from cyclecore.data.sample import Data
 from cyclecore.kernels.jit import compiling
 
-COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 CONTROLS_WIDTH = 300
 
 # A page's parameters at one moment, with `data`, a Selection. Workers read this, never the page.
@@ -171,5 +170,5 @@ class Lab(pn.viewable.Viewer):
         if self.host.root is None:
             side = pn.Column(self.controls, width=CONTROLS_WIDTH, margin=0)
             bar, body = DataBar(self.store, self.host), widgets.row(side, self.view)
-            self.host.root = widgets.column(bar, body, styles=widgets.SURFACE)
+            self.host.display(widgets.column(bar, body, styles=widgets.SURFACE))
         return self.host.root

@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 import param
 
 from cycleapp import estimates, text, widgets
-from cycleapp.lab import COMPILING, Frame, Lab, Settings, explain
+from cycleapp.host import COMPILING
+from cycleapp.lab import Frame, Lab, Settings, explain
 from cycleapp.prior_editor import PriorEditor
 from cycleapp.quantities import Quantity
 from cycleapp.traces import TraceView, traces_of

@@ -58,6 +58,10 @@ class Sample:
         values = np.vstack([self.values, np.full((steps, len(self.names)), np.nan)])
         return replace(self, values=values, index=extend_index(self.index, steps))
 
+    def up_to(self, row: int) -> "Sample":
+        """The data as they stood at this position, checked and scaled afresh."""
+        return _checked(self.values[: row + 1], self.index[: row + 1], self.names)
+
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.values, self.index, list(self.names), copy=True)
 
@@ -162,7 +166,12 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
         )
     if len(set(names)) < len(names):
         raise InputError(f"Two series are called {max(names, key=names.count)!r}; rename one.")
-    values = np.array(frame.to_numpy(), order="C")
+    return _checked(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
+
+
+def _checked(
+    values: Array, index: pd.Index, names: tuple[str, ...], fewest: int = FEWEST_OBSERVATIONS
+) -> Sample:
     for name, column in zip(names, values.T, strict=True):
         present = column[~np.isnan(column)]
         if present.size < fewest:
@@ -174,4 +183,4 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
         if not 1e-60 < np.ptp(present / 2) < 1e60:
             raise InputError(f"{name!r} is too large or too small to square; rescale it.")
     values.flags.writeable = False
-    return Sample(values, frame.index, names)
+    return Sample(values, index, names)

@@ -85,10 +85,12 @@ class Decomposition(Result):
             self._computed[name, one_sided] = _moments(self.smoothing, name, one_sided)
         return self._computed[name, one_sided]
 
-    def _means(self, *, one_sided: bool) -> pd.DataFrame:
+    def _component_names(self) -> list[str]:
         space = self.smoothing.space
-        names = [*space.components, *space.system.noise_names.values()]
-        means = {name: self._component(name, one_sided)[0] for name in names}
+        return [*space.components, *space.system.noise_names.values()]
+
+    def _means(self, *, one_sided: bool) -> pd.DataFrame:
+        means = {name: self._component(name, one_sided)[0] for name in self._component_names()}
         return pd.DataFrame(means, self.sample.index)
 
     def bands(

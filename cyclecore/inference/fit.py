@@ -1,7 +1,9 @@
 """The result of maximum likelihood."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ class Fit(Decomposition):
     """A decomposition at the estimates, with their uncertainty."""
 
     estimate: Estimate
+    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # `fixed` and `bounds`
 
     @property
     def std_errors(self) -> pd.Series:

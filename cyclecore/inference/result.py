@@ -55,9 +55,12 @@ class Result(ABC):
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
         return Reading(values.index[row], float(values.iloc[row]), band)
 
+    def _component_names(self) -> list[str]:
+        return list(self.components)
+
     def _known(self, component: str) -> str:
-        if component not in self.components:
-            names = ", ".join(self.components)
+        if component not in self._component_names():
+            names = ", ".join(self._component_names())
             raise InputError(f"There is no component {component!r}. Choose from {names}.")
         return component
 

@@ -146,7 +146,8 @@ class LinearModel(ABC):
             f = optimiser.in_slices(space.loglike, space.cost, workers, progress.check)
             estimate = self._search(space, f, count, rng, progress)
             smoothing = smoothing_at(self, space.sample, estimate.params)
-            return self.fit_type(self, space.sample, smoothing, estimate)
+            options = {"fixed": space.scope.fixed, "bounds": dict(bounds or {})}
+            return self.fit_type(self, space.sample, smoothing, estimate, options=options)
 
         return Run(work)
 

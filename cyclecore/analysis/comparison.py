@@ -1,0 +1,119 @@
+"""Several methods' cycles side by side."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.analysis.concordance import concordance_table
+from cyclecore.data.combining import lowered
+from cyclecore.data.periods import per_year
+from cyclecore.errors import InputError, whole_number
+from cyclecore.inference.result import Result
+
+_FEWEST_SHARED = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Lengths count observations of `cycles`."""
+
+    results: Mapping[str, Result]
+    _cycles: pd.DataFrame
+
+    @property
+    def cycles(self) -> pd.DataFrame:
+        """A column for each method, averaged to the lowest frequency among them."""
+        return self._cycles.copy()
+
+    @property
+    def correlation(self) -> pd.DataFrame:
+        """Each pair's, over the dates that the two share."""
+        return self._cycles.corr(min_periods=_FEWEST_SHARED)
+
+    def concordance(self, phase: str = "level") -> pd.DataFrame:
+        """`["index"]` is the share of dates in the same phase; `["expected"]` is that by chance."""
+        return concordance_table(self._cycles, phase)  # type: ignore[arg-type]
+
+    def leads(self, longest: int | None = None) -> pd.DataFrame:
+        """By how many dates each row's cycle leads each column's: the best-correlated shift.
+
+        Shifts go up to `longest`, by default two years.
+        """
+        cycles, count = self._cycles, self._cycles.shape[1]
+        default = round(2 * (per_year(cycles.index) or 4))
+        reach = whole_number("longest", default if longest is None else longest, 1, 1000)
+        shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
+        pairs = (pd.concat([cycles.shift(shift), cycles], axis=1) for shift in shifts)
+        fits = np.array([x.corr(min_periods=_FEWEST_SHARED).iloc[:count, count:] for x in pairs])
+        best = shifts[np.nan_to_num(fits, nan=-2).argmax(axis=0)]
+        return pd.DataFrame(best, cycles.columns, cycles.columns).where(np.isfinite(fits[0]))
+
+    def latest(self, level: float = 0.9) -> pd.DataFrame:
+        """Each method's last reading: its date and value, and its band if it has one."""
+        readings = {name: result.latest(level=level) for name, result in self.results.items()}
+        rows = [(x.date, x.value, *(x.band or (np.nan, np.nan))) for x in readings.values()]
+        return pd.DataFrame(rows, list(readings), ["date", "value", "lower", "upper"])
+
+    @property
+    def latest_range(self) -> pd.Series:
+        """The lowest, median and highest cycle at the last date, among the methods that reach it."""
+        last = self._cycles.dropna(how="all").iloc[-1].dropna()
+        values = {"lowest": last.min(), "median": last.median(), "highest": last.max()}
+        return pd.Series(values | {"methods": len(last)}, name=last.name)
+
+    def gains(self, periods: object) -> pd.DataFrame:
+        """The cycle's gain, for each method that is a linear filter of one series."""
+        periods, frequency = np.atleast_1d(np.asarray(periods, float)), per_year(self._cycles.index)
+        gains = {}
+        for name, result in self.results.items():
+            if hasattr(result, "at_median"):
+                result = result.at_median
+            if hasattr(result, "gain") and len(result.sample.names) == 1:
+                finer = (result.sample.per_year or 1) / (frequency or 1)
+                gains[name] = result.gain(periods * finer)["cycle"].to_numpy()
+        return pd.DataFrame(gains, pd.Index(periods, name="period"))
+
+    @property
+    def notices(self) -> list[str]:
+        notices = [f"{name}: {x}" for name, result in self.results.items() for x in result.notices]
+        if len({result.sample.per_year for result in self.results.values()}) > 1:
+            notices.append("The frequencies differ, so the cycles are averaged to the lowest.")
+        return notices
+
+    def __repr__(self) -> str:
+        return "\n".join([self.latest().to_string(), *(f"Note: {x}" for x in self.notices)])
+
+
+def _named(results: Mapping[str, Result] | Iterable[Result]) -> dict[str, Result]:
+    if isinstance(results, Result) or not isinstance(results, Iterable):
+        raise InputError("Give a list of results, or a mapping from name to result.")
+    named: dict[str, Result] = {}
+    given = results.items() if isinstance(results, Mapping) else ((None, x) for x in results)
+    for name, result in given:
+        if not isinstance(result, Result):
+            raise InputError(
+                f"Only results of a model or filter can be compared, not a {type(result).__name__}."
+            )
+        name = result.method if name is None else str(name)
+        if "cycle" not in result.components:
+            raise InputError(f"{name} has no component called 'cycle'.")
+        named[f"{name} #{len(named) + 1}" if name in named else name] = result
+    if not named:
+        raise InputError("There is nothing to compare.")
+    return named
+
+
+def compare(results: Mapping[str, Result] | Iterable[Result]) -> Comparison:
+    """Line up the cycles of any models and filters, named by a mapping or by their methods."""
+    named = _named(results)
+    cycles = {name: result.components[["cycle"]] for name, result in named.items()}
+    if len({result.sample.per_year is None for result in named.values()}) > 1:
+        raise InputError("Either every result must have dates, or none.")
+    coarsest = min((x.index for x in cycles.values()), key=lambda index: per_year(index) or 0)
+    for name, cycle in cycles.items():
+        if per_year(cycle.index) != per_year(coarsest):
+            cycles[name] = lowered(cycle, coarsest.freqstr[0], "mean")
+    table = pd.concat({name: cycle["cycle"] for name, cycle in cycles.items()}, axis=1, sort=True)
+    return Comparison(named, table)

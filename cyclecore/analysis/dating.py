@@ -1,0 +1,176 @@
+"""The phases of a cycle: their dates, lengths and sizes, how sure they are, and how well they match."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.analysis.concordance import Concordance, concordance
+from cyclecore.analysis.turning_points import DatingRule, turning_points
+from cyclecore.data.periods import position_of
+from cyclecore.data.sample import Data, as_sample
+from cyclecore.data.shipped import us_recessions
+from cyclecore.errors import InputError, whole_number
+from cyclecore.inference.result import Result
+
+Chronology = pd.DataFrame | Sequence[tuple[object, object]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DatingScore:
+    table: pd.DataFrame  # a row for each reference turn: its kind, the date found, and the lead
+    extra: int  # turns found that match none
+    concordance: Concordance  # of the falling phases
+
+    @property
+    def found(self) -> int:
+        return int(self.table["lead"].count())
+
+    @property
+    def missed(self) -> int:
+        return len(self.table) - self.found
+
+    @property
+    def mean_lead(self) -> float:
+        """In observations; positive if the turns found come early."""
+        return float(self.table["lead"].mean())
+
+    def __repr__(self) -> str:
+        return (
+            f"Found {self.found} of {len(self.table)} turns, with {self.extra} more; mean lead "
+            f"{self.mean_lead:.1f}; concordance {self.concordance.index:.2f} "
+            f"({self.concordance.expected:.2f} by chance)"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dating:
+    """Durations count observations."""
+
+    path: pd.Series
+    rule: DatingRule
+    _result: Result | None
+    _component: str
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """As `turning_points` gives them."""
+        return turning_points(self.path, **vars(self.rule))
+
+    @property
+    def phases(self) -> pd.DataFrame:
+        """The count, mean duration and mean amplitude of the complete rises and falls."""
+        points = self.points.iloc[1:]
+        rows = {}
+        for phase, end in (("rise", "peak"), ("fall", "trough")):
+            ended = points[points["kind"] == end]
+            rows[phase] = len(ended), ended["duration"].mean(), ended["change"].abs().mean()
+        return pd.DataFrame.from_dict(rows, "index", columns=["count", "duration", "amplitude"])
+
+    def probabilities(self, within: int = 0) -> pd.DataFrame | None:
+        """The chance of a "peak" and of a "trough" at each date, or `within` that many of it.
+
+        It is the share of the cycle's draws that turn there; None if the source has no draws.
+        """
+        if not hasattr(self._result, "component_draws"):
+            return None
+        draws = self._result.component_draws(self._component)  # type: ignore[union-attr]
+        marks = pd.DataFrame(self.rule.mark(draws.to_numpy().T).T, draws.index)
+        width = 2 * whole_number("within", within, 0, 1000) + 1
+        near = marks.rolling(width, min_periods=1, center=True)
+        turns = {"peak": near.max() > 0, "trough": near.min() < 0}
+        return pd.DataFrame({kind: turned.mean(axis=1) for kind, turned in turns.items()})
+
+    def score(self, chronology: Chronology | None = None, within: int | None = None) -> DatingScore:
+        """Match the turns to (peak, trough) pairs, by default the NBER's for the United States.
+
+        Each reference turn takes the nearest unused one of its kind that lies `within` so many
+        observations, by default a year.
+        """
+        index, points = self.path.index, self.points
+        year = round(as_sample(self.path, fewest=3).years(1))
+        reach = whole_number("within", year if within is None else within, 0, 10_000)
+        spans = _spans(chronology, index)
+        inside = np.flatnonzero(self.path.notna())
+        turns = [
+            (row, kind)
+            for span in spans
+            for row, kind in zip(span, ("peak", "trough"), strict=True)
+        ]
+        turns = [(row, kind) for row, kind in turns if inside[0] <= row <= inside[-1]]
+        if not turns:
+            raise InputError(f"The chronology has no turn from {index[0]} to {index[-1]}.")
+        ours = list(zip(index.get_indexer(points.index), points["kind"], strict=True))
+        pairs = sorted(
+            (abs(row - mine), i, mine)
+            for i, (row, kind) in enumerate(turns)
+            for mine, my_kind in ours
+            if kind == my_kind and abs(row - mine) <= reach
+        )
+        matched: dict[int, int] = {}
+        for _, i, mine in pairs:
+            if i not in matched and mine not in matched.values():
+                matched[i] = mine
+        rows = [
+            (kind, index[matched[i]], row - matched[i]) if i in matched else (kind, None, np.nan)
+            for i, (row, kind) in enumerate(turns)
+        ]
+        dates = index[[row for row, _ in turns]].rename("date")
+        table = pd.DataFrame(rows, dates, ["kind", "found", "lead"])
+        steps = np.arange(len(index))
+        reference = np.any([(steps > peak) & (steps <= trough) for peak, trough in spans], axis=0)
+        falling = [
+            pd.Series(x, index)[self.path.notna()] for x in (_falling(ours, steps), reference)
+        ]
+        return DatingScore(table, len(ours) - len(matched), concordance(*falling))
+
+    def __repr__(self) -> str:
+        return self.phases.to_string()
+
+
+def _falling(turns: list[tuple[int, str]], steps: np.ndarray) -> np.ndarray:
+    """True after a peak, up to and including the next trough."""
+    falling = np.full(steps.size, bool(turns) and turns[0][1] == "trough")
+    for row, kind in turns:
+        falling[row + 1 :] = kind == "peak"
+    return falling
+
+
+def _spans(chronology: Chronology | None, index: pd.Index) -> list[tuple[int, int]]:
+    if chronology is None:
+        if not isinstance(index, pd.PeriodIndex):
+            raise InputError("The NBER's dates need a dated series; or give your own chronology.")
+        chronology = us_recessions()
+    try:
+        pairs = (
+            chronology[["peak", "trough"]].to_numpy()
+            if isinstance(chronology, pd.DataFrame)
+            else chronology
+        )
+        dates = [(peak, trough) for peak, trough in pairs]
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            "A chronology is a list of (peak, trough) dates, or a table with those two columns."
+        ) from None
+    spans = [(position_of(peak, index), position_of(trough, index)) for peak, trough in dates]
+    for (peak, trough), (first, last) in zip(dates, spans, strict=True):
+        if last < first:
+            raise InputError(f"The trough {trough} comes before its peak {peak}.")
+    return sorted(spans)
+
+
+def dating(
+    source: Result | Data,
+    component: str = "cycle",
+    *,
+    window: int | None = None,
+    shortest_phase: int | None = None,
+    shortest_cycle: int | None = None,
+) -> Dating:
+    """Date a result's component, or a series itself, by the rule of `turning_points`."""
+    result = source if isinstance(source, Result) else None
+    path = source if result is None else result.components[result._known(component)]
+    sample = as_sample(path, single=True, fewest=3)
+    rule = DatingRule.suited_to(sample, window, shortest_phase, shortest_cycle)
+    return Dating(sample.series(), rule, result, component)

@@ -1,0 +1,1 @@
+"""What a method would have said, and forecast, as the sample grew."""

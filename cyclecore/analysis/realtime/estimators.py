@@ -1,0 +1,116 @@
+"""Ways to get a result from each vintage in turn. None of them ever sees a later observation."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from cyclecore.data.sample import Sample
+from cyclecore.inference import optimiser, search
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.parameters import Scope, Values
+from cyclecore.inference.result import Result
+from cyclecore.inference.run import Progress, Run
+from cyclecore.kernels.jit import Array
+from cyclecore.models.linear import LinearModel
+
+Estimator = Callable[[Sample], Result]
+
+_MODES_FOLLOWED = 3
+_SEARCH_EVERY = 8
+_NUDGE = 0.02  # a bound is a stationary point of the search, so a climb must start beside it
+_SHOCK = 6.0  # a fall in log-likelihood, beyond the usual, after which new modes are likely
+_GAIN_LEFT = 1e-6
+
+
+class ModeFollower:
+    """Maximum likelihood for a growing sample, by following the best few modes.
+
+    A fresh search runs at the start, now and then afterwards, and after any large surprise.
+    """
+
+    def __init__(self, model: LinearModel, options: Mapping[str, Any], seed: int) -> None:
+        self._model, self._options = model, options
+        self._rng, self._fits = np.random.default_rng(seed), 0
+        self._modes: Array | None = None
+        self._curvature: Array | None = None
+        self._last = 0.0, 0
+        self.unconverged = self.on_bound = 0
+
+    def __call__(self, sample: Sample) -> Result:
+        space = StateSpace(
+            self._model, self._model._sample(sample), Scope("search", **self._options)
+        )
+        f = space.loglike
+        climb, free = optimiser.central_differences(f), space.scope.free
+        found = []
+        if self._modes is not None:
+            starts = self._modes + _NUDGE
+            found.append(
+                optimiser.maximise(climb, starts, curvature=self._curvature, gain_left=_GAIN_LEFT)
+            )
+        if not found or self._fits % _SEARCH_EVERY == 0 or self._surprised(found[0], space):
+            count = self._model.default_starts // (3 if found else 1)
+            starts = search.choose_starts(f, free, count, self._rng)
+            found.append(optimiser.maximise(climb, starts, most_steps=150, gain_left=_GAIN_LEFT))
+        optima = _merged(found)
+        self._modes = optima.points[search.distinct(optima)[0][:_MODES_FOLLOWED]]
+        best = optima.points[0]
+        self._curvature = optimiser.curvature_at(f, best) if free else None
+        self._fits, self._last = self._fits + 1, (optima.values[0], space.n_observations)
+        self.unconverged += not optima.converged[optima.values > optima.values[0] - 1e-3].any()
+        self.on_bound += any(_at_bound(each, x) for each, x in zip(free, best, strict=True))
+        values = space.quantities(best[None])
+        return self._model.decompose(sample, {n: values[n][0] for n in space.scope.reported})
+
+    def _surprised(self, optima: optimiser.Optima, space: StateSpace) -> bool:
+        loglike, count = self._last
+        expected = loglike * space.n_observations / max(count, 1)
+        return bool(not optima.converged[0] or not optima.values[0] > expected - _SHOCK)
+
+
+def _at_bound(free: Any, x: float) -> bool:
+    value, (low, high) = free.coordinate.to_value(x), free.coordinate.typical
+    return bool(min(abs(value - edge) for edge in free.coordinate.bounds) < 1e-3 * (high - low))
+
+
+def _merged(found: list[optimiser.Optima]) -> optimiser.Optima:
+    parts = [
+        np.concatenate([getattr(x, name) for x in found])
+        for name in ("points", "values", "converged")
+    ]
+    order = np.argsort(-parts[1], kind="stable")
+    return optimiser.Optima(*(part[order] for part in parts))
+
+
+def _finish(run: Run[Any], progress: Progress[Any]) -> Any:
+    """Wait for an inner run, passing on a Stop."""
+    while not progress.stopping:
+        with contextlib.suppress(TimeoutError):
+            return run.wait(0.05)
+    run.stop()
+    progress.check()
+
+
+def fresh_fits(
+    model: Any, options: Mapping[str, Any], bayesian: bool, seed: int, progress: Progress[Any]
+) -> Estimator:
+    """Each vintage gets the model's own full fit, with priors scaled to that vintage alone."""
+
+    def estimate(sample: Sample) -> Result:
+        result: Result
+        if bayesian:
+            result = _finish(model.start(sample, seed=seed, **options), progress)
+        elif hasattr(model, "start_fit"):
+            result = _finish(model.start_fit(sample, seed=seed, **options), progress)
+        else:
+            result = model.fit(sample, **options)
+        return result
+
+    return estimate
+
+
+def point_values(result: Any) -> Values:
+    """The parameters at which to carry on between fits."""
+    return getattr(result, "at_median", result).params
