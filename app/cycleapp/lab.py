@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import panel as pn
 
-from cycleapp import text, widgets
+from cycleapp import text, visit, widgets
 from cycleapp.data_bar import DataBar
 from cycleapp.host import COMPILING, Host
 from cycleapp.plots.chart import forget_zoom
@@ -164,6 +164,7 @@ class Lab(pn.viewable.Viewer):
 
     def _show(self, settings: Settings, frame: Frame) -> None:
         self.draw(settings, frame)
+        visit.keep(self.store, type(self).__name__, frame.result)
         self._drawn, self._charts.styles = settings, {}
 
     def __panel__(self) -> Any:

@@ -14,9 +14,15 @@ from cyclecore.inference.result import Reading
 _STYLE = Path(__file__).with_name("text.css").read_text(encoding="utf-8")
 
 
+class _Text(pn.pane.HTML):
+    def _update(self, ref: str, model: Any) -> None:
+        # Panel would rebuild every property, which is slow and in a notebook relinks web styles.
+        model.text = self._transform_object(self.object)["object"]
+
+
 def pane(html: str = "", **layout: Any) -> Any:
     layout = {"sizing_mode": "stretch_width", "margin": (0, 10)} | layout
-    return pn.pane.HTML(html, stylesheets=[_STYLE], disable_math=True, **layout)
+    return _Text(html, stylesheets=[_STYLE], disable_math=True, **layout)
 
 
 def number(value: float, digits: int = 3) -> str:

@@ -150,6 +150,11 @@ def choices(owner: Any, name: str, options: Mapping[str, object]) -> Any:
     return _tie(owner, name, styled(pn.widgets.MultiChoice, **settings))
 
 
+def words(owner: Any, name: str, placeholder: str = "") -> Any:
+    box = styled(pn.widgets.TextInput, placeholder=placeholder, **_described(owner, name))
+    return _tie(owner, name, box)
+
+
 def whole_number(owner: Any, name: str, **layout: Any) -> Any:
     """A box to type in. Emptying it restores the last value."""
     low, high = owner.param[name].bounds

@@ -19,6 +19,7 @@ class Layer:
 
     def __init__(self, chart: "Chart", name: str, *, labelled: bool = False) -> None:
         self._chart = chart
+        self._hidden: set[str] = set()
         self._renderers: dict[str, Any] = {}
         self.source = models.ColumnDataSource(
             {"x": []} | ({"label": []} if labelled else {}), name=name
@@ -88,11 +89,25 @@ class Layer:
         )
         return self
 
+    def name_in_hover(self, names: dict[str, str]) -> None:
+        """List just these columns in the hover, under these names. Bokeh shows them as text."""
+        rows = [(name, f"@{column}{{%.4g}}") for column, name in names.items()]
+        self._hover.tooltips = [self._hover.tooltips[0], *rows]
+
     def show(self, column: str, visible: bool) -> None:
         """Show or hide a glyph, with its legend entry."""
-        if self._renderers[column].visible != visible:
-            self._renderers[column].visible = visible
-            self._chart.label()
+        self._hidden = self._hidden - {column} if visible else self._hidden | {column}
+        self._set_visibility()
+
+    def _set_visibility(self) -> None:
+        # A glyph with nothing but NaN would wreck the chart's automatic range.
+        for column, renderer in self._renderers.items():
+            values = self.source.data[column]
+            blank = isinstance(values, np.ndarray) and values.size > 0 and np.isnan(values).all()
+            visible = not (blank or column in self._hidden)
+            if renderer.visible != visible:
+                renderer.visible = visible
+                self._chart.label()
 
     def update(self, **columns: Any) -> None:
         """Send only the columns that changed. Any that are left out become empty."""
@@ -102,6 +117,7 @@ class Layer:
             self.source.data = new
         elif changed := {name: x for name, x in new.items() if not _same(x, old[name])}:
             old.update(changed)
+        self._set_visibility()
 
 
 def _sendable(values: Any) -> Any:

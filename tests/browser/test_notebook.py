@@ -1,0 +1,82 @@
+import json
+import re
+
+import nbformat
+from playwright.sync_api import expect
+
+from tests.browser.driving import Visitor, free_port, installed, running, until
+
+CELLS = [
+    "import cyclecore as cc\nimport cycleapp\n\ncycleapp.extension()",
+    'lab = cycleapp.ButterworthLab(cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"])\nlab',
+    'print("damping", round(lab.result.params["damping"], 2), type(lab.result).__name__)',
+]
+SETTINGS = {
+    "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
+}
+
+
+def run_command(page, command):
+    page.evaluate(
+        "(command) => window.jupyterapp.commands.execute(command).then(() => null)", command
+    )
+
+
+def open_and_run_all(visitor):
+    page = visitor.page
+    page.goto(f"{visitor.address}/doc/tree/lab.ipynb?token=test")
+    page.get_by_text(re.compile(r"\| Idle")).wait_for()
+    run_command(page, "notebook:run-all-cells")
+    expect(visitor.headline).to_contain_text("In 2019Q4 real_gdp")
+
+
+def test_the_widget_in_jupyterlab_before_and_after_reopening(browser, tmp_path):
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    cells = [nbformat.v4.new_code_cell(source) for source in CELLS]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), tmp_path / "lab.ipynb")
+    for name, values in SETTINGS.items():
+        path = tmp_path / "home/lab/user-settings" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True)
+        path.write_text(json.dumps(values))
+    port, folders = free_port(), ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
+    command = [
+        installed("jupyter-lab"),
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        f"--port={port}",
+    ]
+    command += [
+        "--IdentityProvider.token=test",
+        "--expose-app-in-browser",
+        "--LabApp.extension_manager=readonly",
+    ]
+    command += [
+        "--LabApp.news_url=",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    env = dict.fromkeys(folders, str(tmp_path / "home"))
+    with running(command, port, tmp_path / "log.txt", env, cwd=tmp_path):
+        visitor = Visitor(browser, f"http://localhost:{port}", 1500, 1400)
+        open_and_run_all(visitor)
+        cycle = visitor.plotted("cycle", "cycle")
+        visitor.drag("Damping", 0.3)
+        visitor.await_change("cycle", "cycle", cycle)
+        visitor.click("Fit by ML")
+        expect(visitor.headline).to_contain_text("Maximum likelihood")
+        visitor.page.locator(".jp-Cell .cm-content").last.click()
+        run_command(visitor.page, "notebook:run-cell")
+        visitor.sees("damping 0.77 ButterworthFit")
+        visitor.click("Bayesian fit")
+        expect(visitor.headline).to_contain_text("Posterior")
+        until(lambda: len(visitor.plotted("trace 0", "y")) == 8, "the chains")
+
+        run_command(visitor.page, "notebook:clear-all-cell-outputs")
+        run_command(visitor.page, "docmanager:save")
+        open_and_run_all(visitor)
+        cycle = visitor.plotted("cycle", "cycle")
+        visitor.drag("Period", 0.3)
+        visitor.await_change("cycle", "cycle", cycle)
+        assert visitor.outside == []
+        visitor.page.close()
