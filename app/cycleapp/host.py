@@ -7,6 +7,7 @@ import math
 import sys
 import threading
 import time
+import weakref
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
@@ -148,8 +149,18 @@ class Host:
         self.root = root
         if self._loop:
             root._hooks.append(_inline_stylesheets)
+            _IN_NOTEBOOK.add(self)
 
     def push(self) -> None:
         """Send changed plot data to a notebook, which does not get it otherwise."""
         if self._loop and self.root is not None:
             pn.io.push_notebook(self.root)
+
+
+_IN_NOTEBOOK: "weakref.WeakSet[Host]" = weakref.WeakSet()
+
+
+def push_after_input(*_: object) -> None:
+    """Send whatever a control's own callbacks drew to the notebook, once they have run."""
+    for host in _IN_NOTEBOOK:
+        host._deliver(lambda: None)

@@ -10,6 +10,7 @@ import param
 from bokeh.models import Tooltip
 
 from cycleapp import text
+from cycleapp.host import push_after_input
 
 _CSS = Path(__file__).with_name("controls.css").read_text(encoding="utf-8")
 WIDE = {"sizing_mode": "stretch_width"}
@@ -20,7 +21,9 @@ RULE = "1px solid rgba(128, 140, 155, .3)"
 def styled(widget_type: Any, **settings: Any) -> Any:
     """Any Panel widget in the app's style. It fills its row unless it is given a width."""
     layout = {"margin": (4, 10)} | ({} if "width" in settings else WIDE)
-    return widget_type(**{"stylesheets": [_CSS], **layout, **settings})
+    widget = widget_type(**{"stylesheets": [_CSS], **layout, **settings})
+    widget.param.watch(push_after_input, "value")
+    return widget
 
 
 def column(*items: Any, **layout: Any) -> Any:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cyclecore.analysis.concordance import concordance_table
+from cyclecore.analysis.concordance import Phase, concordance_table
 from cyclecore.data.combining import lowered
 from cyclecore.data.periods import per_year
 from cyclecore.errors import InputError, whole_number
@@ -32,9 +32,9 @@ class Comparison:
         """Each pair's, over the dates that the two share."""
         return self._cycles.corr(min_periods=_FEWEST_SHARED)
 
-    def concordance(self, phase: str = "level") -> pd.DataFrame:
+    def concordance(self, phase: Phase = "level") -> pd.DataFrame:
         """`["index"]` is the share of dates in the same phase; `["expected"]` is that by chance."""
-        return concordance_table(self._cycles, phase)  # type: ignore[arg-type]
+        return concordance_table(self._cycles, phase)
 
     def leads(self, longest: int | None = None) -> pd.DataFrame:
         """By how many dates each row's cycle leads each column's: the best-correlated shift.
@@ -58,7 +58,7 @@ class Comparison:
 
     @property
     def latest_range(self) -> pd.Series:
-        """The lowest, median and highest cycle at the last date, among the methods that reach it."""
+        """The lowest, median and highest cycle at the last date, among methods that reach it."""
         last = self._cycles.dropna(how="all").iloc[-1].dropna()
         values = {"lowest": last.min(), "median": last.median(), "highest": last.max()}
         return pd.Series(values | {"methods": len(last)}, name=last.name)

@@ -1,7 +1,8 @@
-"""The phases of a cycle: their dates, lengths and sizes, how sure they are, and how well they match."""
+"""A cycle's phases: their dates and sizes, how sure they are, and how well they match others."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from cyclecore.data.shipped import us_recessions
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.result import Result
 
-Chronology = pd.DataFrame | Sequence[tuple[object, object]]
+Chronology: TypeAlias = pd.DataFrame | Sequence[tuple[object, object]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,7 +127,7 @@ class Dating:
         return DatingScore(table, len(ours) - len(matched), concordance(*falling))
 
     def __repr__(self) -> str:
-        return self.phases.to_string()
+        return str(self.phases.to_string())
 
 
 def _falling(turns: list[tuple[int, str]], steps: np.ndarray) -> np.ndarray:

@@ -108,7 +108,7 @@ class ButterworthLab(ModelLab):
     ess = param.Integer(default=4000)
 
     def build(self) -> tuple[Any, Any]:
-        self._plots, self._pure = ButterworthCharts(), PureFilters(self.host)
+        self._plots, self._pure = ButterworthCharts(), PureFilters()
         self._dials = {
             name: widgets.Dial(self, name, 0.1, 10, log=True, zero=name != "period")
             for name in ("period", "trend_sd", "cycle_sd", "noise_sd", "seasonal_sd")

@@ -10,8 +10,10 @@ import param
 
 import cyclecore as cc
 from cycleapp import text, visit, widgets
+from cycleapp.clock_view import ClockView
 from cycleapp.lab import Frame, Lab, Settings, explain
 from cycleapp.pages import compare_charts as charts
+from cycleapp.pages import compare_details as details
 from cycleapp.pages import compare_tables as tables
 from cycleapp.pages.compare_methods import OPENING, STANDARD, Recipe, Replays, recipe_of, replay_all
 from cycleapp.plots import palette
@@ -28,15 +30,14 @@ _REFITS = {
     "Held at the first vintage's": None,
 }
 _REAL_TIME_TAB = 3
-_ASK = "Press Replay to run each method on the sample as it grew."
 _METHOD = (
     r"Concordance is the share of dates on which two cycles are on the same side of trend. If they "
     r"are above it for shares $p$ and $q$ of the time, chance alone gives $pq + (1-p)(1-q)$.",
     "A peak is the highest point within the window on each side. Peaks and troughs must alternate, "
-    "and phases or cycles that are too short are dropped (Harding and Pagan, 2002). The chance of a "
-    "turn is the share of 1,000 drawn paths that turn at that date.",
+    "and phases or cycles that are too short are dropped (Harding and Pagan, 2002). The chance "
+    "of a turn is the share of 1,000 drawn paths that turn at that date.",
     r"A revision is $c_{t|T} - c_{t|t}$: today's estimate for date $t$ less the one made at $t$. "
-    "Each vintage is today's data cut at its date, so revisions to the data themselves are left out.",
+    "Each vintage is today's data cut at its date, so the data's own revisions are left out.",
     r"The log score is the mean of $\log N(y_{t+h} \mid m, s^2)$, with $m$ and $s$ the forecast's "
     "mean and standard deviation at $t$. Higher is better.",
     "Butterworth has orders (2, 2) and its period held at eight years. Clark UC has a stochastic "
@@ -68,7 +69,8 @@ class CompareLab(Lab):
     shortest_cycle = param.Integer(default=5, doc="Nor does a shorter stretch from peak to peak.")
     chronology = param.String(
         label="Score against",
-        doc="Your own peak:trough pairs, separated by commas. Left empty, US data are scored against the NBER's dates.",
+        doc="Your own peak:trough pairs, separated by commas. "
+        "Left empty, US data are scored against the NBER's dates.",
     )
     first = param.Integer(
         default=0, label="First vintage", doc="The date at which the replay starts."
@@ -118,7 +120,7 @@ class CompareLab(Lab):
             widgets.Dial(self, "vintage", step=0.001),
         )
         self._replay = widgets.button(
-            "Replay", self.replay, _ASK, color="primary", margin=(4, 6, 4, 10)
+            "Replay", self.replay, details.ASK, color="primary", margin=(4, 6, 4, 10)
         )
         self._stop = widgets.button(
             "Stop",
@@ -152,6 +154,7 @@ class CompareLab(Lab):
             self._focus,
             side,
         )
+        self._clock = ClockView()
         pane, overview = self._panes, self._overview
         self._views = widgets.Tabs(
             (
@@ -170,7 +173,7 @@ class CompareLab(Lab):
                     widgets.column(pane["dating"], width=340),
                 ),
             ),
-            ("Clock", widgets.column()),
+            ("Clock", self._clock),
             (
                 "Real time",
                 widgets.row(
@@ -272,13 +275,15 @@ class CompareLab(Lab):
                 (key, settings.measure), lambda: tables.agreement(comparison, settings.measure)
             ),
             dating=self._remember(
-                (result, rule, settings.chronology, settings.data), lambda: _dated(result, settings)
+                (result, rule, settings.chronology, settings.data),
+                lambda: details.dated(result, settings),
             ),
-            fans=self._remember((result, steps), lambda: _fans(result, steps)),
+            fans=self._remember((result, steps), lambda: details.fans(result, steps)),
+            clock=self._remember((result, "clock"), lambda: cc.clock(result)),
             replay=done.get(focus),
             replay_tables=self._remember(
                 (replays, current, focus),
-                lambda: _replay_tables(replays, current, focus, settings.data),
+                lambda: details.replay_tables(replays, current, focus, settings.data),
             ),
             sentence=self._remember(
                 (key, replays, current), lambda: tables.sentence(comparison, settings.data, done)
@@ -295,6 +300,7 @@ class CompareLab(Lab):
             self._focus.param.update(options=names, value=frame.focus)
         self._overview.draw(data, frame.cycles, frame.latest, frame.gains)
         self._dating.draw(data, frame.focus, *frame.dating[:3])
+        self._clock.show(frame.clock, data)
         self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
         self._scrubber.view.visible = frame.replay is not None
         if frame.replay is not None:
@@ -361,59 +367,3 @@ class CompareLab(Lab):
     def close(self) -> None:
         super().close()
         self.stop()
-
-
-def _dated(result: Any, settings: Settings) -> tuple[Any, ...]:
-    rule = {
-        name: getattr(settings, name) for name in ("window", "shortest_phase", "shortest_cycle")
-    }
-    dated, score = cc.dating(result, **rule), None
-    pairs = [tuple(part.split(":")) for part in settings.chronology.split(",") if part.strip()]
-    try:
-        points = dated.points
-    except cc.InputError as error:
-        return (
-            dated.path,
-            dated.path.iloc[:0].to_frame("value").assign(kind=""),
-            None,
-            text.problem(error),
-        )
-    against = "your dates" if pairs else "the NBER's recessions"
-    try:
-        if pairs or settings.data.dataset.american:
-            score = dated.score(pairs or None)  # type: ignore[arg-type]
-        else:
-            against = "To score these turns, give your own dates under Dating rule."
-    except cc.InputError as error:
-        against = str(error)
-    return dated.path, points, dated.probabilities(), tables.dating(dated, score, against)
-
-
-def _fans(result: Any, steps: int) -> list[tuple[Any, Any]]:
-    recent, fans = max(3 * steps, round(result.sample.years(10))), []
-    for past, part in ((result.sample.series(), None), (result.components["cycle"], "cycle")):
-        bands = None
-        if hasattr(result, "forecast"):
-            bands = {level: result.forecast(steps, level, component=part) for level in (0.5, 0.9)}
-        fans.append((past.iloc[-recent:], bands))
-    return fans
-
-
-def _replay_tables(
-    replays: Replays | None, current: bool, focus: str, data: Selection
-) -> dict[str, str]:
-    if replays is None or not current:
-        words = (
-            text.quiet(_ASK)
-            if replays is None
-            else text.notices([f"The last replay is stale. {_ASK}"])
-        )
-        return {"revisions": words, "scores": words}
-    revisions = (tables.revisions(replays.done) if replays.done else "") + text.notices(
-        replays.problems
-    )
-    scores = text.quiet(f"{focus} has no forecasts to score.")
-    if focus in replays.done:
-        with contextlib.suppress(cc.InputError):
-            scores = tables.forecast_scores(replays.done[focus], focus, data)
-    return {"revisions": revisions, "scores": scores}

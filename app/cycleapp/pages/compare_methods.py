@@ -84,7 +84,11 @@ def replay_all(
             recipe = make()
             year = per_year(recipe.data.index) or 4
             refit = None if years_between is None else max(round(years_between * year), 1)
-            options = {"first": first, "refit": refit, "horizon": min(round(2 * year), 24)}
+            options: dict[str, Any] = {
+                "first": first,
+                "refit": refit,
+                "horizon": min(round(2 * year), 24),
+            }
             run = cc.start_replay(recipe.method, recipe.data, **options, **recipe.options)
             while not (seen := run.snapshot()).done:
                 progress.report(

@@ -58,11 +58,12 @@ def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
     )
     if score is None:
         return text.table(phases, "Phases") + text.quiet(against)
+    same = score.concordance
     rows = {
         "Turns found": f"{score.found} of {len(score.table)}",
         "Extra turns": str(score.extra),
         f"Mean lead, {unit}": _fixed(score.mean_lead, 1),
-        "Same phase (by chance)": f"{score.concordance.index:.0%} ({score.concordance.expected:.0%})",
+        "Same phase (by chance)": f"{same.index:.0%} ({same.expected:.0%})",
     }
     return text.table(phases, "Phases") + text.table(pd.DataFrame({"": rows}), f"Against {against}")
 

@@ -8,7 +8,6 @@ import param
 
 import cyclecore as cc
 from cycleapp import text, widgets
-from cycleapp.host import Host
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart
 from cycleapp.state import Selection
@@ -32,9 +31,9 @@ class PureFilters(pn.viewable.Viewer):
         default=1.0, label="Band width q", doc="The signal-to-noise ratio: larger is wider."
     )
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._host, self._steps = host, 1.0
+        self._steps = 1.0
         self._low_chart = PeriodChart("Low-pass filter", "Gain", height=280, y_range=(-0.03, 1.03))
         self._band_chart = PeriodChart(
             "Band-pass filter", "Gain", height=280, y_range=(-0.03, 1.03)
@@ -44,7 +43,7 @@ class PureFilters(pn.viewable.Viewer):
         self._lengths = [
             widgets.Dial(self, name, 2.1, 200, log=True) for name in ("cutoff", "centre")
         ]
-        self.param.watch(self._dragged, ["order", "cutoff", "centre", "ratio"])
+        self.param.watch(self._draw, ["order", "cutoff", "centre", "ratio"])
 
     def adapt_to(self, data: Selection) -> None:
         self._steps = data.steps
@@ -58,11 +57,7 @@ class PureFilters(pn.viewable.Viewer):
             chart.set_axis(data)
         self._draw()
 
-    def _dragged(self, *_: object) -> None:
-        self._draw()
-        self._host.push()
-
-    def _draw(self) -> None:
+    def _draw(self, *_: object) -> None:
         periods = np.geomspace(2, max(40 * self._steps, 120), 700)
         x = periods / self._steps
         self._low.update(x=x, gain=cc.lowpass_gain(periods, self.cutoff, self.order))

@@ -86,11 +86,12 @@ def _merged(found: list[optimiser.Optima]) -> optimiser.Optima:
 
 def _finish(run: Run[Any], progress: Progress[Any]) -> Any:
     """Wait for an inner run, passing on a Stop."""
-    while not progress.stopping:
+    while True:
+        if progress.stopping:
+            run.stop()
+        progress.check()
         with contextlib.suppress(TimeoutError):
             return run.wait(0.05)
-    run.stop()
-    progress.check()
 
 
 def fresh_fits(
@@ -98,19 +99,16 @@ def fresh_fits(
 ) -> Estimator:
     """Each vintage gets the model's own full fit, with priors scaled to that vintage alone."""
 
-    def estimate(sample: Sample) -> Result:
-        result: Result
+    def estimate(sample: Sample) -> Any:
         if bayesian:
-            result = _finish(model.start(sample, seed=seed, **options), progress)
-        elif hasattr(model, "start_fit"):
-            result = _finish(model.start_fit(sample, seed=seed, **options), progress)
-        else:
-            result = model.fit(sample, **options)
-        return result
+            return _finish(model.start(sample, seed=seed, **options), progress)
+        if hasattr(model, "start_fit"):
+            return _finish(model.start_fit(sample, seed=seed, **options), progress)
+        return model.fit(sample, **options)
 
     return estimate
 
 
 def point_values(result: Any) -> Values:
     """The parameters at which to carry on between fits."""
-    return getattr(result, "at_median", result).params
+    return getattr(result, "at_median", getattr(result, "typical", result)).params

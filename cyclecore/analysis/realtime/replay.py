@@ -104,8 +104,8 @@ def _vintage_rows(sample: Sample, first: object) -> range:
     row = row if first is None else position_of(first, index)
     if not FEWEST_OBSERVATIONS - 1 <= row < len(index) - 1:
         raise InputError(
-            f"The first vintage needs {FEWEST_OBSERVATIONS} dates up to it and one after it, within "
-            f"{index[0]} to {index[-1]}."
+            f"The first vintage needs {FEWEST_OBSERVATIONS} dates up to it and one after it, "
+            f"within {index[0]} to {index[-1]}."
         )
     if len(index) * (len(index) - row) > _MOST_CELLS:
         earliest = index[-(_MOST_CELLS // len(index))]
@@ -159,8 +159,9 @@ def replay(method: Any, y: Data, **options: Any) -> Replay:
     """What a model, or a filter function, would have said at each date from `first` on.
 
     A model is fitted to each vintage alone, by maximum likelihood or with `bayesian` by sampling,
-    under any `fixed` and `bounds`. `refit=4` fits at every fourth date and holds the values between;
-    `refit=None` holds the first vintage's throughout; `params` holds your own. With a `horizon`,
-    each vintage also forecasts that many steps. `component` and `seed` are the other options.
+    under any `fixed` and `bounds`. `refit=4` fits at every fourth date and holds the values
+    between; `refit=None` holds the first vintage's throughout; `params` holds your own. With a
+    `horizon`, each vintage also forecasts that many steps. `component` and `seed` are the other
+    options.
     """
     return start_replay(method, y, **options).wait()
