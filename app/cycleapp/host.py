@@ -129,8 +129,13 @@ class Host:
         document = self._document
 
         def on_server() -> None:
-            if not self.closed:
-                with set_curdoc(document), pn.io.hold(document):
+            if self.closed:
+                return
+            with set_curdoc(document):
+                if not pn.state.loaded:  # until then Panel drops changes that the browser needs
+                    pn.state.onload(lambda: self._deliver(callback))
+                    return
+                with pn.io.hold(document):
                     callback()
 
         def in_notebook() -> None:
