@@ -106,9 +106,18 @@ def test_separate_shocks_recover_the_frequencies_and_the_path_from_300_dates():
     for name, true in zip(order, (0.46, 0.16), strict=True):
         assert summary.loc[name, "lower"] < true < summary.loc[name, "upper"]
         assert summary.loc[name, "sd"] < 0.05 * true
-    bands = posterior.bands("cycle")
-    assert bands["mean"].corr(truth["cycle"]) > 0.93
-    assert 0.82 < truth["cycle"].between(bands["lower"], bands["upper"]).mean() < 0.97
+    assert posterior.components["cycle"].corr(truth["cycle"]) > 0.93
+
+
+def test_bands_for_separate_shocks_cover_the_true_cycle():
+    """At the true parameters. One posterior's coverage varies too much for a test, so the
+    calibration benchmark averages that over several series."""
+    model, covered = cc.MultiFrequency(shocks="separate"), []
+    for seed in range(1, 7):
+        truth = model.simulate(SEPARATE, 300, seed=seed, components=True)
+        bands = model.decompose(truth["y"], SEPARATE).bands("cycle")
+        covered.append(truth["cycle"].between(bands["lower"], bands["upper"]).mean())
+    assert np.mean(covered) == pytest.approx(0.9, abs=0.03)
 
 
 def test_units_and_level_do_not_change_the_answer():

@@ -1,17 +1,22 @@
 """The sampler for separate shocks, whose likelihood is smooth but costs a pass over the lattice.
 
 A population goes from the prior to the posterior by sequential Monte Carlo, which finds the modes
-and their weights. A mixture fitted to it then proposes for the chains, between local moves.
+and their weights. Long series also have peaks too thin for it to climb, so an optimiser finishes
+those. A mixture fitted to both then proposes for the chains, between local moves.
 """
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from cyclecore.inference.mixture import Proposal
+from cyclecore.inference import optimiser
+from cyclecore.inference.mixture import Proposal, around_modes
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
 from cyclecore.kernels.metropolis import FREEDOM
-from cyclecore.models.multi_frequency.sampling import WaveSampler
+from cyclecore.models.multi_frequency.parameters import family
+from cyclecore.models.multi_frequency.sampling import WaveSampler, wrapped
 
 _POPULATION = 1600
 _SURVIVING_SHARE = 0.5
@@ -20,6 +25,8 @@ _MOST_ROUNDS = 8
 _GOOD_EFFICIENCY = 0.1
 _HEAVIEST_SHARE = 0.03
 _COMPONENTS = 16
+_CLIMBS, _DATES_FOR_CLIMBS, _PEAKS_SHARE = 12, 80, 0.2
+_SCAN = 12_000
 _FLIP_SHARE = 0.1
 _FRESH_PER_DRAW = 3
 _SLICE = 8 * LANES
@@ -33,7 +40,8 @@ class AnnealingSampler(WaveSampler):
     def warm_up(self) -> None:
         self.problem.spacing = _COARSEST
         self._visited: list[Array] = []
-        points = self.dispersed(_POPULATION)
+        self._peaks: Proposal | None = None
+        points, seen = self.dispersed(_POPULATION), []
         self._show("Cooling from the prior", points)
         scores, power = self._scores(points), 0.0
         for stage in range(1, _MOST_STAGES + 1):
@@ -45,9 +53,13 @@ class AnnealingSampler(WaveSampler):
                 scores = self._scores(points)
             self._learn(points)
             points = self._move(self.centred(points), scores, power)
+            seen.append(np.column_stack([scores.sum(axis=0), points]))
             self._show(f"Cooling from the prior: {power:.0%}", points)
             if power > 1 - 1e-9:
                 break
+        if self.problem.ratios.any() and self.problem.observations > _DATES_FOR_CLIMBS:
+            self._show("Climbing the narrow peaks", points)
+            self._peaks = self._find_peaks(np.vstack(seen))
         earlier = points
         for _ in range(_MOST_ROUNDS):
             self._learn(np.vstack([earlier, points]))
@@ -112,6 +124,47 @@ class AnnealingSampler(WaveSampler):
             problem.spacing *= _REFINEMENT
         return problem.spacing != before
 
+    def _unlike(self, ranked: Array, count: int) -> list[int]:
+        """The first rows that differ from all earlier ones in a frequency ratio or an angle."""
+        rows, left = [], np.arange(len(ranked))
+        while left.size and len(rows) < count:
+            rows.append(int(left[0]))
+            apart = ranked[left] - ranked[left[0]]
+            other_ratio = (np.abs(apart[:, self.problem.ratios]) > 0.02).any(axis=1)
+            turned = np.abs(wrapped(apart[:, self.problem.circular][:, 1:])) > 2
+            left = left[other_ratio | turned.any(axis=1)]
+        return rows
+
+    def _find_peaks(self, seen: Array) -> Proposal:
+        """Climb from the best of `seen`, whose rows are a log posterior and then a point, and
+        from the best of a scan that gives those points new frequencies and angles."""
+
+        def height(points: Array) -> Array:
+            return np.asarray(self._scores(points).sum(axis=0))
+
+        ranked = seen[np.argsort(-seen[:, 0]), 1:]
+        scan = self.dispersed(_SCAN)
+        kept = [family(name) not in ("frequency", "shift") for name in self.problem.names]
+        scan[:, kept] = np.resize(ranked[:50], scan.shape)[:, kept]
+        # By likelihood alone, since a peak in the prior's tail can still outweigh the rest.
+        scan = scan[np.argsort(-self._scores(scan)[1])]
+        widths = self._population.std(axis=0).clip(min=0.05)
+        optima = optimiser.maximise(
+            optimiser.central_differences(height),
+            np.vstack([each[self._unlike(each, _CLIMBS)] for each in (ranked, scan)]),
+            most_steps=30,
+            curvature=np.diag(np.where(self.problem.ratios, 0.003, widths) ** -2),
+            gain_left=0.1,
+        )
+        order = np.argsort(-optima.values)
+        order = order[optima.values[order] > optima.values.max() - 12]
+        order = order[self._unlike(optima.points[order], _CLIMBS // 2)]
+        curvatures = np.array([optimiser.curvature_at(height, x) for x in optima.points[order]])
+        peaks = around_modes(optima.points[order], optima.values[order], curvatures)
+        # Laplace's weights go wrong for a peak on a prior's edge, so go by height.
+        weights = special.softmax(optima.values[order] / 2)
+        return replace(peaks, weights=weights)
+
     def _learn(self, points: Array) -> None:
         self.centre_on(points)
         self._population = self.centred(points)
@@ -119,6 +172,9 @@ class AnnealingSampler(WaveSampler):
 
     def _fit_proposal(self, points: Array) -> None:
         self._proposal = _fit_mixture(points, self.problem.ratios, self.problem.circular, self.rng)
+        if self._peaks is not None:
+            peaks = replace(self._peaks, centres=self.centred(self._peaks.centres))
+            self._proposal = self._proposal.joined(peaks, _PEAKS_SHARE)
 
     def retune(self) -> None:
         """A chain lingers where the mixture is too low, which is just where this raises it."""
