@@ -148,7 +148,7 @@ class TrendOrCycleLab(Controls):
     def quantities(self, settings: Settings) -> list[Quantity]:
         data, scale, unit = settings.data, self._scale, (-0.995, 0.995)
         sizes = scale / 100, 10 * scale
-        partials = ["Persistence (lag-1 ACF)", *(f"Partial ACF, lag {lag}" for lag in (2, 3, 4))]
+        partials = ["ACF, lag 1", *(f"Partial ACF, lag {lag}" for lag in (2, 3, 4))]
         return [
             Quantity("correlation", "Correlation", limits=unit),
             *(Quantity(n, LABELS[n], limits=sizes, log=True) for n in ("trend_sd", "cycle_sd")),
