@@ -16,6 +16,9 @@ def test_dragging_the_correlation_shrinks_the_cycle_to_the_bn_cycle(visitor):
     assert np.corrcoef(small, bn)[0, 1] > 0.99
     assert visitor.plotted("profile point", "loglike")[0] > low + 1.92
 
+    visitor.page.get_by_role("checkbox").locator("visible=true").last.check()
+    visitor.page.locator(".key", has_text="90% band").wait_for()
+
     visitor.drag("Trend shock", 0.3)
     visitor.sees("At the sliders' values")
     until(lambda: visitor.plotted("profile point", "loglike")[0] < low, "a worse fit")

@@ -14,6 +14,7 @@ from cycleapp.plots.axes import period_grid
 from cycleapp.state import Selection
 from cyclecore.data.sample import Sample
 from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.search import SAME_HEIGHT
 from cyclecore.models.correlated.unobserved import CorrelationTest
 
 LABELS = {
@@ -101,6 +102,8 @@ def make_study(model: cc.CorrelatedUC, sample: Sample, profile: pd.DataFrame) ->
             f"{test.statistic:.2f}, p {p}."
         )
     uncorrelated = model.decompose(sample, _parameters(profile.loc[0.0]))
+    if test is not None and test.restricted.loglike > uncorrelated.loglike - SAME_HEIGHT:
+        uncorrelated = test.restricted  # unlike the profile, a fit settles exactly on its bounds
     growth = measure_growth(sample, 1 + model.stochastic_drift)
     return Study(profile, uncorrelated, test, verdict, growth)
 
