@@ -19,6 +19,7 @@ from cyclecore.kernels.metropolis import CHAINS_PER_GROUP
 
 _MODE_STARTS = 12
 _WARMUP_ROUNDS = 8
+_CHEAP_NANOSECONDS = 10_000
 _FIRST_ROUND = 100
 _LONGEST_STORED_ROUND = 400
 
@@ -54,6 +55,8 @@ class MixtureMoves:
     def warm_up(self) -> Iterator[Array]:
         """Refit the proposal over rounds of doubling length."""
         modes, k = self._proposal, self._points.shape[2]
+        # A longer warm-up finds thin ridges, so take it where it is cheap.
+        fewest = 4 if self._target.space.cost < _CHEAP_NANOSECONDS else 2
         for round_number in range(_WARMUP_ROUNDS):
             sweeps = _FIRST_ROUND * 2**round_number
             length = min(sweeps, _LONGEST_STORED_ROUND)
@@ -69,7 +72,7 @@ class MixtureMoves:
                 points.reshape(-1, k), sizes.mean(), self._proposal, modes
             )
             self._thin = int(np.clip(len(points) * sweeps / sizes.min() / 4, 1, 50))
-            if round_number >= 2 and sizes.mean() > 25 * k and sizes.min() > 150:
+            if round_number >= fewest and sizes.mean() > 25 * k and sizes.min() > 150:
                 break
 
     def advance(self, draws: int) -> Array:

@@ -110,6 +110,8 @@ def sweep(
             if lane % 2 == 0:
                 _log_reference(q, x[chain], shares, distances)
                 c, step = _pick(shares, rng.random()), math.exp(chains.log_step[chain])
+                # Some steps are far shorter, to move along ridges that the mixture has missed.
+                step *= math.exp(-3.0 * rng.random() ** 2)
                 spread, shape = FREEDOM + distances[c], FREEDOM + k
             else:
                 c, step = _pick(q.weights, rng.random()), 1.0
