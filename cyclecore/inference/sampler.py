@@ -19,7 +19,6 @@ from cyclecore.inference.hamiltonian import HamiltonianMoves
 from cyclecore.inference.mixture_moves import MixtureMoves
 from cyclecore.inference.target import Target
 from cyclecore.kernels.jit import Array
-from cyclecore.kernels.lanes import LANES
 from cyclecore.kernels.metropolis import CHAINS_PER_GROUP
 
 Publish = Callable[[str, float, Draws], None]
@@ -43,7 +42,7 @@ class Moves(Protocol):
     def warm_up(self) -> Iterator[Array]: ...
 
     def advance(self, draws: int) -> Array:
-        """Fewer draws, or `Stopped`, if the run is stopped."""
+        """Fewer draws if the run is stopped."""
 
 
 class Sampler:
@@ -78,12 +77,8 @@ class Sampler:
                 return self._draws("stopped" if self._kept.size else "stopped warming up")
 
     def _moves(self, pool: ThreadPoolExecutor) -> Moves:
-        target, starts = self._target, self._starts
-        if starts.shape[1] <= _MOST_FOR_MIXTURE:
-            return MixtureMoves(target, starts, self._rng, self._streams, pool)
-        # Each thread keeps a whole recorded filter, which only more than eight chains can repay.
-        f = target.with_gradients(pool if len(starts) > LANES else None)
-        return HamiltonianMoves(f, starts, self._rng, target.gradient_cost)
+        kind = MixtureMoves if self._starts.shape[1] <= _MOST_FOR_MIXTURE else HamiltonianMoves
+        return kind(self._target, self._starts, self._rng, self._streams, pool)
 
     def _quantities(self, points: Array) -> Array:
         """(chains, draws, names), from coordinates (chains, draws, k)."""
