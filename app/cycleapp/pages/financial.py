@@ -14,7 +14,7 @@ from cycleapp.lab import Frame, Settings
 from cycleapp.model_lab import ModelLab
 from cycleapp.pages import financial_charts as charts
 from cycleapp.pages import financial_problem as problems
-from cycleapp.pages.financial_problem import Problem, chosen_columns, options_of
+from cycleapp.pages.financial_problem import NOTHING, Problem, chosen_columns, options_of
 from cycleapp.pages.financial_ranks import RankView, concordance_table
 from cycleapp.pages.financial_series import SeriesEditor, offer
 from cycleapp.quantities import Quantity
@@ -33,7 +33,7 @@ _EXAMPLE_NOTE = (
     "index may be shipped. The BIS publishes credit and house prices."
 )
 _ALL_COLUMNS_UP_TO = 4
-_PATHS, _STREAMED_PATHS = 1000, 240
+_PATHS, _STREAMED_PATHS = 1000, 160
 _MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "business_rank"]
 _MODEL_SETTINGS += ["common_period", "common_damping", "seasonal"]
 _EQUATIONS = (
@@ -69,7 +69,9 @@ class FinancialCycleLab(ModelLab):
         default=[], label="Together with", doc="The series that join the one in the data bar."
     )
     deflator = param.Parameter(
-        label="Deflate by", doc="A price index that turns the series into real terms."
+        default=NOTHING,
+        label="Deflate by",
+        doc="A price index that turns the series into real terms.",
     )
     rank = param.Integer(
         default=1,
@@ -94,7 +96,9 @@ class FinancialCycleLab(ModelLab):
         "GDP, less a very smooth one-sided trend.",
     )
     gdp = param.Parameter(
-        label="GDP for the gap", doc="Nominal GDP at an annual rate, in the same units as credit."
+        default=NOTHING,
+        label="GDP for the gap",
+        doc="Nominal GDP at an annual rate, in the same units as credit.",
     )
     common_period = param.Boolean(
         default=True,
@@ -209,7 +213,7 @@ class FinancialCycleLab(ModelLab):
             kept = [name for name in settings.others if name != data.column]
             return values | {"others": kept or rest[: len(settings.others)]}
         others = rest if len(rest) < _ALL_COLUMNS_UP_TO else rest[:1]
-        values |= {"others": others, "deflator": None, "gdp": None, "series_options": {}}
+        values |= {"others": others, "deflator": NOTHING, "gdp": NOTHING, "series_options": {}}
         return values | (_EXAMPLE if data.dataset is self.example_data() else {})
 
     def adapt_to(self, data: Selection) -> None:
@@ -219,8 +223,8 @@ class FinancialCycleLab(ModelLab):
         self._others.param.update(
             options=rest, value=[c for c in self.others if c in rest.values()]
         )
-        offer(self._lists["deflator"], {"Nothing": None} | columns, self.deflator)
-        offer(self._lists["gdp"], {"None: it is a ratio already": None} | columns, self.gdp)
+        offer(self._lists["deflator"], {"Nothing": NOTHING} | columns, self.deflator)
+        offer(self._lists["gdp"], {"None: it is a ratio already": NOTHING} | columns, self.gdp)
         self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
         self._about.object = text.quiet(_EXAMPLE_NOTE * (data.dataset is self.example_data()))
         self._offer_series()

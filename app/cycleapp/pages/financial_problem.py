@@ -15,6 +15,7 @@ from cyclecore.inference.priors import Prior
 from cyclecore.inference.system import System
 from cyclecore.models.financial.defaults import label
 
+NOTHING = ""  # in place of a column; a list of choices cannot show None
 TREATMENTS = {
     "Deflate, then transform": "real",
     "Transform only": "plain",
@@ -39,7 +40,7 @@ _MAIN_SHOCKS = ("financial_var", "financial_sd", "business_var", "business_sd", 
 @dataclass(frozen=True)
 class SeriesOptions:
     treatment: str = "real"
-    history: Any = None  # the column to splice on before it
+    history: Any = NOTHING  # the column to splice on before it
     financial_sign: int = 0
     business_sign: int = 0
     noise_change: str = ""
@@ -69,7 +70,7 @@ def options_of(settings: Settings, column: Any) -> SeriesOptions:
 
 def _spliced(settings: Settings, column: Any) -> pd.Series:
     table, history = settings.data.dataset.table, options_of(settings, column).history
-    if history is None:
+    if history == NOTHING:
         return table[column]
     return cc.splice(table[history], table[column]).reindex(table.index).rename(column)
 
@@ -85,7 +86,7 @@ def _prepared(settings: Settings, column: Any) -> pd.Series:
     values = _spliced(settings, column)
     if treatment in ("percent", "fraction"):
         return _through_data_bar(data, cc.cumulate(values, percent=treatment == "percent"), "none")
-    if treatment == "real" and settings.deflator not in (None, column):
+    if treatment == "real" and settings.deflator not in (NOTHING, column):
         values = cc.deflate(values, data.dataset.table[settings.deflator])
     return _through_data_bar(data, values, data.transform)
 
@@ -127,7 +128,7 @@ def credit_gap(settings: Settings) -> pd.Series:
     """The first series as a percentage of the last year's GDP, less its one-sided HP trend."""
     data, ratio = settings.data, _spliced(settings, settings.data.column)
     year = round(data.per_year or 4)
-    if settings.gdp is not None:
+    if settings.gdp != NOTHING:
         gdp = data.dataset.table[settings.gdp]
         ratio = cc.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
     smoothing = _BIS_SMOOTHING * (year / 4) ** 4

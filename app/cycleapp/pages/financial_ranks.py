@@ -16,6 +16,7 @@ from cycleapp.pages.financial_problem import Problem, with_priors
 from cyclecore.inference.run import Progress
 
 _POLL_SECONDS = 0.3
+_MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
 _INTRODUCTION = (
     "This samples the model at a reduced rank and at full rank, and asks which the data favour. "
     "The answer depends on the priors far more than the cycle itself does."
@@ -34,7 +35,7 @@ def concordance_table(cycle: pd.Series, rivals: Mapping[str, pd.Series], caption
 
 
 def _sampled(problem: Problem, settings: Settings, progress: Progress[str], done: float) -> Any:
-    run = problem.model.start(problem.sample, seed=settings.seed, ess=settings.ess)
+    run = problem.model.start(problem.sample, seed=settings.seed, max_draws=_MOST_DRAWS)
     while True:
         with contextlib.suppress(TimeoutError):
             posterior = run.wait(0.05)

@@ -8,7 +8,7 @@ import panel as pn
 import param
 
 from cycleapp import widgets
-from cycleapp.pages.financial_problem import TREATMENTS, SeriesOptions
+from cycleapp.pages.financial_problem import NOTHING, TREATMENTS, SeriesOptions
 
 _SIGNS = {"Either way": 0, "With the first series": 1, "Against the first series": -1}
 _FIELDS = [field.name for field in fields(SeriesOptions)]
@@ -30,6 +30,7 @@ class SeriesEditor(param.Parameterized):
         "fraction. Any other series takes the data bar's transform.",
     )
     history = param.Parameter(
+        default=NOTHING,
         label="Earlier history from",
         doc="A column that reaches further back, such as annual values in each fourth quarter. "
         "It is spliced on by the ratio where the two first overlap.",
@@ -53,7 +54,7 @@ class SeriesEditor(param.Parameterized):
     def __init__(self, owner: Any, first: Callable[[], Any]) -> None:
         super().__init__()
         self._owner, self._first, self._following = owner, first, False
-        self._history = widgets.select(self, "history", {"Nothing": None})
+        self._history = widgets.select(self, "history", {"Nothing": NOTHING})
         self._signs = [
             widgets.select(self, f"{kind}_sign", _SIGNS) for kind in ("financial", "business")
         ]
@@ -77,7 +78,7 @@ class SeriesEditor(param.Parameterized):
         others = {str(c): c for c in owner.store.dataset.table if c != owner.shown}
         self._following = True
         try:
-            offer(self._history, {"Nothing": None} | others, options.history)
+            offer(self._history, {"Nothing": NOTHING} | others, options.history)
             self.param.update(**asdict(options))
             self._date.value = options.noise_change
         finally:
