@@ -186,6 +186,14 @@ def test_the_pandemic_is_flagged_once(employment):
 def test_a_reference_without_the_cycle_is_named(panel, fit):
     sizes = {**fit.params.drop("cycle_var"), "cycle_sd": 0.01}
     assert any("reference, s0" in notice for notice in PAPER.decompose(panel, sizes).notices)
+    reordered = PAPER.fit(panel[["s2", "s0", "s1", "s3"]])
+    assert any("reference, s2" in notice for notice in reordered.notices)
+
+
+def test_all_values_or_all_the_references_can_be_held(panel, fit):
+    for fixed in (fit.params, fit.params.filter(regex="s0|cycle")):
+        again = PAPER.fit(panel, fixed=fixed)
+        assert again.converged and again.loglike == pytest.approx(fit.loglike)
 
 
 @pytest.mark.parametrize(("frequency", "per_year"), [("M", 12), ("Y", 1)])

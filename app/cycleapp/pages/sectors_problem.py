@@ -1,6 +1,6 @@
 """From the Sectors page's settings to a model, its data, and a result quick enough for a slider."""
 
-import threading
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -65,45 +65,27 @@ class Anchor:
     """
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._rough: tuple[Sample, object, pd.Series] | None = None
-        self._own: tuple[Sample, pd.Series, object, OwnCycles] | None = None
+        self._kept: tuple[object, SectorDecomposition] | None = None
 
     def at_sliders(
         self, settings: Settings, model: cc.SectorCycles, panel: pd.DataFrame
     ) -> tuple[SectorDecomposition, OwnCycles]:
         sample = as_sample(panel)
-        with self._lock:
-            fit = settings.outcome and settings.outcome.result
-            if fit and _same_data(fit.sample, sample) and _trends(fit.model) == _trends(model):
-                order, params = fit.model.cycle_order, fit.params
-            else:
-                order, params = cc.SectorCycles.cycle_order, self._rough_params(model, sample)
-            anchored = cc.SectorCycles(
-                model.trend_order, order, model.drift, own_orders=model.own_orders
-            )
-            point = anchored.decompose(sample, params)
-            like = self._own_of(point)
-        sizes = {**params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
+        point = self._point(settings.outcome and settings.outcome.result, model, sample)
+        sizes = {**point.params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
         result = model.decompose(sample, sizes | shape_of(settings))
-        return result, result.own_like(like)
+        return result, result.own_like(point.own)
 
-    def _rough_params(self, model: cc.SectorCycles, sample: Sample) -> pd.Series:
-        known = self._rough
-        if known is None or not _same_data(known[0], sample) or known[1] != _trends(model):
-            plain = cc.SectorCycles(model.trend_order, drift=model.drift)
-            self._rough = known = sample, _trends(model), provisional_params(plain, sample)
-        return known[2]
-
-    def _own_of(self, point: SectorDecomposition) -> OwnCycles:
-        known, params = self._own, point.params
-        if known is None or not (
-            _same_data(known[0], point.sample)
-            and known[1].equals(params)
-            and known[2] == point.model
-        ):
-            self._own = known = point.sample, params, point.model, point.own
-        return known[3]
+    def _point(self, fit: Any, model: cc.SectorCycles, sample: Sample) -> SectorDecomposition:
+        if fit and not (_same_data(fit.sample, sample) and _trends(fit.model) == _trends(model)):
+            fit = None
+        key, kept = (fit, _trends(model), model.own_orders), self._kept
+        if kept is None or kept[0] != key or not _same_data(kept[1].sample, sample):
+            order = fit.model.cycle_order if fit else cc.SectorCycles.cycle_order
+            anchored = replace(model, cycle_order=order)
+            params = fit.params if fit else provisional_params(anchored, sample)
+            self._kept = kept = key, anchored.decompose(sample, params)
+        return kept[1]
 
 
 def _trends(model: cc.SectorCycles) -> object:

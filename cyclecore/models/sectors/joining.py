@@ -28,7 +28,7 @@ from cyclecore.models.sectors.results import SectorFit
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
 _JOINING_STEPS = 4
 _ROUND_STEPS, _ROUNDS = 30, 12
-_SCATTER = 0.5
+_SCATTER = {"period": 1.0, "damping": 1.0, "loading": 0.0, "drift": 0.0}  # of the typical range
 _INTERIM_SECONDS = 0.06  # no watcher could use interim fits that come faster
 _JOINING_SHARE = 0.3  # of the time, for the progress bar
 
@@ -143,10 +143,9 @@ def _resumed(space: StateSpace, guess: Array, found: Mapping[str, float]) -> Arr
 def _scattered(space: StateSpace, guess: Array, count: int, rng: np.random.Generator) -> Array:
     """Spread in all but the loadings and drifts, whose first guesses are good."""
     points = search.spread_points(space.scope.free, count, rng)
-    guessed = [split(name)[0] in ("loading", "drift") for name in _coordinates(space)]
-    shared = [name in ("period", "damping") for name in _coordinates(space)]
+    reach = [_SCATTER.get(split(name)[0], 0.5) for name in _coordinates(space)]
     middle = [each.coordinate.at_share(0.5) for each in space.scope.free]
-    return np.asarray(guess + (points - middle) * np.select([guessed, shared], [0, 1], _SCATTER))
+    return np.asarray(guess + (points - middle) * reach)
 
 
 def _climb(score: Score, starts: Array, steps: int, gain_left: float = 1e-9) -> Optima:

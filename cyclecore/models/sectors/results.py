@@ -20,6 +20,7 @@ from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
 
 _LEVEL = 0.9
 _WEAK_REFERENCE = 0.1  # the cycle's size over the reference's typical change
+_LARGEST_SCALED = 4
 _TOO_ROUGH = 2.5
 
 
@@ -89,9 +90,10 @@ class SectorDecomposition(_Sectors, Decomposition):
         reference, size = self.sample.names[0], self.derived["cycle_sd"]
         path = self.bands("cycle")
         shown = np.sqrt((path["mean"] ** 2 + path["sd"] ** 2).mean())
-        if size < _WEAK_REFERENCE * self.sample.scales[0]:
+        outshone = self._loadings()["scaled"].abs().max() > _LARGEST_SCALED
+        if outshone or size < _WEAK_REFERENCE * self.sample.scales[0]:
             return [
-                f"The reference, {reference}, has almost none of the common cycle, so the loadings "
+                f"The reference, {reference}, has very little of the common cycle, so the loadings "
                 "mean little. Put a more cyclical series first, or change the period."
             ]
         if size > _TOO_ROUGH * shown:
