@@ -29,7 +29,7 @@ _HEADINGS = {
     "robust_rise_se": "Robust s.e.",
     "rise_share": "Share",
     "amplitude": "Amplitude",
-    "symmetric_amplitude": "Symmetric",
+    "symmetric_amplitude": "If symmetric",
     "snr": "SNR",
     "p_value": "p",
     "robust_p_value": "Robust p",

@@ -71,7 +71,7 @@ def minima(values: Array, problem: Problem) -> Array:
     found[:, RSS] *= scale**2
     found[:, PHASE] %= found[:, PERIOD]
     found[found[:, PHASE] > found[:, PERIOD] * (1 - 1e-9), PHASE] = 0.0
-    return np.asarray(found[np.argsort(found[:, RSS], kind="stable")])
+    return np.asarray(found[np.lexsort((found[:, RSS], found[:, AMPLITUDE] <= 0))])
 
 
 def _likely_periods(t: Array, y: Array, limits: tuple[float, float]) -> Array:
