@@ -38,7 +38,31 @@ def _ranks(model: cc.MultiFrequency, rng: np.random.Generator) -> list[float]:
     return [float((draws[name] < x).mean()) for name, x in truth.items()]
 
 
-def main(replications: int = 30) -> None:
+def long_series(count: int = 6) -> None:
+    """Separate shocks on 300 dates, under the default priors. The frequencies are 0.46 and 0.16."""
+    params = {"amplitude": 1.6, "frequency1": 0.46, "frequency2": 0.16, "weight2": 0.8}
+    params |= {"shift1": 4.5, "shift2": -9.3, "intercept": 3.9, "precision": 1.5}
+    params |= {"amplitude_sd": 0.2, "phase_sd": 0.5, "partial1": 0.8}
+    model = cc.MultiFrequency(shocks="separate")
+
+    def row(seed: int) -> list[str]:
+        truth = model.simulate(params, 300, seed=seed, components=True)
+        posterior = model.sample(truth["y"], seed=seed, max_draws=100)
+        bands, found = posterior.bands("cycle"), posterior.params[["frequency1", "frequency2"]]
+        covered = truth["cycle"].between(bands["lower"], bands["upper"]).mean()
+        frequencies = ", ".join(f"{x:.3f}" for x in sorted(found, reverse=True))
+        return [
+            str(seed),
+            frequencies,
+            f"{bands['mean'].corr(truth['cycle']):.3f}",
+            f"{covered:.0%}",
+        ]
+
+    header = ["Series", "Frequencies", "Correlation with the true cycle", "Inside the 90% band"]
+    print_table(header, map(row, range(1, count + 1)))
+
+
+def main(replications: int = 20) -> None:
     rows = []
     for shocks, own in _OWN.items():
         model, rng = (
@@ -52,3 +76,4 @@ def main(replications: int = 30) -> None:
         rows.append([shocks, str(replications), *covered, f"{corrected:.2f}"])
     header = ["Shocks", "Series", "In 50%", "In 90%", "Uniform ranks, Bonferroni p-value"]
     print_table(header, rows)
+    long_series()

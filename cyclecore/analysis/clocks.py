@@ -105,6 +105,8 @@ def clock(source: Result | Data, component: str = "cycle") -> Clock:
         source = source.components[source._known(component)]
     paths = regular(source)
     levels = paths.to_numpy()
+    if np.array_equal(levels.min(axis=1), levels.max(axis=1), equal_nan=True):
+        levels = levels[:, :1]  # the path is certain, as it is for a single shock at given values
     changes = np.diff(levels, axis=0, prepend=np.nan)
     if np.isnan(changes).any(axis=1).all():
         raise InputError("A clock needs the cycle at two neighbouring dates at least.")

@@ -301,17 +301,16 @@ class MultiFrequencyLab(ModelLab):
         lags = max(min(round(sample.years(10)), n // 2, 180), 1)
         cycles = [f"cycle{j + 1}" for j in range(model.frequencies)]
         periods = [point.derived[name] for name in _PERIODS[: model.frequencies]]
-        lengths = [text.number(period / settings.data.steps, 2) for period in periods]
+        central = result.params.filter(like="frequency")  # a posterior's medians
+        lengths = [text.number(2 * math.pi / x / settings.data.steps, 2) for x in central]
         labels = [f"Cycle {j}: {x} {settings.data.time_unit}" for j, x in enumerate(lengths, 1)]
-        source = result if drawn or model.shocks == "separate" else None
-        components = result.components
         yearly = settings.differenced and settings.data.transform == "log100"
         return Frame(
             result=result,
             y=y,
             title="Change on the year" if settings.differenced else "Series",
             level_label="Yearly growth, %" if yearly else settings.data.level_label,
-            trend=components["trend"],
+            trend=result.components["trend"],
             bands={name: result.bands(name) for name in ("cycle", *cycles, "amplitude", "phase")},
             forecast=result.forecast(int(np.clip(n // 6, 2, 36))),
             periods=periods,
@@ -325,7 +324,7 @@ class MultiFrequencyLab(ModelLab):
                 for seed in range(1, SIMULATIONS + 1)
             },
             clocks={
-                label: cc.clock(source or components[name], name)
+                label: cc.clock(result, name)
                 for label, name in zip(["All cycles", *labels], ["cycle", *cycles], strict=True)
             },
             priors=beliefs.for_people(model.priors_for(sample)),

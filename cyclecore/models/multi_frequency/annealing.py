@@ -126,7 +126,8 @@ class AnnealingSampler(WaveSampler):
 
     def _unlike(self, ranked: Array, count: int) -> list[int]:
         """The first rows that differ from all earlier ones in a frequency ratio or an angle."""
-        rows, left = [], np.arange(len(ranked))
+        rows: list[int] = []
+        left = np.arange(len(ranked))
         while left.size and len(rows) < count:
             rows.append(int(left[0]))
             apart = ranked[left] - ranked[left[0]]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from cyclecore.analysis.outliers import outliers
 from cyclecore.data.sample import Sample
 from cyclecore.inference.posterior import Posterior
 from cyclecore.kernels.jit import Array
@@ -15,6 +16,7 @@ from cyclecore.models.multi_frequency.parameters import family
 CYCLE_NAMES = {"Kitchin": (3, 5), "Juglar": (7, 11), "Kuznets": (15, 25), "Kondratiev": (45, 60)}
 CHAOS_LIMIT = 8.0
 LONG_SAMPLE = 100
+_OUTLIER_SIZE = 5.0  # growth rates are noisier than the levels that the default suits
 _SEPARATE = "Use separate shocks, or a shorter sample."
 
 
@@ -77,6 +79,18 @@ def trend_notices(sample: Sample, degree: int) -> list[str]:
     return [
         "The series has a trend that the model's mean does not follow, so the cycles will imitate "
         "it. Use growth rates, or a mean of higher degree."
+    ]
+
+
+def outlier_notices(sample: Sample) -> list[str]:
+    """From the data alone, since a flexible amplitude would hide an outlier from the residuals."""
+    jumps = outliers(sample, _OUTLIER_SIZE).abs().nlargest(4).sort_index()
+    if jumps.empty:
+        return []
+    return [
+        f"The series jumps at {', '.join(map(str, jumps.index))}, by up to {jumps.max():.0f} times "
+        "its usual change. That can distort every cycle; end the sample earlier, or exclude those "
+        "dates and use separate shocks."
     ]
 
 

@@ -1,6 +1,5 @@
 """Results of the multi-frequency model, at given values or over the posterior."""
 
-import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,6 @@ from cyclecore.errors import whole_number
 from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS
 from cyclecore.inference.posterior import Posterior, quantile_table
 from cyclecore.inference.priors import Prior
-from cyclecore.inference.residuals import outlier_notices
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
 from cyclecore.models.multi_frequency import moments, paths, reporting
@@ -135,14 +133,7 @@ class _WaveResult(Result):
         notices = reporting.trend_notices(self.sample, self.model.mean_degree)
         if self.model.shocks == "single":
             notices += reporting.chaos_notices(self.chaos, len(self.sample.index))
-        return notices + outlier_notices(self._surprises().to_frame())
-
-    def _surprises(self) -> pd.Series:
-        """Errors of a short autoregression, since a flexible amplitude would hide an outlier."""
-        y = self._y - np.nanmean(self._y)
-        errors = y[1:] - np.nansum(y[1:] * y[:-1]) / np.nansum(y**2) * y[:-1]
-        typical = 1.4826 * np.median(np.abs(errors[~np.isnan(errors)]), overwrite_input=True)
-        return pd.Series(errors / (typical or math.inf), self.sample.index[1:])
+        return notices + reporting.outlier_notices(self.sample)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
