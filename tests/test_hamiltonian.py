@@ -18,10 +18,10 @@ def hamiltonian_for_every_model(monkeypatch):
 
 
 def test_a_conjugate_posterior(gdp):
-    y, shares = gdp[:9], np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
+    y, shares = gdp[:13], np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
     model = cc.Butterworth(1, 0, priors={"trend_var": cc.priors.InverseGamma(1, 2)})
     draws = model.sample(y, seed=0, fixed={"noise_var": 0}, ess=20_000).draws["trend_var"]
-    truth = stats.invgamma(1 + 8 / 2, scale=2 + (y.diff() ** 2).sum() / 2)
+    truth = stats.invgamma(1 + 12 / 2, scale=2 + (y.diff() ** 2).sum() / 2)
     misses = truth.cdf(draws.quantile(shares)) - shares
     assert (np.abs(misses) < 4 * np.sqrt(shares * (1 - shares) / 20_000)).all()
 
