@@ -26,8 +26,8 @@ from cyclecore.models.sectors.names import of, split
 from cyclecore.models.sectors.results import SectorFit
 
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
-_JOINING_STEPS = 4
-_ROUND_STEPS, _ROUNDS = 30, 12
+_JOINING_STEPS = 2  # Newton steps, for a start and not an estimate
+_ROUND_STEPS, _ROUNDS = 20, 20
 _SCATTER = {"period": 1.0, "damping": 1.0, "loading": 0.0, "drift": 0.0}  # of the typical range
 _INTERIM_SECONDS = 0.06  # no watcher could use interim fits that come faster
 _JOINING_SHARE = 0.3  # of the time, for the progress bar
