@@ -48,7 +48,7 @@ class DataBar(pn.viewable.Viewer):
             margin=(4, 10, 4, 4),
             align="end",
         )
-        self._problem = text.pane()
+        self._problem, self._advice = text.pane(), text.pane()
         self._source = DataSource(store, host)
         self._follow()
         store.param.watch(self._follow, list(store.param))
@@ -89,6 +89,16 @@ class DataBar(pn.viewable.Viewer):
         finally:
             self._following = False
         self._flag_outliers()
+        if not events or changed & {"dataset", "column", "transform"}:
+            self._advise()
+
+    def _advise(self) -> None:
+        data = self._store.selection()
+        try:
+            sentences = cc.suggest_transforms(data.series(), logged=data.transform != "none")
+        except cc.InputError:
+            sentences = []  # the problem is on show already
+        self._advice.object = text.quiet(" ".join(sentences)) if sentences else ""
 
     def _date_at(self, row: int) -> str:
         return str(self._store.dataset.table.index[row])
@@ -111,7 +121,7 @@ class DataBar(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         fields = self._series, self._transform, self._window, self._excluded, self._flag
         bar = widgets.row(*self._source.fields, *fields, styles={"flex-wrap": "wrap"})
-        parts = bar, self._source.drawer, self._problem
+        parts = bar, self._source.drawer, self._problem, self._advice
         return widgets.column(
             *parts, styles={"border-bottom": widgets.RULE, "padding-bottom": "3px"}
         )

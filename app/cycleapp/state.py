@@ -119,10 +119,10 @@ class DataStore(param.Parameterized):
         super().__init__()
         self.load(data if isinstance(data, Dataset) else Dataset(regular(data), "Your data"))
 
-    def load(self, dataset: Dataset, *, chosen: bool = False) -> None:
+    def load(self, dataset: Dataset, *, chosen: bool = False, column: Any = None) -> None:
         self.param.update(
             dataset=dataset,
-            column=dataset.table.columns[0],
+            column=dataset.table.columns[0] if column is None else column,
             transform=dataset.transform,
             window=(0, len(dataset.table) - 1),
             excluded=[],

@@ -234,7 +234,7 @@ def _spacing(distinct: pd.PeriodIndex) -> str:
     if not days.size:
         return "D"
     # A few dates that share a month with another are duplicates, and do not make the data daily.
-    if (months > 0).all() or np.mean(days >= 28) >= 0.85:
+    if ((months > 0).all() and days.min() > 14) or np.mean(days >= 28) >= 0.85:
         steps = months[months > 0]
         return "Y" if not (steps % 12).any() else "Q" if not (steps % 3).any() else "M"
     apart = (np.diff(distinct.asfreq("W").asi8) > 0).all()

@@ -100,5 +100,6 @@ def _fit(pieces: set[bytes], name: str) -> float:
         texts = [text for text in texts if len(text) > 3 and not re.search("[a-zA-Z]", text)]
     letters = Counter("".join(texts).lower())
     odd_capitals = sum(a.islower() and b.isupper() for text in texts for a, b in pairwise(text))
+    inner_marks = len(re.findall(r"[^\W\d][€£¥©®§…‘“”„«»][^\W\d]", " ".join(texts)))
     best = max(sum(letters[x] for x in alphabet + _SYMBOLS) for alphabet in CODE_PAGES[name][1])
-    return (best - odd_capitals) / max(total, 1)
+    return (best - odd_capitals - inner_marks) / max(total, 1)

@@ -98,7 +98,8 @@ def _separator(text: str, options: Options) -> str:
     head = _LINE.findall(text[:300_000])
     middle = _LINE.findall(text[len(text) // 2 :][:300_000])[1:-1]
     lines = [line[:3000] for line in head[:30] + middle[:30] if line.strip()]
-    if options.start is not None and all(_is_datum(line.strip()) for line in lines[1:]):
+    cells = [line.strip() for line in lines if "," in line or line != lines[0]]
+    if options.start is not None and all(map(_is_datum, cells)):
         return _ONE_COLUMN
     scores = {mark: _score(lines, mark) for mark in "\t;|,"}
     # Spaces also stand inside dates, names and thousands, so they must win outright.
@@ -108,7 +109,10 @@ def _separator(text: str, options: Options) -> str:
 
 
 def _is_datum(cell: str) -> bool:
-    return classify(cell)[0] in (NUMBER, MISSING) or parse(cell) is not None
+    if classify(cell)[0] in (NUMBER, MISSING):
+        return True
+    label = parse(cell)
+    return label is not None and label.year != NO_YEAR
 
 
 def _score(lines: list[str], separator: str) -> float:

@@ -1,0 +1,113 @@
+"""The drawer's tab that makes new series out of the open data sets."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import pandas as pd
+import panel as pn
+
+import cyclecore as cc
+from cycleapp import text, widgets
+from cycleapp.data_options import METHODS
+from cycleapp.state import Dataset, DataStore
+
+_ACTIONS = {
+    "Add a series beside these": "add",
+    "Add a whole data set": "all",
+    "Deflate by a price index": "deflate",
+    "Divide by a series, in %": "ratio",
+    "Splice on an older series": "splice",
+    "Change the frequency": "frequency",
+}
+_EXPLANATIONS = {
+    "add": "The result has the lower of the two frequencies.",
+    "all": "The result has the lower of the two frequencies.",
+    "deflate": "Adds 100 × {0} / the price index.",
+    "ratio": "Adds 100 × {0} / the other series.",
+    "splice": "Extends {0} backwards, linked by ratio where the two first overlap. Annual values "
+    "stand in the year's last quarter or month.",
+    "frequency": "Converts every series. Periods covered only in part are left out.",
+}
+
+
+class Combiner:
+    """`datasets` gives the data sets on offer, by title; `done` gets the new one and its column."""
+
+    def __init__(
+        self,
+        store: DataStore,
+        datasets: Mapping[str, Callable[[], Dataset]],
+        done: Callable[[Dataset, str], None],
+    ) -> None:
+        self._store, self._datasets, self._done = store, datasets, done
+
+        def choice(label: str, help: str, options: Mapping[str, object]) -> pn.widgets.Select:
+            settings = {"label": label, "description": help, "options": dict(options)}
+            return widgets.styled(pn.widgets.Select, **settings)
+
+        self._action = choice("Action", "What to do with the data in the bar above.", _ACTIONS)
+        self._other = choice("From", "Any data opened in this tab, or an example.", {})
+        self._column = choice("Other series", "The series to take from it.", {})
+        frequencies = {x.capitalize(): x for x in ("quarterly", "annual", "monthly")}
+        self._frequency = choice("New frequency", "A higher one leaves gaps.", frequencies)
+        self._how = choice("Convert by", "How short periods become a longer one.", METHODS)
+        self._words, self._problem = text.pane(), text.pane()
+        apply = widgets.button(
+            "Apply", self._apply, "Make the new data set.", color="primary", width=80, align="end"
+        )
+        fields = self._action, self._other, self._column, self._frequency, self._how, apply
+        self.view = widgets.column(widgets.row(*fields), self._words, self._problem)
+        self.follow()
+        store.param.watch(self.follow, ["dataset", "column"])
+        for field in (self._action, self._other):
+            field.param.watch(self._show, "value")
+
+    def follow(self, *_: object) -> None:
+        titles = list(self._datasets)
+        chosen = self._other.value if self._other.value in titles else titles[0]
+        self._other.param.update(options=titles, value=chosen)
+        self._show()
+
+    def _show(self, *_: object) -> None:
+        action = self._action.value
+        names = {str(name): name for name in self._other_table()}
+        kept = self._column.value in names.values()
+        self._column.param.update(options=names, value=self._column.value if kept else next(iter(names.values())))
+        self._other.visible = action != "frequency"
+        self._column.visible = action not in ("frequency", "all")
+        self._frequency.visible = action == "frequency"
+        self._how.visible = action in ("frequency", "add", "all")
+        self._words.object = text.quiet(_EXPLANATIONS[action].format(self._store.column))
+        self._problem.object = ""
+
+    def _other_table(self) -> pd.DataFrame:
+        return self._datasets[self._other.value]().table
+
+    def _apply(self) -> None:
+        try:
+            table, column = self._combined()
+        except cc.InputError as error:
+            self._problem.object = text.problem(error)
+            return
+        dataset, changed = self._store.dataset, self._action.value == "frequency"
+        title = f"{dataset.title.removesuffix(', combined')}, combined"
+        title = f"{dataset.title}, {self._frequency.value}" if changed else title
+        self._done(replace(dataset, table=table, title=title, transform="none"), column)
+
+    def _combined(self) -> tuple[pd.DataFrame, str]:
+        table, name = self._store.dataset.table, self._store.column
+        action, how, others = self._action.value, self._how.value, self._other_table()
+        other = others[self._column.value]
+        if action == "frequency":
+            return cc.to_frequency(table, self._frequency.value, how), name
+        if action in ("add", "all"):
+            joined = cc.combine(table, other if action == "add" else others, how=how)
+            return joined, joined.columns[table.shape[1]]
+        if action == "deflate":
+            new = cc.deflate(table[name], other).rename(f"{name}, real")
+        elif action == "ratio":
+            new = cc.ratio(table[name], other).rename(f"{name}, % of {other.name}")
+        else:
+            new = cc.splice(other, table[name]).rename(f"{name}, spliced")
+        joined = cc.combine(table, new)
+        return joined, joined.columns[-1]

@@ -1,0 +1,162 @@
+"""The drawer beneath the data bar: open a file, paste cells, download, or combine."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+import panel as pn
+
+from cycleapp import text, widgets
+from cycleapp.data_options import OptionControls
+from cycleapp.data_preview import MOST_IN_USE, Preview
+from cycleapp.host import Host
+from cycleapp.state import Dataset
+from cyclecore import InputError
+from cyclecore.data.downloads import PUBLISHERS, obtain
+from cyclecore.data.reading import Question, Understood, understand
+from cyclecore.data.reading.options import MOST_BYTES
+
+_FEW = 12  # series that the bar's own list shows well
+_SIDE = 320
+_SOURCES = {
+    "FRED": ("fred", "Codes such as GDPC1, UNRATE, from the series' page."),
+    "Eurostat": ("eurostat", f"A data set and a key, such as {PUBLISHERS['eurostat'].example}."),
+    "BIS": ("bis", f"A data set and a key, such as {PUBLISHERS['bis'].example}."),
+    "Polish GDP (Eurostat)": ("polish_gdp", "Growth on the year, and the unadjusted level."),
+    "Credit and house prices (BIS)": (
+        "credit_and_house_prices",
+        "Both in real terms. The code is a country's two letters, such as US or NL.",
+    ),
+}
+
+
+class Drawer:
+    """`load` gets a data set, and whether the drawer may close because nothing needs a look."""
+
+    def __init__(self, host: Host, load: Callable[[Dataset, bool], None], combiner: Any) -> None:
+        self._host, self._load, self._requests = host, load, 0
+        self._name, self._content = "", b""
+        self._understood: Understood | None = None
+        self._options = OptionControls(self._read)
+        self._preview = Preview(self._options.answer, self._use)
+        self._preview.wait(
+            "Titles, footnotes, flags, decimal commas and dates across the top are all fine. What "
+            "was understood appears here."
+        )
+        ways = ("File", self._file()), ("Paste", self._paste()), ("Download", self._download())
+        self._tabs = widgets.Tabs(*ways, ("Combine", widgets.column()))
+        side = widgets.column(self._tabs, width=_SIDE)
+        found = widgets.column(self._options.view, self._preview.view, margin=(6, 0, 0, 0))
+        combiner.visible = False
+        self.view = widgets.column(widgets.row(side, found), combiner, margin=(0, 0, 6, 0))
+
+        def switch(event: Any) -> None:
+            combiner.visible = event.new == len(ways)
+            found.visible = not combiner.visible
+
+        self._tabs.param.watch(switch, "active")
+
+    def show_files(self) -> None:
+        self._tabs.active = 0
+
+    def _file(self) -> Any:
+        dropper = widgets.styled(
+            pn.widgets.FileDropper,
+            multiple=False,
+            previews=[],
+            max_file_size=f"{MOST_BYTES // 1000 + 1}KB",
+        )
+        dropper.param.watch(self._dropped, "value")
+        hint = "CSV, TSV, Excel, ods or Stata, also zipped, up to 100 MB. Leave it as it came."
+        return widgets.column(dropper, text.pane(text.quiet(hint)))
+
+    def _dropped(self, event: Any) -> None:
+        if event.new:
+            name, content = event.new.popitem()
+            self._open(name, content.encode() if isinstance(content, str) else content)
+
+    def _paste(self) -> Any:
+        box = widgets.styled(
+            pn.widgets.TextAreaInput,
+            label="Cells",
+            description="Copy the dates and the numbers from a spreadsheet or a web page.",
+            placeholder="2020Q1\t101.5\n2020Q2\t92.3",
+            max_length=5_000_000,
+            rows=5,
+        )
+
+        def read() -> None:
+            self._open("Pasted cells", (box.value_input or "").encode(errors="replace"))
+
+        return widgets.column(box, widgets.button("Read", read, "Read the cells.", color="primary"))
+
+    def _download(self) -> Any:
+        source = widgets.styled(
+            pn.widgets.Select, label="Source", description="The publisher.", options=list(_SOURCES)
+        )
+        code = widgets.styled(
+            pn.widgets.TextInput, label="Code", description="Several may be separated by commas."
+        )
+        hint = text.pane()
+
+        def explain(*_: object) -> None:
+            key, words = _SOURCES[source.value]
+            hint.object, code.visible = text.quiet(words), key != "polish_gdp"
+
+        def fetch() -> None:
+            key, typed = _SOURCES[source.value][0], (code.value_input or "") * code.visible
+            self._name, self._content = f"{source.value} {typed.strip()[:60]}".strip(), b""
+            self._options.view.visible = False
+            self._start("Downloading", lambda: obtain(key, typed), may_close=True)
+
+        explain()
+        source.param.watch(explain, "value")
+        help = "Contact the publisher. Nothing else in the app uses the internet."
+        button = widgets.button("Fetch", fetch, help, color="primary")
+        return widgets.column(source, code, hint, button)
+
+    def _open(self, name: str, content: bytes) -> None:
+        self._name, self._content = name, content
+        self._options.reset()
+        self._options.view.visible = True
+        self._read(may_close=True)
+
+    def _read(self, may_close: bool = False) -> None:
+        content, options = self._content, self._options.options()
+        self._start("Reading", lambda: understand(content, options), may_close)
+
+    def _start(self, doing: str, job: Callable[[], Understood], may_close: bool) -> None:
+        self._requests += 1
+        request = self._requests
+        self._preview.wait(f"{doing} {self._name}…")
+
+        def finish(outcome: Future[Understood]) -> None:
+            if request != self._requests:
+                return
+            error = outcome.exception()
+            if error is None:
+                self._show(outcome.result(), may_close)
+                return
+            if not isinstance(error, InputError):
+                logging.getLogger("cyclecore").error("Reading failed", exc_info=error)
+                error = InputError("It could not be read; the log has the details.")
+            if isinstance(error, Question) and error.option == "start":
+                self._options.show_all()
+            self._preview.refuse(self._name, error)
+
+        self._host.background(job, finish)
+
+    def _show(self, understood: Understood, may_close: bool) -> None:
+        self._understood, count = understood, understood.table.shape[1]
+        self._options.offer(understood)
+        self._preview.show(self._name, understood)
+        if count <= MOST_IN_USE:
+            plain = count <= _FEW and not understood.cautions
+            self._load(Dataset(understood.table, self._name), may_close and plain)
+
+    def _use(self, names: list[str]) -> None:
+        if self._understood is not None:
+            table = self._understood.table[names]
+            table = table.loc[table.first_valid_index() : table.last_valid_index()]
+            self._load(Dataset(table, self._name), True)
