@@ -1,5 +1,8 @@
 """The reader on real downloads, and on a small case of each kind of layout."""
 
+# A case reads best on one line, beside its answer.
+# ruff: noqa: E501
+
 import gzip
 import io
 import json
@@ -21,7 +24,9 @@ NAN = np.nan
 
 def check(table, first, **columns):
     assert list(table.columns) == list(columns)
-    assert table.index.equals(pd.period_range(first, periods=len(table), freq=pd.Period(first).freq))
+    assert table.index.equals(
+        pd.period_range(first, periods=len(table), freq=pd.Period(first).freq)
+    )
     for name, values in columns.items():
         np.testing.assert_array_equal(table[name], np.array(values, float))
 
@@ -79,7 +84,9 @@ def test_a_real_download_gives_its_figures_without_options(reference_data, numbe
     else:
         assert name == described or described.startswith(f"{name} (")
     for other in expected.get("other_frequencies", ()):
-        assert has_figures(cc.read(folder / expected["file"], frequency=other["frequency"])[name], other)
+        assert has_figures(
+            cc.read(folder / expected["file"], frequency=other["frequency"])[name], other
+        )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +129,10 @@ def test_a_real_download_gives_its_figures_without_options(reference_data, numbe
         ("1999-11", "01nov1999|01dec1999|01jan2000"),
         ("1999-11", "01.11.1999|01.12.1999|01.01.2000"),
         ("1999-11", "11/1/1999 12:00:00 AM|12/1/1999 12:00:00 AM|1/1/2000 12:00:00 AM"),
-        ("1999-11", "1999-11-01T00:00:00+01:00|1999-12-01T00:00:00+01:00|2000-01-01T00:00:00+01:00"),
+        (
+            "1999-11",
+            "1999-11-01T00:00:00+01:00|1999-12-01T00:00:00+01:00|2000-01-01T00:00:00+01:00",
+        ),
         ("1999-12-30", "19991230|19991231|20000101"),
         ("1999-12-30", "Dec 30, 1999|Dec 31, 1999|Jan 1, 2000"),
         ("1999-12-30", "30/12/99|31/12/99|01/01/00"),
@@ -151,6 +161,7 @@ def test_dates_as_offices_and_programs_write_them(first, labels):
         ('"","date","y" / "1","2020 Q1",5 / "2","2020 Q2",7', "2020Q1", {"y": [5, 7]}),
         ('"a" "b" / "2020Q1" 5 1 / "2020Q2" 7 2', "2020Q1", {"a": [5, 7], "b": [1, 2]}),
         ("Year,Quarter,y / 2019,4,1 / 2020,1,2 / ,2,3", "2019Q4", {"y": [1, 2, 3]}),
+        ("Year,Period,y / 2019,Q4,1 / 2020,Q1,2 /  / 2021-03-04", "2019Q4", {"y": [1, 2]}),
         ("year,period,value / 2019,M12,1 / 2019,M13,9 / 2020,M01,2", "2019-12", {"value": [1, 2]}),
         ("day,month,year,y / 31,12,2019,1 / 1,1,2020,2", "2019-12-31", {"y": [1, 2]}),
         ("date,year,month,y / 2019-12,2019,12,1 / 2020-01,2020,1,2", "2019-12", {"y": [1, 2]}),
@@ -255,7 +266,9 @@ def test_a_bad_option_is_named(option):
 
 
 def test_options_for_marks_and_the_date_column():
-    text = lines("paid,due,y / 2019Q1,2020Q1,- / 2019Q2,2020Q2,-1 / 2019Q3,2020Q3,?! / 2019Q4,2020Q4,4")
+    text = lines(
+        "paid,due,y / 2019Q1,2020Q1,- / 2019Q2,2020Q2,-1 / 2019Q3,2020Q3,?! / 2019Q4,2020Q4,4"
+    )
     table = cc.read(text, date_column="due", dash="zero", missing=[-1, "?!"])
     check(table, "2020Q1", y=[0, NAN, NAN, 4])
 
@@ -300,6 +313,12 @@ def test_two_digit_years_run_on_across_the_century():
     assert table.index.equals(months[-200:])
 
 
+def test_values_that_count_like_dates_are_not_taken_for_them():
+    rows = "".join(f"s{n},{9990.25 + n},{n},{970 + n}\n" for n in range(40))
+    table = cc.read(f"name,2019Q4,2020Q1,2020Q2\n{rows}")
+    check(table[["s39"]], "2019Q4", s39=[10029.25, 39, 1009])
+
+
 def test_a_stray_day_does_not_make_monthly_data_daily():
     rows = "".join(f"{month}-01,1\n" for month in pd.period_range("2019", periods=24, freq="M"))
     with pytest.raises(Question, match="2019-03 appears twice"):
@@ -313,12 +332,16 @@ def test_weeks_are_read_and_days_are_averaged_or_sampled():
     whole = days[:"2021-09"]
     monthly = cc.read(days.to_csv(), frequency="monthly")
     check(monthly, "2021-01", y=whole.resample("ME").mean())
-    check(cc.read(days.to_csv(), frequency="Q", how="last"), "2021Q1", y=whole.resample("QE").last())
+    check(
+        cc.read(days.to_csv(), frequency="Q", how="last"), "2021Q1", y=whole.resample("QE").last()
+    )
 
 
 def test_a_quarterly_column_among_monthly_ones_keeps_its_values():
     months = pd.period_range("2020-01", periods=9, freq="M")
-    table = pd.DataFrame({"m": np.arange(9.0), "q": [10, NAN, NAN, 20, NAN, NAN, 30, NAN, NAN]}, months)
+    table = pd.DataFrame(
+        {"m": np.arange(9.0), "q": [10, NAN, NAN, 20, NAN, NAN, 30, NAN, NAN]}, months
+    )
     check(cc.read(table.to_csv(), frequency="quarterly"), "2020Q1", m=[1, 4, 7], q=[10, 20, 30])
 
 
@@ -347,7 +370,9 @@ def test_ods_stata_and_archives(tmp_path):
             f'<table:table-cell office:value-type="float" office:value="{value}"/></table:table-row>'
         )
 
-    spaces = " ".join(f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"' for x in ("office", "table"))
+    spaces = " ".join(
+        f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"' for x in ("office", "table")
+    )
     ods = zipped({
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest:manifest/>",
@@ -358,9 +383,13 @@ def test_ods_stata_and_archives(tmp_path):
     check(cc.read(ods), "2020Q1", **{"column 2": [0.1, 2]})
 
     dates = pd.to_datetime(["2020-01-01", "2020-04-01"] * 2)
-    frame = pd.DataFrame({"geo": pd.Categorical(list("AABB")), "t": dates, "value": np.float32([0.1, 2, 3, 4])})
+    frame = pd.DataFrame(
+        {"geo": pd.Categorical(list("AABB")), "t": dates, "value": np.float32([0.1, 2, 3, 4])}
+    )
     for version in (114, 118):
-        frame.to_stata(tmp_path / "x", convert_dates={"t": "tq"}, write_index=False, version=version)
+        frame.to_stata(
+            tmp_path / "x", convert_dates={"t": "tq"}, write_index=False, version=version
+        )
         check(cc.read(tmp_path / "x"), "2020Q1", A=[0.1, 2], B=[3, 4])
 
     text = lines("year,y / 2019,1 / 2020,2")

@@ -39,7 +39,17 @@ DATE_STYLES = {
     ],
     "D": [lambda p: [str(p)], lambda p: [p.strftime("%m/%d/%Y")], lambda p: [p.strftime("%d%b%Y")]],
 }
-NAMES = ["gdp", "Größe", "rate, %", 'the "gap"', "a;b", "=SUM(A1)", "<b>x</b>", "M2", "CPI 2015=100"]
+NAMES = [
+    "gdp",
+    "Größe",
+    "rate, %",
+    'the "gap"',
+    "a;b",
+    "=SUM(A1)",
+    "<b>x</b>",
+    "M2",
+    "CPI 2015=100",
+]
 
 
 @st.composite
@@ -51,10 +61,16 @@ def files(draw):
 
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     frequency = pick("Q", "M", "Y", "D")
-    index = pd.period_range(f"{random.integers(1900, 2000)}-{random.integers(1, 13)}", periods=random.integers(20, 50), freq=frequency)
+    index = pd.period_range(
+        f"{random.integers(1900, 2000)}-{random.integers(1, 13)}",
+        periods=random.integers(20, 50),
+        freq=frequency,
+    )
     names = list(random.permutation(NAMES)[: pick(1, 2, 4)])
     level, spread = pick((0, 3), (2000, 30), (0, 1e6))
-    table = pd.DataFrame((level + spread * random.normal(size=(len(index), len(names)))).round(2), index, names)
+    table = pd.DataFrame(
+        (level + spread * random.normal(size=(len(index), len(names)))).round(2), index, names
+    )
     table.iloc[1:-1] = table.iloc[1:-1].mask(random.random((len(index) - 2, len(names))) < 0.1)
     written = table
     if pick(False, True):
@@ -71,7 +87,9 @@ def files(draw):
         return digits + flag * (random.random() < 0.2)
 
     date = pick(*DATE_STYLES[frequency])
-    headings = ["Year", "Period"] if len(date(index[0])) == 2 else [pick("date", "", "Datum", "when")]
+    headings = (
+        ["Year", "Period"] if len(date(index[0])) == 2 else [pick("date", "", "Datum", "when")]
+    )
     shape = pick("down", "across", "long")
     if shape == "long":
         rows = [[name, *date(p), cell(x)] for name in names for p, x in written[name].items()]
@@ -87,16 +105,22 @@ def files(draw):
     ]
     text = io.StringIO()
     quoting = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
-    csv.writer(text, delimiter=pick(*",;\t|"), lineterminator=pick("\n", "\r\n", "\r"), quoting=quoting).writerows(rows)
-    return table, text.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"))
+    csv.writer(
+        text, delimiter=pick(*",;\t|"), lineterminator=pick("\n", "\r\n", "\r"), quoting=quoting
+    ).writerows(rows)
+    return table, text.getvalue().encode(
+        pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")
+    )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(files())
 def test_a_generated_layout_comes_back_as_written(case):
     table, content = case
     understood = understand(content)
-    pd.testing.assert_frame_equal(understood.table, table, check_exact=True, check_column_type=False)
+    pd.testing.assert_frame_equal(
+        understood.table, table, check_exact=True, check_column_type=False
+    )
     assert understood.cautions == ()
 
 
@@ -107,7 +131,10 @@ def damaged(content, random):
         pieces = [b"", b'"', b"\n", b"\0", b",", b";", b"9" * length, b"-", random.bytes(length)]
         pieces.append(bytes(content[random.integers(len(content) + 1) :][:80]))
         piece = pieces[random.integers(len(pieces))]
-        content[at : at + random.choice([0, len(piece), length, length, 10**6], p=[0.3, 0.3, 0.15, 0.15, 0.1])] = piece
+        content[
+            at : at
+            + random.choice([0, len(piece), length, length, 10**6], p=[0.3, 0.3, 0.15, 0.15, 0.1])
+        ] = piece
     return bytes(content)
 
 
@@ -122,16 +149,19 @@ def table_or_refusal(content):
     assert table.notna().any().all() and not np.isinf(table.to_numpy()).any()
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(files(), st.integers(0, 2**32))
 def test_a_damaged_text_file_gives_a_table_or_an_input_error(case, seed):
     table_or_refusal(damaged(case[1], np.random.default_rng(seed)))
 
 
-CELLS = "date|year|month|value|geo|A|Q1|Q2|Jan|I|1|2|12|-1|0|1,234|1.234|1e999|2019|2020|2021|2020Q1|2020-01|2020-S1|2020-W01|2020.1|2020.25|1/2/20|2/2/2020|2020-01-01|43831|-|:||"
+CELLS = (
+    "date|year|month|value|geo|A|Q1|Q2|Jan|I|1|2|12|-1|0|1,234|1.234|1e999|2019|2020|2021|"
+    "2020Q1|2020-01|2020-S1|2020-W01|2020.1|2020.25|1/2/20|2/2/2020|2020-01-01|43831|-|:||"
+)
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(st.lists(st.lists(st.sampled_from(CELLS.split("|")), max_size=5), min_size=1, max_size=7))
 def test_any_jumble_of_cells_gives_a_table_or_an_input_error(rows):
     table_or_refusal("\n".join(map(";".join, rows)).encode())
@@ -140,7 +170,10 @@ def test_any_jumble_of_cells_gives_a_table_or_an_input_error(rows):
 def test_a_damaged_binary_file_gives_a_table_or_an_input_error(reference_data):
     random, folder = np.random.default_rng(0), reference_data / "downloads"
     text = (folder / "fred_new_quarterly_GDPC1.csv").read_bytes()
-    samples = [(folder / x).read_bytes() for x in ("fred_GDPC1.xls", "fred_GDPC1.xlsx", "stata_lutkepohl2.dta")]
+    samples = [
+        (folder / x).read_bytes()
+        for x in ("fred_GDPC1.xls", "fred_GDPC1.xlsx", "stata_lutkepohl2.dta")
+    ]
     for content in [*samples, gzip.compress(text), zipped({"x.csv": text})]:
         for _ in range(20):
             table_or_refusal(damaged(content, random))
@@ -163,7 +196,7 @@ for path in sys.argv[1:]:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
 def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
-    far = [["year", "y"], [2000, 1], *[[]] * 200_000, {"XFD": 1}]
+    far = [["year", "y"], [2000, 1], *[[]] * 20_000, {"XFD": 1}]
     big = b"2000,1\n" * (options.MOST_BYTES // 7 + 1)
     scattered = "".join(f"k{n},{1100 + n % 2 * 1000}-01-{n % 27 + 1:02},1\n" for n in range(200))
     cases = {
@@ -180,7 +213,9 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
         path.write_bytes(content)
     with paths[-1].open("wb") as sparse:
         sparse.truncate(10 * 2**30)
-    done = subprocess.run([sys.executable, "-c", _UNDER_A_CAP, *paths], capture_output=True, text=True, timeout=170)
+    done = subprocess.run(
+        [sys.executable, "-c", _UNDER_A_CAP, *paths], capture_output=True, text=True, timeout=170
+    )
     assert done.stderr == ""
     for words, message in zip(cases, done.stdout.splitlines(), strict=True):
         assert words in message

@@ -72,7 +72,9 @@ class Combiner:
         action = self._action.value
         names = {str(name): name for name in self._other_table()}
         kept = self._column.value in names.values()
-        self._column.param.update(options=names, value=self._column.value if kept else next(iter(names.values())))
+        self._column.param.update(
+            options=names, value=self._column.value if kept else next(iter(names.values()))
+        )
         self._other.visible = action != "frequency"
         self._column.visible = action not in ("frequency", "all")
         self._frequency.visible = action == "frequency"

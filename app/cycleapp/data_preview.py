@@ -12,7 +12,7 @@ from cyclecore.data.reading import Question, Understood
 
 MOST_IN_USE = 500  # series in the bar's list
 _PREVIEWED = 4
-_NAME_LENGTH = 60
+_NAME_LENGTH = 52
 
 
 class Preview:
@@ -117,5 +117,5 @@ def _ends(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
         first, last = (f"{known.iloc[i]:.8g}" for i in (0, -1))
         rows.append((known.index[0], first, known.index[-1], last, f"{len(known):,}"))
     short = [x if len(x) <= _NAME_LENGTH else x[: _NAME_LENGTH - 1] + "…" for x in names]
-    columns = ["From", "First value", "To", "Last value", "Values"]
+    columns = ["From", "First", "To", "Last", "Values"]
     return pd.DataFrame(rows, pd.Index(short, name="Series"), columns)

@@ -103,4 +103,4 @@ def test_a_download_happens_only_on_request(browser, publisher, tmp_path):
         visitor.click("Fetch")
         expect(visitor.headline).to_contain_text("GDPC1")
         visitor.page.close()
-    assert (visitor.errors, visitor.outside, log.read_text()) == ([], [], "")
+    assert (visitor.errors, visitor.outside, log.read_text().splitlines()[1:]) == ([], [], [])

@@ -128,12 +128,14 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
     dated = np.array([x is not None and x.year != NO_YEAR for x in labels])[which]
     if not dated.any():
         return None
-    first = int(np.argmax(dated & has_values if (dated & has_values).any() else dated))
+    # Dates in titles and footers have no values beside them, and must not sway the reading.
+    in_use = dated & has_values if (dated & has_values).any() else dated
+    first = int(np.argmax(in_use))
     while first and dated[first - 1]:
         first -= 1
     heading = heading_above(grid, first, column)
     named = words.mentions(heading, words.TIME) or options.date_column in (heading, column + 1)
-    bare = bool(numeric[dated].all())
+    bare = bool(numeric[in_use].all())
     if bare:
         labels = _as_serials(grid, column, which, labels, named)
     else:
@@ -141,7 +143,8 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
     labels, which = [*labels, None], np.where(np.arange(len(which)) < first, len(labels), which)
     columns: tuple[int, ...] = (column,)
     part = None
-    if all(x.form == "Y" for x in labels if x) and (beside := _parts_beside(grid, column, first)):
+    years = np.array([x is None or x.form == "Y" for x in labels])[which[in_use]].all()
+    if years and (beside := _parts_beside(grid, column, first)):
         columns, part = (column, *beside[0]), beside[1]
         which, labels = _joined(grid, columns, which, labels)
     elif any(
@@ -199,10 +202,13 @@ def _judged(grid: Grid, axis: Axis, named: bool, bare: bool) -> Axis | None:
     span = slice(rows[0], rows[-1] + 1)
     written = grid.kinds[span, column] >= NUMBER
     own = (grid.kinds[rows][:, axis.columns] == NUMBER).sum(axis=1)
-    if dates.present[span][written].mean() < 0.5 or not (grid.numbers_in_row[rows] > own).any():
+    mostly_dates = 2 * dates.present[span][written].sum() >= written.sum()
+    if not mostly_dates or not (grid.numbers_in_row[rows] > own).any():
         return None
     if bare and not named:
         # Numbers that merely could be years must also follow one another like years.
+        if len(rows) < 0.7 * (grid.kinds[:, column] == NUMBER).sum():
+            return None
         ordinals = np.unique(dates.ordinals[rows])
         unbroken = column == 0 and count > 3 and np.mean(np.diff(ordinals) == 1) > 0.9
         if not unbroken and (order < _ORDERLY or count < (2 if column == 0 else 4)):

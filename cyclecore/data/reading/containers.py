@@ -152,7 +152,7 @@ def _from_workbook(content: bytes, options: Options) -> Sheets:
         raise InputError("The workbook takes too long to open. Save the sheet as CSV.") from None
     if done.returncode == workbook_worker.TOO_LARGE:
         check_cells(MOST_CELLS + 1)
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    if any(sign in done.stderr for sign in (b"memory allocation", b"MemoryError", b"Cell limit")):
         raise InputError(
             "The workbook has more cells than fit the memory limit; a stray cell far from the data "
             "can cause this. Copy the data to a new sheet, or save it as CSV."

@@ -47,7 +47,9 @@ def parse(text: str) -> Label | None:
         whole, digits = decimal.groups()
         if len(whole) == 4 and int(whole) in YEARS:
             return Label("decimal", int(whole), digits=digits)
-        return None if int(digits) and len(whole) != 5 else _from_digits(whole)
+        if not int(digits):
+            return _from_digits(whole)
+        return Label("serial", 0, day=int(whole)) if int(whole) in _SERIALS else None
     if not _SHAPE.fullmatch(text):
         return None
     numbers, months, marks = [], [], []
