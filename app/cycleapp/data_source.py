@@ -30,6 +30,7 @@ class DataSource:
         )
         help = "Use your own data."
         opener = widgets.button("Open file", self._toggle, help, width=78, margin=4, align="end")
+        opener.description.position = "left"  # beneath, it would cover the drawer's tabs
         self.fields, self.drawer = [self._choice, opener], widgets.column(visible=False)
         self._follow()
         store.param.watch(self._follow, "dataset")
