@@ -1,41 +1,110 @@
 """Business- and financial-cycle analysis. `docs/python.md` is the guide to these names."""
 
-from cyclecore import presets as presets
-from cyclecore._exports.asymmetry import *  # noqa: F403
-from cyclecore._exports.financial import *  # noqa: F403
-from cyclecore._exports.multi_frequency import *  # noqa: F403
-from cyclecore._exports.reading import *  # noqa: F403
-from cyclecore._exports.sectors import *  # noqa: F403
-from cyclecore._exports.trend_or_cycle import *  # noqa: F403
-from cyclecore.analysis.comparison import compare as compare
-from cyclecore.analysis.dating import dating as dating
-from cyclecore.analysis.gains import bandpass_gain as bandpass_gain
-from cyclecore.analysis.gains import lowpass_gain as lowpass_gain
-from cyclecore.analysis.outliers import outliers as outliers
-from cyclecore.analysis.realtime.replay import replay as replay
-from cyclecore.analysis.realtime.replay import start_replay as start_replay
-from cyclecore.analysis.spectra import acf as acf
-from cyclecore.analysis.spectra import periodogram as periodogram
-from cyclecore.analysis.spectra import spectral_peaks as spectral_peaks
-from cyclecore.data.reading import read as read
-from cyclecore.data.shipped import example as example
-from cyclecore.data.shipped import us_recessions as us_recessions
-from cyclecore.data.transforms import annual_growth as annual_growth
-from cyclecore.data.transforms import difference as difference
-from cyclecore.data.transforms import exclude as exclude
-from cyclecore.data.transforms import growth as growth
-from cyclecore.data.transforms import log100 as log100
-from cyclecore.errors import InputError as InputError
-from cyclecore.errors import Stopped as Stopped
-from cyclecore.inference import priors as priors
-from cyclecore.inference.result import Result as Result
-from cyclecore.inference.run import Run as Run
-from cyclecore.models.butterworth import Butterworth as Butterworth
-from cyclecore.models.components import Cycle as Cycle
-from cyclecore.models.components import Intervention as Intervention
-from cyclecore.models.components import Noise as Noise
-from cyclecore.models.components import Seasonal as Seasonal
-from cyclecore.models.components import Structural as Structural
-from cyclecore.models.components import Trend as Trend
+from cyclecore import presets
+from cyclecore.analysis.clocks import clock
+from cyclecore.analysis.comparison import compare
+from cyclecore.analysis.concordance import concordance, concordance_table
+from cyclecore.analysis.dating import dating
+from cyclecore.analysis.filters.bandpass import baxter_king, christiano_fitzgerald
+from cyclecore.analysis.filters.hodrick_prescott import hp
+from cyclecore.analysis.filters.kamber_morley_wong import bn_filter
+from cyclecore.analysis.filters.regression import hamilton
+from cyclecore.analysis.fisher import fisher_g
+from cyclecore.analysis.gains import bandpass_gain, lowpass_gain
+from cyclecore.analysis.outliers import outliers
+from cyclecore.analysis.realtime.replay import replay, start_replay
+from cyclecore.analysis.spectra import acf, periodogram, spectral_peaks
+from cyclecore.analysis.turning_points import turning_points
+from cyclecore.data.advice import suggest_transforms
+from cyclecore.data.combining import combine, deflate, ratio, splice, to_frequency
+from cyclecore.data.cumulating import cumulate
+from cyclecore.data.downloads import download
+from cyclecore.data.reading import read
+from cyclecore.data.shipped import example, us_recessions
+from cyclecore.data.transforms import annual_growth, difference, exclude, growth, log100
+from cyclecore.errors import InputError, Stopped
+from cyclecore.inference import priors
+from cyclecore.inference.evidence import bayes_factor, marginal_likelihood
+from cyclecore.inference.result import Result
+from cyclecore.inference.run import Run
+from cyclecore.models.arma import ARMA
+from cyclecore.models.asymmetric.cycle import AsymmetricCycle
+from cyclecore.models.asymmetric.monte_carlo import wave_monte_carlo
+from cyclecore.models.asymmetric.wave import AsymmetricWave
+from cyclecore.models.asymmetric.waves import decompose_waves, fit_waves
+from cyclecore.models.butterworth import Butterworth
+from cyclecore.models.components import Cycle, Intervention, Noise, Seasonal, Structural, Trend
+from cyclecore.models.correlated.beveridge_nelson import BeveridgeNelson
+from cyclecore.models.correlated.mappings import arima_to_uc, uc_to_arima
+from cyclecore.models.correlated.unobserved import CorrelatedUC
+from cyclecore.models.financial.model import FinancialCycle
+from cyclecore.models.multi_frequency.model import MultiFrequency
+from cyclecore.models.sectors.model import SectorCycles
 
+__all__ = [
+    "ARMA",
+    "AsymmetricCycle",
+    "AsymmetricWave",
+    "BeveridgeNelson",
+    "Butterworth",
+    "CorrelatedUC",
+    "Cycle",
+    "FinancialCycle",
+    "InputError",
+    "Intervention",
+    "MultiFrequency",
+    "Noise",
+    "Result",
+    "Run",
+    "Seasonal",
+    "SectorCycles",
+    "Stopped",
+    "Structural",
+    "Trend",
+    "acf",
+    "annual_growth",
+    "arima_to_uc",
+    "bandpass_gain",
+    "baxter_king",
+    "bayes_factor",
+    "bn_filter",
+    "christiano_fitzgerald",
+    "clock",
+    "combine",
+    "compare",
+    "concordance",
+    "concordance_table",
+    "cumulate",
+    "dating",
+    "decompose_waves",
+    "deflate",
+    "difference",
+    "download",
+    "example",
+    "exclude",
+    "fisher_g",
+    "fit_waves",
+    "growth",
+    "hamilton",
+    "hp",
+    "log100",
+    "lowpass_gain",
+    "marginal_likelihood",
+    "outliers",
+    "periodogram",
+    "presets",
+    "priors",
+    "ratio",
+    "read",
+    "replay",
+    "spectral_peaks",
+    "splice",
+    "start_replay",
+    "suggest_transforms",
+    "to_frequency",
+    "turning_points",
+    "uc_to_arima",
+    "us_recessions",
+    "wave_monte_carlo",
+]
 __version__ = "0.1.0"

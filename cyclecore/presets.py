@@ -1,5 +1,7 @@
 """The papers' own models, with their priors."""
 
-from cyclecore._exports.financial import *  # noqa: F403
-from cyclecore._exports.multi_frequency import *  # noqa: F403
-from cyclecore._exports.sectors import *  # noqa: F403
+from cyclecore.models.financial.presets import luginbuhl
+from cyclecore.models.multi_frequency.preset import lenart_poland
+from cyclecore.models.sectors.model import pelagatti
+
+__all__ = ["lenart_poland", "luginbuhl", "pelagatti"]

@@ -1,7 +1,6 @@
 """The drawer beneath the data bar: open a file, paste cells, download, or combine."""
 
 import logging
-import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
@@ -17,10 +16,6 @@ from cyclecore import InputError
 from cyclecore.data.downloads import PUBLISHERS, obtain
 from cyclecore.data.reading import Question, Understood, understand
 from cyclecore.data.reading.options import MOST_BYTES
-
-# Bokeh's browser side sends a newly added widget back whole with its first event, and the server,
-# which already has it, warns and carries on.
-warnings.filterwarnings("ignore", "reference already known")
 
 _FEW = 12  # series that the bar's own list shows well
 _SIDE = 320

@@ -7,6 +7,7 @@ import math
 import sys
 import threading
 import time
+import warnings
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -24,6 +25,10 @@ T = TypeVar("T")
 COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 EXTENSIONS = ("katex", "filedropper")
 _extension_loaded = threading.Event()
+
+# Bokeh's browser side sends a newly added widget back whole with its first event, and the server,
+# which already has it, warns and carries on.
+warnings.filterwarnings("ignore", "reference already known")
 
 
 def extension() -> None:

@@ -159,4 +159,3 @@ any_less: Callable[[Vector, Vector], bool] = intrinsic(
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(
     lambda _, a, b, yes, no: (_vector(a, b, yes, no), _on_vectors(_emit_if_less))
 )
-_unary = unary

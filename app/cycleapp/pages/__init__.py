@@ -1,6 +1,5 @@
 """The app's pages, in the order of its tabs."""
 
-from importlib.util import find_spec
 from typing import NamedTuple
 
 
@@ -14,7 +13,7 @@ class PageEntry(NamedTuple):
         return f"{__name__}.{self.slug}"
 
 
-_PLANNED = (
+PAGES = (
     PageEntry("data", "Data", "DataLab"),
     PageEntry("butterworth", "Butterworth", "ButterworthLab"),
     PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab"),
@@ -24,5 +23,4 @@ _PLANNED = (
     PageEntry("asymmetry", "Asymmetry", "AsymmetryLab"),
     PageEntry("compare", "Compare", "CompareLab"),
 )
-PAGES = tuple(page for page in _PLANNED if find_spec(page.module))
 OPENING_PAGE = "butterworth"
