@@ -29,8 +29,9 @@ def _fit(model: cc.FinancialCycle, y: pd.DataFrame, seeds: range) -> dict:
     seconds, tables = [], []
     for seed in seeds:
         start = time.perf_counter()
-        posterior = model.sample(y, seed=seed)
+        posterior = model.sample(y, seed=seed, max_draws=3000)
         seconds.append(time.perf_counter() - start)
+        assert posterior.converged, posterior.notices
         tables.append(posterior.summary())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {

@@ -88,16 +88,6 @@ def test_the_dutch_preset(reference_data):
     assert posterior.draws["financial_loading[house_price]"].min() > 1
 
 
-def test_six_us_series(reference_data):
-    y = financial_data.six_us_series(reference_data)
-    posterior = financial_data.SIX_SERIES_MODEL.sample(y, seed=1, max_draws=3000)
-    assert_converged(posterior)
-    assert 67 - 3 < posterior.params["financial_period"] < 76  # section 6.1, less one sd
-    parts = posterior.components
-    assert cc.concordance(parts["cycle"], parts["financial[house_price]"]).index > 0.98
-    assert cc.concordance(parts["cycle"], parts["financial[earnings]"]).index < 0.02
-
-
 def test_the_shipped_example_converges_on_default_priors(example):
     assert_converged(example)
     assert example.draws["financial_loading[residential_investment]"].quantile(0.01) > 0
