@@ -18,7 +18,7 @@ _ENCODINGS = {"UTF-8": "utf-8", "UTF-16": "utf-16"} | {
 _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Bar": "|", "Space": " "}
 
 # Each option's label, help, and choices; one without choices is typed.
-_CONTROLS: dict[str, tuple[str, str, dict[str, object] | None]] = {
+_CONTROLS: dict[str, tuple[str, str, dict[str, Any] | None]] = {
     "sheet": ("Sheet", "The sheet of a workbook, or the file in an archive.", _FIND),
     "frequency": (
         "Frequency",

@@ -173,7 +173,9 @@ def whole_number(owner: Any, name: str, **layout: Any) -> Any:
 
 def button(label: str, action: Callable[[], object], help: str, **style: Any) -> Any:
     """`color` may be "primary" or "warning"."""
-    tip = Tooltip(content=help, position="bottom")  # beside it, the tip would cover its neighbours
+    tip = Tooltip(
+        content=help, position="bottom", interactive=False
+    )  # beside it, the tip would cover its neighbours
     return styled(
         pn.widgets.Button, label=label, description=tip, on_click=lambda _: action(), **style
     )
