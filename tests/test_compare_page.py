@@ -1,0 +1,42 @@
+"""The Compare page over every other page's kind of result."""
+
+import pytest
+
+import cycleapp
+import cyclecore as cc
+from tests.test_labs import words
+
+
+@pytest.mark.parametrize(
+    ("page", "forecasts"),
+    [
+        ("TrendOrCycleLab", True),
+        ("SectorsLab", True),
+        ("FinancialCycleLab", True),
+        ("MultiFrequencyLab", True),
+        ("AsymmetryLab", False),
+    ],
+)
+def test_any_pages_result_can_be_compared_dated_and_forecast(page, forecasts, caplog):
+    other = getattr(cycleapp, page)()
+    result, table = other.result, other.store.dataset.table
+    lab = cycleapp.CompareLab(other.store, results={"<Mine>": result}, methods=["<Mine>", "HP"])
+    assert lab.result.latest().loc["<Mine>", "value"] == result.latest().value
+    assert "&lt;Mine&gt;" in words(lab)
+    assert "<Mine>" not in words(lab)
+    assert (lab.compute(lab.settings()).fans[1][1] is not None) == forecasts
+    lab.first = len(table) - 8
+    lab.replay()
+    assert list(lab.replays.done) == (["<Mine>", "HP"] if forecasts else ["HP"])
+    assert bool(lab.replays.problems) != forecasts
+    assert not caplog.records
+
+
+def test_a_method_that_cannot_run_is_left_out_with_the_reason(gdp):
+    lab = cycleapp.CompareLab(gdp[:20], methods=["HP", "Baxter-King"])
+    assert list(lab.result.cycles) == ["HP"]
+    assert "Baxter-King is left out" in words(lab)
+    lab.methods = []
+    assert "Choose at least one method" in words(lab)
+    with pytest.raises(cc.InputError):
+        _ = lab.result
