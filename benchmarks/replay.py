@@ -7,7 +7,7 @@ import numpy as np
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import cyclecore as cc
-from benchmarks._timing import print_table
+from benchmarks._timing import best_seconds, print_table
 
 VINTAGES = 160
 
@@ -25,10 +25,7 @@ def _peer_loop(y: np.ndarray, *, warm: bool) -> float:
 def main() -> None:
     y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
     model = cc.Butterworth(2, 1, balanced=True)
-    cc.replay(model, y, first=y.index[-3])
-    start = time.perf_counter()
-    cc.replay(model, y, first=y.index[-VINTAGES])
-    ours = time.perf_counter() - start
+    (ours,) = best_seconds(lambda: cc.replay(model, y, first=y.index[-VINTAGES]), rounds=3)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         peers = {

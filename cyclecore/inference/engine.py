@@ -50,6 +50,7 @@ class StateSpace:
         self._slots = {name: scope.tape.slot(value) for name, value in quantities.items()}
         self.log_prior_slot = scope.tape.slot(scope.log_prior)
         self.program = scope.tape.program()
+        self._idle_work: list[Work] = []
 
         constant_part = dense_matrices(self.layout, self.program.constants)
         self.diffuse = diffuse_phase(constant_part, ~np.isnan(sample.values))
@@ -88,10 +89,18 @@ class StateSpace:
     def new_work(self) -> Work:
         return new_work(self.layout, self.program.constants)
 
+    def _borrow_work(self) -> Work:
+        """A search makes thousands of small calls, perhaps from several threads."""
+        try:
+            return self._idle_work.pop()
+        except IndexError:
+            return self.new_work()
+
     def loglike(self, points: Array) -> Array:
         out, points = np.empty(len(points)), np.array(points, float, order="C")
-        work = self.new_work()
+        work = self._borrow_work()
         kalman.loglikes(self.program, self.layout, self.observed, work, NO_RECORD, points, out)
+        self._idle_work.append(work)
         return out
 
     def log_prior(self, points: Array) -> Array:

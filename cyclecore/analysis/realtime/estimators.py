@@ -8,8 +8,9 @@ import numpy as np
 
 from cyclecore.data.sample import Sample
 from cyclecore.inference import optimiser, search
+from cyclecore.inference.coordinates import Coordinate
 from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.parameters import Scope, Values
+from cyclecore.inference.parameters import Free, Scope, Values
 from cyclecore.inference.result import Result
 from cyclecore.inference.run import Progress, Run
 from cyclecore.kernels.jit import Array
@@ -21,7 +22,7 @@ _MODES_FOLLOWED = 3
 _SEARCH_EVERY = 8
 _NUDGE = 0.02  # a bound is a stationary point of the search, so a climb must start beside it
 _SHOCK = 6.0  # a fall in log-likelihood, beyond the usual, after which new modes are likely
-_GAIN_LEFT = 1e-6
+_GAIN_LEFT = 1e-5
 
 
 class ModeFollower:
@@ -46,21 +47,23 @@ class ModeFollower:
         climb, free = optimiser.central_differences(f), space.scope.free
         found = []
         if self._modes is not None:
-            starts = self._modes + _NUDGE
+            starts = self._modes + _NUDGE * np.array([_at_bounds(free, x) for x in self._modes])
             found.append(
                 optimiser.maximise(climb, starts, curvature=self._curvature, gain_left=_GAIN_LEFT)
             )
-        if not found or self._fits % _SEARCH_EVERY == 0 or self._surprised(found[0], space):
+        searched = not found or self._fits % _SEARCH_EVERY == 0 or self._surprised(found[0], space)
+        if searched:
             count = self._model.default_starts // (3 if found else 1)
             starts = search.choose_starts(f, free, count, self._rng)
             found.append(optimiser.maximise(climb, starts, most_steps=150, gain_left=_GAIN_LEFT))
         optima = _merged(found)
         self._modes = optima.points[search.distinct(optima)[0][:_MODES_FOLLOWED]]
         best = optima.points[0]
-        self._curvature = optimiser.curvature_at(f, best) if free else None
+        if free and (searched or self._fits % 4 == 0):
+            self._curvature = optimiser.curvature_at(f, best)
         self._fits, self._last = self._fits + 1, (optima.values[0], space.n_observations)
         self.unconverged += not optima.converged[optima.values > optima.values[0] - 1e-3].any()
-        self.on_bound += any(_at_bound(each, x) for each, x in zip(free, best, strict=True))
+        self.on_bound += any(_at_bounds(free, best))
         values = space.quantities(best[None])
         return self._model.decompose(sample, {n: values[n][0] for n in space.scope.reported})
 
@@ -70,9 +73,12 @@ class ModeFollower:
         return bool(not optima.converged[0] or not optima.values[0] > expected - _SHOCK)
 
 
-def _at_bound(free: Any, x: float) -> bool:
-    value, (low, high) = free.coordinate.to_value(x), free.coordinate.typical
-    return bool(min(abs(value - edge) for edge in free.coordinate.bounds) < 1e-3 * (high - low))
+def _at_bounds(free: list[Free], point: Array) -> list[bool]:
+    def near(coordinate: Coordinate, x: float) -> bool:
+        value, (low, high) = coordinate.to_value(x), coordinate.typical
+        return bool(min(abs(value - edge) for edge in coordinate.bounds) < 1e-3 * (high - low))
+
+    return [near(each.coordinate, x) for each, x in zip(free, point, strict=True)]
 
 
 def _merged(found: list[optimiser.Optima]) -> optimiser.Optima:
