@@ -4,7 +4,8 @@ import argparse
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
+
+from cycleapp.commands import app
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -14,24 +15,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"cyclecore {version('cyclecore')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    app = commands.add_parser("app", help="open the app in your browser")
-    app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a data file to open")
-    app.add_argument("--port", type=int, metavar="N", help="default: 5006, or any free port")
-    app.add_argument("--no-browser", action="store_true", help="only print the address")
-    app.set_defaults(run=_open_app)
+    app.add(commands)
     return parser
-
-
-def _open_app(arguments: argparse.Namespace) -> None:
-    import cyclecore as cc
-    from cycleapp.server import serve
-    from cycleapp.state import Dataset
-
-    def announce(address: str) -> None:
-        print(f"cyclecore is at {address} (Ctrl+C to quit)", flush=True)
-
-    dataset = Dataset(cc.read(arguments.file), arguments.file.name) if arguments.file else None
-    serve(dataset, arguments.port, announce, show=not arguments.no_browser)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

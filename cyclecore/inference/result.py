@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from importlib.metadata import entry_points
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,6 +56,10 @@ class Result(ABC):
         bands = self.bands(component, level)
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
         return Reading(values.index[row], float(values.iloc[row]), band)
+
+    def plot(self, *args: Any, **options: Any) -> Any:
+        """A chart of the result, which a notebook keeps showing without a kernel."""
+        return entry_points(group="cyclecore.plotting")["default"].load()(self, *args, **options)
 
     def _component_names(self) -> list[str]:
         return list(self.components)
