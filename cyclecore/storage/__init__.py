@@ -1,0 +1,1 @@
+"""Saved files and exported tables. `docs/files.md` describes the format."""
