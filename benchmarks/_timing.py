@@ -2,6 +2,18 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of the table of targets."""
+
+    work: str
+    peer: str
+    target: str
+    measured: str
+    met: bool | None  # None where there is no target, or the peer is absent
 
 
 def best_seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -19,3 +31,11 @@ def best_seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for cells in (header, ["---"] * len(header), *rows):
         print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_rows(rows: Iterable[Row]) -> None:
+    verdicts = {True: "yes", False: "**no**", None: "–"}
+    print_table(
+        ["Work", "Peer", "Target", "Measured", "Met"],
+        ([row.work, row.peer, row.target, row.measured, verdicts[row.met]] for row in rows),
+    )
