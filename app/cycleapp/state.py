@@ -1,6 +1,6 @@
 """The data that every page works on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES
 from cyclecore.data.transforms import TRANSFORMS
 
+MOST_DATASETS = 12
 TRANSFORM_LABELS = {
     "none": "As it is",
     "log100": "100 × log",
@@ -30,12 +31,20 @@ class Dataset:
     credit: str = ""
     transform: str = "none"  # the one to open with
     american: bool = False  # whether US recessions belong on its charts
+    # What `cc.read` needs to give this table: the file's name as "source", and any options.
+    reading: Mapping[str, Any] | None = None
 
 
 @cache
 def example_dataset(name: str) -> Dataset:
     about = EXAMPLES[name]
     return Dataset(cc.example(name), about.title, about.credit, about.transform, "us_" in name)
+
+
+def example_name(dataset: Dataset) -> str | None:
+    """Which shipped example this is, if it is one."""
+    named = (name for name, about in EXAMPLES.items() if about.title == dataset.title)
+    return next((name for name in named if example_dataset(name) is dataset), None)
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,13 @@ class Selection:
     window: tuple[int, int]  # the first and last row
     excluded: tuple[str, ...]
     recessions: bool
+
+    @classmethod
+    def whole(cls, dataset: Dataset, column: Any = None) -> "Selection":
+        """How a data set opens: every date of one column, by default the first."""
+        table = dataset.table
+        column = table.columns[0] if column is None else column
+        return cls(dataset, column, dataset.transform, (0, len(table) - 1), (), dataset.american)
 
     @property
     def subject(self) -> tuple[object, ...]:
@@ -117,18 +133,20 @@ class DataStore(param.Parameterized):
 
     def __init__(self, data: Data | Dataset) -> None:
         super().__init__()
+        self.datasets: list[Dataset] = []  # the user's own, newest first
         self.load(data if isinstance(data, Dataset) else Dataset(regular(data), "Your data"))
 
     def load(self, dataset: Dataset, *, chosen: bool = False, column: Any = None) -> None:
-        self.param.update(
-            dataset=dataset,
-            column=dataset.table.columns[0] if column is None else column,
-            transform=dataset.transform,
-            window=(0, len(dataset.table) - 1),
-            excluded=[],
-            recessions=dataset.american,
-            chosen=chosen,
-        )
+        self.select(Selection.whole(dataset, column), chosen=chosen)
+
+    def select(self, selection: Selection, *, chosen: bool | None = None) -> None:
+        """Set the whole data bar at once."""
+        dataset = selection.dataset
+        if example_name(dataset) is None:
+            older = [each for each in self.datasets if each.title != dataset.title]
+            self.datasets = [dataset, *older][:MOST_DATASETS]
+        values = vars(selection) | {"excluded": list(selection.excluded)}
+        self.param.update(**values, chosen=self.chosen if chosen is None else chosen)
 
     def selection(self) -> Selection:
         parts = self.dataset, self.column, self.transform, self.window
