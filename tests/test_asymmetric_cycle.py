@@ -255,3 +255,15 @@ def test_a_stopped_study_keeps_its_finished_rows():
         time.sleep(0.01)
     run.stop()
     assert 0 < len(run.wait(30)) < 168
+
+
+def test_a_fit_carries_the_model_and_options_that_rebuild_it():
+    y = cc.example("sunspots")["sunspots"]["1900":"1960"]
+    fit = cc.AsymmetricCycle(period_bounds=(100, 150)).fit(y, fixed={"mean": 90})
+    for result in (fit, fit.symmetric):
+        assert result.model.fit(y, **result.options).params.equals(result.params)
+        replayed = cc.replay(result.model, y, first="1960-09", refit=2, **result.options)
+        assert (replayed.params["mean"] == 90).all()
+        assert_allclose(replayed.params.iloc[-1], result.params, rtol=0.02)
+    with pytest.raises(cc.InputError, match="half its period"):
+        fit.symmetric.model.fit(y, fixed={"rise": 40})

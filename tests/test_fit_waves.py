@@ -151,3 +151,24 @@ def test_the_page_survives_any_data_and_setting(freq, size, every, caplog):
             shown = " ".join(pane.object for pane in lab.view.select(pn.pane.HTML))
             assert "No result" not in shown and "wave" in shown
     assert not caplog.records
+
+
+@pytest.mark.parametrize("starts", ["troughs", ["1976-07", "1986-10", "1996-06"]])
+def test_waves_carry_a_model_that_rebuilds_and_replays_them(starts):
+    y = cc.example("sunspots")["sunspots"]["1960":"2008"]
+    waves = cc.decompose_waves(y, starts, alternative="fast-rise")
+    assert waves.model(y).table.equals(waves.table)
+    earlier = cc.replay(waves.model, y, first="2008-09").vintages["2008-09"].dropna()
+    assert earlier.index[-1].year == 1996  # the unfinished wave is left out
+    assert_allclose(earlier, waves.components["cycle"][earlier.index])
+
+
+def test_one_sided_waves_take_their_mean_from_the_values_so_far():
+    y = cc.example("sunspots")["sunspots"]["1976-07":"1996-05"]
+    waves = cc.decompose_waves(y, ["1976-07", "1986-10"])
+    level = y - waves.components["cycle"]
+    assert waves.filtered.loc["1990-01", "trend"] == pytest.approx(
+        level["1986-10":"1990-01"].mean()
+    )
+    assert_allclose(waves.filtered.sum(axis=1), y, atol=1e-9)
+    assert_allclose(waves.filtered.loc["1986-09"], waves.components.loc["1986-09"], atol=1e-6)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from cyclecore.data.sample import Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, positive_number
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
-from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC
+from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC, UNTIED
 from cyclecore.kernels.wave_search import CONVERGED, RSS
 from cyclecore.models.asymmetric.estimation import NAMES, Problem, minima
 from cyclecore.models.asymmetric.notices import data_notices, fit_notices
@@ -33,13 +34,19 @@ _RIVAL_GAP = 3.0  # in log-likelihood
 class AsymmetricFit(Result):
     """The fitted wave. Lengths count observations, and the first date is t = 1."""
 
+    model: "AsymmetricCycle"
     sample: Sample
-    regression: Regression
-    minima: Array
+    minima: Array  # as `estimation.minima` returns them
+    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # `fixed`
+
+    @cached_property
+    def regression(self) -> Regression:
+        problem = self.model._problem(self.sample, self.options.get("fixed", {}))
+        return Regression(self.sample.values[:, 0], problem, self.minima[0, :SIZE])
 
     @property
     def method(self) -> str:
-        return "Symmetric wave" if self.regression.problem.tie == SYMMETRIC else "Asymmetric wave"
+        return "Symmetric wave" if self.model.symmetric else "Asymmetric wave"
 
     @property
     def params(self) -> pd.Series:
@@ -85,9 +92,8 @@ class AsymmetricFit(Result):
     @cached_property
     def symmetric(self) -> "AsymmetricFit":
         """The best wave whose rise is half its period."""
-        problem = self.regression.problem
-        held = {j: value for j, value in problem.held.items() if j != RISE}
-        return _fit(self.sample, replace(problem, tie=SYMMETRIC, held=held))
+        fixed = {name: x for name, x in self.options.get("fixed", {}).items() if name != "rise"}
+        return replace(self.model, symmetric=True).fit(self.sample, fixed)
 
     def symmetry_test(self) -> pd.DataFrame:
         """Tests of rise = period / 2, in rows "independent" (the paper's) and "robust".
@@ -145,22 +151,17 @@ class AsymmetricFit(Result):
         return self.summary()
 
 
-def _fit(sample: Sample, problem: Problem) -> AsymmetricFit:
-    values = sample.values[:, 0]
-    found = minima(values, problem)
-    return AsymmetricFit(sample, Regression(values, problem, found[0, :SIZE]), found)
-
-
 @dataclass(frozen=True)
 class AsymmetricCycle:
     """A constant, plus an `AsymmetricWave`, plus noise, fitted by global least squares.
 
     Without a `period`, it is estimated within `period_bounds`: by default from 3 observations to
-    half the sample.
+    half the sample. A `symmetric` wave's rise is half its period.
     """
 
     period: float | None = None
     period_bounds: tuple[float, float] | None = None
+    symmetric: bool = False
 
     def __post_init__(self) -> None:
         if self.period is not None:
@@ -179,11 +180,14 @@ class AsymmetricCycle:
     def fit(self, y: Data, fixed: Mapping[str, float] | None = None) -> AsymmetricFit:
         """`fixed` holds any of rise, amplitude, phase, period, mean and noise_var."""
         sample = as_sample(y, single=True, fewest=8)
-        return _fit(sample, self._problem(sample, {} if fixed is None else dict(fixed)))
+        held = {} if fixed is None else dict(fixed)
+        found = minima(sample.values[:, 0], self._problem(sample, held))
+        return AsymmetricFit(self, sample, found, options={"fixed": held})
 
     def decompose(self, y: Data, params: Mapping[str, float]) -> AsymmetricFit:
         """At the given wave. The mean and noise_var are estimated unless they are given too."""
-        needed = ["rise", "amplitude", "phase"] + ["period"] * (self.period is None)
+        needed = ["rise"] * (not self.symmetric) + ["amplitude", "phase"]
+        needed += ["period"] * (self.period is None)
         if missing := [name for name in needed if name not in params]:
             raise InputError(f"A value is needed for {', '.join(missing)}.")
         return self.fit(y, params)
@@ -191,7 +195,8 @@ class AsymmetricCycle:
     def loglike(self, y: Data, params: Mapping[str, float]) -> float:
         return self.decompose(y, params).loglike
 
-    def _problem(self, sample: Sample, fixed: dict[str, float]) -> Problem:
+    def _problem(self, sample: Sample, given: Mapping[str, float]) -> Problem:
+        fixed = dict(given)
         for name, value in fixed.items():
             if name not in _REPORTED:
                 raise InputError(
@@ -208,8 +213,11 @@ class AsymmetricCycle:
                 f"A period of {high:g} observations is longer than the sample, which spans {span}. "
                 "At least one whole wave is needed."
             )
-        if "rise" in fixed:
+        if self.symmetric and "rise" in fixed:
+            if not low == high or not math.isclose(fixed.pop("rise"), high / 2):
+                raise InputError("A symmetric wave's rise is half its period; hold that instead.")
+        elif "rise" in fixed:
             low = max(low, checked_rise(fixed["rise"], high) + 1)
         noise_var = fixed.pop("noise_var", None)
         held = {NAMES.index(name): float(value) for name, value in fixed.items()}
-        return Problem((low, high), held=held, noise_var=noise_var)
+        return Problem((low, high), SYMMETRIC if self.symmetric else UNTIED, held, noise_var)

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Data, Sample, as_sample
 from cyclecore.errors import InputError
 from cyclecore.inference.result import Result
@@ -60,6 +61,31 @@ def _fit_one(stretch: bytes) -> _Wave | None:
     return _Wave(fit, mean + amplitude * cosine, amplitude, note)
 
 
+@dataclass(frozen=True)
+class WaveByWave:
+    """How some waves were found, to be called on other data, as `replay` calls a filter.
+
+    `bounds` is a rule, or each wave's first date and then the date after the last wave. Of those,
+    only the waves that the data hold whole are fitted.
+    """
+
+    bounds: str | tuple[str | int, ...]
+    shortest: float | None = None
+    alternative: str = "two-sided"
+
+    def __call__(self, y: Data) -> "WaveFits":
+        if isinstance(self.bounds, str):
+            return decompose_waves(
+                y, self.bounds, shortest=self.shortest, alternative=self.alternative
+            )
+        sample = as_sample(y, single=True, fewest=FEWEST_IN_A_WAVE)
+        edges = [position_of(date, sample.index) for date in self.bounds]
+        inside = [edge for edge in edges if 0 <= edge <= len(sample.index)]
+        if len(inside) < 2:
+            raise InputError(f"No whole wave lies within {sample.index[0]} to {sample.index[-1]}.")
+        return WaveFits(sample, inside, self.alternative)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class WaveFits(Result):
     """Wave i covers positions edges[i] to edges[i + 1] - 1. Dates outside every wave are NaN."""
@@ -67,10 +93,18 @@ class WaveFits(Result):
     sample: Sample
     edges: Sequence[int]
     alternative: str = "two-sided"
+    rule: str | None = None  # that found the edges, if they were not given
+    shortest: float | None = None
 
     @property
     def method(self) -> str:
         return "Asymmetric waves"
+
+    @property
+    def model(self) -> WaveByWave:
+        dates = self.sample.extended(1).index[list(self.edges)]
+        bounds = tuple(dates.astype(str) if self.sample.per_year else map(int, dates))
+        return WaveByWave(self.rule or bounds, self.shortest, self.alternative)
 
     @cached_property
     def _waves(self) -> list[_Wave | None]:
@@ -116,7 +150,11 @@ class WaveFits(Result):
 
     @property
     def filtered(self) -> pd.DataFrame:
-        raise InputError("A wave is fitted only once it is over, so it has no one-sided values.")
+        """Given each wave's dates, rise and amplitude, its mean is that of the values so far."""
+        parts = self.components
+        number = np.searchsorted(self.edges, np.arange(len(parts)), side="right")
+        surprise = parts["noise"].groupby(number).expanding().mean().fillna(0.0).to_numpy()
+        return parts.assign(trend=parts["trend"] + surprise, noise=parts["noise"] - surprise)
 
     @property
     def notices(self) -> list[str]:
@@ -142,9 +180,10 @@ def decompose_waves(
 ) -> WaveFits:
     """`fit_waves` in full: its `table`, with `fitted`, `components` and `notices`."""
     sample = as_sample(y, single=True, fewest=FEWEST_IN_A_WAVE)
-    fits = WaveFits(sample, find_edges(sample, starts, shortest), checked_alternative(alternative))
+    edges, rule = find_edges(sample, starts, shortest), starts if isinstance(starts, str) else None
+    fits = WaveFits(sample, edges, checked_alternative(alternative), rule, shortest)
     unfit = [number for number, wave in enumerate(fits._waves) if wave is None]
-    if unfit and (not isinstance(starts, str) or len(unfit) == len(fits._waves)):
+    if unfit and (rule is None or len(unfit) == len(fits._waves)):
         start = sample.index[fits.edges[unfit[0]]]
         raise InputError(f"The wave that starts at {start} cannot be fitted. {_UNFIT}")
     return fits
