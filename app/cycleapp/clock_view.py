@@ -58,6 +58,8 @@ class ClockView(pn.viewable.Viewer):
             self._shares.line(name, "", colour, line_alpha=0)  # for the hover alone
         self._now = models.Span(dimension="height", line_color=palette.AXIS, line_width=2)
         self._timeline.figure.add_layout(self._now)
+        controls = widgets.row(self._choice, self._scrubber, self._reading)
+        self.view = widgets.column(controls, widgets.row(self._face, self._timeline))
         self.param.watch(self._draw, ["cycle", "moment"])
 
     def _build_face(self, height: int) -> None:
@@ -142,5 +144,4 @@ class ClockView(pn.viewable.Viewer):
         self._names.update(x=x, y=y, words=[name.capitalize() for name in QUADRANTS])
 
     def __panel__(self) -> Any:
-        controls = widgets.row(self._choice, self._scrubber, self._reading)
-        return widgets.column(controls, widgets.row(self._face, self._timeline))
+        return self.view

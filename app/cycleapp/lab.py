@@ -1,5 +1,6 @@
 """The base of every page: controls in, charts out, and never a blocked or stale screen."""
 
+import copy
 import logging
 import time
 from collections.abc import Callable
@@ -43,7 +44,9 @@ class Lab(pn.viewable.Viewer):
     example: ClassVar[str | Dataset] = "us_gdp"
     any_example: ClassVar[bool] = False  # whether it stays with the example of the page before
 
-    def __init__(self, data: Data | DataStore = None, **params: Any) -> None:
+    def __init__(
+        self, data: Data | DataStore = None, restored: Settings | None = None, **params: Any
+    ) -> None:
         super().__init__(**params)
         if data is None:
             data = self.example_data()
@@ -53,10 +56,17 @@ class Lab(pn.viewable.Viewer):
         self._set_by_user, self._opened_for = set(params), None
         self._busy, self._shown = False, True
         self._drawn: Settings | None = None
+        self._opened_with: Selection | None = None
+        self._resets = 0
+        self.opening: dict[str, Any] = {}  # what `opening_values` chose for these data
+        self.drawn: tuple[Settings, Frame] | None = None  # None while there is no result on show
+        self.said: tuple[str, list[str], str] = "", [], ""
         self._headline = text.pane(min_height=28, margin=(2, 10, 0, 10))
         self._notes = text.pane()
         self.controls, self._charts = self.build()
         self.view = widgets.column(self._headline, self._notes, self._charts)
+        if restored is not None:
+            self._restore(restored)
         self.param.watch(self._changed, self._names)
         self.store.param.watch(self.refresh, list(self.store.param))
         with self.host.waiting_up_to(2.5):
@@ -67,6 +77,43 @@ class Lab(pn.viewable.Viewer):
     @classmethod
     def example_data(cls) -> Dataset:
         return example_dataset(cls.example) if isinstance(cls.example, str) else cls.example
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        """Each control's value before any data. Finished work has precedence -1 and is left out."""
+        return {
+            name: copy.copy(about.default)
+            for name, about in cls.param.objects(False).items()
+            if name != "name" and about.precedence != -1
+        }
+
+    def assign(self, **values: Any) -> None:
+        """Set several controls as they are given, without one moving another."""
+        if self.store.selection().subject != self._opened_for:
+            self._set_by_user.update(values)
+        self.param.update(**values)
+
+    def reset(self, **values: Any) -> None:
+        """Put the controls as the page would open on these data, but for `values`. Fits stay."""
+        shown, self._shown = self._shown, False
+        self._resets += 1
+        try:
+            self.assign(**self.defaults() | values)
+        finally:
+            self._opened_for, self._drawn, self._set_by_user = None, None, set(values)
+            self.set_shown(shown)
+
+    def state(self) -> Settings:
+        """The controls and finished work, with the data that they were set for, if any yet."""
+        return Settings(data=self._opened_with, **{n: getattr(self, n) for n in self._names})
+
+    def _restore(self, state: Settings) -> None:
+        if state.data is not None:
+            self._opened_for, self._opened_with = state.data.subject, state.data
+            self.adapt_to(state.data)
+        given = set(self._set_by_user)
+        self.assign(**{name: x for name, x in vars(state).items() if name in self._names})
+        self._set_by_user = given
 
     def _say_why_we_wait(self, *_: object) -> None:
         if self._drawn is None and self._busy:
@@ -93,6 +140,7 @@ class Lab(pn.viewable.Viewer):
         raise NotImplementedError
 
     def say(self, sentence: str, notices: list[str], tag: str = "") -> None:
+        self.said = sentence, notices, tag
         self._headline.object = text.headline(sentence, tag)
         self._notes.object = text.notices(notices)
 
@@ -107,6 +155,11 @@ class Lab(pn.viewable.Viewer):
         if settings.data.subject != self._opened_for:
             self._open(settings, self.opening_values(settings))
         return self.compute(self.settings()).result
+
+    @property
+    def settled(self) -> bool:
+        """Whether what is drawn, or the error on show, is for the controls as they stand."""
+        return not self._busy and self.settings() == self._drawn
 
     def set_shown(self, shown: bool) -> None:
         """A hidden page does no drawing, and catches up when it is shown."""
@@ -137,11 +190,14 @@ class Lab(pn.viewable.Viewer):
         job: Callable[[Settings], Any],
         use: Callable[[Settings, Any], None],
     ) -> None:
+        resets = self._resets
+
         def finish(outcome: Future[Any]) -> None:
             try:
-                use(settings, outcome.result())
+                if resets == self._resets:
+                    use(settings, outcome.result())
             except Exception as error:
-                self._drawn = settings
+                self._drawn, self.drawn = settings, None
                 self._headline.object = text.headline("No result for these settings")
                 self._notes.object = text.problem(explain(error))
                 self._charts.styles = {"opacity": "0.3"}
@@ -155,7 +211,8 @@ class Lab(pn.viewable.Viewer):
         if settings.data.subject == self._opened_for:
             return
         kept, self._set_by_user = self._set_by_user, set()
-        self._opened_for = settings.data.subject
+        self._opened_for, self._opened_with = settings.data.subject, settings.data
+        self.opening = values
         with pn.io.hold():
             self.adapt_to(settings.data)
             self.param.update(**{name: x for name, x in values.items() if name not in kept})
@@ -165,7 +222,7 @@ class Lab(pn.viewable.Viewer):
     def _show(self, settings: Settings, frame: Frame) -> None:
         self.draw(settings, frame)
         visit.keep(self.store, type(self).__name__, frame.result)
-        self._drawn, self._charts.styles = settings, {}
+        self._drawn, self.drawn, self._charts.styles = settings, (settings, frame), {}
 
     def __panel__(self) -> Any:
         if self.host.root is None:

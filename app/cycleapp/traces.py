@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -162,7 +163,8 @@ class TraceView(pn.viewable.Viewer):
                 name = shown[number].name
                 panel.draw(shown[number], self._priors.get(name), self._traces.get(name))
 
-    def __panel__(self) -> Any:
+    @cached_property
+    def view(self) -> Any:
         self._panels = [_Panel(number) for number in range(_PANELS)]
         self._draw()
         keys = (
@@ -172,3 +174,6 @@ class TraceView(pn.viewable.Viewer):
         key = text.pane(text.chart_header("", keys), margin=(2, 0, 0, 0))
         panels = widgets.row(*(panel.view for panel in self._panels))
         return widgets.column(self._stale, self._group, key, panels)
+
+    def __panel__(self) -> Any:
+        return self.view

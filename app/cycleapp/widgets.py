@@ -188,7 +188,7 @@ class Tabs(pn.viewable.Viewer):
 
     def __init__(self, *pages: tuple[str, Any]) -> None:
         super().__init__()
-        self._pages = [page for _, page in pages]
+        self.pages = list(pages)
         self._slots = [column() for _ in pages]
         options = {title: number for number, (title, _) in enumerate(pages)}
         bar = styled(
@@ -206,7 +206,7 @@ class Tabs(pn.viewable.Viewer):
             for number, slot in enumerate(self._slots):
                 slot.visible = number == self.active
             if not self._slots[self.active].objects:
-                self._slots[self.active].objects = [self._pages[self.active]]
+                self._slots[self.active].objects = [self.pages[self.active][1]]
 
     def __panel__(self) -> Any:
         return self.view

@@ -223,8 +223,13 @@ class Chart(pn.viewable.Viewer):
         if y is not None:
             self.figure.yaxis.axis_label = y or None
         self._title = self._title if title is None else title
+        self._header.object = self.header
+
+    @property
+    def header(self) -> str:
+        """The title and the legend, as HTML."""
         keys = [html for renderer, html in self._keys if renderer.visible]
-        self._header.object = text.chart_header(self._title, keys)
+        return text.chart_header(self._title, keys)
 
     def __panel__(self) -> Any:
         return self.view
