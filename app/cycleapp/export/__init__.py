@@ -1,0 +1,1 @@
+"""Tables, figures, reports and code, from a page or from a result."""

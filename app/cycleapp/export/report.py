@@ -1,0 +1,141 @@
+"""One HTML file that needs nothing else: no script, no link, no outside font."""
+
+import base64
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.export import views
+from cycleapp.export.drawing import Rows
+from cycleapp.export.figures import figure_of
+from cyclecore.inference.display import html_table
+from cyclecore.inference.posterior import Posterior
+from cyclecore.storage.tables import tables_of
+
+_STYLE = Path(__file__).with_name("report.css")
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_WIDTH = 8.6  # inches, at which the charts' type comes out near the text's
+_LONGEST_OPEN = 45  # rows; a longer table is folded away
+_MOST_CELLS = 30_000
+
+Section = tuple[str, str]  # a heading, and HTML
+
+
+def result_report(result: cc.Result, *, source: str, settings: Mapping[str, object]) -> str:
+    """The report of any result. `source` says where the data came from."""
+    tables = {name: x for name, x in tables_of(result).items() if name != "notices"}
+    facts = {"Data": source, "Series": ", ".join(result.sample.names)}
+    facts |= {"Sample": describe_sample(result.sample.frame())} | estimation_facts(result)
+    sections = [("Charts", chart(views.result_rows(result)))]
+    if isinstance(result, Posterior):
+        sections.append(("Posterior draws", chart(views.densities(result), 1.6)))
+    sections += [("Tables", table_section(tables)), ("Settings", settings_section(settings))]
+    return document(result.method, _headline(result), facts, result.notices, sections)
+
+
+def _headline(result: cc.Result) -> str:
+    if "cycle" not in result.components:
+        return result.sample.names[0]
+    reading = result.latest()
+    numbers = [f"{x:z.3g}".replace("-", "−") for x in (reading.value, *(reading.band or ()))]
+    words = f"In {reading.date} the cycle in {result.sample.names[0]} stands at {numbers[0]}"
+    return words + "; 90% band {} to {}".format(*numbers[1:]) if reading.band else words
+
+
+def describe_sample(data: pd.DataFrame | pd.Series) -> str:
+    gaps = int(data.isna().to_numpy().sum())
+    words = f"{data.index[0]} to {data.index[-1]}, {len(data):,} dates"
+    return f"{words}, {gaps:,} missing value{'s' * (gaps > 1)}" if gaps else words
+
+
+def estimation_facts(result: object) -> dict[str, str]:
+    verdict = "converged" if getattr(result, "converged", False) else "not converged"
+    if isinstance(result, Posterior):
+        chains, draws = result.chains.shape
+        return {
+            "Estimation": f"Bayesian, {chains} chains of {draws:,} draws, {verdict}",
+            "Seed": str(result.seed),
+        }
+    return {"Estimation": f"Best fit, {verdict}"} if hasattr(result, "converged") else {}
+
+
+def chart(rows: Rows, row_height: float = 2.6) -> str:
+    picture = figure_of(rows, width=_WIDTH, row_height=row_height).to_bytes("svg", dpi=150)
+    titles = escape("; ".join(drawing.title for row in rows for drawing in row))
+    encoded = base64.b64encode(picture).decode()
+    return f'<img alt="{titles}" src="data:image/svg+xml;base64,{encoded}">'
+
+
+def table_section(tables: Mapping[str, pd.DataFrame], *, folded: bool = False) -> str:
+    """Short tables first and open; long ones folded, and cut to their last rows if very long."""
+    short, long = [], []
+    for name, table in tables.items():
+        title = escape(name.replace("_", " ").capitalize())
+        shown = table.tail(max(_MOST_CELLS // max(table.shape[1], 1), _LONGEST_OPEN))
+        body = f'<div class="scroll">{html_table(shown)}</div>'
+        if len(table) <= _LONGEST_OPEN and not folded:
+            short.append(f'<div style="max-width:100%"><h3>{title}</h3>{body}</div>')
+            continue
+        cut = f"the last {len(shown):,} of " if len(shown) < len(table) else ""
+        size = f'<span class="quiet">{cut}{len(table):,} row{"s" * (len(table) != 1)}</span>'
+        long.append(f"<details><summary>{title} {size}</summary>{body}</details>")
+    return f'<div class="side-by-side">{"".join(short)}</div>{"".join(long)}'
+
+
+def setting_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}: {setting_words(x)}" for name, x in value.items()) or "none"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(setting_words, value)) or "none"
+    return "none" if value is None or value == "" else str(value)
+
+
+def settings_section(settings: Mapping[str, object]) -> str:
+    rows = "".join(
+        f"<div><span>{escape(name)}</span><span>{escape(setting_words(value))}</span></div>"
+        for name, value in settings.items()
+    )
+    return rows and f'<div class="settings">{rows}</div>'
+
+
+def document(
+    subject: str,
+    headline: str,
+    facts: Mapping[str, str],
+    notices: Iterable[str],
+    sections: Sequence[Section],
+) -> str:
+    """All but the sections' bodies is text, and is escaped here."""
+    made = f"cyclecore {cc.__version__}, on {datetime.date.today()}"
+    listed = "".join(
+        f"<dt>{escape(name)}</dt><dd>{escape(words)}</dd>"
+        for name, words in {**facts, "Made with": made}.items()
+    )
+    warnings = "".join(f'<div class="notice">{escape(notice)}</div>' for notice in notices)
+    body = "\n".join(f"<h2>{escape(title)}</h2>\n{html}" for title, html in sections if html)
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<title>{escape(subject)}: {escape(headline)}</title>
+<style>{_STYLE.read_text(encoding="utf-8")}</style>
+</head>
+<body>
+<div class="kicker">{escape(subject)}</div>
+<h1>{escape(headline)}</h1>
+{warnings}
+<dl>{listed}</dl>
+{body}
+</body>
+</html>
+"""
