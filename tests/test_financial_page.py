@@ -113,7 +113,7 @@ def test_other_data_give_a_result(y):
 def test_problems_are_put_in_words():
     lab = cycleapp.FinancialCycleLab(walks(pd.period_range("1950", periods=60, freq="Y"), 1))
     lab.ranks.compare()
-    assert "two series or more" in lab.ranks.view[0][1].object
+    assert "two series or more" in lab.ranks.task.status.object
     lab.use_paper_priors("us")
     assert lab.priors == {}
     lab.series_options = {0: SeriesOptions(noise_change="<b>soon")}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from cycleapp import text
+from cycleapp.pages import formats
 from cycleapp.quantities import Quantity
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.posterior import Posterior
@@ -23,11 +24,9 @@ def fit_tables(fit: Fit, quantities: Sequence[Quantity]) -> str:
     table = _for_people(fit.summary(), quantities, ["estimate", "std_error"])
     table.columns = ["Estimate", "Standard error", ""]
     scores = {"Log-likelihood": fit.loglike, "AIC": fit.aic, "BIC": fit.bic}
-    score_table = pd.DataFrame(
-        {"": {name: f"{x:,.2f}".replace("-", "−") for name, x in scores.items()}}
-    )
+    score_table = pd.DataFrame({"": {name: formats.fixed(x) for name, x in scores.items()}})
     tests = fit.diagnostics().set_axis(["Statistic", "p-value"], axis=1)
-    tests["p-value"] = ["< 0.001" if p < 0.001 else f"{p:.3f}" for p in tests["p-value"]]
+    tests["p-value"] = tests["p-value"].map(formats.probability)
     parts = (
         text.table(table, "Maximum likelihood"),
         text.table(score_table, "Fit"),
@@ -41,7 +40,7 @@ def posterior_tables(posterior: Posterior, quantities: Sequence[Quantity]) -> st
     summary = _for_people(posterior.summary(derived=True), quantities, list(values))
     table = summary[list(values)].rename(columns=values)
     table["ESS"] = summary["ess_bulk"].round()
-    table["R-hat"] = [f"{x:.3f}".replace("nan", "–") for x in summary["r_hat"]]
+    table["R-hat"] = [formats.fixed(x, 3) for x in summary["r_hat"]]
     chains, draws = posterior.chains.shape
     return text.table(
         table, f"Posterior: {chains} chains of {draws:,} draws, seed {posterior.seed}"

@@ -8,11 +8,16 @@ import param
 
 import cyclecore as cc
 from cycleapp import text, widgets
-from cycleapp.lab import Frame, Lab, Settings
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages import formats
 from cycleapp.pages.asymmetry_editor import BoundaryEditor
 from cycleapp.pages.asymmetry_shape import SIMULATED_WAVES, ShapeView, simulate
 from cycleapp.pages.asymmetry_waves import Question, WavesView, analyse, studied, verdict
 from cycleapp.pages.asymmetry_whole import WholeView, fit_whole
+from cycleapp.pages.page import (
+    Page,
+    heading,
+)
 from cycleapp.state import Selection
 from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, nber_rule, usual_shortest
 from cyclecore.models.asymmetric.notices import trend_share
@@ -42,11 +47,7 @@ _EQUATIONS = (
 )
 
 
-def _heading(words: str) -> Any:
-    return text.pane(text.chart_header(words, []), margin=(10, 12, 0, 12))
-
-
-class AsymmetryLab(Lab):
+class AsymmetryLab(Page):
     """`result` holds the fitted waves; `result.table` is what `cyclecore.fit_waves` returns."""
 
     example = "sunspots"
@@ -111,7 +112,8 @@ class AsymmetryLab(Lab):
     known_period = param.Number(
         default=20.0, bounds=(3, None), label="Known period", doc="Used when it is not estimated."
     )
-    tab = param.Integer(default=_SHAPE_TAB, bounds=(0, 3), doc="The view under the series.")
+
+    view_only = ()  # the whole series is fitted only while its tab is open
 
     def build(self) -> tuple[Any, Any]:
         # Each part is recomputed and redrawn only when its own settings change.
@@ -136,18 +138,16 @@ class AsymmetryLab(Lab):
             ("Whole series", self._whole),
             ("Equations", widgets.equations(*_EQUATIONS)),
         )
-        tabs.active = self.tab
-        tabs.param.watch(lambda event: setattr(self, "tab", event.new), "active")
-        self.param.watch(lambda _: setattr(tabs, "active", self.tab), "tab")
-        percent: dict[str, Any] = {"show": "{:.0%}".format}
+        self.keep_tab(tabs)
+        percent: dict[str, Any] = {"show": formats.share}
         controls = widgets.column(
-            _heading("Waves in the data"),
+            heading("Waves in the data"),
             widgets.select(self, "boundaries", _BOUNDARIES),
             self._shortest,
             widgets.switch(self, "detrend"),
             self._smoothing,
             self._editor.controls,
-            _heading("Shape of a wave"),
+            heading("Shape of a wave"),
             widgets.Dial(self, "rise_share", 0, 1, **percent),
             widgets.Dial(self, "period", 4, 60, step=1, show="{} observations".format),
             widgets.Dial(self, "amplitude", 0.1, 3),
@@ -159,11 +159,11 @@ class AsymmetryLab(Lab):
         return controls, widgets.column(self._waves.chart, tabs)
 
     def _turn_to_what_changed(self, *changes: Any) -> None:
-        if self._drawn is not None and self._drawn.data.subject == self._opened_for:
+        if self._drawn is not None and not self._led:
             self.tab = _SHAPE_TAB if changes[0].name in _SHAPE else _TABLE_TAB
 
     def _rule_changed(self, *_: object) -> None:
-        if self._drawn is not None:
+        if self._drawn is not None and not self._led:
             self._editor.reset()
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:

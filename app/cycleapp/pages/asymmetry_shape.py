@@ -53,7 +53,7 @@ class ShapeView(pn.viewable.Viewer):
         self._power.words("top", text_color=palette.AXIS)
         self._noise = power.layer("shape-noise").line("y", "sample", palette.DATA, 1)
         self._reading = text.pane(margin=(4, 10))
-        self._view = widgets.column(widgets.row(wave, acf, power), self._reading)
+        self.view = widgets.column(widgets.row(wave, acf, power), self._reading)
 
     def draw(self, frame: Frame) -> None:
         wave, period, noisy = frame.wave, frame.wave.period, frame.fit is not None
@@ -82,7 +82,7 @@ class ShapeView(pn.viewable.Viewer):
         )
 
     def __panel__(self) -> Any:
-        return self._view
+        return self.view
 
 
 def _estimate(frame: Frame) -> str:

@@ -42,7 +42,7 @@ class WholeView(pn.viewable.Viewer):
         self._tables, self._reading = text.pane(width=390, sizing_mode=None), text.pane()
         left = widgets.column(self._chart, self._reading)
         side = widgets.column(*controls, width=190, margin=(16, 0, 0, 0))
-        self._view = widgets.row(side, left, self._tables)
+        self.view = widgets.row(side, left, self._tables)
 
     def draw(self, data: Selection, frame: Frame, shown: list[str]) -> None:
         """`shown` holds the notices that the page already displays."""
@@ -75,4 +75,4 @@ class WholeView(pn.viewable.Viewer):
         ) + text.notices(line for line in frame.notices if line not in shown)
 
     def __panel__(self) -> Any:
-        return self._view
+        return self.view

@@ -4,25 +4,25 @@ import math
 from concurrent.futures import Future
 from typing import Any
 
-import pandas as pd
 import param
 
-import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings, explain
-from cycleapp.model_lab import ModelLab
-from cycleapp.pages.butterworth_charts import ButterworthCharts
+from cycleapp.pages import butterworth_problem as problems
+from cycleapp.pages import formats
+from cycleapp.pages.butterworth_charts import ButterworthCharts, measure
+from cycleapp.pages.butterworth_problem import SHOCKS, model_of, params_of, period_limits
+from cycleapp.pages.page import ModelPage, size_parameter
 from cycleapp.pages.pure_filters import PureFilters
-from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS, period_grid
+from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
 from cyclecore.data.sample import as_sample
 from cyclecore.inference.posterior import LinearPosterior
 
 _OPENING_YEARS = 8
-_SHOCKS = {"trend": "Trend shock", "cycle": "Cycle", "noise": "Noise", "seasonal": "Seasonal shock"}
 _HOLDABLE = {"Period": "period", "Damping": "damping"} | {
-    f"{label} size": f"{name}_sd" for name, label in _SHOCKS.items() if name != "seasonal"
+    f"{label} size": f"{name}_sd" for name, label in SHOCKS.items() if name != "seasonal"
 }
 _EQUATIONS = (
     "The series is the sum of a trend, a cycle and white noise: "
@@ -46,12 +46,11 @@ _EQUATIONS = (
 )
 
 
-def _size(label: str, doc: str) -> Any:
-    return param.Number(default=1.0, bounds=(0, None), label=label, doc=doc)
+class ButterworthLab(ModelPage):
+    """The generalised Butterworth model. `period` and `band` are in years.
 
-
-class ButterworthLab(ModelLab):
-    """The generalised Butterworth model. `period` and `band` are in years."""
+    The pure filters need no data, so `pure_cutoff` and `pure_centre` count observations.
+    """
 
     trend_order = param.Integer(
         default=2,
@@ -70,14 +69,16 @@ class ButterworthLab(ModelLab):
         doc="The share of a swing that survives one step. "
         "Near 1 the cycle is regular and its band narrow.",
     )
-    trend_sd = _size(
+    trend_sd = size_parameter(
         "Trend shock", "The standard deviation of the trend's shocks. Larger lets it bend more."
     )
-    cycle_sd = _size("Cycle size", "The cycle's own standard deviation. Larger widens its band.")
-    noise_sd = _size(
+    cycle_sd = size_parameter(
+        "Cycle size", "The cycle's own standard deviation. Larger widens its band."
+    )
+    noise_sd = size_parameter(
         "Noise", "The standard deviation of the irregular part. Larger smooths the cycle."
     )
-    seasonal_sd = _size("Seasonal shock", "How fast the seasonal pattern may change.")
+    seasonal_sd = size_parameter("Seasonal shock", "How fast the seasonal pattern may change.")
     drift_size = param.Number(default=0.0, label="Drift", doc="The mean of the trend's shocks.")
     balanced = param.Boolean(default=False, doc="Give the cycle two shocks instead of one.")
     drift = param.Boolean(
@@ -105,10 +106,36 @@ class ButterworthLab(ModelLab):
         label="Weights for",
         doc="The date whose filter weights are drawn. At the sample's end the filter is one-sided.",
     )
+    pure_order = param.Integer(
+        default=2,
+        bounds=(1, 100),
+        label="Order",
+        doc="The higher, the closer to the ideal, rectangular gain.",
+    )
+    pure_cutoff = param.Number(
+        default=4 * math.pi,
+        bounds=(2.1, None),
+        label="Low-pass cut-off",
+        doc="The period at which the low-pass gain is one half.",
+    )
+    pure_centre = param.Number(
+        default=2 * math.pi,
+        bounds=(2.1, None),
+        label="Band-pass centre",
+        doc="The period that the band-pass filter lets through whole.",
+    )
+    pure_ratio = param.Number(
+        default=1.0,
+        bounds=(1e-6, None),
+        label="Band width q",
+        doc="The signal-to-noise ratio: larger is wider.",
+    )
     ess = param.Integer(default=4000)
 
+    view_only = ("tab", *PureFilters.CONTROLS)
+
     def build(self) -> tuple[Any, Any]:
-        self._plots, self._pure = ButterworthCharts(), PureFilters()
+        self._plots, self._pure = ButterworthCharts(), PureFilters(self)
         self._dials = {
             name: widgets.Dial(self, name, 0.1, 10, log=True, zero=name != "period")
             for name in ("period", "trend_sd", "cycle_sd", "noise_sd", "seasonal_sd")
@@ -152,24 +179,10 @@ class ButterworthLab(ModelLab):
             widgets.equations(*_EQUATIONS),
         )
 
-    def _model(self, settings: Settings) -> cc.Butterworth:
-        names = "trend_order", "cycle_order", "balanced", "drift", "seasonal"
-        unused = {"drift": not settings.drift, "seasonal_sd": not settings.seasonal}
-        priors = {name: prior for name, prior in settings.priors.items() if not unused.get(name)}
-        return cc.Butterworth(**{name: getattr(settings, name) for name in names}, priors=priors)
-
-    def _params(self, settings: Settings) -> dict[str, float]:
-        names = ["damping", "trend_sd", "cycle_sd", "noise_sd"] + [
-            "seasonal_sd"
-        ] * settings.seasonal
-        params = {name: getattr(settings, name) for name in names}
-        params["period"] = max(settings.period * settings.data.steps, 2.0)
-        return params | ({"drift": settings.drift_size} if settings.drift else {})
-
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
-        params = self._params(settings)
+        params = params_of(settings)
         return (
-            self._model(settings),
+            model_of(settings),
             settings.data.series(),
             {"fixed": {n: params[n] for n in settings.held}},
         )
@@ -189,31 +202,12 @@ class ButterworthLab(ModelLab):
         return {name: float(x) for name, x in values.items() if name not in settings.held}
 
     def quantities(self, settings: Settings) -> list[Quantity]:
-        data, scale = settings.data, self._scale
-        return [
-            Quantity(
-                "period", f"Period, {data.time_unit}", data.steps, _period_limits(data), log=True
-            ),
-            Quantity("damping", "Damping", limits=(0.02, 0.995)),
-            *(
-                Quantity(f"{name}_sd", f"{label} sd", limits=(scale / 1000, 30 * scale), log=True)
-                for name, label in _SHOCKS.items()
-            ),
-            Quantity("drift", "Drift", limits=(-3 * scale, 3 * scale)),
-            *(
-                Quantity(
-                    f"{name}_var",
-                    f"{name.capitalize()}{' shock' * (name != 'noise')} variance",
-                    traced=False,
-                )
-                for name in _SHOCKS
-            ),
-        ]
+        return problems.quantities_of(settings.data, self._scale)
 
     def _designed(self, settings: Settings) -> dict[str, Any]:
         free = Settings(**vars(settings) | {"held": []})
         return self.slider_values(
-            free, self._model(settings).design(settings.data.series(), *settings.band)
+            free, model_of(settings).design(settings.data.series(), *settings.band)
         )
 
     def design(self) -> None:
@@ -238,16 +232,14 @@ class ButterworthLab(ModelLab):
         }
         values["seasonal"] = settings.seasonal and sample.per_year in (4, 12)
         fresh = Settings(**vars(settings) | values | {"held": []})
-        fit = self._model(fresh).fit(
-            sample, fixed={"period": sample.years(_OPENING_YEARS)}, starts=4
-        )
+        fit = model_of(fresh).fit(sample, fixed={"period": sample.years(_OPENING_YEARS)}, starts=4)
         return values | self.slider_values(fresh, fit)
 
     def adapt_to(self, data: Selection) -> None:
         sample = as_sample(data.series())
         self._scale = scale = sample.scales[0]
         self._dials["period"].set_range(
-            *_period_limits(data), lambda x: f"{text.number(x)} {data.time_unit}"
+            *period_limits(data), formats.with_unit(f" {data.time_unit}")
         )
         for name, low, high in (
             ("trend", 1e-6, 3),
@@ -256,7 +248,7 @@ class ButterworthLab(ModelLab):
             ("seasonal", 1e-4, 1),
         ):
             self._dials[f"{name}_sd"].set_range(
-                low * scale, high * scale, lambda x: text.number(x) + data.units
+                low * scale, high * scale, formats.with_unit(data.units)
             )
         reach = 2 * abs(sample.mean_change()) + scale / 4
         self._dials["drift_size"].set_range(-reach, reach)
@@ -266,41 +258,12 @@ class ButterworthLab(ModelLab):
     def compute(self, settings: Settings) -> Frame:
         model, y, options = self.problem(settings)
         sample = as_sample(y)
-        result = self.fitted(settings) or model.decompose(sample, self._params(settings))
-        point = result.at_median if isinstance(result, LinearPosterior) else result
-        date, reach = round(settings.weights_at * (len(y) - 1)), math.ceil(sample.years(10))
-        weights = pd.DataFrame(
-            {name: point.weights(y.index[date], name) for name in ("cycle", "trend")}
-        )
-        periods, differenced = period_grid(len(y)), point.differenced()
-        lags = max(min(round(sample.years(5)), len(differenced) // 2, 120), 1)
-        one_sided = point.bands(one_sided=True)["mean"]
+        result = self.fitted(settings) or model.decompose(sample, params_of(settings))
+        priors = model.priors_for(sample)
         return Frame(
+            **vars(measure(settings, result, sample, y)),
             result=result,
-            point=point,
-            y=y,
-            bands=result.bands("cycle"),
-            reading=result.latest(),
-            trend=result.components["trend"],
-            one_sided=one_sided,
-            gain=point.gain(periods),
-            spectrum=point.spectrum(periods),
-            periodogram=_or_nothing(
-                lambda: cc.periodogram(sample, prewhiten=min(settings.trend_order, 2)),
-                pd.Series(dtype=float),
-            ),
-            date=date,
-            weights=weights.iloc[max(date - reach, 0) : date + reach + 1],
-            acf=_or_nothing(
-                lambda: cc.acf(differenced, lags),
-                pd.DataFrame(math.nan, range(lags + 1), ["acf", "white_noise"]),
-            ).iloc[1:],
-            model_acf=point.acf(lags).iloc[1:],
-            priors={
-                n: prior
-                for n, prior in model.priors_for(sample).items()
-                if n not in options["fixed"]
-            },
+            priors={name: x for name, x in priors.items() if name not in options["fixed"]},
             notices=result.notices,
         )
 
@@ -318,21 +281,9 @@ class ButterworthLab(ModelLab):
             text.number(params[n] / noise if noise else math.inf, 2)
             for n in ("trend_var", "cycle_var")
         )
-        loglike = f"{frame.point.loglike:,.1f}".replace("-", "−")
+        loglike = formats.fixed(frame.point.loglike, 1)
         self._ratios.object = text.quiet(
             f"Signal to noise: trend {trend}, cycle {cycle}"
         ) + text.quiet(f"Log-likelihood {loglike}")
         sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
         self.say(sentence, frame.notices, self.origin(settings, frame.result))
-
-
-def _period_limits(data: Selection) -> tuple[float, float]:
-    return max(2.1 / data.steps, 0.5), 30.0 if data.per_year else 120.0
-
-
-def _or_nothing(measure: Any, nothing: Any) -> Any:
-    """Data with many gaps may have too few differences to measure; the model can still be drawn."""
-    try:
-        return measure()
-    except cc.InputError:
-        return nothing

@@ -1,14 +1,61 @@
-"""The Butterworth page's charts."""
+"""The Butterworth page's charts, and the numbers behind them."""
+
+import math
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+import cyclecore as cc
 from cycleapp import widgets
 from cycleapp.lab import Frame, Settings
 from cycleapp.plots import palette
-from cycleapp.plots.axes import PeriodChart, TimeChart, dated, time_axis
+from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid, time_axis
 from cycleapp.plots.chart import Chart
+from cyclecore.data.sample import Sample
+from cyclecore.inference.posterior import LinearPosterior
 
 _LOWER = 278
+
+
+def measure(settings: Settings, result: Any, sample: Sample, y: pd.Series) -> Frame:
+    point = result.at_median if isinstance(result, LinearPosterior) else result
+    date, reach = round(settings.weights_at * (len(y) - 1)), math.ceil(sample.years(10))
+    weights = pd.DataFrame(
+        {name: point.weights(y.index[date], name) for name in ("cycle", "trend")}
+    )
+    periods, differenced = period_grid(len(y)), point.differenced()
+    lags = max(min(round(sample.years(5)), len(differenced) // 2, 120), 1)
+    one_sided = point.bands(one_sided=True)["mean"]
+    return Frame(
+        point=point,
+        y=y,
+        bands=result.bands("cycle"),
+        reading=result.latest(),
+        trend=result.components["trend"],
+        one_sided=one_sided,
+        gain=point.gain(periods),
+        spectrum=point.spectrum(periods),
+        periodogram=_or_nothing(
+            lambda: cc.periodogram(sample, prewhiten=min(settings.trend_order, 2)),
+            pd.Series(dtype=float),
+        ),
+        date=date,
+        weights=weights.iloc[max(date - reach, 0) : date + reach + 1],
+        acf=_or_nothing(
+            lambda: cc.acf(differenced, lags),
+            pd.DataFrame(math.nan, range(lags + 1), ["acf", "white_noise"]),
+        ).iloc[1:],
+        model_acf=point.acf(lags).iloc[1:],
+    )
+
+
+def _or_nothing(measure: Any, nothing: Any) -> Any:
+    """Data with many gaps may have too few differences to measure; the model can still be drawn."""
+    try:
+        return measure()
+    except cc.InputError:
+        return nothing
 
 
 class ButterworthCharts:

@@ -1,23 +1,25 @@
 """The Compare page: where are we in the cycle, and how far can that be trusted?"""
 
-import contextlib
 import functools
-from collections.abc import Callable
-from concurrent.futures import Future
 from typing import Any
 
 import param
 
-import cyclecore as cc
 from cycleapp import text, visit, widgets
 from cycleapp.clock_view import ClockView
-from cycleapp.lab import Frame, Lab, Settings, explain
+from cycleapp.lab import Frame, Settings
 from cycleapp.pages import compare_charts as charts
 from cycleapp.pages import compare_details as details
-from cycleapp.pages import compare_tables as tables
-from cycleapp.pages.compare_methods import OPENING, STANDARD, Recipe, Replays, recipe_of, replay_all
+from cycleapp.pages.compare_methods import OPENING, STANDARD, Replays, replay_all
+from cycleapp.pages.compare_study import Study, recipe_for, replay_question
+from cycleapp.pages.compare_tables import EQUATIONS
+from cycleapp.pages.page import (
+    Page,
+    clock_date_parameter,
+    mirror,
+)
+from cycleapp.pages.task import Task
 from cycleapp.plots import palette
-from cycleapp.plots.axes import period_grid
 from cycleapp.state import Selection
 from cyclecore.analysis.turning_points import DatingRule
 from cyclecore.data.periods import unit_name
@@ -30,28 +32,15 @@ _REFITS = {
     "Held at the first vintage's": None,
 }
 _REAL_TIME_TAB = 3
-_METHOD = (
-    r"Concordance is the share of dates on which two cycles are on the same side of trend. If they "
-    r"are above it for shares $p$ and $q$ of the time, chance alone gives $pq + (1-p)(1-q)$.",
-    "A peak is the highest point within the window on each side. Peaks and troughs must alternate, "
-    "and phases or cycles that are too short are dropped (Harding and Pagan, 2002). The chance "
-    "of a turn is the share of 1,000 drawn paths that turn at that date.",
-    r"A revision is $c_{t|T} - c_{t|t}$: today's estimate for date $t$ less the one made at $t$. "
-    "Each vintage is today's data cut at its date, so the data's own revisions are left out.",
-    r"The log score is the mean of $\log N(y_{t+h} \mid m, s^2)$, with $m$ and $s$ the forecast's "
-    "mean and standard deviation at $t$. Higher is better.",
-    "Butterworth has orders (2, 2) and its period held at eight years. Clark UC has a stochastic "
-    "drift, an AR(2) cycle and uncorrelated shocks. The filters have their usual settings.",
-)
 
 
-class CompareLab(Lab):
+class CompareLab(Page):
     """Methods side by side. `results` adds your own, by name; `result` is the comparison."""
 
     methods = param.List(
         default=OPENING, doc="Up to eight: the standard methods, and results from the other pages."
     )
-    results = param.Dict(default={}, doc="More results to offer, by name.")
+    results = param.Dict(default={}, precedence=-1, doc="More results to offer, by name.")
     focus = param.String(
         default="",
         label="Look closely at",
@@ -84,15 +73,24 @@ class CompareLab(Lab):
         default=0.7, bounds=(0, 1), doc="Step through history: the cycle as it looked at this date."
     )
     horizon = param.Number(default=3.0, label="Forecast, years", doc="How far the fans reach.")
-    replays = param.ClassSelector(class_=Replays, doc="The last replays; `.done` has them by name.")
+    clock_date = clock_date_parameter()
+    replayed = param.Dict(
+        default={}, precedence=-1, doc="The fields of `replays`, as a dictionary."
+    )
+
+    view_only = ("tab", "clock_date")
 
     def __init__(self, data: Any = None, **params: Any) -> None:
-        self._run: cc.Run[Replays] | None = None
-        self._remembered: dict[object, Any] = {}
         params.setdefault("methods", [*params.get("results", {}), *OPENING][: charts.MOST_METHODS])
         super().__init__(data, **params)
 
+    @property
+    def replays(self) -> Replays | None:
+        """The last replays; `.done` has them by name."""
+        return Replays(**self.replayed) if self.replayed else None
+
     def build(self) -> tuple[Any, Any]:
+        self._study = Study()
         self._overview, self._dating, self._real_time = (
             charts.Overview(),
             charts.DatingCharts(),
@@ -104,7 +102,7 @@ class CompareLab(Lab):
         )
         self._panes = {
             name: text.pane(margin=(4, 10))
-            for name in ("agreement", "dating", "revisions", "scores", "notes", "status")
+            for name in ("agreement", "dating", "revisions", "scores", "notes")
         }
         self._chooser = widgets.choices(
             self, "methods", {name: name for name in [*STANDARD, *self.methods]}
@@ -119,17 +117,17 @@ class CompareLab(Lab):
             widgets.Dial(self, "first", step=1),
             widgets.Dial(self, "vintage", step=0.001),
         )
-        self._replay = widgets.button(
+        start = widgets.button(
             "Replay", self.replay, details.ASK, color="primary", margin=(4, 6, 4, 10)
         )
-        self._stop = widgets.button(
+        stop = widgets.button(
             "Stop",
             self.stop,
             "End the replay and keep what is done.",
-            disabled=True,
             width=56,
             margin=(4, 10, 4, 0),
         )
+        self.task = Task(self.host, start, stop)
         side = widgets.Tabs(
             (
                 "Real time",
@@ -148,15 +146,16 @@ class CompareLab(Lab):
             ),
         )
         controls = widgets.column(
-            widgets.row(self._replay, self._stop, margin=(6, 0, 0, 0)),
-            self._panes["status"],
+            widgets.row(start, stop, margin=(6, 0, 0, 0)),
+            self.task.status,
             self._chooser,
             self._focus,
             side,
         )
         self._clock = ClockView()
+        mirror(self, "clock_date", self._clock, "moment")
         pane, overview = self._panes, self._overview
-        self._views = widgets.Tabs(
+        views = widgets.Tabs(
             (
                 "Agreement",
                 widgets.row(
@@ -188,15 +187,18 @@ class CompareLab(Lab):
                 ),
             ),
             ("Notes", pane["notes"]),
-            ("Equations", widgets.equations(*_METHOD)),
+            ("Equations", widgets.equations(*EQUATIONS)),
         )
         return controls, widgets.column(
-            overview.legend, widgets.row(overview.cycle_chart, overview.latest_chart), self._views
+            overview.legend,
+            widgets.row(overview.cycle_chart, overview.latest_chart),
+            self.keep_tab(views),
         )
 
     def settings(self) -> Settings:
         settings = super().settings()
         settings.offered = visit.results(self.store) | self.results
+        settings.replays = self.replays
         return settings
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
@@ -214,84 +216,8 @@ class CompareLab(Lab):
             FEWEST_OBSERVATIONS - 1, last, lambda row: str(index[min(row, len(index) - 1)])
         )
 
-    def _remember(self, key: object, make: Callable[[], Any]) -> Any:
-        """Fits and draws are slow beside a slider, so the most recently used are kept."""
-        value = self._remembered.pop(key) if key in self._remembered else make()
-        self._remembered[key] = value
-        if len(self._remembered) > 48:
-            del self._remembered[next(iter(self._remembered))]
-        return value
-
-    def _recipe(self, settings: Settings, name: str) -> Recipe:
-        return (
-            recipe_of(settings.offered[name])
-            if name in settings.offered
-            else STANDARD[name](settings.data.series())
-        )
-
-    def _question(self, settings: Settings) -> object:
-        own = [settings.offered.get(name) for name in settings.methods]
-        return settings.data, tuple(settings.methods), own, settings.first, settings.refit
-
-    def _chosen(self, settings: Settings) -> tuple[dict[str, Any], list[str]]:
-        results, problems = {}, []
-        for name in settings.methods[: charts.MOST_METHODS]:
-            try:
-                if name in settings.offered:
-                    results[name] = settings.offered[name]
-                    results[name].latest()
-                elif name in STANDARD:
-                    results[name] = self._remember(
-                        (settings.data, name), self._recipe(settings, name).run
-                    )
-            except cc.InputError as error:
-                results.pop(name, None)
-                problems.append(f"{name} is left out: {error}")
-        if not results:
-            raise cc.InputError(problems[0] if problems else "Choose at least one method.")
-        return results, problems
-
     def compute(self, settings: Settings) -> Frame:
-        results, problems = self._chosen(settings)
-        key, focus = (
-            tuple(results.items()),
-            settings.focus if settings.focus in results else next(iter(results)),
-        )
-        comparison, result = self._remember(key, lambda: cc.compare(results)), results[focus]
-        cycles, replays = comparison.cycles, settings.replays
-        current = replays is not None and replays.question == self._question(settings)
-        done = replays.done if current else {}
-        rule = settings.window, settings.shortest_phase, settings.shortest_cycle
-        steps = min(max(round(result.sample.years(settings.horizon)), 1), 2000)
-        return Frame(
-            result=comparison,
-            cycles=cycles,
-            focus=focus,
-            latest=self._remember((key, "latest"), comparison.latest),
-            gains=self._remember(
-                (key, "gains"), lambda: comparison.gains(period_grid(len(cycles)))
-            ),
-            agreement=self._remember(
-                (key, settings.measure), lambda: tables.agreement(comparison, settings.measure)
-            ),
-            dating=self._remember(
-                (result, rule, settings.chronology, settings.data),
-                lambda: details.dated(result, settings),
-            ),
-            fans=self._remember((result, steps), lambda: details.fans(result, steps)),
-            clock=self._remember((result, "clock"), lambda: cc.clock(result)),
-            replay=done.get(focus),
-            replay_tables=self._remember(
-                (replays, current, focus),
-                lambda: details.replay_tables(replays, current, focus, settings.data),
-            ),
-            sentence=self._remember(
-                (key, replays, current), lambda: tables.sentence(comparison, settings.data, done)
-            ),
-            problems=problems,
-            notes=self._remember((key, "notes"), lambda: comparison.notices)
-            + [f"{n}, replayed: {x}" for n, r in done.items() for x in r.notices],
-        )
+        return self._study.frame(settings)
 
     def draw(self, settings: Settings, frame: Frame) -> None:
         data, names = settings.data, list(frame.cycles)
@@ -322,47 +248,21 @@ class CompareLab(Lab):
 
     def replay(self) -> None:
         """Start replaying the chosen methods."""
-        if self._run is not None:
-            return
         settings = self.settings()
         known = [name for name in settings.methods if name in STANDARD or name in settings.offered]
-        recipes = {name: functools.partial(self._recipe, settings, name) for name in known}
+        recipes = {name: functools.partial(recipe_for, settings, name) for name in known}
         index = settings.data.dataset.table.index
         first = index[min(settings.first, len(index) - 1)]
-        self._run = cc.Run(
-            functools.partial(replay_all, recipes, first, settings.refit, self._question(settings))
+        question = replay_question(settings)
+        self.tab = max(self.tab, _REAL_TIME_TAB)
+        self.task.start(
+            functools.partial(replay_all, recipes, first, settings.refit, question),
+            lambda replays: setattr(self, "replayed", replays._asdict()),
         )
-        self._replay.disabled, self._stop.disabled = True, False
-        if self._views.active < _REAL_TIME_TAB:
-            self._views.active = _REAL_TIME_TAB
-        self._poll(self._run)
-
-    def _poll(self, run: cc.Run[Replays]) -> None:
-        def look() -> Any:
-            with contextlib.suppress(TimeoutError):
-                run.wait(0.25)
-            return run.snapshot()
-
-        def update(looked: Future[Any]) -> None:
-            status, error = self._panes["status"], looked.exception()
-            if error is None and not (seen := looked.result()).done:
-                status.object = text.progress(seen.fraction) + text.quiet(seen.stage)
-                self._poll(run)
-                return
-            self._run, self._replay.disabled, self._stop.disabled = None, False, True
-            status.object = (
-                text.problem(explain(error))
-                if error
-                else text.quiet(f"{seen.stage} after {seen.seconds:.1f} s.")
-            )
-            if error is None:
-                self.replays = run.wait()
-
-        self.host.background(look, update)
 
     def stop(self) -> None:
-        if self._run is not None:
-            self._run.stop()
+        """End the replay, and keep the methods that are done."""
+        self.task.stop()
 
     def close(self) -> None:
         super().close()

@@ -1,13 +1,13 @@
 """The methods that the Compare page can run, and how each is replayed."""
 
-import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 import cyclecore as cc
+from cycleapp.pages.task import follow
 from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import per_year
 from cyclecore.inference.posterior import Posterior
@@ -61,9 +61,8 @@ def recipe_of(result: Any) -> Recipe:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Replays:
-    question: object
+class Replays(NamedTuple):
+    question: str
     done: Mapping[str, Replay]
     problems: tuple[str, ...]
 
@@ -72,7 +71,7 @@ def replay_all(
     recipes: Mapping[str, Callable[[], Recipe]],
     first: object,
     years_between: float | None,
-    question: object,
+    question: str,
     progress: Progress[Replays],
 ) -> Replays:
     """One method after another. One that fails does not stop the rest, and Stop keeps the done."""
@@ -90,15 +89,7 @@ def replay_all(
                 "horizon": min(round(2 * year), 24),
             }
             run = cc.start_replay(recipe.method, recipe.data, **options, **recipe.options)
-            while not (seen := run.snapshot()).done:
-                progress.report(
-                    f"{name}: {seen.stage.lower()}", (number + seen.fraction) / len(recipes)
-                )
-                if progress.stopping:
-                    run.stop()
-                with contextlib.suppress(TimeoutError):
-                    run.wait(0.1)
-            done[name] = run.wait()
+            done[name] = follow(run, progress, name, number, len(recipes))
         except cc.InputError as error:
             problems.append(f"{name} was not replayed: {error}")
         except cc.Stopped:

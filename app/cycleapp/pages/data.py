@@ -8,7 +8,9 @@ import param
 
 import cyclecore as cc
 from cycleapp import text, widgets
-from cycleapp.lab import Frame, Lab, Settings
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages import formats
+from cycleapp.pages.page import Page
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
@@ -29,7 +31,7 @@ def _viewed(y: pd.Series, view: str) -> pd.Series:
     return y - np.polyval(np.polyfit(steps[present], y[present], 1), steps)
 
 
-class DataLab(Lab):
+class DataLab(Page):
     """The series, its periodogram and its autocorrelations. `result` is the series in use."""
 
     any_example = True
@@ -90,7 +92,7 @@ class DataLab(Lab):
             ("Spectrum and ACF", widgets.row(self._power_chart, self._acf_chart)),
             ("Equations", method),
         )
-        return controls, widgets.column(self._series_chart, widgets.Tabs(*views))
+        return controls, widgets.column(self._series_chart, self.keep_tab(widgets.Tabs(*views)))
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
         y = settings.data.series()
@@ -104,9 +106,7 @@ class DataLab(Lab):
 
     def adapt_to(self, data: Any) -> None:
         longest = max(min(len(data.dataset.table) / data.steps / 2, 60), 3 / data.steps)
-        self._horizon.set_range(
-            2 / data.steps, longest, lambda x: f"{text.number(x, 2)} {data.time_unit}"
-        )
+        self._horizon.set_range(2 / data.steps, longest, formats.with_unit(f" {data.time_unit}", 2))
 
     def compute(self, settings: Settings) -> Frame:
         y = settings.data.series()

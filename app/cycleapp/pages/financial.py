@@ -1,62 +1,35 @@
 """The Financial cycle page: one slow cycle that several series share."""
 
 import contextlib
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, TypeVar
+from dataclasses import asdict, replace
+from typing import Any
 
-import pandas as pd
 import param
 
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
-from cycleapp.model_lab import ModelLab
 from cycleapp.pages import financial_charts as charts
 from cycleapp.pages import financial_problem as problems
 from cycleapp.pages.financial_problem import NOTHING, Problem, chosen_columns, options_of
-from cycleapp.pages.financial_ranks import RankView, concordance_table
+from cycleapp.pages.financial_ranks import RankView
 from cycleapp.pages.financial_series import SeriesEditor, offer
+from cycleapp.pages.financial_study import Study
+from cycleapp.pages.financial_words import EQUATIONS, EXAMPLE_NOTE
+from cycleapp.pages.page import (
+    ModelPage,
+)
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
 from cyclecore.data.periods import position_of
 from cyclecore.inference.result import Reading
-from cyclecore.models.financial.defaults import label
-from cyclecore.models.financial.mode import posterior_mode
 from cyclecore.models.financial.model import MOST_SERIES
 
-T = TypeVar("T")
-
 _EXAMPLE = {"others": ["residential_investment"], "deflator": "cpi", "gdp": "nominal_gdp"}
-_EXAMPLE_NOTE = (
-    "The example uses real bank loans and real residential investment, because no house-price "
-    "index may be shipped. The BIS publishes credit and house prices."
-)
 _ALL_COLUMNS_UP_TO = 4
-_PATHS, _STREAMED_PATHS = 1000, 160
-_MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "business_rank"]
-_MODEL_SETTINGS += ["common_period", "common_damping", "seasonal"]
-_EQUATIONS = (
-    r"Each series is a trend, two cycles, a seasonal and noise: $y_t = \mu_t + \psi^F_t + "
-    r"\psi^B_t + \gamma_t + \varepsilon_t$. The noise's variance may change once.",
-    r"The trend has a drift that wanders: $\mu_t = \mu_{t-1} + \beta_{t-1} + \eta_t$ and "
-    r"$\beta_t = \beta_{t-1} + \zeta_t$. The $\zeta_t$ are correlated across series.",
-    r"Each cycle is a damped rotation with period $\lambda$ and damping $\rho$: $\begin{bmatrix} "
-    r"\psi_t \\ \psi^*_t \end{bmatrix} = \rho \begin{bmatrix} \cos\frac{2\pi}{\lambda} & "
-    r"\sin\frac{2\pi}{\lambda} \\ -\sin\frac{2\pi}{\lambda} & \cos\frac{2\pi}{\lambda} "
-    r"\end{bmatrix} \begin{bmatrix} \psi_{t-1} \\ \psi^*_{t-1} \end{bmatrix} + \begin{bmatrix} "
-    r"\kappa_t \\ \kappa^*_t \end{bmatrix}$, where $\kappa_t$ and $\kappa^*_t$ each have "
-    r"covariance $\Omega$ across the series.",
-    r"With $\Omega^F$ of rank 1 there is a single financial cycle, and each series carries it "
-    r"times a loading. At full rank each series has its own, correlated with the others'.",
-    r"A rate $s_t$ in per cent, seen $f$ times a year, is cumulated into the level "
-    r"$\sum_{j \le t} s_j / f$. The credit gap is credit over GDP less its one-sided "
-    "Hodrick-Prescott trend, with smoothing 400,000 for quarters.",
-    "Source: Luginbuhl (2020), sections 2, 4 and 5.",
-)
 
 
-class FinancialCycleLab(ModelLab):
+class FinancialCycleLab(ModelPage):
     """The data bar's series comes first, and `others` join it.
 
     Before a fit, `result` is the decomposition at the posterior's mode.
@@ -120,13 +93,20 @@ class FinancialCycleLab(ModelLab):
         label="Show every prior",
         doc="Add sliders for the level, seasonal and noise variances to the Priors tab.",
     )
-    series_options = param.Dict(default={}, doc="A SeriesOptions for any series, by column.")
+    series_options = param.Dict(
+        default={}, doc="By column, a dictionary with any of the fields of `SeriesOptions`."
+    )
+    rank_comparison = param.Dict(
+        default={}, precedence=-1, doc="The last answer to “Is one cycle enough?”."
+    )
+
+    view_only = ("tab", "rank_comparison")
 
     def build(self) -> tuple[Any, Any]:
-        self._remembered: dict[str, tuple[object, Any]] = {}
+        self._study = Study()
         self._dataset: object = None
         self._plots = charts.FinancialCharts()
-        self.ranks = RankView(self.host, self._rank_question)
+        self.ranks = RankView(self, self._rank_question)
         self._editor = SeriesEditor(self, lambda: self.store.column)
         self._others = widgets.choices(self, "others", {str(c): c for c in self.others})
         self._lists = {
@@ -171,32 +151,18 @@ class FinancialCycleLab(ModelLab):
             [("Series", series), ("Each", each), ("Model", model)],
             self._plots.top,
             [("Components", self._plots.components), ("Is one cycle enough?", self.ranks.view)],
-            widgets.equations(*_EQUATIONS),
+            widgets.equations(*EQUATIONS),
         )
 
-    def _remember(self, what: str, key: object, make: Callable[[], T]) -> T:
-        """Reuse the last `what` while its key stays the same."""
-        last = self._remembered.get(what)
-        if last is None or last[0] != key:
-            last = self._remembered[what] = key, make()
-        value: T = last[1]
-        return value
-
-    def _problem(self, settings: Settings) -> Problem:
-        key = [getattr(settings, name) for name in (*_MODEL_SETTINGS, "priors")]
-        return self._remember("problem", key, lambda: problems.problem_for(settings))
-
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
-        problem = self._problem(settings)
+        problem = self._study.problem(settings)
         return problem.model, problem.sample, {}
 
     def question(self, settings: Settings, *, bayesian: bool = True) -> object:
-        problem = self._problem(settings)
-        sample = problem.sample
-        return problem.model, sample.names, sample.index[0], sample.values.tobytes()
+        return self._study.problem(settings).question
 
     def quantities(self, settings: Settings) -> list[Quantity]:
-        return problems.quantities_of(self._problem(settings), settings)
+        return problems.quantities_of(self._study.problem(settings), settings)
 
     def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
         return {}
@@ -226,7 +192,7 @@ class FinancialCycleLab(ModelLab):
         offer(self._lists["deflator"], {"Nothing": NOTHING} | columns, self.deflator)
         offer(self._lists["gdp"], {"None: it is a ratio already": NOTHING} | columns, self.gdp)
         self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
-        self._about.object = text.quiet(_EXAMPLE_NOTE * (data.dataset is self.example_data()))
+        self._about.object = text.quiet(EXAMPLE_NOTE * (data.dataset is self.example_data()))
         self._offer_series()
 
     def _offer_series(self, *_: object) -> None:
@@ -256,80 +222,22 @@ class FinancialCycleLab(ModelLab):
             ]
             inside = early.notna().any() and position_of(date, index) < last
             signs: dict[str, Any] = {"financial_sign": 1, "business_sign": 1}
-            options[column] = replace(
-                options_of(settings, column), **signs, noise_change=date if inside else ""
-            )
+            change = {"noise_change": date if inside else ""}
+            options[column] = asdict(options_of(settings, column)) | signs | change
         self._preset_problem.object = ""
         self.param.update(priors=dict(preset.priors), series_options=options)
 
     def _rank_question(self) -> tuple[Problem, Settings, Any]:
         settings = self.settings()
         known = self.fitted(settings)
-        return self._problem(settings), settings, known if known and known.converged else None
+        return self._study.problem(settings), settings, known if known and known.converged else None
 
     def close(self) -> None:
         super().close()
         self.ranks.stop()
 
-    def _at_mode(self, settings: Settings) -> Any:
-        problem = self._problem(settings)
-        model, sample = problem.model, problem.sample
-        plain = replace(model, priors={})
-        key = [getattr(settings, name) for name in _MODEL_SETTINGS]
-        mode = self._remember("mode", key, lambda: posterior_mode(plain, sample))
-        if model.priors:
-            mode = posterior_mode(model, sample, near=mode)
-        return model.decompose(sample, mode.params)
-
-    def _gap(self, settings: Settings) -> tuple[pd.Series | None, list[str]]:
-        if not settings.gap:
-            return None, []
-        try:
-            key = settings.data, settings.gdp, settings.series_options
-            return self._remember("gap", key, lambda: problems.credit_gap(settings)), []
-        except cc.InputError as error:
-            return None, [f"There is no credit gap: {error}"]
-
-    def _view(self, settings: Settings) -> tuple[str, int]:
-        """The series to draw, and the steps to forecast."""
-        sample, name = self._problem(settings).sample, str(settings.shown)
-        steps = min(round(sample.years(settings.horizon)), len(sample.index))
-        return name if name in sample.names else sample.names[0], steps
-
     def compute(self, settings: Settings) -> Frame:
-        problem, question = self._problem(settings), self.question(settings)
-        sample, (series, steps) = problem.sample, self._view(settings)
-        result = self.fitted(settings)
-        if result is None:
-            result = self._remember("preview", question, lambda: self._at_mode(settings))
-            ahead = problem.model.decompose(sample.extended(steps), result.params)
-            bands = charts.bands_at(ahead, series)
-        else:
-            paths = self._remember(
-                "paths", (result, steps), lambda: result.paths(_PATHS, 0, steps=steps)
-            )
-            bands = charts.bands_from(paths, sample.extended(steps).index, series)
-        gap, gap_notices = self._gap(settings)
-        components = result.components
-        rivals = {
-            f"Financial cycle in {n}": components[label("financial", n)] for n in sample.names
-        }
-        cycle = rivals.pop(f"Financial cycle in {series}")
-        rivals["Its business cycle"] = components[label("business", series)]
-        rivals |= {} if gap is None else {"The credit gap": gap}
-        return Frame(
-            result=result,
-            question=question,
-            bands=bands,
-            y=sample.frame()[series],
-            gap=gap,
-            spectra=charts.prior_spectra(problem),
-            concordance=concordance_table(
-                cycle, rivals, f"Concordance of the financial cycle in {series} with"
-            ),
-            priors=problem.priors,
-            notices=gap_notices + result.notices,
-        )
+        return self._study.frame(settings, self.fitted(settings))
 
     def draw(self, settings: Settings, frame: Frame) -> None:
         self._draw_components(settings, frame, self.origin(settings, frame.result))
@@ -350,19 +258,10 @@ class FinancialCycleLab(ModelLab):
 
     def compute_partial(self, settings: Settings, posterior: Any) -> Frame | None:
         """The bands from the draws so far, for whatever the page showed last."""
-        drawn, (chains, draws) = self._drawn, posterior.chains.shape
+        drawn, draws = self._drawn, posterior.chains.shape[1]
         with contextlib.suppress(cc.InputError):  # the settings may be unusable by now
             if drawn is not None and draws > 1 and self.question(drawn) == self.question(settings):
-                series, steps = self._view(drawn)
-                count = min(chains * draws, _STREAMED_PATHS)
-                return Frame(
-                    settings=drawn,
-                    bands=charts.posterior_bands(posterior, series, steps, count),
-                    y=posterior.sample.frame()[series],
-                    gap=self._gap(drawn)[0],
-                    notices=[],
-                    tag="Warming up" if "warming up" in posterior.chains.ending else "Sampling",
-                )
+                return self._study.partial_frame(drawn, posterior)
         return None
 
     def draw_partial(self, settings: Settings, frame: Frame) -> None:

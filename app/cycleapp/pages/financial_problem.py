@@ -1,12 +1,14 @@
 """From the Financial cycle page's settings to its data, its model and its parameters' labels."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 import cyclecore as cc
 from cycleapp.lab import Settings
+from cycleapp.pages.memo import fingerprint
 from cycleapp.quantities import Quantity
 from cycleapp.state import Dataset, Selection
 from cyclecore.data.sample import Sample, as_sample
@@ -56,6 +58,11 @@ class Problem:
     def priors(self) -> dict[str, Prior]:
         return {each.parameter.name: each.prior for each in self.free}
 
+    @cached_property
+    def question(self) -> str:
+        """What a fit or a comparison of ranks depends on."""
+        return fingerprint(replace(self.model, priors={}), sorted(self.priors.items()), self.sample)
+
 
 def chosen_columns(settings: Settings) -> list[Any]:
     data = settings.data
@@ -63,9 +70,10 @@ def chosen_columns(settings: Settings) -> list[Any]:
     return list(dict.fromkeys([data.column, *known]))
 
 
-def options_of(settings: Settings, column: Any) -> SeriesOptions:
-    options: SeriesOptions = settings.series_options.get(column, SeriesOptions())
-    return options
+def options_of(settings: Any, column: Any) -> SeriesOptions:
+    """From the page's settings, or from the page itself."""
+    given = settings.series_options.get(column, {})
+    return given if isinstance(given, SeriesOptions) else SeriesOptions(**given)
 
 
 def _spliced(settings: Settings, column: Any) -> pd.Series:

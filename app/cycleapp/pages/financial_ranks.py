@@ -2,20 +2,19 @@
 
 import contextlib
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 import cyclecore as cc
 from cycleapp import text, widgets
-from cycleapp.host import Host
-from cycleapp.lab import Settings, explain
+from cycleapp.lab import Settings
 from cycleapp.pages.financial_problem import Problem, with_priors
+from cycleapp.pages.task import Task, follow
 from cyclecore.inference.run import Progress
 
-_POLL_SECONDS = 0.3
 _MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
 _INTRODUCTION = (
     "This samples the model at a reduced rank and at full rank, and asks which the data favour. "
@@ -34,22 +33,16 @@ def concordance_table(cycle: pd.Series, rivals: Mapping[str, pd.Series], caption
     return text.table(table, caption)
 
 
-def _sampled(problem: Problem, settings: Settings, progress: Progress[str], done: float) -> Any:
+def _sampled(problem: Problem, settings: Settings, progress: Progress[Any], place: int) -> Any:
     run = problem.model.start(problem.sample, seed=settings.seed, max_draws=_MOST_DRAWS)
-    while True:
-        with contextlib.suppress(TimeoutError):
-            posterior = run.wait(0.05)
-            progress.check()
-            return posterior
-        if progress.stopping:
-            run.stop()
-        seen = run.snapshot()
-        progress.report(
-            f"Rank {problem.model.rank}: {seen.stage.lower()}", done + seen.fraction / 2
-        )
+    posterior = follow(run, progress, f"Rank {problem.model.rank}", place, 2)
+    progress.check()
+    return posterior
 
 
-def _compare(problem: Problem, settings: Settings, known: Any, progress: Progress[str]) -> str:
+def _compare(
+    problem: Problem, settings: Settings, known: Any, progress: Progress[Any]
+) -> dict[str, Any]:
     count, rank = len(problem.sample.names), problem.model.rank
     if count == 1:
         raise cc.InputError("Ranks differ only for two series or more. Add one in the Series tab.")
@@ -61,7 +54,7 @@ def _compare(problem: Problem, settings: Settings, known: Any, progress: Progres
             with_priors(replace(problem.model, rank=each), problem.sample, settings.priors),
             settings,
             progress,
-            number / 2,
+            number,
         )
         for number, each in enumerate(ranks)
     )
@@ -81,69 +74,52 @@ def _compare(problem: Problem, settings: Settings, known: Any, progress: Progres
         "Concordance of the two ranks' cycles": f"{agreement.index:.2f}",
         "If they were unrelated": f"{agreement.expected:.2f}",
     }
-    return text.table(pd.DataFrame({"": rows}), verdict) + text.notices(factor.notices)
+    notices = list(factor.notices)
+    return {"question": problem.question, "verdict": verdict, "rows": rows, "notices": notices}
 
 
 class RankView:
-    """`ask` gives the problem, the settings, and the posterior for them if there is one."""
+    """Fills and shows `owner.rank_comparison`.
 
-    def __init__(self, host: Host, ask: Callable[[], tuple[Problem, Settings, Any]]) -> None:
-        self._host, self._ask = host, ask
-        self.run: cc.Run[str] | None = None
-        self._asked: object = None
-        self._question: object = None
-        self._answer = ""
-        self._start = widgets.button(
+    `ask` gives the problem, the settings, and the posterior for them if there is one.
+    """
+
+    def __init__(self, owner: Any, ask: Callable[[], tuple[Problem, Settings, Any]]) -> None:
+        self._owner, self._ask, self._question = owner, ask, ""
+        start = widgets.button(
             "Compare ranks",
             self.compare,
             "Find the Bayes factor, and the largest eigenvalue's share at full rank.",
             color="primary",
             width=130,
         )
-        self._stop = widgets.button(
-            "Cancel", self.stop, "End the comparison.", disabled=True, width=70
-        )
+        stop = widgets.button("Cancel", self.stop, "End the comparison.", width=70)
+        self.task = Task(owner.host, start, stop)
         self._result, self._concordance = text.pane(text.quiet(_INTRODUCTION)), text.pane()
-        left = widgets.column(widgets.row(self._start, self._stop), self._result)
+        left = widgets.column(widgets.row(start, stop, self.task.status), self._result)
         self.view = widgets.row(left, self._concordance, margin=(6, 0))
+        owner.param.watch(self._show, "rank_comparison")
 
-    def follow(self, question: object, concordance: str) -> None:
+    def follow(self, question: str, concordance: str) -> None:
         self._question, self._concordance.object = question, concordance
-        if self._answer:
-            stale = f'{text.notices([_STALE])}<div class="stale">{self._answer}</div>'
-            self._result.object = self._answer if question == self._asked else stale
+        self._show()
+
+    def _show(self, *_: object) -> None:
+        found, html = self._owner.rank_comparison, text.quiet(_INTRODUCTION)
+        if found:
+            html = text.table(pd.DataFrame({"": found["rows"]}), found["verdict"])
+            html += text.notices(found["notices"])
+            if found["question"] != self._question:
+                html = f'{text.notices([_STALE])}<div class="stale">{html}</div>'
+        self._result.object = html
 
     def compare(self) -> None:
-        if self._start.disabled:
-            return
         try:
-            problem, settings, known = self._ask()
+            work = partial(_compare, *self._ask())
         except cc.InputError as error:
-            self._result.object = text.problem(error)
-            return
-        self._asked, self._answer = self._question, ""
-        self._start.disabled, self._stop.disabled = True, False
-        self.run = cc.Run(lambda progress: _compare(problem, settings, known, progress))
-        self._watch(self.run)
+            self.task.status.object = text.problem(error)
+        else:
+            self.task.start(work, partial(setattr, self._owner, "rank_comparison"))
 
     def stop(self) -> None:
-        if self.run is not None:
-            self.run.stop()
-
-    def _watch(self, run: cc.Run[str]) -> None:
-        def show(outcome: Future[str]) -> None:
-            error, seen = outcome.exception(), run.snapshot()
-            if isinstance(error, TimeoutError):
-                self._result.object = text.progress(seen.fraction) + text.quiet(seen.stage)
-                self._watch(run)
-                return
-            self._start.disabled, self._stop.disabled = False, True
-            if error is None:
-                self._answer = outcome.result()
-                self.follow(self._question, self._concordance.object)
-            elif isinstance(error, cc.Stopped):
-                self._result.object = text.quiet("Cancelled.")
-            else:
-                self._result.object = text.problem(explain(error))
-
-        self._host.background(lambda: run.wait(_POLL_SECONDS), show)
+        self.task.stop()

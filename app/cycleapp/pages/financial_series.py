@@ -8,7 +8,7 @@ import panel as pn
 import param
 
 from cycleapp import widgets
-from cycleapp.pages.financial_problem import NOTHING, TREATMENTS, SeriesOptions
+from cycleapp.pages.financial_problem import NOTHING, TREATMENTS, SeriesOptions, options_of
 
 _SIGNS = {"Either way": 0, "With the first series": 1, "Against the first series": -1}
 _FIELDS = [field.name for field in fields(SeriesOptions)]
@@ -74,7 +74,7 @@ class SeriesEditor(param.Parameterized):
 
     def follow(self, *_: object) -> None:
         owner = self._owner
-        options = owner.series_options.get(owner.shown, SeriesOptions())
+        options = options_of(owner, owner.shown)
         others = {str(c): c for c in owner.store.dataset.table if c != owner.shown}
         self._following = True
         try:
@@ -88,5 +88,5 @@ class SeriesEditor(param.Parameterized):
 
     def _edited(self, *_: object) -> None:
         if not self._following:
-            owner, options = self._owner, SeriesOptions(*(getattr(self, n) for n in _FIELDS))
+            owner, options = self._owner, {name: getattr(self, name) for name in _FIELDS}
             owner.series_options = {**owner.series_options, owner.shown: options}

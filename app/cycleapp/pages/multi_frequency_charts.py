@@ -1,4 +1,4 @@
-"""The Multi-frequency page's charts."""
+"""The Multi-frequency page's charts, and the numbers behind them."""
 
 import math
 from collections.abc import Callable
@@ -7,17 +7,60 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
+import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
+from cyclecore.models.multi_frequency.defaults import detrend
+from cyclecore.models.multi_frequency.results import MultiFrequencyPosterior
 
 MOST_CYCLES = 4
 SIMULATIONS = 3
 _CYCLE_COLOURS = (palette.SEASONAL, palette.NOISE, palette.ONE_SIDED, palette.SERIES[-1])
 _UPPER, _LOWER = 250, 280
 _GRIP = 0.12  # how near a marker the pointer must be, in the logarithm of the period
+
+
+def measure(settings: Settings, model: cc.MultiFrequency, result: Any) -> Frame:
+    drawn = isinstance(result, MultiFrequencyPosterior)
+    point, sample = result.typical if drawn else result, result.sample
+    y, params, n = sample.series(), point.params, len(sample.index)
+    rest = detrend(sample, model.mean_degree)[2]
+    power = cc.periodogram(rest, oversample=max(1, 600 // n))
+    lags = max(min(round(sample.years(10)), n // 2, 180), 1)
+    cycles = [f"cycle{j + 1}" for j in range(model.frequencies)]
+    periods = [point.derived[f"period{j + 1}"] for j in range(model.frequencies)]
+    central = result.params.filter(like="frequency")  # a posterior's medians
+    lengths = [text.number(2 * math.pi / x / settings.data.steps, 2) for x in central]
+    labels = [f"Cycle {j}: {x} {settings.data.time_unit}" for j, x in enumerate(lengths, 1)]
+    yearly = settings.differenced and settings.data.transform == "log100"
+    return Frame(
+        y=y,
+        title="Change on the year" if settings.differenced else "Series",
+        level_label="Yearly growth, %" if yearly else settings.data.level_label,
+        trend=result.components["trend"],
+        bands={name: result.bands(name) for name in ("cycle", *cycles, "amplitude", "phase")},
+        forecast=result.forecast(int(np.clip(n // 6, 2, 36))),
+        periods=periods,
+        lengths=lengths,
+        periodogram=power,
+        spectrum=model.spectrum(params, power.index, length=min(n, 1000))["total"],
+        acf=cc.acf(rest, lags).iloc[1:],
+        model_acf=model.acf(params, lags).iloc[1:],
+        simulated={
+            f"series{seed}": model.simulate(params, n, seed=seed)
+            for seed in range(1, SIMULATIONS + 1)
+        },
+        clocks={
+            label: cc.clock(result, name)
+            for label, name in zip(["All cycles", *labels], ["cycle", *cycles], strict=True)
+        },
+        size=float(np.nanstd(rest)),
+        loglike=point.loglike,
+        chaos=result.chaos,
+    )
 
 
 class Periodogram(PeriodChart):

@@ -54,7 +54,8 @@ class Inverted(Prior):
 def for_people(priors: Mapping[str, Prior]) -> dict[str, Prior]:
     """Periods for frequencies, and the noise's size for its precision."""
     shown = dict(priors)
-    shown["noise_sd"] = Inverted(shown.pop("precision"), 1.0, 2)
+    if "precision" in shown:
+        shown["noise_sd"] = Inverted(shown.pop("precision"), 1.0, 2)
     for name in [name for name in shown if name.startswith("frequency")]:
         shown[name.replace("frequency", "period")] = Inverted(shown.pop(name), 2 * math.pi, 1)
     return shown
@@ -67,6 +68,21 @@ def for_library(priors: Mapping[str, Prior]) -> dict[str, Prior]:
         )
         for name, prior in priors.items()
     }
+
+
+class Restated:
+    """Stands in for the page in its prior editor, so that the page keeps the library's priors."""
+
+    def __init__(self, page: Any) -> None:
+        self._page = page
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        return for_people(self._page.priors)
+
+    @priors.setter
+    def priors(self, priors: Mapping[str, Prior]) -> None:
+        self._page.priors = for_library(priors)
 
 
 def slider_limits(prior: Prior, per: float) -> tuple[float, float]:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import param
 
 import cyclecore as cc
 from cycleapp import text, widgets
@@ -14,26 +13,13 @@ from cycleapp.state import Selection
 
 
 class PureFilters(pn.viewable.Viewer):
-    order = param.Integer(
-        default=2, bounds=(1, 100), doc="The higher, the closer to the ideal, rectangular gain."
-    )
-    cutoff = param.Number(
-        default=4 * np.pi,
-        label="Low-pass cut-off",
-        doc="The period at which the low-pass gain is one half.",
-    )
-    centre = param.Number(
-        default=2 * np.pi,
-        label="Band-pass centre",
-        doc="The period that the band-pass filter lets through whole.",
-    )
-    ratio = param.Number(
-        default=1.0, label="Band width q", doc="The signal-to-noise ratio: larger is wider."
-    )
+    """Draws from the owner's parameters that `CONTROLS` names."""
 
-    def __init__(self) -> None:
+    CONTROLS = "pure_order", "pure_cutoff", "pure_centre", "pure_ratio"
+
+    def __init__(self, owner: Any) -> None:
         super().__init__()
-        self._steps = 1.0
+        self._owner, self._steps = owner, 1.0
         self._low_chart = PeriodChart("Low-pass filter", "Gain", height=280, y_range=(-0.03, 1.03))
         self._band_chart = PeriodChart(
             "Band-pass filter", "Gain", height=280, y_range=(-0.03, 1.03)
@@ -41,9 +27,13 @@ class PureFilters(pn.viewable.Viewer):
         self._low = self._low_chart.layer("low-pass").line("gain", "", palette.TREND, 2.5)
         self._band = self._band_chart.layer("band-pass").line("gain", "", palette.CYCLE, 2.5)
         self._lengths = [
-            widgets.Dial(self, name, 2.1, 200, log=True) for name in ("cutoff", "centre")
+            widgets.Dial(owner, name, 2.1, 200, log=True) for name in ("pure_cutoff", "pure_centre")
         ]
-        self.param.watch(self._draw, ["order", "cutoff", "centre", "ratio"])
+        order = widgets.Dial(owner, "pure_order", 1, 100, step=1)
+        ratio = widgets.Dial(owner, "pure_ratio", 0.01, 100, log=True)
+        dials = widgets.column(order, *self._lengths, ratio, width=250, margin=(24, 0, 0, 0))
+        self.view = widgets.row(dials, self._low_chart, self._band_chart)
+        owner.param.watch(self._draw, list(self.CONTROLS))
 
     def adapt_to(self, data: Selection) -> None:
         self._steps = data.steps
@@ -59,14 +49,10 @@ class PureFilters(pn.viewable.Viewer):
 
     def _draw(self, *_: object) -> None:
         periods = np.geomspace(2, max(40 * self._steps, 120), 700)
+        order, cutoff, centre, ratio = (getattr(self._owner, name) for name in self.CONTROLS)
         x = periods / self._steps
-        self._low.update(x=x, gain=cc.lowpass_gain(periods, self.cutoff, self.order))
-        self._band.update(x=x, gain=cc.bandpass_gain(periods, self.centre, self.order, self.ratio))
+        self._low.update(x=x, gain=cc.lowpass_gain(periods, cutoff, order))
+        self._band.update(x=x, gain=cc.bandpass_gain(periods, centre, order, ratio))
 
     def __panel__(self) -> Any:
-        order, ratio = (
-            widgets.Dial(self, "order", 1, 100, step=1),
-            widgets.Dial(self, "ratio", 0.01, 100, log=True),
-        )
-        dials = widgets.column(order, *self._lengths, ratio, width=250, margin=(24, 0, 0, 0))
-        return widgets.row(dials, self._low_chart, self._band_chart)
+        return self.view

@@ -1,6 +1,7 @@
 """The Sectors page: one common cycle, and what each sector does on its own."""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,18 @@ import param
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
-from cycleapp.model_lab import ModelLab
+from cycleapp.pages import formats
 from cycleapp.pages import sectors_words as words
+from cycleapp.pages.page import (
+    ModelPage,
+    heading,
+)
 from cycleapp.pages.sectors_charts import SectorCharts
 from cycleapp.pages.sectors_problem import Anchor, model_of, panel_of, shape_of, steps_of
 from cycleapp.plots.axes import period_grid
 from cycleapp.quantities import Quantity
-from cycleapp.state import DataStore, Selection, example_dataset
+from cycleapp.state import Selection, example_dataset
 from cyclecore.analysis.gains import cycle_spectrum
-from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
 from cyclecore.inference.moments import frequencies_of
 from cyclecore.inference.posterior import Posterior
@@ -26,7 +30,11 @@ from cyclecore.models.sectors.names import of
 
 _MOST_AT_OPENING = 19
 _FEWEST_YEARS_TO_AVERAGE = 10
-_EXAMPLE_START, _PANDEMIC = "1960", "2020-04:2021-06"
+_JOBS = example_dataset("us_employment_sectors")
+_EXAMPLE_NOTE = (
+    "The example starts in 1960 and leaves out April 2020 to June 2021, because the war and the "
+    "pandemic would set every loading."
+)
 _MOST_NOTICES = 2
 
 
@@ -34,10 +42,13 @@ def _order(default: int, highest: int, label: str, doc: str) -> Any:
     return param.Integer(default=default, bounds=(1, highest), label=label, doc=doc)
 
 
-class SectorsLab(ModelLab):
+class SectorsLab(ModelPage):
     """The data bar's series is the reference. `period` is in years, `damping` for a quarter."""
 
-    example = "us_employment_sectors"
+    example = replace(
+        _JOBS, table=cc.exclude(_JOBS.table["1960":], "2020-04:2021-06"), title="US jobs, 1960-2022"
+    )
+    view_only = ("tab", "group")
 
     trend_order = _order(
         2, 4, "Trend order", "1 is the paper's random walk. 2 keeps slow shifts out of the cycle."
@@ -75,18 +86,14 @@ class SectorsLab(ModelLab):
         label="Average to quarters",
         doc="Monthly and faster data are too rough for a cycle of high order, and slower to fit.",
     )
-
-    def __init__(self, data: Any = None, **params: Any) -> None:
-        store = DataStore(example_dataset(self.example)) if data is None else data
-        if isinstance(store, DataStore) and store.dataset is example_dataset(self.example):
-            _trim_example(store)
-        self._anchor, self._scales = Anchor(), dict[str, float]()
-        super().__init__(store, **params)
-        # A prior on the period counts observations.
-        self.param.watch(lambda _: setattr(self, "priors", {}), "quarterly")
+    group = param.Integer(
+        default=0, bounds=(0, None), doc="Which four series the Sector by sector tab shows, from 0."
+    )
 
     def build(self) -> tuple[Any, Any]:
-        self._plots, self._facts = SectorCharts(), text.pane(margin=(6, 12))
+        self._anchor, self._scales = Anchor(), dict[str, float]()
+        self._plots, self._facts = SectorCharts(self), text.pane(margin=(6, 12))
+        self.param.watch(self._frequency_changed, "quarterly")
         self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
         self._damping = widgets.Dial(self, "damping", 0.05, 0.95)
         self._pickers = {name: widgets.choices(self, name, {}) for name in ("sectors", "smoother")}
@@ -95,9 +102,6 @@ class SectorsLab(ModelLab):
         def orders(prefix: str) -> Any:
             trend = widgets.Dial(self, f"{prefix}trend_order", 1, 4, step=1)
             return widgets.row(trend, widgets.Dial(self, f"{prefix}cycle_order", 1, 8, step=1))
-
-        def heading(title: str) -> Any:
-            return text.pane(text.chart_header(title, []), margin=(10, 12, 0, 12))
 
         model = widgets.column(
             heading("Stage one: the common cycle"),
@@ -123,6 +127,10 @@ class SectorsLab(ModelLab):
             widgets.equations(*words.EQUATIONS),
         )
 
+    def _frequency_changed(self, *_: object) -> None:
+        if not self._led:
+            self.priors = {}  # a prior on the period counts observations
+
     def opening_values(self, settings: Settings) -> dict[str, Any]:
         data, usable = settings.data, []
         for name in data.dataset.table.columns.drop(data.column):
@@ -144,11 +152,9 @@ class SectorsLab(ModelLab):
         columns = {str(name): name for name in data.dataset.table.columns}
         self._pickers["smoother"].options = columns
         self._pickers["sectors"].options = {n: x for n, x in columns.items() if x != data.column}
-        self._period.set_range(
-            *_period_limits(data), lambda x: f"{text.number(x)} {data.time_unit}"
-        )
+        self._period.set_range(*_period_limits(data), formats.with_unit(f" {data.time_unit}"))
         step = " a quarter" if data.per_year else ""
-        self._damping.set_range(0.05, 0.95, lambda x: text.number(x) + step)
+        self._damping.set_range(0.05, 0.95, formats.with_unit(step))
         self._quarterly.visible = data.steps > 4
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
@@ -203,6 +209,7 @@ class SectorsLab(ModelLab):
             bands=result.bands("cycle"),
             reading=result.latest(),
             loadings=result.loadings,
+            stage_two=own,
             net=own.net,
             trends=own.trends,
             common=own.common,
@@ -222,7 +229,8 @@ class SectorsLab(ModelLab):
         self.follow_priors(settings, frame.priors)
         self._drift.visible = settings.trend_order == 1
         fitted = self.fitted(settings) is not None
-        self._facts.object = words.facts(frame, data.dataset.table.shape[1], fitted=fitted)
+        facts = words.facts(frame, data.dataset.table.shape[1], fitted=fitted)
+        self._facts.object = facts + text.quiet(_EXAMPLE_NOTE * (data.dataset is self.example))
         notices = frame.notices
         if fitted and len(notices) > _MOST_NOTICES:
             *shown, last = notices[:_MOST_NOTICES]
@@ -245,14 +253,6 @@ class SectorsLab(ModelLab):
         if not fitting and self._stop_asked:  # or a half-joined panel would stay on the charts
             self._drawn = None
             self.refresh()
-
-
-def _trim_example(store: DataStore) -> None:
-    """The war and the pandemic would set every loading. The data bar shows, and can undo, this."""
-    index = store.dataset.table.index
-    if store.window == (0, len(index) - 1) and not store.excluded:
-        window = position_of(_EXAMPLE_START, index), len(index) - 1
-        store.param.update(window=window, excluded=[_PANDEMIC])
 
 
 def _period_limits(data: Selection) -> tuple[float, float]:

@@ -44,7 +44,7 @@ def _hover(chart: Chart, renderers: list[Any], **tooltips: str) -> None:
 
 
 class SectorCharts:
-    def __init__(self) -> None:
+    def __init__(self, owner: Any) -> None:
         self.cycle_chart = TimeChart("Common cycle", zero_line=True, share=1.75, height=_UPPER)
         self._cycle = self.cycle_chart.layer("common cycle")
         self._cycle.band("lower", "upper", "90% band", palette.CYCLE)
@@ -57,7 +57,7 @@ class SectorCharts:
         self._build_loadings()
         self._build_phases()
         self._build_shares()
-        self.each = SmallMultiples()
+        self.each = SmallMultiples(owner)
         self.top = widgets.row(self.cycle_chart, self._loadings_chart)
         self.phases = widgets.row(self._phase_chart, self._share_chart)
 
@@ -196,21 +196,23 @@ class _Sector:
 
 
 class SmallMultiples(pn.viewable.Viewer):
-    def __init__(self) -> None:
+    """Draws the series in `owner.group`."""
+
+    def __init__(self, owner: Any) -> None:
         super().__init__()
+        self._owner = owner
         x_range = models.DataRange1d()
         self._sectors = [_Sector(number, x_range) for number in range(_AT_ONCE)]
         self._group = widgets.styled(pn.widgets.Select, width=330, margin=(2, 10))
-        self._group.param.watch(lambda _: self._draw(), "value")
+        self._group.param.watch(self._picked, "value")
+        owner.param.watch(self._draw, "group")
         self._key = text.pane(align="center")
         self._latest: tuple[Selection, Frame, list[str]] | None = None
+        sectors = widgets.row(*(sector.view for sector in self._sectors))
+        self.view = widgets.column(widgets.row(self._group, self._key), sectors)
 
     def draw(self, data: Selection, frame: Frame, names: list[str]) -> None:
         self._latest = data, frame, names
-        starts = range(0, len(names), _AT_ONCE)
-        groups = {", ".join(names[i : i + _AT_ONCE]): i for i in starts}
-        chosen = self._group.value if self._group.value in starts else 0
-        self._group.param.update(options=groups, value=chosen)
         keys = (
             (f"net of the common cycle ({data.level_label})", palette.DATA),
             ("trend", palette.TREND),
@@ -220,15 +222,22 @@ class SmallMultiples(pn.viewable.Viewer):
         self._key.object = text.chart_header("", [text.legend_key(x, "line", c) for x, c in keys])
         self._draw()
 
-    def _draw(self) -> None:
-        assert self._latest is not None
+    def _picked(self, event: Any) -> None:
+        self._owner.group = event.new
+
+    def _draw(self, *_: object) -> None:
+        if self._latest is None:
+            return
         data, frame, names = self._latest
-        shown = names[self._group.value or 0 :][:_AT_ONCE]
+        groups = [names[i : i + _AT_ONCE] for i in range(0, len(names), _AT_ONCE)]
+        chosen = min(self._owner.group, len(groups) - 1)
+        options = {", ".join(group): number for number, group in enumerate(groups)}
+        self._group.param.update(options=options, value=chosen)
+        shown = groups[chosen]
         for number, sector in enumerate(self._sectors):
             sector.view.visible = number < len(shown)
             if number < len(shown):
                 sector.draw(data, frame, shown[number])
 
     def __panel__(self) -> Any:
-        sectors = widgets.row(*(sector.view for sector in self._sectors))
-        return widgets.column(widgets.row(self._group, self._key), sectors)
+        return self.view

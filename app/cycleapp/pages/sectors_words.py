@@ -7,6 +7,7 @@ import pandas as pd
 
 from cycleapp import text
 from cycleapp.lab import Frame
+from cycleapp.pages import formats
 from cycleapp.state import Selection
 from cyclecore.inference.posterior import Posterior
 from cyclecore.models.sectors.names import of
@@ -42,16 +43,12 @@ def sentence(frame: Frame, data: Selection) -> str:
 
 
 def facts(frame: Frame, columns: int, *, fitted: bool) -> str:
-    lines = ["Log-likelihood " + f"{frame.loglike:,.1f}".replace("-", "−")]
+    lines = [f"Log-likelihood {formats.fixed(frame.loglike, 1)}"]
     if (used := len(frame.loadings)) < columns:
         lines.append(f"Using {used} of {columns} series; see Options.")
     if not fitted:
         lines.append("Loadings and sizes are provisional. Fit to estimate them for these settings.")
     return "".join(map(text.quiet, lines))
-
-
-def _probability(p: float) -> str:
-    return "–" if np.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
 def tables(result: Any, steps: float, time_unit: str) -> str:
@@ -60,10 +57,10 @@ def tables(result: Any, steps: float, time_unit: str) -> str:
     table = pd.DataFrame({"Loading": loadings["loading"], "Scaled": loadings["scaled"]})
     table.insert(1, "SD" if bayesian else "Std. error", loadings["std_error"])
     if bayesian:
-        table["P(> 0)"] = loadings["p_positive"].map(_probability)
+        table["P(> 0)"] = loadings["p_positive"].map(formats.probability)
     else:
-        table["p, if zero"] = loadings["p_value"].map(_probability)
-    table["Own share"] = result.variance_shares["own"].map("{:.0%}".format)
+        table["p, if zero"] = loadings["p_value"].map(formats.probability)
+    table["Own share"] = result.variance_shares["own"].map(formats.share)
     for label, kind in (("Trend shock", "trend_var"), ("Noise", "noise_var")):
         table[label] = [params[of(kind, name)] ** 0.5 for name in table.index]
     table = table.sort_values("Scaled", ascending=False).rename_axis(None)
@@ -82,7 +79,7 @@ def tables(result: Any, steps: float, time_unit: str) -> str:
         shared["Least ESS"] = text.number(checks["ess_bulk"].min())
     else:
         scores |= {"AIC": result.aic, "BIC": result.bic}
-    shared |= {name: f"{x:,.1f}".replace("-", "−") for name, x in scores.items()}
+    shared |= {name: formats.fixed(x, 1) for name, x in scores.items()}
     title = "Posterior medians" if bayesian else "Maximum likelihood"
     parts = text.table(table, title), text.table(pd.DataFrame({"": shared}), "Common cycle")
     return text.side_by_side(parts) + text.notices(result.notices)

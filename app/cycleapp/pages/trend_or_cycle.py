@@ -1,6 +1,5 @@
 """The "Trend or cycle?" page: how one assumed correlation decides the size of the cycle."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -10,7 +9,9 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages import formats
 from cycleapp.pages import trend_or_cycle_filters as filters
+from cycleapp.pages.memo import Memo
 from cycleapp.pages.trend_or_cycle_charts import LOWER, TrendOrCycleCharts
 from cycleapp.pages.trend_or_cycle_controls import Controls, parameter_names
 from cycleapp.pages.trend_or_cycle_study import LABELS, Study, make_study, paper_tables
@@ -22,7 +23,6 @@ from cyclecore.models.arma import numbered
 from cyclecore.models.components import damping_parameter, period_parameter
 
 T = TypeVar("T")
-_REMEMBERED = 24
 _EQUATIONS = (
     r"The series is a trend plus a cycle, $y_t = \tau_t + c_t$. The trend is a random walk, "
     r"$\tau_t = \tau_{t-1} + \mu + \eta_t$; a stochastic drift makes $\mu$ a random walk too.",
@@ -48,8 +48,7 @@ class TrendOrCycleLab(Controls):
     """
 
     def build(self) -> tuple[Any, Any]:
-        self._memory: dict[tuple[object, ...], Any] = {}
-        self._remembering = threading.RLock()
+        self._memory = Memo(24)
         self._tracing: cc.Run[pd.DataFrame] | None = None
         self._plots, self._filters = TrendOrCycleCharts(), filters.FilterView(self, LOWER)
         self._readout = text.pane(margin=(0, 12, 4, 12), min_height=76)
@@ -73,13 +72,7 @@ class TrendOrCycleLab(Controls):
 
     def _once(self, settings: Settings, about: object, make: Callable[[], T]) -> T:
         """What `make` gives for these data, kept so that a drag repeats no search."""
-        key = self._key(settings, about)
-        with self._remembering:
-            value: T = self._memory.pop(key) if key in self._memory else make()
-            self._memory[key] = value
-            if len(self._memory) > _REMEMBERED:
-                del self._memory[next(iter(self._memory))]
-        return value
+        return self._memory(self._key(settings, about), make)
 
     def _series(self, settings: Settings) -> tuple[pd.Series, list[str]]:
         """The data, and the dates that this page leaves out of them."""
@@ -140,7 +133,7 @@ class TrendOrCycleLab(Controls):
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
         # The page's own thread calls this too, so it must not wait for a search to end.
-        known = self._memory.get(self._key(settings, "data"))
+        known = self._memory.peek(self._key(settings, "data"))
         sample = known[0] if known else as_sample(self._series(settings)[0])
         held = {"correlation": settings.correlation} if settings.hold_correlation else {}
         return self._with_priors(settings, sample), sample, {"fixed": held}
@@ -182,7 +175,8 @@ class TrendOrCycleLab(Controls):
         return best | {"follow": True, "skip_outliers": skip, "priors": {}}
 
     def refresh(self, *_: object) -> None:
-        if self._key(settings := self.settings(), self._model(settings)) not in self._memory:
+        settings = self.settings()
+        if self._memory.peek(self._key(settings, self._model(settings))) is None:
             self._readout.object = text.quiet("Finding the best fit at each correlation…")
         super().refresh()
 
@@ -232,7 +226,7 @@ class TrendOrCycleLab(Controls):
         size = f"This cycle's sd is {text.number(frame.bands['mean'].std(), 2)}{data.units}"
         if frame.bn_cycle is not None:
             size += f"; BN's is {text.number(frame.bn_cycle.std(), 2)}{data.units}"
-        loglike = f"Log-likelihood {frame.point.loglike:,.2f}.".replace(" -", " −")
+        loglike = f"Log-likelihood {formats.fixed(frame.point.loglike)}."
         self._readout.object = "".join(map(text.quiet, (f"{size}.", loglike, study.verdict)))
         sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
         self.say(sentence, frame.notices, origin)

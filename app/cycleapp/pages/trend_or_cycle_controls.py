@@ -1,15 +1,15 @@
 """The controls of the "Trend or cycle?" page, and how they move one another."""
 
-import contextlib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import param
 
 from cycleapp import text, widgets
 from cycleapp.lab import Settings
-from cycleapp.model_lab import ModelLab
+from cycleapp.pages import formats
+from cycleapp.pages.page import ModelPage, size_parameter
 from cycleapp.pages.trend_or_cycle_filters import FILTERS
 from cycleapp.state import Selection, example_dataset
 from cyclecore.data.periods import position_of
@@ -25,10 +25,6 @@ _BN_ORDERS: dict[str, object] = {"The UC model's own ARIMA form": ()} | {
 }
 
 
-def _size(label: str, doc: str) -> Any:
-    return param.Number(default=1.0, bounds=(0, None), label=label, doc=doc)
-
-
 def _coefficient(label: str, what: str) -> Any:
     return param.Number(default=0.0, label=label, doc=f"The weight in today's cycle of {what}.")
 
@@ -40,7 +36,7 @@ def parameter_names(settings: Settings) -> list[str]:
     return [drift, *coefficients, "trend_sd", "cycle_sd", "correlation"]
 
 
-class Controls(ModelLab):
+class Controls(ModelPage):
     correlation = param.Number(
         default=0.0,
         bounds=(-1, 1),
@@ -54,9 +50,9 @@ class Controls(ModelLab):
         doc="Keep the other parameters at their best values for the correlation. Moving one of "
         "them switches this off.",
     )
-    trend_sd = _size("Trend shock", "The standard deviation of permanent shocks.")
-    cycle_sd = _size("Cycle shock", "The standard deviation of temporary shocks.")
-    drift_sd = _size("Drift shock", "How fast trend growth may change.")
+    trend_sd = size_parameter("Trend shock", "The standard deviation of permanent shocks.")
+    cycle_sd = size_parameter("Cycle shock", "The standard deviation of temporary shocks.")
+    drift_sd = size_parameter("Drift shock", "How fast trend growth may change.")
     drift = param.Number(default=0.0, doc="Trend growth from one observation to the next.")
     phi1 = _coefficient("φ₁", "its last value")
     phi2 = _coefficient("φ₂", "its value two steps ago")
@@ -124,7 +120,7 @@ class Controls(ModelLab):
     )
 
     def __init__(self, data: Any = None, **params: Any) -> None:
-        self._led, self._steps = False, 1.0
+        self._steps = 1.0
         if set(params) & {*_OWN_VALUES, "period", "damping"}:
             params.setdefault("follow", False)
         super().__init__(data, **params)
@@ -177,8 +173,7 @@ class Controls(ModelLab):
         sample = as_sample(data.series())
         self._scale, self._steps = sample.scales[0], data.steps
 
-        def in_units(x: float) -> str:
-            return text.number(x) + data.units
+        in_units = formats.with_unit(data.units)
 
         def length(x: float) -> str:
             return f"{text.number(x)} {data.time_unit}" if x < math.inf else "none (real roots)"
@@ -218,15 +213,6 @@ class Controls(ModelLab):
         for name, dial in self._dials.items():
             dial.view.visible = name in shown
 
-    @contextlib.contextmanager
-    def _leading(self) -> Iterator[None]:
-        """While the page moves the controls itself, that is not the user taking them over."""
-        before, self._led = self._led, True
-        try:
-            yield
-        finally:
-            self._led = before
-
     def _open(self, settings: Settings, values: dict[str, Any]) -> None:
         asked = {name: getattr(self, name) for name in self._set_by_user & {"period", "damping"}}
         with self._leading():
@@ -253,13 +239,17 @@ class Controls(ModelLab):
     def _roots_of(self, phi: list[float]) -> dict[str, float]:
         roots = inverted_roots(phi)
         period = implied_period(roots) / self._steps
-        return {"period": math.inf if math.isnan(period) else period, "damping": abs(roots[0])}
+        return {
+            "period": math.inf if math.isnan(period) else period,
+            "damping": float(abs(roots[0])),
+        }
 
     def _roots_now(self) -> dict[str, float]:
         return self._roots_of([getattr(self, name) for name in self._phi_names(self)])
 
     def _orders_moved(self, *_: object) -> None:
-        self.follow = True  # the old values need not suit the new model
+        if not self._led:
+            self.follow = True  # the old values need not suit the new model
 
     def _value_moved(self, *_: object) -> None:
         if self._led:
@@ -271,9 +261,11 @@ class Controls(ModelLab):
             self.param.update(follow=self.follow and at_fit, **roots)
 
     def _roots_moved(self, *events: Any) -> None:
+        if self._led:
+            return
         if self._opened_for is None:
             self.follow = False
-        elif not self._led:
+        else:
             with self._leading():
                 self._set_coefficients(rebuild=any(event.name == "period" for event in events))
 

@@ -1,6 +1,5 @@
 """The reference filters on the "Trend or cycle?" page."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages import formats
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, period_grid
 from cyclecore.analysis.filters.base import Filter
@@ -72,9 +72,7 @@ def comparison(references: References, cycle: pd.Series) -> str:
         "Correlation": centred.mul(centred["model"], axis=0).sum() / spread.where(spread > 0),
     }
     table = pd.DataFrame(columns).rename(references.methods | {"model": "This model"})
-    table["Correlation"] = [
-        "–" if math.isnan(x) else f"{x:z.2f}".replace("-", "−") for x in table["Correlation"]
-    ]
+    table["Correlation"] = table["Correlation"].map(formats.fixed)
     return text.table(table) + text.notices(references.problems)
 
 

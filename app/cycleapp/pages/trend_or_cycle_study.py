@@ -10,6 +10,7 @@ import pandas as pd
 
 import cyclecore as cc
 from cycleapp import text
+from cycleapp.pages import formats
 from cycleapp.plots.axes import period_grid
 from cycleapp.state import Selection
 from cyclecore.data.sample import Sample
@@ -28,10 +29,6 @@ LABELS = {
     "correlation": "Correlation",
 }
 _SMOOTHING_SHARE = 0.012  # of the number of observations, in Fourier frequencies
-
-
-def _fixed(value: float, decimals: int = 2) -> str:
-    return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +94,7 @@ def make_study(model: cc.CorrelatedUC, sample: Sample, profile: pd.DataFrame) ->
     else:
         p = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
         verdict = (
-            f"The best correlation is {_fixed(test.free.params['correlation'])}. Zero is "
+            f"The best correlation is {formats.fixed(test.free.params['correlation'])}. Zero is "
             f"{'' if test.p_value < 0.05 else 'not '}rejected at 5%: likelihood ratio "
             f"{test.statistic:.2f}, p {p}."
         )
@@ -112,7 +109,7 @@ def _column(result: Any, data: Selection) -> dict[str, str]:
     values = {**result.derived, **result.params}
     cells = {label: text.number(values[name]) for name, label in LABELS.items() if name in values}
     cells[f"Period, {data.time_unit}"] = text.number(result.period / data.steps)
-    return cells | {"Log-likelihood": _fixed(result.loglike)}
+    return cells | {"Log-likelihood": formats.fixed(result.loglike)}
 
 
 def paper_tables(study: Study, bn: Any, data: Selection) -> str:
@@ -132,7 +129,7 @@ def paper_tables(study: Study, bn: Any, data: Selection) -> str:
         rows = bn.summary()[["estimate", "std_error"]].set_axis(["Estimate", "SE"], axis=1)
         rows = rows.rename(LABELS | {"sd": "Shock sd"}).astype(object)
         rows.loc["Long-run multiplier"] = bn.long_run_multiplier, ""
-        rows.loc["Log-likelihood"] = _fixed(bn.loglike), ""
+        rows.loc["Log-likelihood"] = formats.fixed(bn.loglike), ""
         arima = text.table(rows, f"ARIMA({bn.model.p}, 1, {bn.model.q}), behind the BN cycle")
         notes += [f"ARIMA: {line}" for line in bn.notices if line not in study.uncorrelated.notices]
     if study.test is not None:

@@ -1,0 +1,101 @@
+"""The numbers that the Financial cycle page draws, with the slow ones kept between frames."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages import financial_charts as charts
+from cycleapp.pages import financial_problem as problems
+from cycleapp.pages.financial_problem import Problem
+from cycleapp.pages.financial_ranks import concordance_table
+from cycleapp.pages.memo import Memo
+from cyclecore.models.financial.defaults import label
+from cyclecore.models.financial.mode import posterior_mode
+
+_PATHS, _STREAMED_PATHS = 1000, 160
+_MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "business_rank"]
+_MODEL_SETTINGS += ["common_period", "common_damping", "seasonal"]
+
+
+class Study:
+    def __init__(self) -> None:
+        self._problems, self._modes, self._previews = Memo(), Memo(), Memo()
+        self._paths, self._gaps = Memo(), Memo()
+
+    def problem(self, settings: Settings) -> Problem:
+        key = [getattr(settings, name) for name in (*_MODEL_SETTINGS, "priors")]
+        return self._problems(key, lambda: problems.problem_for(settings))
+
+    def _at_mode(self, settings: Settings) -> Any:
+        problem = self.problem(settings)
+        model, sample = problem.model, problem.sample
+        plain = replace(model, priors={})
+        key = [getattr(settings, name) for name in _MODEL_SETTINGS]
+        mode = self._modes(key, lambda: posterior_mode(plain, sample))
+        if model.priors:
+            mode = posterior_mode(model, sample, near=mode)
+        return model.decompose(sample, mode.params)
+
+    def _gap(self, settings: Settings) -> tuple[pd.Series | None, list[str]]:
+        if not settings.gap:
+            return None, []
+        try:
+            key = settings.data, settings.gdp, settings.series_options
+            return self._gaps(key, lambda: problems.credit_gap(settings)), []
+        except cc.InputError as error:
+            return None, [f"There is no credit gap: {error}"]
+
+    def _view(self, settings: Settings) -> tuple[str, int]:
+        """The series to draw, and the steps to forecast."""
+        sample, name = self.problem(settings).sample, str(settings.shown)
+        steps = min(round(sample.years(settings.horizon)), len(sample.index))
+        return name if name in sample.names else sample.names[0], steps
+
+    def frame(self, settings: Settings, result: Any) -> Frame:
+        """`result` is a posterior, or None for the preview at the mode."""
+        problem = self.problem(settings)
+        sample, (series, steps) = problem.sample, self._view(settings)
+        if result is None:
+            result = self._previews(problem.question, lambda: self._at_mode(settings))
+            ahead = problem.model.decompose(sample.extended(steps), result.params)
+            bands = charts.bands_at(ahead, series)
+        else:
+            paths = self._paths((result, steps), lambda: result.paths(_PATHS, 0, steps=steps))
+            bands = charts.bands_from(paths, sample.extended(steps).index, series)
+        gap, gap_notices = self._gap(settings)
+        components = result.components
+        rivals = {
+            f"Financial cycle in {n}": components[label("financial", n)] for n in sample.names
+        }
+        cycle = rivals.pop(f"Financial cycle in {series}")
+        rivals["Its business cycle"] = components[label("business", series)]
+        rivals |= {} if gap is None else {"The credit gap": gap}
+        return Frame(
+            result=result,
+            question=problem.question,
+            bands=bands,
+            y=sample.frame()[series],
+            gap=gap,
+            spectra=charts.prior_spectra(problem),
+            concordance=concordance_table(
+                cycle, rivals, f"Concordance of the financial cycle in {series} with"
+            ),
+            priors=problem.priors,
+            notices=gap_notices + result.notices,
+        )
+
+    def partial_frame(self, settings: Settings, posterior: Any) -> Frame:
+        series, steps = self._view(settings)
+        count = min(math.prod(posterior.chains.shape), _STREAMED_PATHS)
+        return Frame(
+            settings=settings,
+            bands=charts.posterior_bands(posterior, series, steps, count),
+            y=posterior.sample.frame()[series],
+            gap=self._gap(settings)[0],
+            notices=[],
+            tag="Warming up" if "warming up" in posterior.chains.ending else "Sampling",
+        )

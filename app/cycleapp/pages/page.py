@@ -1,0 +1,74 @@
+"""What the eight pages share beyond `Lab`: views that are saved, and controls that lead others."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import param
+
+from cycleapp import text, widgets
+from cycleapp.lab import Lab, Settings
+from cycleapp.model_lab import ModelLab
+
+
+class Page(Lab):
+    tab = param.Integer(default=0, bounds=(0, None), doc="The view under the charts, from 0.")
+
+    # These choose what to look at. They are saved with the page, but ask for no new frame.
+    view_only: ClassVar[tuple[str, ...]] = ("tab",)
+    _led = False
+
+    def settings(self) -> Settings:
+        settings = super().settings()
+        for name in self.view_only:
+            delattr(settings, name)
+        return settings
+
+    def keep_tab(self, tabs: widgets.Tabs) -> widgets.Tabs:
+        """Make `tab` stand for the open one of these."""
+        self.param.tab.bounds = 0, len(tabs._pages) - 1
+        mirror(self, "tab", tabs, "active")
+        return tabs
+
+    @contextlib.contextmanager
+    def _leading(self) -> Iterator[None]:
+        """Set controls together, without the knock-on effects that a user's change would have."""
+        before, self._led = self._led, True
+        try:
+            yield
+        finally:
+            self._led = before
+
+    def assign(self, **values: Any) -> None:
+        with self._leading():
+            super().assign(**values)
+
+    def _open(self, settings: Settings, values: dict[str, Any]) -> None:
+        with self._leading():
+            super()._open(settings, values)
+
+
+class ModelPage(Page, ModelLab):
+    def assemble(self, *parts: Any) -> tuple[Any, Any]:
+        layout = super().assemble(*parts)
+        self.keep_tab(self._views)
+        return layout
+
+
+def mirror(owner: Any, name: str, view: Any, its_name: str) -> None:
+    """Keep a view's own parameter equal to one of the page's."""
+    setattr(view, its_name, getattr(owner, name))
+    view.param.watch(lambda _: setattr(owner, name, getattr(view, its_name)), its_name)
+    owner.param.watch(lambda _: setattr(view, its_name, getattr(owner, name)), name)
+
+
+def size_parameter(label: str, doc: str) -> Any:
+    return param.Number(default=1.0, bounds=(0, None), label=label, doc=doc)
+
+
+def clock_date_parameter() -> Any:
+    return param.Magnitude(default=1.0, doc="The clock's date, from 0 (the first) to 1 (the last).")
+
+
+def heading(words: str) -> Any:
+    return text.pane(text.chart_header(words, []), margin=(10, 12, 0, 12))
