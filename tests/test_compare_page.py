@@ -27,8 +27,8 @@ def test_any_pages_result_can_be_compared_dated_and_forecast(page, forecasts, ca
     assert (lab.compute(lab.settings()).fans[1][1] is not None) == forecasts
     lab.first = len(table) - 8
     lab.replay()
-    assert list(lab.replays.done) == (["<Mine>", "HP"] if forecasts else ["HP"])
-    assert bool(lab.replays.problems) != forecasts
+    assert list(lab.replays.done) == ["<Mine>", "HP"]
+    assert not lab.replays.problems
     assert not caplog.records
 
 

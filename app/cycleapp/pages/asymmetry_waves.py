@@ -55,7 +55,7 @@ def studied(data: Selection, smoothing: float | None) -> Sample:
     return as_sample(y, fewest=FEWEST_IN_A_WAVE)
 
 
-def _edges(sample: Sample, question: Question) -> list[int]:
+def _fitted(sample: Sample, question: Question) -> WaveFits:
     index, dates = sample.index, re.findall(r"[^,;\s]+", question.starts)
     stop = len(index)
     if question.end.strip():
@@ -63,21 +63,21 @@ def _edges(sample: Sample, question: Question) -> list[int]:
     if not dates:
         shortest = min(question.shortest, len(index)) if question.boundaries == "troughs" else None
         found = find_edges(sample, question.boundaries, shortest)
-        if not question.end.strip():
-            return found
+        if not question.end.strip():  # with its rule, a replay finds each vintage's own waves
+            return WaveFits(sample, found, question.alternative, question.boundaries, shortest)
         dates = [str(index[edge]) for edge in found[:-1]]
     # Edits outlive a change of sample, so waves beyond it are left out rather than refused.
     inside = [date for date in dates if 0 <= position_of(date, index) < stop]
     if not inside:
         raise cc.InputError("None of the starts lies in the sample. Change them, or press Reset.")
-    return [*given_edges(sample, inside)[:-1], stop]
+    return WaveFits(sample, [*given_edges(sample, inside)[:-1], stop], question.alternative)
 
 
 def analyse(question: Question) -> Frame:
     """`problem` says why there are no waves; the rest of the page works without them."""
     sample = studied(question.data, question.smoothing)
     try:
-        fits = WaveFits(sample, _edges(sample, question), question.alternative)
+        fits = _fitted(sample, question)
     except cc.InputError as error:
         return Frame(sample=sample, fits=None, edges=[], problem=str(error))
     parts = {"table": fits.table, "fitted": fits.fitted, "notices": fits.notices}

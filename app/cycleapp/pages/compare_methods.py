@@ -53,6 +53,8 @@ def recipe_of(result: Any) -> Recipe:
     model, data = getattr(result, "model", None), result.sample.frame()
     if model is None:
         raise cc.InputError("it does not carry its method, so it cannot be run on earlier data.")
+    if callable(model):
+        return Recipe(model, data)
     if not hasattr(result, "converged"):
         return Recipe(model, data, {"params": result.params})
     options = dict(getattr(result, "options", {}))

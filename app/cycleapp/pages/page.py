@@ -26,7 +26,7 @@ class Page(Lab):
 
     def keep_tab(self, tabs: widgets.Tabs) -> widgets.Tabs:
         """Make `tab` stand for the open one of these."""
-        self.param.tab.bounds = 0, len(tabs._pages) - 1
+        self.param.tab.bounds = 0, len(tabs.pages) - 1
         mirror(self, "tab", tabs, "active")
         return tabs
 
