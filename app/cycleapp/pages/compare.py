@@ -18,6 +18,7 @@ from cycleapp.pages.page import (
     clock_date_parameter,
     mirror,
 )
+from cycleapp.pages.picker import Picker, by_name
 from cycleapp.pages.task import Task
 from cycleapp.plots import palette
 from cycleapp.state import Selection
@@ -89,6 +90,10 @@ class CompareLab(Page):
         """The last replays; `.done` has them by name."""
         return Replays(**self.replayed) if self.replayed else None
 
+    @property
+    def working(self) -> bool:
+        return self.task.running
+
     def build(self) -> tuple[Any, Any]:
         self._study = Study()
         self._overview, self._dating, self._real_time = (
@@ -104,11 +109,9 @@ class CompareLab(Page):
             name: text.pane(margin=(4, 10))
             for name in ("agreement", "dating", "revisions", "scores", "notes")
         }
-        self._chooser = widgets.choices(
-            self, "methods", {name: name for name in [*STANDARD, *self.methods]}
-        )
-        self._chooser.max_items = charts.MOST_METHODS
-        self._focus = widgets.select(self, "focus", {"": ""})
+        self._chooser = Picker(self, "methods", max_items=charts.MOST_METHODS)
+        self._chooser.offer(by_name([*STANDARD, *self.methods]))
+        self._focus = Picker(self, "focus")
         self._rules = [
             widgets.Dial(self, name, 1, 12, step=1)
             for name in ("window", "shortest_phase", "shortest_cycle")
@@ -221,9 +224,8 @@ class CompareLab(Page):
 
     def draw(self, settings: Settings, frame: Frame) -> None:
         data, names = settings.data, list(frame.cycles)
-        self._chooser.options = list(dict.fromkeys([*STANDARD, *settings.offered, *self.methods]))
-        if self.focus == settings.focus:
-            self._focus.param.update(options=names, value=frame.focus)
+        self._chooser.offer(by_name([*STANDARD, *settings.offered, *self.methods]))
+        self._focus.offer(by_name(names))
         self._overview.draw(data, frame.cycles, frame.latest, frame.gains)
         self._dating.draw(data, frame.focus, *frame.dating[:3])
         self._clock.show(frame.clock, data)

@@ -31,6 +31,10 @@ def _viewed(y: pd.Series, view: str) -> pd.Series:
     return y - np.polyval(np.polyfit(steps[present], y[present], 1), steps)
 
 
+def _trends(y: pd.Series) -> bool:
+    return bool(y.std() > 0 and abs(y.corr(pd.Series(np.arange(len(y)), y.index))) > 0.8)
+
+
 class DataLab(Page):
     """The series, its periodogram and its autocorrelations. `result` is the series in use."""
 
@@ -95,12 +99,8 @@ class DataLab(Page):
         return controls, widgets.column(self._series_chart, self.keep_tab(widgets.Tabs(*views)))
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
-        y = settings.data.series()
-        trending = (
-            abs(y.corr(pd.Series(np.arange(len(y)), y.index))) > 0.8 if y.std() > 0 else False
-        )
         return {
-            "analysed": "changes" if trending else "level",
+            "analysed": "changes" if _trends(settings.data.series()) else "level",
             "horizon": 10.0 if settings.data.per_year else 40.0,
         }
 
@@ -113,12 +113,15 @@ class DataLab(Page):
         as_sample(y, fewest=6)
         viewed = as_sample(_viewed(y, settings.analysed), fewest=4)
         lags = int(np.clip(round(settings.horizon * settings.data.steps), 1, len(y) - 1))
+        trending = _trends(viewed.series())
+        peaks = cc.spectral_peaks(viewed, 3, settings.smoothing)
         fine = 4 if len(y) < 1000 else 1
         return Frame(
             result=y,
             raw=cc.periodogram(viewed, oversample=fine),
             smooth=cc.periodogram(viewed, settings.smoothing, oversample=fine),
-            peaks=cc.spectral_peaks(viewed, 3, settings.smoothing),
+            peaks=peaks.iloc[:0] if trending else peaks,  # they would be ripples of the trend
+            trending=trending,
             acf=cc.acf(viewed, lags).iloc[1:],
             outliers=cc.outliers(y),
             notices=list(viewed.notices),
@@ -151,7 +154,9 @@ class DataLab(Page):
         self._facts.object = text.table(pd.DataFrame({"": facts}), "In the sample") + credit
         subject = _SUBJECTS[settings.analysed].format(data.column)
         sentence = f"No cycle stands out in {subject}"
-        if len(lengths):
+        if frame.trending:
+            sentence = f"The trend in {subject} hides any cycle; try its changes"
+        elif len(lengths):
             length = f"{text.number(lengths.iloc[0], 2)} {data.time_unit}"
             sentence = f"The clearest rhythm in {subject} repeats every {length}"
         flagged = ", ".join(map(str, frame.outliers.index[:12]))

@@ -13,12 +13,13 @@ from cycleapp.pages import financial_charts as charts
 from cycleapp.pages import financial_problem as problems
 from cycleapp.pages.financial_problem import NOTHING, Problem, chosen_columns, options_of
 from cycleapp.pages.financial_ranks import RankView
-from cycleapp.pages.financial_series import SeriesEditor, offer
+from cycleapp.pages.financial_series import SeriesEditor
 from cycleapp.pages.financial_study import Study
 from cycleapp.pages.financial_words import EQUATIONS, EXAMPLE_NOTE
 from cycleapp.pages.page import (
     ModelPage,
 )
+from cycleapp.pages.picker import Picker, by_name
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
 from cyclecore.data.periods import position_of
@@ -108,20 +109,14 @@ class FinancialCycleLab(ModelPage):
         self._plots = charts.FinancialCharts()
         self.ranks = RankView(self, self._rank_question)
         self._editor = SeriesEditor(self, lambda: self.store.column)
-        self._others = widgets.choices(self, "others", {str(c): c for c in self.others})
-        self._lists = {
-            n: widgets.select(self, n, {"": getattr(self, n)}) for n in ("deflator", "gdp")
-        }
-        self._showing = [
-            widgets.select(self, "shown", {"": self.shown}),
-            widgets.select(self, "shown", {"": self.shown}, label="Settings for"),
-        ]
+        self._lists = {name: Picker(self, name) for name in ("others", "deflator", "gdp")}
+        self._showing = [Picker(self, "shown"), Picker(self, "shown", label="Settings for")]
         self._ranks = [widgets.Dial(self, n, 1, 2, step=1) for n in ("rank", "business_rank")]
         self._horizon = widgets.Dial(self, "horizon", 0, 20, step=1)
         self._about, self._preset_problem = text.pane(margin=(4, 12)), text.pane()
         self.param.watch(self._offer_series, "others")
         series = widgets.column(
-            self._others,
+            self._lists["others"],
             self._lists["deflator"],
             *self._ranks,
             self._showing[0],
@@ -182,23 +177,26 @@ class FinancialCycleLab(ModelPage):
         values |= {"others": others, "deflator": NOTHING, "gdp": NOTHING, "series_options": {}}
         return values | (_EXAMPLE if data.dataset is self.example_data() else {})
 
+    def reset(self, **values: Any) -> None:
+        self._dataset = None  # so that the series are chosen afresh
+        super().reset(**values)
+
     def adapt_to(self, data: Selection) -> None:
         self._dataset = data.dataset
-        columns = {str(name): name for name in data.dataset.table}
-        rest = {words: name for words, name in columns.items() if name != data.column}
-        self._others.param.update(
-            options=rest, value=[c for c in self.others if c in rest.values()]
-        )
-        offer(self._lists["deflator"], {"Nothing": NOTHING} | columns, self.deflator)
-        offer(self._lists["gdp"], {"None: it is a ratio already": NOTHING} | columns, self.gdp)
+        columns = by_name(data.dataset.table)
+        self._lists["others"].offer({n: x for n, x in columns.items() if x != data.column})
+        self._lists["deflator"].offer({"Nothing": NOTHING} | columns)
+        self._lists["gdp"].offer({"None: it is a ratio already": NOTHING} | columns)
         self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
         self._about.object = text.quiet(EXAMPLE_NOTE * (data.dataset is self.example_data()))
         self._offer_series()
 
     def _offer_series(self, *_: object) -> None:
         columns = chosen_columns(self.settings())
-        for select in self._showing:
-            offer(select, {str(name): name for name in columns}, self.shown)
+        if not self._led and self.shown not in columns:
+            self.shown = columns[0]
+        for picker in self._showing:
+            picker.offer(by_name(columns))
         count = len(columns)
         for dial in self._ranks:
             dial.view.visible = count > 1
@@ -232,6 +230,10 @@ class FinancialCycleLab(ModelPage):
         known = self.fitted(settings)
         return self._study.problem(settings), settings, known if known and known.converged else None
 
+    @property
+    def working(self) -> bool:
+        return super().working or self.ranks.task.running
+
     def close(self) -> None:
         super().close()
         self.ranks.stop()
@@ -242,7 +244,7 @@ class FinancialCycleLab(ModelPage):
     def draw(self, settings: Settings, frame: Frame) -> None:
         self._draw_components(settings, frame, self.origin(settings, frame.result))
         self._plots.draw_spectra(settings.data, frame.spectra)
-        self._lists["gdp"].visible = settings.gap
+        self._lists["gdp"].view.visible = settings.gap
         self.ranks.follow(frame.question, frame.concordance)
         self.follow_priors(settings, frame.priors)
 

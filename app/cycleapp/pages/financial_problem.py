@@ -24,7 +24,7 @@ TREATMENTS = {
     "Cumulate a rate in %": "percent",
     "Cumulate a fraction": "fraction",
 }
-_BIS_SMOOTHING = 400_000  # for quarters
+BIS_SMOOTHING = 400_000  # for quarters
 _WORDS = {
     "financial_var": "Financial shock variance",
     "financial_sd": "Financial shock",
@@ -112,7 +112,7 @@ def problem_for(settings: Settings) -> Problem:
         common_period=settings.common_period,
         common_damping=settings.common_damping,
         seasonal=settings.seasonal,
-        noise_changes={name: x.noise_change for name, x in about.items() if x.noise_change},
+        noise_changes={name: x.noise_change for name, x in about.items() if x.noise_change.strip()},
     )
     return with_priors(model, sample, settings.priors)
 
@@ -139,7 +139,7 @@ def credit_gap(settings: Settings) -> pd.Series:
     if settings.gdp != NOTHING:
         gdp = data.dataset.table[settings.gdp]
         ratio = cc.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
-    smoothing = _BIS_SMOOTHING * (year / 4) ** 4
+    smoothing = BIS_SMOOTHING * (year / 4) ** 4
     return cc.hp(_through_data_bar(data, ratio, "none"), smoothing, True).components["cycle"]
 
 

@@ -4,20 +4,14 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from typing import Any
 
-import panel as pn
 import param
 
 from cycleapp import widgets
 from cycleapp.pages.financial_problem import NOTHING, TREATMENTS, SeriesOptions, options_of
+from cycleapp.pages.picker import Picker, by_name
 
 _SIGNS = {"Either way": 0, "With the first series": 1, "Against the first series": -1}
 _FIELDS = [field.name for field in fields(SeriesOptions)]
-
-
-def offer(select: Any, options: dict[str, Any], value: Any) -> None:
-    """Give a list new options, keeping `value` if it is among them."""
-    values = list(options.values())
-    select.param.update(options=options, value=value if value in values else values[0])
 
 
 class SeriesEditor(param.Parameterized):
@@ -54,20 +48,13 @@ class SeriesEditor(param.Parameterized):
     def __init__(self, owner: Any, first: Callable[[], Any]) -> None:
         super().__init__()
         self._owner, self._first, self._following = owner, first, False
-        self._history = widgets.select(self, "history", {"Nothing": NOTHING})
+        self._history = Picker(self, "history")
         self._signs = [
             widgets.select(self, f"{kind}_sign", _SIGNS) for kind in ("financial", "business")
         ]
-        about = self.param.noise_change
-        self._date = widgets.styled(
-            pn.widgets.TextInput,
-            label=about.label,
-            description=about.doc,
-            placeholder="e.g. 1970Q1",
-        )
-        self._date.param.watch(lambda e: setattr(self, "noise_change", e.new.strip()), "value")
+        date = widgets.words(self, "noise_change", "e.g. 1970Q1")
         self.view = widgets.column(
-            widgets.select(self, "treatment", TREATMENTS), self._history, *self._signs, self._date
+            widgets.select(self, "treatment", TREATMENTS), self._history, *self._signs, date
         )
         self.param.watch(self._edited, _FIELDS)
         owner.param.watch(self.follow, ["shown", "series_options"])
@@ -75,12 +62,11 @@ class SeriesEditor(param.Parameterized):
     def follow(self, *_: object) -> None:
         owner = self._owner
         options = options_of(owner, owner.shown)
-        others = {str(c): c for c in owner.store.dataset.table if c != owner.shown}
+        others = by_name(c for c in owner.store.dataset.table if c != owner.shown)
         self._following = True
         try:
-            offer(self._history, {"Nothing": NOTHING} | others, options.history)
+            self._history.offer({"Nothing": NOTHING} | others)
             self.param.update(**asdict(options))
-            self._date.value = options.noise_change
         finally:
             self._following = False
         for select in self._signs:

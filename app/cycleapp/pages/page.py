@@ -3,12 +3,17 @@
 import contextlib
 from collections.abc import Iterator
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary, WeakSet
 
 import param
 
 from cycleapp import text, widgets
 from cycleapp.lab import Lab, Settings
 from cycleapp.model_lab import ModelLab
+from cycleapp.state import DataStore
+
+_FINISHED_WORK = "outcome", "rank_comparison", "replayed"
+_FED_BY: WeakKeyDictionary[DataStore, WeakSet["Page"]] = WeakKeyDictionary()
 
 
 class Page(Lab):
@@ -18,6 +23,30 @@ class Page(Lab):
     view_only: ClassVar[tuple[str, ...]] = ("tab",)
     _led = False
 
+    def __init__(self, data: Any = None, **params: Any) -> None:
+        super().__init__(data, **params)
+        self.companions = _FED_BY.setdefault(self.store, WeakSet())  # the pages on its data bar
+        self.companions.add(self)
+
+    @property
+    def shown_now(self) -> bool:
+        return self._shown
+
+    @property
+    def working(self) -> bool:
+        """Whether a fit or other long work is running."""
+        return False
+
+    def finished_work(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FINISHED_WORK if name in self.param}
+
+    def return_to(self, state: Settings) -> None:
+        """Go back to an earlier `state()`."""
+        self._resets += 1
+        self._opened_for, self._drawn, self._set_by_user = None, None, set()
+        self._restore(state)
+        self.refresh()
+
     def settings(self) -> Settings:
         settings = super().settings()
         for name in self.view_only:
@@ -26,6 +55,7 @@ class Page(Lab):
 
     def keep_tab(self, tabs: widgets.Tabs) -> widgets.Tabs:
         """Make `tab` stand for the open one of these."""
+        self.view_titles = [title for title, _ in tabs.pages]
         self.param.tab.bounds = 0, len(tabs.pages) - 1
         mirror(self, "tab", tabs, "active")
         return tabs
@@ -49,6 +79,10 @@ class Page(Lab):
 
 
 class ModelPage(Page, ModelLab):
+    @property
+    def working(self) -> bool:
+        return self._fitting
+
     def assemble(self, *parts: Any) -> tuple[Any, Any]:
         layout = super().assemble(*parts)
         self.keep_tab(self._views)

@@ -17,6 +17,7 @@ from cycleapp.pages.page import (
     ModelPage,
     heading,
 )
+from cycleapp.pages.picker import Picker, by_name
 from cycleapp.pages.sectors_charts import SectorCharts
 from cycleapp.pages.sectors_problem import Anchor, model_of, panel_of, shape_of, steps_of
 from cycleapp.plots.axes import period_grid
@@ -96,7 +97,7 @@ class SectorsLab(ModelPage):
         self.param.watch(self._frequency_changed, "quarterly")
         self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
         self._damping = widgets.Dial(self, "damping", 0.05, 0.95)
-        self._pickers = {name: widgets.choices(self, name, {}) for name in ("sectors", "smoother")}
+        self._pickers = {name: Picker(self, name) for name in ("sectors", "smoother")}
         self._quarterly, self._drift = (widgets.switch(self, n) for n in ("quarterly", "drift"))
 
         def orders(prefix: str) -> Any:
@@ -149,9 +150,9 @@ class SectorsLab(ModelPage):
         }
 
     def adapt_to(self, data: Selection) -> None:
-        columns = {str(name): name for name in data.dataset.table.columns}
-        self._pickers["smoother"].options = columns
-        self._pickers["sectors"].options = {n: x for n, x in columns.items() if x != data.column}
+        columns = by_name(data.dataset.table)
+        self._pickers["smoother"].offer(columns)
+        self._pickers["sectors"].offer({n: x for n, x in columns.items() if x != data.column})
         self._period.set_range(*_period_limits(data), formats.with_unit(f" {data.time_unit}"))
         step = " a quarter" if data.per_year else ""
         self._damping.set_range(0.05, 0.95, formats.with_unit(step))
@@ -196,9 +197,10 @@ class SectorsLab(ModelPage):
         model, panel, options = self.problem(settings)
         result, shape = self.fitted(settings), shape_of(settings)
         if result is None:
-            result, own = self._anchor.at_sliders(settings, model, panel)
+            result, anchor = self._anchor.at_sliders(settings, model, panel)
+            own = result.own_like(anchor.own)
         else:
-            own = result.own
+            anchor, own = None, result.own
         periods = period_grid(round(result.sample.years(32)), 160)
         power = cycle_spectrum(
             frequencies_of(periods), shape["period"], shape["damping"], settings.cycle_order
@@ -209,7 +211,7 @@ class SectorsLab(ModelPage):
             bands=result.bands("cycle"),
             reading=result.latest(),
             loadings=result.loadings,
-            stage_two=own,
+            anchor=anchor,
             net=own.net,
             trends=own.trends,
             common=own.common,

@@ -9,6 +9,7 @@ from bokeh import models, palettes
 
 from cycleapp import text, widgets
 from cycleapp.lab import Frame
+from cycleapp.pages.picker import Picker
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
@@ -203,8 +204,7 @@ class SmallMultiples(pn.viewable.Viewer):
         self._owner = owner
         x_range = models.DataRange1d()
         self._sectors = [_Sector(number, x_range) for number in range(_AT_ONCE)]
-        self._group = widgets.styled(pn.widgets.Select, width=330, margin=(2, 10))
-        self._group.param.watch(self._picked, "value")
+        self._group = Picker(owner, "group", label="", description=None, width=330, margin=(2, 10))
         owner.param.watch(self._draw, "group")
         self._key = text.pane(align="center")
         self._latest: tuple[Selection, Frame, list[str]] | None = None
@@ -222,18 +222,13 @@ class SmallMultiples(pn.viewable.Viewer):
         self._key.object = text.chart_header("", [text.legend_key(x, "line", c) for x, c in keys])
         self._draw()
 
-    def _picked(self, event: Any) -> None:
-        self._owner.group = event.new
-
     def _draw(self, *_: object) -> None:
         if self._latest is None:
             return
         data, frame, names = self._latest
         groups = [names[i : i + _AT_ONCE] for i in range(0, len(names), _AT_ONCE)]
-        chosen = min(self._owner.group, len(groups) - 1)
-        options = {", ".join(group): number for number, group in enumerate(groups)}
-        self._group.param.update(options=options, value=chosen)
-        shown = groups[chosen]
+        self._group.offer({", ".join(group): number for number, group in enumerate(groups)})
+        shown = groups[self._owner.group if self._owner.group < len(groups) else 0]
         for number, sector in enumerate(self._sectors):
             sector.view.visible = number < len(shown)
             if number < len(shown):

@@ -11,7 +11,6 @@ from cyclecore.data.sample import Sample, as_sample
 from cyclecore.models.components import LARGEST_DAMPING
 from cyclecore.models.sectors.model import provisional_params
 from cyclecore.models.sectors.names import split
-from cyclecore.models.sectors.own_cycles import OwnCycles
 from cyclecore.models.sectors.results import SectorDecomposition
 
 
@@ -69,12 +68,13 @@ class Anchor:
 
     def at_sliders(
         self, settings: Settings, model: cc.SectorCycles, panel: pd.DataFrame
-    ) -> tuple[SectorDecomposition, OwnCycles]:
+    ) -> tuple[SectorDecomposition, SectorDecomposition]:
+        """The result at the sliders, and the anchor that it took its sizes from."""
         sample = as_sample(panel)
         point = self._point(settings.outcome and settings.outcome.result, model, sample)
         sizes = {**point.params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
         result = model.decompose(sample, sizes | shape_of(settings))
-        return result, result.own_like(point.own)
+        return result, point
 
     def _point(self, fit: Any, model: cc.SectorCycles, sample: Sample) -> SectorDecomposition:
         if fit and not (_same_data(fit.sample, sample) and _trends(fit.model) == _trends(model)):

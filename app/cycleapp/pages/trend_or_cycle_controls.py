@@ -20,6 +20,7 @@ _PAPER_ENDS = "1998Q2"
 _MOST_AR, _MOST_MA = 4, 2
 _COEFFICIENTS = [*numbered("phi", _MOST_AR), *numbered("theta", _MOST_MA)]
 _OWN_VALUES = ["drift", "drift_sd", "trend_sd", "cycle_sd", *_COEFFICIENTS]
+_ROOTS = ["period", "damping"]
 _BN_ORDERS: dict[str, object] = {"The UC model's own ARIMA form": ()} | {
     f"ARIMA({p}, 1, {q})": (p, q) for p, q in ((1, 0), (0, 1), (1, 1), (2, 0), (2, 2), (4, 0))
 }
@@ -34,6 +35,11 @@ def parameter_names(settings: Settings) -> list[str]:
     coefficients = numbered("phi", settings.ar_order) + numbered("theta", settings.ma_order)
     drift = "drift_sd" if settings.stochastic_drift else "drift"
     return [drift, *coefficients, "trend_sd", "cycle_sd", "correlation"]
+
+
+def _taking_over(values: dict[str, Any]) -> dict[str, Any]:
+    """A value given for a parameter would be lost if the parameters followed their best fit."""
+    return {"follow": False} | values if set(values) & {*_OWN_VALUES, *_ROOTS} else values
 
 
 class Controls(ModelPage):
@@ -121,9 +127,10 @@ class Controls(ModelPage):
 
     def __init__(self, data: Any = None, **params: Any) -> None:
         self._steps = 1.0
-        if set(params) & {*_OWN_VALUES, "period", "damping"}:
-            params.setdefault("follow", False)
-        super().__init__(data, **params)
+        super().__init__(data, **_taking_over(params))
+
+    def reset(self, **values: Any) -> None:
+        super().reset(**_taking_over(values))
 
     def build_controls(self, *readouts: Any) -> list[tuple[str, Any]]:
         self._dials = dials = {
@@ -136,7 +143,7 @@ class Controls(ModelPage):
         dials["damping"] = widgets.Dial(self, "damping", 0, 0.995, step=0.005)
         # These come before the page's own watcher, so that one redraw sees all that moved.
         self.param.watch(self._value_moved, _OWN_VALUES)
-        self.param.watch(self._roots_moved, ["period", "damping"])
+        self.param.watch(self._roots_moved, _ROOTS)
         self.param.watch(self._orders_moved, ["ar_order", "ma_order", "stochastic_drift"])
         self._sample_button = widgets.button(
             "", self._swap_sample, "Morley, Nelson and Zivot use 1947Q1 to 1998Q2."
@@ -214,10 +221,13 @@ class Controls(ModelPage):
             dial.view.visible = name in shown
 
     def _open(self, settings: Settings, values: dict[str, Any]) -> None:
-        asked = {name: getattr(self, name) for name in self._set_by_user & {"period", "damping"}}
+        given = self._set_by_user  # coefficients, if any are given, overrule the roots
+        asked = {
+            n: getattr(self, n) for n in _ROOTS if n in given and given.isdisjoint(_COEFFICIENTS)
+        }
         with self._leading():
             super()._open(settings, values)
-            if asked:
+            if asked and not self.follow:
                 self.param.update(**self._roots_now() | asked)
                 self._set_coefficients(rebuild=True)
 
