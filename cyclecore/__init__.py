@@ -40,6 +40,7 @@ from cyclecore.models.correlated.unobserved import CorrelatedUC
 from cyclecore.models.financial.model import FinancialCycle
 from cyclecore.models.multi_frequency.model import MultiFrequency
 from cyclecore.models.sectors.model import SectorCycles
+from cyclecore.storage.saving import load, save
 
 __all__ = [
     "ARMA",
@@ -87,6 +88,7 @@ __all__ = [
     "growth",
     "hamilton",
     "hp",
+    "load",
     "log100",
     "lowpass_gain",
     "marginal_likelihood",
@@ -97,6 +99,7 @@ __all__ = [
     "ratio",
     "read",
     "replay",
+    "save",
     "spectral_peaks",
     "splice",
     "start_replay",

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,35 @@ class Posterior(Result):
         table.insert(2, "median", draws.median())
         table[["hdi_lower", "hdi_upper"]] = array_stats.hdi(values, level, axis=0)
         return table.join(self.chains.diagnostics)
+
+    def to_arviz(self) -> Any:
+        """The draws, warm-up and data as an xarray DataTree, which ArviZ's functions take.
+
+        Its `to_netcdf(path)` writes a file for ArviZ in Python or Julia.
+        """
+        import xarray as xr
+
+        def variable(name: str) -> str:
+            return name.replace("/", "\N{DIVISION SLASH}")  # a slash would start a group
+
+        def group(values: Mapping[str, Array]) -> Any:
+            draws = xr.Dataset({variable(n): (("chain", "draw"), x) for n, x in values.items()})
+            return draws.assign_coords({d: np.arange(n) for d, n in draws.sizes.items()}).copy(True)
+
+        index, about = self.sample.index, {"model": self.model.title, "seed": str(self.seed)}
+        about |= {
+            "inference_library": "cyclecore",
+            "inference_library_version": version("cyclecore"),
+        }
+        about |= {"notices": "\n".join(self.chains.notices)}
+        data = {"data": (("date", "series"), self.sample.values.copy())}
+        labels = {"date": list(map(str, index)), "series": list(self.sample.names)}
+        groups = {
+            "posterior": group(self.chains.values).assign_attrs(about),
+            "warmup_posterior": group(self.chains.warmup),
+            "observed_data": xr.Dataset(data, labels),
+        }
+        return xr.DataTree.from_dict({name: each for name, each in groups.items() if each})
 
     def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame:
         """Columns mean, sd, lower and upper, with the uncertainty about the parameters."""

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from importlib.metadata import entry_points
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -60,6 +62,12 @@ class Result(ABC):
     def plot(self, *args: Any, **options: Any) -> Any:
         """A chart of the result, which a notebook keeps showing without a kernel."""
         return entry_points(group="cyclecore.plotting")["default"].load()(self, *args, **options)
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the result, with its data and model, to a file that `cyclecore.load` opens."""
+        from cyclecore.storage.saving import save
+
+        return save(self, path)
 
     def _component_names(self) -> list[str]:
         return list(self.components)

@@ -1,4 +1,4 @@
-"""Write a file whole, or leave the old one as it was."""
+"""Read and write whole files. A write that fails leaves the old file as it was."""
 
 import contextlib
 import os
@@ -13,7 +13,7 @@ PathLike = str | os.PathLike[str]
 
 def write_atomically(path: PathLike, data: bytes) -> Path:
     """Write beside the target, then rename, so that a crash or a full disk leaves no half file."""
-    asked = Path(path).expanduser()
+    asked = _as_path(path)
     target = asked.resolve()  # a link keeps pointing at the file
     draft = target.parent / f".cyclecore-{secrets.token_hex(6)}.part"
     try:
@@ -31,3 +31,16 @@ def write_atomically(path: PathLike, data: bytes) -> Path:
         with contextlib.suppress(OSError):
             draft.unlink()
     return asked
+
+
+def read_whole(path: PathLike) -> bytes:
+    try:
+        return _as_path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} could not be read. {error.strerror}.") from error
+
+
+def _as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed, such as 'fit.cyclecore', not {type(path).__name__}.")
+    return Path(path).expanduser()
