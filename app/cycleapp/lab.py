@@ -58,6 +58,7 @@ class Lab(pn.viewable.Viewer):
         self._drawn: Settings | None = None
         self._opened_with: Selection | None = None
         self._resets = 0
+        self.when_settled: list[Callable[[], None]] = []  # called once a redraw has caught up
         self.opening: dict[str, Any] = {}  # what `opening_values` chose for these data
         self.drawn: tuple[Settings, Frame] | None = None  # None while there is no result on show
         self.said: tuple[str, list[str], str] = "", [], ""
@@ -203,6 +204,9 @@ class Lab(pn.viewable.Viewer):
                 self._charts.styles = {"opacity": "0.3"}
             self._busy = False
             self.refresh()
+            if self.when_settled and self.settled:
+                for callback in self.when_settled:
+                    callback()
 
         self._busy = True
         self.host.background(lambda: job(settings), finish)

@@ -173,7 +173,9 @@ class TraceView(pn.viewable.Viewer):
         )
         key = text.pane(text.chart_header("", keys), margin=(2, 0, 0, 0))
         panels = widgets.row(*(panel.view for panel in self._panels))
-        return widgets.column(self._stale, self._group, key, panels)
+        view = widgets.column(self._stale, self._group, key, panels)
+        view.viewer = self  # how an export tells the last fit's charts from the others
+        return view
 
     def __panel__(self) -> Any:
         return self.view

@@ -198,6 +198,7 @@ class Tabs(pn.viewable.Viewer):
             margin=(0, 10, 2, 10),
         )
         self.view = column(_tie(self, "active", bar), *self._slots)
+        self.view.viewer = self  # how an export finds the tabs that were never opened
         self.param.watch(self._open, "active")
         self._open()
 

@@ -3,6 +3,7 @@
 import base64
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 
@@ -68,6 +69,14 @@ def chart(rows: Rows, row_height: float = 2.6) -> str:
     titles = escape("; ".join(drawing.title for row in rows for drawing in row))
     encoded = base64.b64encode(picture).decode()
     return f'<img alt="{titles}" src="data:image/svg+xml;base64,{encoded}">'
+
+
+def rearranged(rows: Rows) -> Rows:
+    """A screen's row of four charts is too tight for a page, so it becomes two rows of two."""
+    if len(rows) != 1 or len(rows[0]) < 4:
+        return rows
+    even = [replace(drawing, share=1) for drawing in rows[0]]
+    return [even[start : start + 2] for start in range(0, len(even), 2)]
 
 
 def table_section(tables: Mapping[str, pd.DataFrame], *, folded: bool = False) -> str:

@@ -198,6 +198,7 @@ class Chart(pn.viewable.Viewer):
         self.view = pn.Column(
             self._header, canvas, margin=(4, 4, 0, 4), styles=flex, sizing_mode="stretch_width"
         )
+        self.view.viewer = self  # how an export finds the chart in a layout
 
     def add_key(self, renderer: Any, html: str) -> None:
         self._keys.append((renderer, html))

@@ -1,0 +1,216 @@
+"""For each page, the code that reproduces it. Each ends by setting `result`."""
+
+from typing import Any
+
+import pandas as pd
+
+from cycleapp.export import data_code, result_code
+from cycleapp.export.compare_code import compare
+from cycleapp.export.data_code import between
+from cycleapp.export.literals import Code, call, literal
+from cycleapp.export.script import Script
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages import financial_problem
+from cycleapp.pages.trend_or_cycle_filters import COLUMNS
+from cyclecore.inference.posterior import LinearPosterior, Posterior
+
+_FILTERS = {
+    "HP": "cc.hp(y)",
+    "One-sided HP": "cc.hp(y, one_sided=True)",
+    "Baxter-King": "cc.baxter_king(y)",
+    "Christiano-Fitzgerald": "cc.christiano_fitzgerald(y)",
+    "Hamilton": "cc.hamilton(y)",
+    "BN filter": "cc.bn_filter(y)",
+}
+
+
+def _model(script: Script, result: Any) -> None:
+    script.begin("The model")
+    if remark := result_code.unrepeatable(result):
+        script.note(remark)
+    script.note("Periods count observations.")
+    script.let("model", result.model)
+    script.let("result", result_code.estimation(result, "model", Code("y")))
+
+
+def _point(script: Script, result: Any) -> str:
+    """The variable that holds the decomposition at one set of values."""
+    if not isinstance(result, Posterior):
+        return "result"
+    central = "at_median" if isinstance(result, LinearPosterior) else "typical"
+    return script.let("point", Code(f"result.{central}"))
+
+
+def _periods(script: Script, grid: pd.Index) -> None:
+    script.let("periods", call("np.geomspace", grid[0], grid[-1], len(grid)))
+
+
+def data(script: Script, settings: Settings, frame: Frame) -> None:
+    y, viewed = data_code.series(script, settings.data), Code("viewed")
+    script.let("result", y)
+    script.begin("Its periodogram and autocorrelations")
+    if settings.analysed == "line":
+        script.write("steps, seen = np.arange(len(y)), y.notna().to_numpy()")
+        script.write("viewed = y - np.polyval(np.polyfit(steps[seen], y[seen], 1), steps)")
+    else:
+        script.let(viewed, Code("y.diff()" if settings.analysed == "changes" else y))
+    fine = max(round(len(frame.raw) / (len(frame.result) / 2)), 1)
+    script.table("periodogram", call("cc.periodogram", viewed, oversample=fine), frame.raw)
+    smoothed = call("cc.periodogram", viewed, settings.smoothing, oversample=fine)
+    script.table("smoothed_periodogram", smoothed, frame.smooth)
+    if not frame.trending:
+        script.table("peaks", call("cc.spectral_peaks", viewed, 3, settings.smoothing), frame.peaks)
+    script.table("acf", call("cc.acf", viewed, len(frame.acf)) + ".iloc[1:]", frame.acf)
+    script.table("outliers", "cc.outliers(y)", frame.outliers)
+
+
+def butterworth(script: Script, settings: Settings, frame: Frame) -> None:
+    data_code.series(script, settings.data)
+    _model(script, frame.result)
+    script.begin("The model as a filter")
+    point, index = _point(script, frame.result), frame.y.index
+    _periods(script, frame.gain.index)
+    script.table("gain", f"{point}.gain(periods)", frame.gain)
+    script.table("spectrum", f"{point}.spectrum(periods)", frame.spectrum)
+    script.table("model_acf", f"{point}.acf({len(frame.model_acf)}).iloc[1:]", frame.model_acf)
+    date = script.let("date", Code(f"y.index[{frame.date}]"))
+    weights = {name: call(f"{point}.weights", date, name) for name in frame.weights}
+    near = between(index, frame.weights.index[0], frame.weights.index[-1])
+    script.table("weights", call("pd.DataFrame", weights) + near, frame.weights)
+
+
+def trend_or_cycle(script: Script, settings: Settings, frame: Frame) -> None:
+    data_code.series(script, settings.data)
+    if settings.skip_outliers:
+        script.write("y = y.mask(y.index.isin(cc.outliers(y).index))  # leave out extreme jumps")
+    _model(script, frame.result)
+    script.table("cycle", call("result.bands", one_sided=not settings.two_sided), frame.bands)
+    script.begin("The best fit at each correlation, and other methods' cycles")
+    script.table("profile", "model.profile(y)", frame.study.profile)
+    if frame.bn_cycle is not None:
+        p, q = settings.ar_order, settings.ma_order
+        orders = settings.bn_orders or (p, max(p, q + 1))
+        script.let("bn", Code(f"{call('cc.BeveridgeNelson', *orders)}.fit(y)"))
+        script.table("bn_cycle", 'bn.components["cycle"]', frame.bn_cycle)
+    cycles = frame.references.cycles.rename(columns={x: name for name, x in COLUMNS.items()})
+    made = {name: Code(f'{_FILTERS[name]}.components["cycle"]') for name in cycles}
+    script.table("filter_cycles", call("pd.DataFrame", made), cycles)
+
+
+def sectors(script: Script, settings: Settings, frame: Frame) -> None:
+    sample, table = frame.result.sample, settings.data.dataset.table
+    columns = {str(name): name for name in table}
+    y = data_code.series(script, settings.data, [columns[name] for name in sample.names])
+    if sample.per_year != settings.data.per_year:
+        script.let(y, call("cc.to_frequency", y, "quarterly"))
+    _model(script, frame.result)
+    script.begin("Stage two: each sector's own cycle")
+    if frame.anchor is None:
+        script.write("own = result.own")
+    else:
+        script.note(
+            "While the sliders move, stage two keeps the sizes that it has at these values."
+        )
+        anchor = call(f"{literal(frame.anchor.model)}.decompose", y, frame.anchor.params)
+        script.write(f"own = result.own_like({script.let('anchor', anchor)}.own)")
+    cycles = pd.DataFrame({name: bands["mean"] for name, bands in frame.own.items()})
+    script.table("own_cycles", "own.cycles", cycles)
+    script.table("own_trends", "own.trends", frame.trends)
+    script.table("variance_shares", "own.variance_shares", frame.shares)
+
+
+def _spliced(script: Script, settings: Settings, column: Any) -> Code:
+    history = financial_problem.options_of(settings, column).history
+    if history == financial_problem.NOTHING:
+        return script.column(column)
+    joined = call("cc.splice", script.column(history), script.column(column))
+    return Code(f"{joined}.reindex(table.index)")
+
+
+def financial(script: Script, settings: Settings, frame: Frame) -> None:
+    data, nothing, prepared = settings.data, financial_problem.NOTHING, {}
+    for number, column in enumerate(financial_problem.chosen_columns(settings), 1):
+        name, values, how = f"series{number}", _spliced(script, settings, column), data.transform
+        treatment = financial_problem.options_of(settings, column).treatment
+        if treatment in ("percent", "fraction"):
+            level = call("cc.cumulate", values, percent=treatment == "percent")
+            values, how = script.let(name, level), "none"
+        elif treatment == "real" and settings.deflator not in (nothing, column):
+            values = script.let(name, call("cc.deflate", values, script.column(settings.deflator)))
+        prepared[str(column)] = data_code.through_data_bar(script, name, data, values, how)
+    script.let("y", call("pd.DataFrame", prepared))
+    data_code.trim(script, "y", data, frame.result.sample.index)
+    _model(script, frame.result)
+    if frame.gap is None:
+        return
+    script.begin("The credit gap: a ratio to GDP, less its one-sided HP trend")
+    ratio, year = _spliced(script, settings, data.column), round(data.per_year or 4)
+    if settings.gdp != nothing:
+        gdp = script.let("gdp", script.column(settings.gdp))
+        yearly = Code(f"{gdp}.rolling({year}, min_periods=1).mean().where({gdp}.notna())")
+        ratio = script.let("ratio", call("cc.ratio", ratio, yearly))
+    ratio = data_code.through_data_bar(script, "ratio", data, ratio, "none")
+    data_code.trim(script, ratio, data, frame.gap.index)
+    trend = call("cc.hp", ratio, financial_problem.BIS_SMOOTHING * (year / 4) ** 4, one_sided=True)
+    script.table("credit_gap", f'{trend}.components["cycle"]', frame.gap)
+
+
+def multi_frequency(script: Script, settings: Settings, frame: Frame) -> None:
+    y = data_code.series(script, settings.data)
+    if settings.differenced:
+        script.let(y, call("cc.difference", y, round(settings.data.steps)))
+        script.write("y = y.loc[y.first_valid_index() : y.last_valid_index()]")
+    _model(script, frame.result)
+    script.begin("The wandering amplitude and phase, the forecast and the clock")
+    for name in ("amplitude", "phase"):
+        script.table(name, call("result.bands", name), frame.bands[name])
+    script.table("forecast", call("result.forecast", len(frame.forecast)), frame.forecast)
+    whole = next(iter(frame.clocks.values()))
+    script.table("phase_probabilities", "cc.clock(result).probabilities", whole.probabilities)
+
+
+def asymmetry(script: Script, settings: Settings, frame: Frame) -> None:
+    y = data_code.series(script, settings.data)
+    if settings.detrend:
+        trend = call("cc.hp", y, settings.smoothing)
+        script.write(f'y = {trend}.components["cycle"].where(y.notna()).rename(y.name)')
+    script.begin("A wave for each stretch")
+    if frame.result is None:
+        script.note(f"There are no waves to fit. {frame.waves.problem}")
+        script.let("result", y)
+    else:
+        script.let("result", result_code.waves(frame.result, y))
+        script.table("waves", "result.table", frame.result.table)
+    if frame.whole is not None and frame.whole.fit is not None:
+        script.begin("One wave for the whole series")
+        script.let("whole", Code(f"{literal(frame.whole.fit.model)}.fit(y)"))
+        script.table("whole_series", "whole.summary()", frame.whole.summary)
+        script.table("symmetry_test", "whole.symmetry_test()", frame.whole.tests)
+    script.begin("The wave that the sliders shape")
+    wave, steps = frame.shape.wave, range(1, len(frame.shape.y) + 1)
+    script.let("wave", wave)
+    script.let("t", call("np.arange", steps.start, steps.stop))
+    noise = f" + {literal(settings.noise)} * np.random.default_rng(0).standard_normal(len(t))"
+    values = f"pd.Series(wave.values(t){noise * bool(settings.noise)}, t)"
+    script.table("shape", values, pd.Series(frame.shape.y, steps, name="wave"))
+
+
+def unknown(script: Script, settings: Settings, frame: Frame) -> None:
+    """A page of the user's own is taken to fit one model to the data bar's series."""
+    data_code.series(script, settings.data)
+    _model(script, frame.result)
+
+
+WRITERS = {  # by the page's slug
+    each.__name__: each
+    for each in (
+        data,
+        butterworth,
+        trend_or_cycle,
+        sectors,
+        financial,
+        multi_frequency,
+        asymmetry,
+        compare,
+    )
+}

@@ -1,0 +1,127 @@
+"""A page at one moment: taken on the page's thread, and safe to hand to a worker."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cycleapp.export import data_code
+from cycleapp.export.contents import Placed, Tab, charts_in, read_page
+from cycleapp.export.drawing import Drawing
+from cycleapp.export.from_bokeh import drawing_of
+from cycleapp.export.script import Cell, Script, as_notebook, as_python
+from cycleapp.lab import Frame, Lab, Settings
+from cycleapp.model_lab import ModelLab
+from cycleapp.pages import PAGES, PageEntry
+from cyclecore import InputError
+from cyclecore.inference.posterior import Posterior
+
+STALE = "Stale: the last fit was made before the data or the settings changed."
+NOT_CONVERGED = "Not converged: do not rely on these estimates."
+
+
+def _unconverged(result: object) -> bool:
+    parts = getattr(result, "results", {"": result}).values()
+    return not all(getattr(each, "converged", True) for each in parts)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    page: PageEntry
+    settings: Settings
+    frame: Frame
+    said: tuple[str, list[str], str]  # the headline, its notices and its tag
+    views: list[Tab]
+    controls: list[Tab]
+    drawings: dict[Placed, Drawing]
+    last_fit: Any  # which the page need not be showing
+    stale: bool  # whether that fit answers an earlier question
+
+    @property
+    def result(self) -> Any:
+        return self.frame.result
+
+    def warning(self, *, of_last_fit: bool = False) -> str:
+        """What must be said beside the result on show, or beside the last fit's draws."""
+        if not of_last_fit:
+            return NOT_CONVERGED * _unconverged(self.result)
+        return f"{STALE * self.stale} {NOT_CONVERGED * _unconverged(self.last_fit)}".strip()
+
+    @cached_property
+    def notices(self) -> list[str]:
+        own = getattr(self.result, "notices", [])
+        # A page may shorten its notices, and point to the rest.
+        shown = [line for line in self.said[1] if not line.startswith(tuple(own))]
+        lines = [*shown, *own]
+        if self.stale:
+            lines.append(f"{STALE} Only its own estimates and chains are affected.")
+        return lines
+
+    @cached_property
+    def script(self) -> Script:
+        from cycleapp.export.page_code import WRITERS, unknown  # it imports several pages
+
+        written = Script()
+        written.begin("The sample")
+        WRITERS.get(self.page.slug, unknown)(written, self.settings, self.frame)
+        return written
+
+    def _cells(self, *, self_contained: bool) -> list[Cell]:
+        dataset, columns = self.settings.data.dataset, list(self.script.columns)
+        loading = data_code.loading(dataset, columns, self_contained=self_contained)
+        cells = [Cell("The data", loading), *self.script.cells]
+        code = "\n".join(line for cell in cells for line in cell.lines)
+        peers = {"np.": "import numpy as np\n", "pd.": "import pandas as pd\n"}
+        imports = "".join(line for prefix, line in peers.items() if prefix in code)
+        return [
+            Cell("", [imports + "\n" * bool(imports) + "import cyclecore as cc"]),
+            *cells,
+        ]
+
+    @property
+    def _remarks(self) -> list[str]:
+        sentence, _, tag = self.said
+        return list(filter(None, [f"{sentence} ({tag})" if tag else sentence, self.warning()]))
+
+    def python(self) -> str:
+        code = as_python(self._cells(self_contained=False), self._remarks)
+        return f"{code}\nprint(result)\n"
+
+    def notebook(self) -> bytes:
+        """It holds the user's data, so that it runs wherever it is put."""
+        chart = "result.plot()" if hasattr(self.result, "notices") else ""
+        shown = [Cell("The result", ["result"])] + [Cell("Its chart", [chart])] * bool(chart)
+        cells = [*self._cells(self_contained=True), *shown]
+        return as_notebook(self.page.title, cells, self._remarks)
+
+
+def page_of(lab: Lab) -> PageEntry:
+    names = [kind.__name__ for kind in type(lab).__mro__]
+    own = PageEntry("page", names[0], names[0])
+    return next((page for page in PAGES if page.class_name in names), own)
+
+
+def posterior_of(lab: Lab) -> Posterior | None:
+    fit = getattr(getattr(lab, "outcome", None), "result", None)
+    return fit if isinstance(fit, Posterior) else None
+
+
+def tabs_of(lab: Lab) -> tuple[list[Tab], list[Tab]]:
+    # This tab alone is worked out only while it is open, so otherwise it holds an old drawing.
+    closed = lab.drawn is not None and getattr(lab.drawn[1], "whole", True) is None
+    return read_page(lab, leave_out=["Whole series"] * closed)
+
+
+def take(lab: Lab) -> Snapshot:
+    if lab.drawn is None:
+        raise InputError("There is no result for these settings, so there is nothing to export.")
+    (settings, frame), last_fit, stale = lab.drawn, None, False
+    if isinstance(lab, ModelLab):
+        if lab.run is not None and not lab.run.snapshot().done:
+            raise InputError("A fit is running. Export when it has ended, or stop it first.")
+        if (outcome := settings.outcome) is not None:
+            last_fit = outcome.result
+            stale = outcome.question != lab.question(settings, bayesian=outcome.bayesian)
+    views, controls = tabs_of(lab)
+    drawings = {x: drawing_of(x.chart, x.shared_keys) for x in charts_in(views + controls)}
+    parts = settings, frame, lab.said, views, controls, drawings
+    return Snapshot(page_of(lab), *parts, last_fit, stale)
