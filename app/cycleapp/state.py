@@ -1,7 +1,7 @@
 """The data that every page works on."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -35,15 +35,30 @@ class Dataset:
     reading: Mapping[str, Any] | None = None
 
 
+# The library's examples, and the parts of them that two pages open with.
+EXAMPLE_TITLES = {name: about.title for name, about in EXAMPLES.items()} | {
+    "us_gdp_1996_2007": "US GDP, 1996-2007",
+    "us_jobs_1960_2022": "US jobs, 1960-2022",
+}
+
+
 @cache
 def example_dataset(name: str) -> Dataset:
+    title = EXAMPLE_TITLES[name]
+    if name == "us_gdp_1996_2007":
+        gdp = example_dataset("us_gdp")
+        table = gdp.table.loc["1995Q1":"2007Q4"]
+        return replace(gdp, table=table, title=title, transform="annual_growth")
+    if name == "us_jobs_1960_2022":
+        jobs = example_dataset("us_employment_sectors")
+        return replace(jobs, table=cc.exclude(jobs.table["1960":], "2020-04:2021-06"), title=title)
     about = EXAMPLES[name]
-    return Dataset(cc.example(name), about.title, about.credit, about.transform, "us_" in name)
+    return Dataset(cc.example(name), title, about.credit, about.transform, "us_" in name)
 
 
 def example_name(dataset: Dataset) -> str | None:
     """Which shipped example this is, if it is one."""
-    named = (name for name, about in EXAMPLES.items() if about.title == dataset.title)
+    named = (name for name, title in EXAMPLE_TITLES.items() if title == dataset.title)
     return next((name for name in named if example_dataset(name) is dataset), None)
 
 

@@ -18,11 +18,10 @@ from cycleapp.pages.multi_frequency_words import EQUATIONS
 from cycleapp.pages.page import ModelPage, clock_date_parameter, mirror
 from cycleapp.prior_editor import PriorEditor
 from cycleapp.quantities import Quantity
-from cycleapp.state import Dataset, Selection, example_dataset
+from cycleapp.state import Selection
 from cyclecore.data.sample import as_sample
 from cyclecore.models.multi_frequency import guesses, reporting
 
-_GDP = example_dataset("us_gdp")
 _SHOCKS = {
     "One shock, as in the paper": "single",
     "Separate shocks, for long series": "separate",
@@ -44,9 +43,7 @@ def _weight(j: int) -> Any:
 class MultiFrequencyLab(ModelPage):
     """Periods and `phase_noise` are in years; other sizes are in the data's units."""
 
-    example = Dataset(
-        _GDP.table.loc["1995Q1":"2007Q4"], "US GDP, 1996-2007", _GDP.credit, "annual_growth", True
-    )
+    example = "us_gdp_1996_2007"
     has_ml = False
 
     shocks = param.Selector(

@@ -1,7 +1,6 @@
 """The Sectors page: one common cycle, and what each sector does on its own."""
 
 import contextlib
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from cycleapp.pages.sectors_charts import SectorCharts
 from cycleapp.pages.sectors_problem import Anchor, model_of, panel_of, shape_of, steps_of
 from cycleapp.plots.axes import period_grid
 from cycleapp.quantities import Quantity
-from cycleapp.state import Selection, example_dataset
+from cycleapp.state import Selection
 from cyclecore.analysis.gains import cycle_spectrum
 from cyclecore.data.sample import as_sample
 from cyclecore.inference.moments import frequencies_of
@@ -31,7 +30,6 @@ from cyclecore.models.sectors.names import of
 
 _MOST_AT_OPENING = 19
 _FEWEST_YEARS_TO_AVERAGE = 10
-_JOBS = example_dataset("us_employment_sectors")
 _EXAMPLE_NOTE = (
     "The example starts in 1960 and leaves out April 2020 to June 2021, because the war and the "
     "pandemic would set every loading."
@@ -46,9 +44,7 @@ def _order(default: int, highest: int, label: str, doc: str) -> Any:
 class SectorsLab(ModelPage):
     """The data bar's series is the reference. `period` is in years, `damping` for a quarter."""
 
-    example = replace(
-        _JOBS, table=cc.exclude(_JOBS.table["1960":], "2020-04:2021-06"), title="US jobs, 1960-2022"
-    )
+    example = "us_jobs_1960_2022"
     view_only = ("tab", "group")
 
     trend_order = _order(
