@@ -2,25 +2,23 @@
 
 import contextlib
 from collections.abc import Mapping
-from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import param
 
 from cycleapp import estimates, text, widgets
-from cycleapp.host import COMPILING
-from cycleapp.lab import Frame, Lab, Settings, explain
+from cycleapp.lab import Frame, Lab, Settings
 from cycleapp.prior_editor import PriorEditor
 from cycleapp.quantities import Quantity
+from cycleapp.task import Task
 from cycleapp.traces import TraceView, traces_of
-from cyclecore import Run, Stopped
+from cyclecore import Run
 from cyclecore.inference.posterior import Posterior
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.run import Snapshot
-from cyclecore.kernels.jit import compiling
 
-_POLL_SECONDS = 0.25
+_NO_FIT = "Run a fit to see its estimates."
 _STALE = "Stale: the data or the settings have changed since this fit. Fit again to update it."
 _PRECISIONS = {
     "Quick (400)": 400,
@@ -38,6 +36,7 @@ class Outcome:
     question: object
     values: Mapping[str, Any]
     tables: str
+    asked: Settings  # the page's settings when the fit began
 
     @property
     def bayesian(self) -> bool:
@@ -58,15 +57,15 @@ class ModelLab(Lab):
         "parameter has this many effective draws and R-hat is at most 1.01.",
     )
     seed = param.Integer(default=1, bounds=(0, 2**31), doc="The same seed gives the same draws.")
-    outcome = param.ClassSelector(class_=Outcome, doc="The last finished fit.")
+    outcome = param.ClassSelector(class_=Outcome, precedence=-1, doc="The last finished fit.")
 
     has_ml: ClassVar[bool] = True
 
     def __init__(self, data: Any = None, **params: Any) -> None:
-        self.run: Run[Any] | None = None
         self.prior_editor, self.traces = PriorEditor(self), TraceView()
-        self._estimates = text.pane(text.quiet("Run a fit to see its estimates."), margin=10)
-        self._status, self._fitting, self._stop_asked = text.pane(), False, False
+        self._estimates = text.pane(text.quiet(_NO_FIT), margin=10)
+        self._status = text.pane()
+        self._launched: tuple[Settings, bool] | None = None
         super().__init__(data, **params)
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
@@ -166,6 +165,8 @@ class ModelLab(Lab):
             margin=(4, 10, 4, 0),
             width=56,
         )
+        self._task = Task(self.host, self._status, self._buttons, self._stop)
+        self.param.watch(self._present, "outcome")
         self._back = widgets.button(
             "Move the sliders to these estimates",
             self._return_to_fit,
@@ -213,117 +214,121 @@ class ModelLab(Lab):
             stale = f'{text.notices([_STALE])}<div class="stale">{outcome.tables}</div>'
             self._estimates.object = outcome.tables if current else stale
             self._back.visible = current and frame.result is not outcome.result
-            self.traces.mark("" if current or self._fitting else _STALE)
-            if not self._fitting:
+            self.traces.mark("" if current or self._task.busy else _STALE)
+            if not self._task.busy:
                 self._status.object = (
-                    self._verdict if current else text.quiet("The last fit is stale.")
+                    self._task.ending if current else text.quiet("The last fit is stale.")
                 )
 
     def fit(self) -> None:
         """Start a maximum-likelihood fit. When it ends the sliders move to the estimates."""
-        self._launch(bayesian=False)
+        self.launch(self.settings(), bayesian=False)
 
     def sample(self) -> None:
         """Start a Bayesian fit, whose chains stream into the page."""
-        self._launch(bayesian=True)
+        self.launch(self.settings(), bayesian=True)
 
     def stop(self) -> None:
         """End the fit early. A Bayesian fit keeps its draws."""
-        self._stop_asked = True
-        if self.run is not None:
-            self.run.stop()
+        self._task.stop()
 
     def close(self) -> None:
         super().close()
         self.stop()
 
-    def _set_fitting(self, fitting: bool, status: str) -> None:
-        self._fitting, self._stop.disabled = fitting, not fitting
-        self._status.object = self._verdict = status
-        for button in self._buttons:
-            button.disabled = fitting
+    @property
+    def run(self) -> Run[Any] | None:
+        """The latest fit's handle, once it has started."""
+        return self._task.run
 
-    def _launch(self, *, bayesian: bool) -> None:
-        if self._fitting:
+    @property
+    def under_way(self) -> tuple[Settings, bool] | None:
+        """The settings of a running or queued fit, and whether it is Bayesian."""
+        return self._launched if self._task.busy else None
+
+    def launch(self, settings: Settings, *, bayesian: bool) -> None:
+        """Start a fit for these settings, unless one is under way."""
+        if self._task.busy:
             return
-        settings, self._stop_asked = self.settings(), False
-
-        def begin() -> Run[Any]:
-            model, data, options = self.problem(settings)
-            if bayesian:
-                self.run = run = model.start(data, seed=settings.seed, ess=settings.ess, **options)
-            else:
-                self.run = run = model.start_fit(data, **options | self.search_options(settings))
-            if self._stop_asked:
-                run.stop()
-            return run  # type: ignore[no-any-return]
-
-        self._set_fitting(True, text.quiet("Starting…"))
+        settings = _without_outcome(settings)
+        self._launched = settings, bayesian
         if bayesian:
             self.traces.mark("")
             self._reveal(self._traces_tab)
         else:
             self.traces.show_traces({})
-        self.run = None
-        self.host.background(
-            lambda: self._look(settings, begin()), lambda seen: self._update(settings, seen)
+        self._task.start(
+            lambda: self._begin(settings, bayesian),
+            self._finish,
+            gather=lambda snapshot: self._gather(settings, snapshot),
+            stream=lambda seen: self._stream(settings, seen),
+            words=_progress_words,
         )
 
-    def _look(self, settings: Settings, run: Run[Any]) -> Frame:
-        """Wait a moment, then gather all that the page needs from the run. Runs in a worker."""
-        with contextlib.suppress(TimeoutError):
-            run.wait(_POLL_SECONDS)
-        snapshot = run.snapshot()
-        result = run.wait() if snapshot.done else snapshot.result
-        bayesian = isinstance(result, Posterior)
-        seen = Frame(run=run, snapshot=snapshot, traces=None, partial=None, outcome=None)
-        if isinstance(result, Posterior):
-            seen.traces = traces_of(result.chains)
-        if result is not None and not snapshot.done:
-            seen.partial = self.compute_partial(settings, result)
-        if snapshot.done:
-            question, values = (
-                self.question(settings, bayesian=bayesian),
-                self.slider_values(settings, result),
-            )
-            seen.outcome = Outcome(result, question, values, self.tables(settings, result))
-        return seen
+    def outcome_of(self, settings: Settings, result: Any) -> Outcome:
+        """A fit that was made for these settings, ready to be set as `outcome`."""
+        return Outcome(
+            result,
+            self.question(settings, bayesian=isinstance(result, Posterior)),
+            self.slider_values(settings, result),
+            self.tables(settings, result),
+            _without_outcome(settings),
+        )
 
-    def _update(self, settings: Settings, looked: Future[Frame]) -> None:
-        try:
-            seen = looked.result()
-        except Exception as error:
-            stopped = isinstance(error, Stopped)
-            self.stop()
-            self._set_fitting(
-                False, text.quiet("Stopped.") if stopped else text.problem(explain(error))
-            )
-            return
+    def _begin(self, settings: Settings, bayesian: bool) -> Any:
+        model, data, options = self.problem(settings)
+        share = self._task.allowance
+        options = options | ({"threads": share.threads} if share.threads else {})
+        if not bayesian:
+            return model.start_fit(data, **options | self.search_options(settings))
+        options |= {"max_draws": share.draws} if share.draws else {}
+        return model.start(data, seed=settings.seed, ess=settings.ess, **options)
+
+    def _gather(self, settings: Settings, snapshot: Snapshot[Any]) -> Outcome | Frame:
+        result = snapshot.result
+        if snapshot.done:
+            return self.outcome_of(settings, result)
+        return Frame(
+            traces=traces_of(result.chains) if isinstance(result, Posterior) else None,
+            partial=None if result is None else self.compute_partial(settings, result),
+        )
+
+    def _stream(self, settings: Settings, seen: Frame) -> None:
         if seen.traces is not None:
             self.traces.show_traces(seen.traces)
         if seen.partial is not None:
             self.draw_partial(settings, seen.partial)
-        if seen.outcome is None:
-            self._status.object = text.progress(seen.snapshot.fraction) + text.quiet(
-                _progress_words(seen.snapshot)
-            )
-            self.host.background(
-                lambda: self._look(settings, seen.run), lambda again: self._update(settings, again)
-            )
-            return
-        self._set_fitting(False, text.quiet(_ending_words(seen.snapshot)))
-        if not seen.outcome.bayesian:
+
+    def _finish(self, snapshot: Snapshot[Any], outcome: Outcome) -> None:
+        if not outcome.bayesian:
             self._reveal(self._estimates_tab)
         now, current = self.settings(), False
-        now.outcome = seen.outcome
+        now.outcome = outcome
         with contextlib.suppress(ValueError):  # the data may have become unusable meanwhile
             current = self._is_current(now)
-        self.param.update(outcome=seen.outcome, **(seen.outcome.values if current else {}))
+        self.param.update(outcome=outcome, **(outcome.values if current else {}))
+
+    def _present(self, event: Any) -> None:
+        """Show the chains and the verdict of a fit, which may come from a saved project."""
+        outcome = event.new
+        if outcome is None:
+            self._estimates.object, self._back.visible = text.quiet(_NO_FIT), False
+            self.traces.mark("")
+        if self._task.busy:
+            return
+        ours = self.run and self.run.snapshot()
+        seconds = ours.seconds if ours and outcome and ours.result is outcome.result else None
+        self._task.conclude(text.quiet(_ending_words(outcome.result, seconds)) if outcome else "")
+        bayesian = outcome and outcome.bayesian
+        self.traces.show_traces(traces_of(outcome.result.chains) if bayesian else {})
+
+
+def _without_outcome(settings: Settings) -> Settings:
+    """Or else each fit would keep the one before it in memory."""
+    return Settings(**vars(settings) | {"outcome": None})
 
 
 def _progress_words(snapshot: Snapshot[Any]) -> str:
-    if compiling():
-        return COMPILING
     words, result = snapshot.stage, snapshot.result
     if isinstance(result, Posterior) and result.chains.ending == "running":
         words += f": {result.chains.shape[1]:,} draws a chain"
@@ -331,12 +336,12 @@ def _progress_words(snapshot: Snapshot[Any]) -> str:
     return words if left is None else f"{words}, about {max(left, 1):.0f} s left"
 
 
-def _ending_words(snapshot: Snapshot[Any]) -> str:
-    result, took = snapshot.result, f"{snapshot.seconds:.1f} s"
+def _ending_words(result: Any, seconds: float | None) -> str:
     verdict = "Converged" if getattr(result, "converged", True) else "Not converged"
-    if isinstance(result, Posterior):
-        count = f"{result.chains.shape[0] * result.chains.shape[1]:,} draws"
-        if snapshot.stage == "Stopped":
-            return f"Stopped; kept {count}. {verdict}."
-        return f"{verdict} after {took}, with {count}."
-    return f"{verdict} after {took}."
+    took = "" if seconds is None else f" after {seconds:.1f} s"
+    if not isinstance(result, Posterior):
+        return f"{verdict}{took}."
+    count = f"{result.chains.shape[0] * result.chains.shape[1]:,} draws"
+    if result.chains.ending.startswith("stopped"):
+        return f"Stopped; kept {count}. {verdict}."
+    return f"{verdict}{took}, with {count}."
