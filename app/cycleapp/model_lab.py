@@ -263,6 +263,7 @@ class ModelLab(Lab):
             gather=lambda snapshot: self._gather(settings, snapshot),
             stream=lambda seen: self._stream(settings, seen),
             words=_progress_words,
+            abandon=self._redraw,
         )
 
     def outcome_of(self, settings: Settings, result: Any) -> Outcome:
@@ -298,6 +299,11 @@ class ModelLab(Lab):
             self.traces.show_traces(seen.traces)
         if seen.partial is not None:
             self.draw_partial(settings, seen.partial)
+
+    def _redraw(self) -> None:
+        """Or else what was streamed from a fit that came to nothing would stay on the charts."""
+        self._drawn = None
+        self.refresh()
 
     def _finish(self, snapshot: Snapshot[Any], outcome: Outcome) -> None:
         if not outcome.bayesian:

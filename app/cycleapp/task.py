@@ -77,7 +77,7 @@ class Task:
     @property
     def run(self) -> Run[Any] | None:
         """The latest run, once it has left the queue."""
-        return self._attempt and self._attempt.run
+        return self._attempt.run if self._attempt else None
 
     def start(
         self,
@@ -87,12 +87,13 @@ class Task:
         gather: Callable[[Snapshot[Any]], Any] = lambda snapshot: snapshot.result,
         stream: Callable[[Any], None] = lambda gathered: None,
         words: Callable[[Snapshot[Any]], str] = lambda snapshot: snapshot.stage,
+        abandon: Callable[[], None] = lambda: None,
     ) -> None:
         """Queue `begin`, unless a run is under way.
 
         `begin` and `gather` run in workers. What `gather` returns goes to `stream` while the run
         lasts, and at last to `finish`, which should `conclude`. A run that fails, or is
-        stopped with no result, says so in the status instead.
+        stopped with no result, says so in the status and calls `abandon` instead.
         """
         if self.busy:
             return
@@ -107,12 +108,12 @@ class Task:
                 self.stop()
                 self._set_busy(False)
                 raise
-            snapshot = attempt.run and attempt.run.snapshot()
+            snapshot = attempt.run.snapshot() if attempt.run else None
             if snapshot and snapshot.done:
                 attempt.ended.wait()
             if attempt.error:
                 raise attempt.error
-            return snapshot, snapshot and gather(snapshot)
+            return snapshot, gather(snapshot) if snapshot else None
 
         def update(looked: Future[tuple[Snapshot[Any] | None, Any]]) -> None:
             try:
@@ -131,6 +132,7 @@ class Task:
                 self._set_busy(False)
                 stopped = isinstance(error, Stopped)
                 self.conclude(text.quiet("Stopped.") if stopped else text.problem(explain(error)))
+                abandon()
             if self.busy and self._attempt is attempt:
                 self._host.background(look, update)
 

@@ -38,4 +38,4 @@ def test_priors_move_the_charts_and_a_fit_streams_to_its_end(visitor):
     visitor.click("Compare ranks")
     visitor.sees("Rank 2:")
     visitor.click("Cancel")
-    visitor.sees("Cancelled.")
+    visitor.sees("Stopped.")

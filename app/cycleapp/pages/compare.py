@@ -19,7 +19,7 @@ from cycleapp.pages.page import (
     mirror,
 )
 from cycleapp.pages.picker import Picker, by_name
-from cycleapp.pages.task import Task
+from cycleapp.pages.task import SideTask
 from cycleapp.plots import palette
 from cycleapp.state import Selection
 from cyclecore.analysis.turning_points import DatingRule
@@ -92,7 +92,7 @@ class CompareLab(Page):
 
     @property
     def working(self) -> bool:
-        return self.task.running
+        return self.task.busy
 
     def build(self) -> tuple[Any, Any]:
         self._study = Study()
@@ -130,7 +130,7 @@ class CompareLab(Page):
             width=56,
             margin=(4, 10, 4, 0),
         )
-        self.task = Task(self.host, start, stop)
+        self.task = SideTask(self.host, start, stop)
         side = widgets.Tabs(
             (
                 "Real time",
@@ -257,7 +257,7 @@ class CompareLab(Page):
         first = index[min(settings.first, len(index) - 1)]
         question = replay_question(settings)
         self.tab = max(self.tab, _REAL_TIME_TAB)
-        self.task.start(
+        self.task.run_once(
             functools.partial(replay_all, recipes, first, settings.refit, question),
             lambda replays: setattr(self, "replayed", replays._asdict()),
         )

@@ -232,7 +232,7 @@ class FinancialCycleLab(ModelPage):
 
     @property
     def working(self) -> bool:
-        return super().working or self.ranks.task.running
+        return super().working or self.ranks.task.busy
 
     def close(self) -> None:
         super().close()

@@ -12,7 +12,7 @@ import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Settings
 from cycleapp.pages.financial_problem import Problem, with_priors
-from cycleapp.pages.task import Task, follow
+from cycleapp.pages.task import SideTask, follow
 from cyclecore.inference.run import Progress
 
 _MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
@@ -94,7 +94,7 @@ class RankView:
             width=130,
         )
         stop = widgets.button("Cancel", self.stop, "End the comparison.", width=70)
-        self.task = Task(owner.host, start, stop)
+        self.task = SideTask(owner.host, start, stop)
         self._result, self._concordance = text.pane(text.quiet(_INTRODUCTION)), text.pane()
         left = widgets.column(widgets.row(start, stop, self.task.status), self._result)
         self.view = widgets.row(left, self._concordance, margin=(6, 0))
@@ -119,7 +119,7 @@ class RankView:
         except cc.InputError as error:
             self.task.status.object = text.problem(error)
         else:
-            self.task.start(work, partial(setattr, self._owner, "rank_comparison"))
+            self.task.run_once(work, partial(setattr, self._owner, "rank_comparison"))
 
     def stop(self) -> None:
         self.task.stop()

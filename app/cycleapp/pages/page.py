@@ -81,7 +81,7 @@ class Page(Lab):
 class ModelPage(Page, ModelLab):
     @property
     def working(self) -> bool:
-        return self._fitting
+        return self.under_way is not None
 
     def assemble(self, *parts: Any) -> tuple[Any, Any]:
         layout = super().assemble(*parts)

@@ -246,12 +246,6 @@ class SectorsLab(ModelPage):
             self._plots.draw_cycle(frame.bands)
         self._plots.draw_loadings(frame.loadings)
 
-    def _set_fitting(self, fitting: bool, status: str) -> None:
-        super()._set_fitting(fitting, status)
-        if not fitting and self._stop_asked:  # or a half-joined panel would stay on the charts
-            self._drawn = None
-            self.refresh()
-
 
 def _period_limits(data: Selection) -> tuple[float, float]:
     return (max(2.1 / data.steps, 1.0), 16.0) if data.per_year else (4.0, 64.0)
