@@ -15,6 +15,7 @@ from cyclecore.analysis.outliers import outliers
 from cyclecore.analysis.realtime.replay import replay, start_replay
 from cyclecore.analysis.spectra import acf, periodogram, spectral_peaks
 from cyclecore.analysis.turning_points import turning_points
+from cyclecore.batches.running import batch
 from cyclecore.data.advice import suggest_transforms
 from cyclecore.data.combining import combine, deflate, ratio, splice, to_frequency
 from cyclecore.data.cumulating import cumulate
@@ -66,6 +67,7 @@ __all__ = [
     "annual_growth",
     "arima_to_uc",
     "bandpass_gain",
+    "batch",
     "baxter_king",
     "bayes_factor",
     "bn_filter",

@@ -1,34 +1,51 @@
 """The `cyclecore` command."""
 
-import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from cycleapp.commands import app
+from cycleapp.commands import app, batch, fit
+from cycleapp.commands.terminal import Parser, complain
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def _parser() -> Parser:
+    parser = Parser(
         prog="cyclecore",
         description="Business- and financial-cycle analysis. With no command, opens the app.",
+        epilog="Each command has a --help of its own.",
     )
     parser.add_argument("--version", action="version", version=f"cyclecore {version('cyclecore')}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    app.add(commands)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (app, fit, batch):
+        command.add(commands)
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    parser = _parser()
-    arguments = parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["app"])
+def _run(argv: list[str]) -> int:
+    arguments = _parser().parse_args(argv)
     from cyclecore import InputError
 
     try:
         arguments.run(arguments)
+        sys.stdout.flush()
     except InputError as error:
-        print(f"cyclecore: {error}", file=sys.stderr)
+        complain(error)
         return 1
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # redirected on Windows, it is not UTF-8
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv) or ["app"])
     except KeyboardInterrupt:
         return 130
-    return 0
+    except MemoryError:
+        complain("There is not enough memory. Use fewer series, dates or draws.")
+        return 1
+    except BrokenPipeError:  # as after `| head`; Python would complain again on leaving
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

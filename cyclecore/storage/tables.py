@@ -22,6 +22,11 @@ from cyclecore.models.financial.results import FinancialDecomposition, Financial
 from cyclecore.models.multi_frequency.results import MultiFrequencyPosterior
 from cyclecore.models.sectors.results import SectorDecomposition, SectorPosterior
 
+TABLE_NAMES = (
+    *("data", "components", "one_sided", "bands", "residuals", "parameters", "derived", "modes"),
+    *("diagnostics", "loadings", "variance_shares", "own_cycles", "own_trends", "covariances"),
+    *("symmetry_test", "waves", "fitted", "statistics", "notices"),
+)
 _Named = Iterator[tuple[str, pd.DataFrame]]
 _STATISTICS = ("loglike", "aic", "bic", "r_squared", "snr", "converged", "seed")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
@@ -42,7 +47,7 @@ def tables_of(result: Result, level: float = 0.9) -> dict[str, pd.DataFrame]:
     notices = result.notices
     numbers = pd.RangeIndex(1, len(notices) + 1, name="number")
     tables["notices"] = pd.DataFrame({"notice": notices}, numbers, dtype=object)
-    return {name: dated(table) for name, table in tables.items()}
+    return {name: dated(tables[name]) for name in sorted(tables, key=TABLE_NAMES.index)}
 
 
 def statistics_of(result: Result) -> dict[str, Any]:

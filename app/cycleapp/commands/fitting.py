@@ -1,0 +1,116 @@
+"""What `cyclecore fit` does: read, fit while showing progress, and write."""
+
+import shlex
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+import cyclecore as cc
+from cycleapp.commands.fit_flags import Request, flag
+from cycleapp.commands.terminal import complain
+from cyclecore.batches.folder import Folder
+from cyclecore.batches.outputs import REPORT, files_of, possible_names
+from cyclecore.batches.sources import answers_to, open_source
+from cyclecore.data.reading.options import Question, listed
+from cyclecore.inference.run import thread_count
+
+_EVERYTHING = ("tables", "report", "result", "draws")
+
+
+def fit_and_write(request: Request) -> None:
+    recipe, folder = request.recipe, Folder(request.out, request.overwrite)
+    save = recipe.settings.get("save", _EVERYTHING)
+    threads = thread_count(request.threads)
+    # Before the fit, which may be long.
+    folder.check_writable()
+    folder.check_free(possible_names(save), [Path(request.file).expanduser()])
+    data, doubts = _data(request)
+    try:
+        run = recipe.start(data, threads)
+        with suppress(TimeoutError):
+            run.wait(0.5)  # an early error then stands alone
+        for doubt in doubts:
+            _note(doubt)
+        with _bar(request.quiet) as bar:
+            result = _watched(run, bar)
+            bar.set_description_str("Writing")
+            used = recipe.seeded(result.seed) if hasattr(result, "seed") else recipe
+            settings = used.described() | ({"notes": doubts} if doubts else {})
+            files = files_of(result, recipe, save, request.file, settings)
+    except KeyboardInterrupt:
+        complain("Interrupted. Nothing was written.")
+        raise
+    folder.write(files, {"version": cc.__version__, "data": request.file, "settings": settings})
+    if request.quiet:
+        for notice in result.notices:
+            _note(notice)
+        return
+    print(result, *_latest(result, recipe.level), sep="\n")
+    report = f" Open {request.out / REPORT} for the charts." * (REPORT in files)
+    print(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {request.out}.{report}")
+
+
+def _data(request: Request) -> tuple[pd.DataFrame, list[str]]:
+    """What to fit, and doubts about how it was read and transformed."""
+    method, settings = request.recipe.method, request.recipe.settings
+    try:
+        source = open_source(request.file, Path(), settings)
+    except Question as question:
+        raise cc.InputError(_with_flags(question)) from None
+    columns = source.columns(settings)
+    if len(columns) > 1 and not method.multivariate:
+        raise cc.InputError(
+            f"{method.name} takes one series; choose with --column from {listed(columns, 12)}. "
+            "cyclecore batch runs them all."
+        )
+    data = source.prepared(columns, settings)
+    logged = settings.get("transform", "none") != "none"
+    advice = cc.suggest_transforms(data, method.needs, logged=logged)
+    return data, [*map(_with_flags, source.cautions), *(f"{x} See --transform." for x in advice)]
+
+
+def _with_flags(question: Question) -> str:
+    ways = [
+        flag(name if x else f"no_{name}")
+        if isinstance(x, bool)
+        else f"{flag(name)} {shlex.quote(str(x))}".replace("'", '"')  # cmd.exe knows only these
+        for name, x in answers_to(question)
+    ]
+    return f"{question.problem} Give {' or '.join(ways)}." if ways else question.problem
+
+
+def _note(words: str) -> None:
+    print(f"Note: {words}", file=sys.stderr)
+
+
+def _bar(quiet: bool) -> tqdm:
+    """Shown in a terminal only, so that a log stays clean."""
+    form = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    return tqdm(desc="Starting", total=1.0, bar_format=form, leave=False, disable=quiet or None)
+
+
+def _watched(run: cc.Run[cc.Result], bar: tqdm) -> cc.Result:
+    try:
+        while True:
+            with suppress(TimeoutError):
+                return run.wait(0.2)
+            now = run.snapshot()
+            bar.n = min(now.fraction, 1.0)
+            left = now.seconds_left and f"about {tqdm.format_interval(now.seconds_left)} left"
+            bar.set_postfix_str(left or "", refresh=False)
+            bar.set_description_str(now.stage)
+    finally:
+        run.stop()
+
+
+def _latest(result: cc.Result, level: float) -> list[str]:
+    if "cycle" not in result.components:
+        return []
+    reading = result.latest(level=level)
+    words = f"In {reading.date} the cycle is {reading.value:z.3g}"
+    if reading.band is not None:
+        words += "; {:g}% band {:z.3g} to {:z.3g}".format(100 * level, *reading.band)
+    return [f"{words}."]

@@ -1,0 +1,9 @@
+"""Fits described by plain settings, as the command line and a batch file give them.
+
+values, options, methods    what may be set, and how it is checked
+recipe, sources             one method with its settings, and the data that it runs on
+plan, simulating            a batch file as a list of jobs
+jobs, outputs, folder       a job's work, its files, and where they are kept
+local, cluster              where jobs run
+running, summary            a batch from start to end
+"""
