@@ -94,7 +94,9 @@ class Combiner:
         dataset, changed = self._store.dataset, self._action.value == "frequency"
         title = f"{dataset.title.removesuffix(', combined')}, combined"
         title = f"{dataset.title}, {self._frequency.value}" if changed else title
-        self._done(replace(dataset, table=table, title=title, transform="none"), column)
+        self._done(
+            replace(dataset, table=table, title=title, transform="none", reading=None), column
+        )
 
     def _combined(self) -> tuple[pd.DataFrame, str]:
         table, name = self._store.dataset.table, self._store.column

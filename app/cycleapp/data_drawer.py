@@ -1,8 +1,10 @@
 """The drawer beneath the data bar: open a file, paste cells, download, or combine."""
 
 import logging
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import asdict
 from typing import Any
 
 import panel as pn
@@ -10,15 +12,22 @@ import panel as pn
 from cycleapp import text, widgets
 from cycleapp.data_options import OptionControls
 from cycleapp.data_preview import MOST_IN_USE, Preview
+from cycleapp.data_upload import dropper
 from cycleapp.host import Host
+from cycleapp.serving.allowance import Allowance
 from cycleapp.state import Dataset
-from cyclecore import InputError
+from cyclecore import InputError, Stopped
 from cyclecore.data.downloads import PUBLISHERS, obtain
-from cyclecore.data.reading import Question, Understood, understand
-from cyclecore.data.reading.options import MOST_BYTES
+from cyclecore.data.reading import Options, Question, Understood, understand
 
 _FEW = 12  # series that the bar's own list shows well
 _SIDE = 320
+_PASTED = "Pasted cells"
+_PROJECT = "This is a saved project: open it with the Project button."
+_NO_DOWNLOADS = (
+    "This server does not contact publishers. Download the file in your browser, and open it in "
+    "the File tab."
+)
 _SOURCES = {
     "FRED": ("fred", "Codes such as GDPC1, UNRATE, from the series' page."),
     "Eurostat": ("eurostat", f"A data set and a key, such as {PUBLISHERS['eurostat'].example}."),
@@ -34,8 +43,11 @@ _SOURCES = {
 class Drawer:
     """`load` gets a data set, and whether the drawer may close because nothing needs a look."""
 
-    def __init__(self, host: Host, load: Callable[[Dataset, bool], None], combiner: Any) -> None:
-        self._host, self._load, self._requests = host, load, 0
+    def __init__(
+        self, host: Host, share: Allowance, load: Callable[[Dataset, bool], None], combiner: Any
+    ) -> None:
+        self._host, self._share, self._load = host, share, load
+        self._requests, self._one_at_a_time = 0, threading.Lock()
         self._name, self._content = "", b""
         self._understood: Understood | None = None
         self._options = OptionControls(self._read)
@@ -61,20 +73,17 @@ class Drawer:
         self._tabs.active = 0
 
     def _file(self) -> Any:
-        dropper = widgets.styled(
-            pn.widgets.FileDropper,
-            multiple=False,
-            previews=[],
-            max_file_size=f"{MOST_BYTES // 1000 + 1}KB",
+        most = self._share.upload_bytes
+        hint = (
+            f"CSV, TSV, Excel, ods or Stata, also zipped, up to {most // 2**20} MB. Leave it as it "
+            "came."
         )
-        dropper.param.watch(self._dropped, "value")
-        hint = "CSV, TSV, Excel, ods or Stata, also zipped, up to 100 MB. Leave it as it came."
-        return widgets.column(dropper, text.pane(text.quiet(hint)))
+        return widgets.column(dropper(most, self._open, self._refuse), text.pane(text.quiet(hint)))
 
-    def _dropped(self, event: Any) -> None:
-        if event.new:
-            name, content = event.new.popitem()
-            self._open(name, content.encode() if isinstance(content, str) else content)
+    def _refuse(self, name: str, reason: str) -> None:
+        self._requests += 1
+        self._options.view.visible = False
+        self._preview.refuse(name, InputError(reason))
 
     def _paste(self) -> Any:
         box = widgets.styled(
@@ -87,11 +96,13 @@ class Drawer:
         )
 
         def read() -> None:
-            self._open("Pasted cells", (box.value_input or "").encode(errors="replace"))
+            self._open(_PASTED, (box.value_input or "").encode(errors="replace"))
 
         return widgets.column(box, widgets.button("Read", read, "Read the cells.", color="primary"))
 
     def _download(self) -> Any:
+        if not self._share.downloads:
+            return text.pane(text.quiet(_NO_DOWNLOADS), margin=10)
         source = widgets.styled(
             pn.widgets.Select, label="Source", description="The publisher.", options=list(_SOURCES)
         )
@@ -108,7 +119,7 @@ class Drawer:
             key, typed = _SOURCES[source.value][0], (code.value_input or "") * code.visible
             self._name, self._content = f"{source.value} {typed.strip()[:60]}".strip(), b""
             self._options.view.visible = False
-            self._start("Downloading", lambda: obtain(key, typed), may_close=True)
+            self._start("Downloading", lambda: obtain(key, typed), None, may_close=True)
 
         explain()
         source.param.watch(explain, "value")
@@ -117,6 +128,12 @@ class Drawer:
         return widgets.column(source, code, hint, button)
 
     def _open(self, name: str, content: bytes) -> None:
+        if name.lower().endswith(".cyclecore"):
+            self._refuse(name, _PROJECT)
+            return
+        if len(content) > self._share.upload_bytes:
+            self._refuse(name, "That is more than can be pasted here.")
+            return
         self._name, self._content = name, content
         self._options.reset()
         self._options.view.visible = True
@@ -124,19 +141,43 @@ class Drawer:
 
     def _read(self, may_close: bool = False) -> None:
         content, options = self._content, self._options.options()
-        self._start("Reading", lambda: understand(content, options), may_close)
+        reading = None if self._name == _PASTED else _reading(self._name, options)
 
-    def _start(self, doing: str, job: Callable[[], Understood], may_close: bool) -> None:
+        def read() -> Understood:
+            with self._share.readers:
+                return understand(content, options)
+
+        self._start("Reading", read, reading, may_close)
+
+    def _start(
+        self,
+        doing: str,
+        job: Callable[[], Understood],
+        reading: dict[str, Any] | None,
+        may_close: bool,
+    ) -> None:
         self._requests += 1
         request = self._requests
         self._preview.wait(f"{doing} {self._name}…")
+
+        def work() -> Understood:
+            with self._one_at_a_time:
+                if request != self._requests:
+                    raise Stopped("A later request has replaced this one.")
+                understood = job()
+            if understood.table.size > self._share.cells:
+                raise InputError(
+                    f"It has more than {self._share.cells:,} values, the limit on this server. "
+                    "Keep fewer series."
+                )
+            return understood
 
         def finish(outcome: Future[Understood]) -> None:
             if request != self._requests:
                 return
             error = outcome.exception()
             if error is None:
-                self._show(outcome.result(), may_close)
+                self._show(outcome.result(), reading, may_close)
                 return
             if not isinstance(error, InputError):
                 logging.getLogger("cyclecore").error("Reading failed", exc_info=error)
@@ -145,18 +186,26 @@ class Drawer:
                 self._options.show_all()
             self._preview.refuse(self._name, error)
 
-        self._host.background(job, finish)
+        self._host.background(work, finish)
 
-    def _show(self, understood: Understood, may_close: bool) -> None:
+    def _show(
+        self, understood: Understood, reading: dict[str, Any] | None, may_close: bool
+    ) -> None:
         self._understood, count = understood, understood.table.shape[1]
         self._options.offer(understood)
         self._preview.show(self._name, understood)
         if count <= MOST_IN_USE:
             plain = count <= _FEW and not understood.cautions
-            self._load(Dataset(understood.table, self._name), may_close and plain)
+            self._load(Dataset(understood.table, self._name, reading=reading), may_close and plain)
 
     def _use(self, names: list[str]) -> None:
         if self._understood is not None:
             table = self._understood.table[names]
             table = table.loc[table.first_valid_index() : table.last_valid_index()]
             self._load(Dataset(table, self._name), True)
+
+
+def _reading(name: str, options: Options) -> dict[str, Any]:
+    usual = asdict(Options())
+    chosen = {key: x for key, x in asdict(options).items() if x not in (usual[key], [])}
+    return {"source": name, **chosen}

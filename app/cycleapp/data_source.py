@@ -11,7 +11,8 @@ from cycleapp import widgets
 from cycleapp.data_combining import Combiner
 from cycleapp.data_drawer import Drawer
 from cycleapp.host import Host
-from cycleapp.state import Dataset, DataStore, example_dataset
+from cycleapp.serving import allowance
+from cycleapp.state import EXAMPLE_TITLES, Dataset, DataStore, example_dataset, example_name
 from cyclecore.data.shipped import EXAMPLES
 
 
@@ -19,11 +20,9 @@ class DataSource:
     """`fields` go in the bar; `drawer` opens beneath it, and is built when it first does."""
 
     def __init__(self, store: DataStore, host: Host) -> None:
-        self._store, self._host = store, host
-        self._examples = {about.title for about in EXAMPLES.values()}
-        self._datasets: dict[str, Callable[[], Dataset]] = {
-            about.title: partial(example_dataset, name) for name, about in EXAMPLES.items()
-        }
+        self._store, self._host, self._share = store, host, allowance.current()
+        self._datasets: dict[str, Callable[[], Dataset]] = {}  # those on offer, by title
+        self._examples = list(EXAMPLES)
         self._contents: Drawer | None = None
         self._choice = widgets.styled(
             pn.widgets.Select, label="Data", width=165, margin=(4, 4, 4, 10)
@@ -39,7 +38,7 @@ class DataSource:
     def _toggle(self) -> None:
         if self._contents is None:
             combiner = Combiner(self._store, self._datasets, self._load_combined)
-            self._contents = Drawer(self._host, self._load, combiner.view)
+            self._contents = Drawer(self._host, self._share, self._load, combiner.view)
             self.drawer.objects = [self._contents.view]
         if not self.drawer.visible:
             self._contents.show_files()
@@ -47,12 +46,12 @@ class DataSource:
 
     def _follow(self, *_: object) -> None:
         dataset = self._store.dataset
-        if dataset.title not in self._examples:
-            older = {
-                title: load for title, load in self._datasets.items() if title != dataset.title
-            }
-            self._datasets.clear()
-            self._datasets.update({dataset.title: lambda: dataset, **older})
+        if (name := example_name(dataset)) and name not in self._examples:
+            self._examples.append(name)  # a page's excerpt is offered once it has been seen
+        self._datasets.clear()
+        self._datasets.update({each.title: partial(_itself, each) for each in self._store.datasets})
+        for name in self._examples:
+            self._datasets.setdefault(EXAMPLE_TITLES[name], partial(example_dataset, name))
         source = f"Source: {dataset.credit}." if dataset.credit else "The data for every page."
         options = list(self._datasets)
         self._choice.param.update(options=options, value=dataset.title, description=source)
@@ -62,7 +61,7 @@ class DataSource:
             self._store.load(self._datasets[event.new](), chosen=True)
 
     def _load(self, dataset: Dataset, close: bool) -> None:
-        if dataset.title in self._examples:
+        if dataset.title in EXAMPLE_TITLES.values():
             dataset = replace(dataset, title=f"{dataset.title} (your file)")
         self._store.load(dataset, chosen=True)
         self.drawer.visible = not close
@@ -70,3 +69,7 @@ class DataSource:
     def _load_combined(self, dataset: Dataset, column: str) -> None:
         self._store.load(dataset, chosen=True, column=column)
         self.drawer.visible = False
+
+
+def _itself(dataset: Dataset) -> Dataset:
+    return dataset

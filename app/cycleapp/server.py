@@ -1,44 +1,85 @@
-"""Serve the app to this machine alone."""
+"""Serve the app: to this machine alone, or behind a password to a class."""
 
+import errno
+import secrets
 import socket
+import webbrowser
 from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from tornado.ioloop import PeriodicCallback
 
+from cycleapp.serving.allowance import Allowance
+from cycleapp.serving.classroom import Classroom
+from cycleapp.serving.gate import Gate
+from cycleapp.serving.visitors import Visitors
 from cycleapp.shell import build_app
-from cycleapp.state import Dataset
 from cyclecore import InputError
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 5006
+_SWEEP_MILLISECONDS = 2000
 
 
-def _free_port(wanted: int | None) -> int:
+def _free_port(address: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
     for port in (USUAL_PORT, 0) if wanted is None else (wanted,):
         try:
-            with socket.create_server((LOOPBACK, port)) as probe:
+            with socket.create_server((address, port), family=family) as probe:
                 return int(probe.getsockname()[1])
-        except (OSError, OverflowError):
-            continue
+        except (OSError, OverflowError) as error:
+            if getattr(error, "errno", None) in (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT):
+                raise InputError(f"{address} is not an address of this computer.") from None
     raise InputError(f"Port {wanted} is in use or not allowed. Choose another with --port.")
 
 
+def _class_options(classroom: Classroom) -> dict[str, Any]:
+    from cycleapp.serving.sign_in import SignIn
+
+    return {
+        "auth_provider": SignIn(classroom.password),
+        "cookie_secret": secrets.token_hex(32),
+        "secret_key": secrets.token_hex(32).encode(),
+        "sign_sessions": True,
+        "ssl_certfile": classroom.certificate and str(classroom.certificate),
+        "ssl_keyfile": classroom.key and str(classroom.key),
+        # When a whole class arrives at once, a page may wait long for its turn to connect.
+        "unused_session_lifetime_milliseconds": 120_000,
+    }
+
+
 def serve(
-    dataset: Dataset | None, port: int | None, announce: Callable[[str], None], **options: Any
+    dataset: Any,
+    port: int | None,
+    announce: Callable[[str], None],
+    *,
+    classroom: Classroom | None = None,
+    start: bool = True,
+    show: bool = True,
+    **options: Any,
 ) -> Any:
-    """Start the server, after telling `announce` its address."""
-    port = _free_port(port)
-    announce(f"http://localhost:{port}")
-    return pn.serve(
-        lambda: build_app(dataset),
-        address=LOOPBACK,
-        port=port,
-        websocket_origin=[f"localhost:{port}", f"{LOOPBACK}:{port}"],
-        title="cyclecore",
-        verbose=False,
-        # A closed tab's fit is stopped within seconds; a slow first page still has time to connect.
-        check_unused_sessions_milliseconds=2000,
-        unused_session_lifetime_milliseconds=15_000,
-        **options,
-    )
+    """Start the server, after telling `announce` its address. `dataset` is for `build_app`."""
+    address = classroom.address if classroom else LOOPBACK
+    port = _free_port(address, port)
+    share = classroom.allowance if classroom else Allowance.alone()
+    visitors = Visitors(share, lambda: build_app(dataset))
+    usual = {
+        "title": "cyclecore",
+        "verbose": False,
+        "check_unused_sessions_milliseconds": _SWEEP_MILLISECONDS,
+        "unused_session_lifetime_milliseconds": 15_000,
+        "http_server_kwargs": {"max_body_size": 2**16},  # uploads come through the socket
+    }
+    options = usual | (_class_options(classroom) if classroom else {}) | options
+    server = pn.serve(visitors.admit, port, address, start=False, show=False, **options)
+    (classroom.gate() if classroom else Gate()).install(server._tornado)
+    PeriodicCallback(lambda: visitors.clear_up(server.get_sessions()), _SWEEP_MILLISECONDS).start()
+    url = classroom.url(port) if classroom else f"http://localhost:{port}"
+    announce(url)
+    if show:
+        server.io_loop.add_callback(webbrowser.open, url)
+    if start:
+        server.start()
+        server.io_loop.start()
+    return server

@@ -1,6 +1,7 @@
 """How much of the machine the visitor behind a page may use."""
 
 import math
+import threading
 import weakref
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -25,12 +26,15 @@ class Allowance:
     shared: bool = False  # whether other people use this server
     tabs: float = math.inf
     upload_bytes: int = MOST_BYTES
+    cells: float = math.inf  # in a table that was read
+    readers: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(8))
+    downloads: bool = True  # whether the publishers may be contacted
     threads: int | None = None  # for one fit
     draws: int | None = None  # in one chain
 
     @classmethod
-    def alone(cls, fits: int | None = None) -> "Allowance":
-        return cls(queue=FairQueue(fits or max(thread_count(None), 4)))
+    def alone(cls) -> "Allowance":
+        return cls(queue=FairQueue(max(thread_count(None), 4)))
 
     @classmethod
     def in_a_class(
@@ -38,6 +42,7 @@ class Allowance:
         fits: int | None = None,
         turn_minutes: float | None = None,
         upload_megabytes: int | None = None,
+        downloads: bool = False,
     ) -> "Allowance":
         cores = thread_count(None)
         fits = fits or max(cores // 2, 2)
@@ -46,6 +51,9 @@ class Allowance:
             shared=True,
             tabs=4,
             upload_bytes=min((upload_megabytes or UPLOAD_MEGABYTES) * 2**20, MOST_BYTES),
+            cells=2_000_000,
+            readers=threading.Semaphore(2),  # a small archive can take much memory to read
+            downloads=downloads,
             threads=max(cores // fits, 1),
             draws=20_000,
         )
