@@ -1,14 +1,17 @@
 """The compile cache, and processors without wide vectors."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cyclecore
+from tests import vector_results
 
 CALLER = """
 from cyclecore.kernels.helper import number
@@ -66,11 +69,10 @@ def test_it_runs_with_nowhere_to_write(kernels, tmp_path):
 
 
 def test_the_vector_code_is_right_on_a_generic_processor(tmp_path):
-    code = """
-import cyclecore as cc
-y = cc.log100(cc.example("us_gdp"))[:"2019Q4"]
-params = dict(period=48, damping=0.7702, trend_var=0.00093, cycle_var=0.4347, noise_var=0.0807)
-print(cc.Butterworth().loglike(y, params))
-"""
-    (loglike,) = run_python(code, tmp_path, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
-    assert float(loglike) == pytest.approx(-369.572, abs=1e-3)
+    code = f"import runpy; runpy.run_path({vector_results.__file__!r}, run_name='__main__')"
+    words = run_python(code, tmp_path, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
+    generic = json.loads(" ".join(words))
+    assert not generic["wide"]
+    assert generic["fit"] == pytest.approx(-369.572, abs=1e-3)
+    for name, native in vector_results.results().items():
+        np.testing.assert_allclose(generic[name], native, rtol=1e-9, atol=1e-9, err_msg=name)

@@ -66,4 +66,8 @@ def observed_arrays(y: Array, matrices: Matrices, phase: DiffusePhase) -> Observ
     ordinary = present.sum() - phase.variance.size
     log_variances = np.log(phase.variance).sum() - np.log(complete.variance).sum()
     constant = -0.5 * (ordinary * math.log(2 * math.pi) + log_variances)
-    return Observed(np.array(y, order="C"), phase.row, phase.gain, phase.variance, float(constant))
+    dates = np.where((phase.row >= 0).any(axis=1), np.arange(len(y)), len(y))
+    next_diffuse = np.minimum.accumulate(dates[::-1])[::-1].copy()
+    return Observed(
+        np.array(y, order="C"), phase.row, phase.gain, phase.variance, next_diffuse, float(constant)
+    )

@@ -14,10 +14,12 @@ from cyclecore.inference.system import System, term_table
 from cyclecore.kernels import kalman, tape
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
-from cyclecore.kernels.layout import NO_RECORD, Work, new_work
+from cyclecore.kernels.layout import LOOPS, NO_RECORD, Unrolled, Work, new_work
 from cyclecore.kernels.start import set_start
+from cyclecore.kernels.unrolled import Keeps, unrolled_filter, worth_unrolling
 
 _MOST_COVARIANCE_ENTRIES = 40_000_000  # the smoother holds several arrays of dates x states²
+_POINTS_OF_A_FIT = 1500  # at least, however small its batches
 NO_INPUTS = np.empty((1, 0))
 
 
@@ -51,11 +53,16 @@ class StateSpace:
         self.log_prior_slot = scope.tape.slot(scope.log_prior)
         self.program = scope.tape.program()
         self._idle_work: list[Work] = []
+        self._unrolled: dict[Keeps, Unrolled] = {}
 
         constant_part = dense_matrices(self.layout, self.program.constants)
         self.diffuse = diffuse_phase(constant_part, ~np.isnan(sample.values))
         self._check_identified()
         self.observed = observed_arrays(sample.values, constant_part, self.diffuse)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Machine code has no address in another process."""
+        return self.__dict__ | {"_idle_work": [], "_unrolled": {}}
 
     def _check_identified(self) -> None:
         if self.diffuse.too_faint is not None:
@@ -86,8 +93,25 @@ class StateSpace:
         (n, p), m = self.sample.values.shape, self.layout.drift.size
         return int(n * (p + 3) * (m + 2) ** 2 // 20)
 
-    def new_work(self) -> Work:
-        return new_work(self.layout, self.program.constants)
+    def known_values(self) -> Array:
+        """Each slot's value, or NaN if it depends on the point."""
+        values = self.program.constants.copy()
+        values[self.program.inputs] = values[self.program.steps[:, 1]] = np.nan
+        return values
+
+    def _code(self, keeps: Keeps, points: int) -> Unrolled:
+        """The two kinds round differently, so the choice must not depend on what has run before."""
+        expected = points if self.scope.task == "evaluate" else _POINTS_OF_A_FIT
+        if not worth_unrolling(self.layout, expected):
+            return LOOPS
+        if keeps not in self._unrolled:
+            self._unrolled[keeps] = unrolled_filter(self.layout, self.known_values(), keeps)
+        return self._unrolled[keeps]
+
+    def new_work(self, keeps: Keeps | None = None, points: int = 0) -> Work:
+        """With `keeps`, the filter is faster when it is given just that kind of `Record`."""
+        code = LOOPS if keeps is None else self._code(keeps, points)
+        return new_work(self.layout, self.program.constants, code)
 
     def _borrow_work(self) -> Work:
         """A search makes thousands of small calls, perhaps from several threads."""
@@ -98,7 +122,7 @@ class StateSpace:
 
     def loglike(self, points: Array) -> Array:
         out, points = np.empty(len(points)), np.array(points, float, order="C")
-        work = self._borrow_work()
+        work = self._borrow_work()._replace(unrolled=self._code("nothing", len(points)))
         kalman.loglikes(self.program, self.layout, self.observed, work, NO_RECORD, points, out)
         self._idle_work.append(work)
         return out
@@ -113,12 +137,14 @@ class StateSpace:
 
     def _read(self, points: Array, slots: list[int]) -> Array:
         out, points = np.empty((len(points), len(slots))), np.array(points, float, order="C")
-        tape.read_slots(self.program, points, self.new_work().values, np.array(slots, int), out)
+        work = self._borrow_work()
+        tape.read_slots(self.program, points, work.values, np.array(slots, int), out)
+        self._idle_work.append(work)
         return out
 
-    def batches(self, points: Array) -> Iterator[tuple[slice, Work]]:
+    def batches(self, points: Array, keeps: Keeps | None = None) -> Iterator[tuple[slice, Work]]:
         """Load eight points at a time, with their matrices and starting distribution."""
-        work, points = self.new_work(), np.array(points, float, order="C")
+        work, points = self.new_work(keeps, len(points)), np.array(points, float, order="C")
         for first in range(0, len(points), LANES):
             tape.load_points(self.program, points, first, work.values)
             set_start(self.layout, work)

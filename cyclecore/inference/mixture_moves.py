@@ -85,7 +85,7 @@ class MixtureMoves:
         out = np.empty((groups, CHAINS_PER_GROUP, draws, k))
 
         def advance_group(g: int) -> int:
-            parts = space.program, space.layout, space.observed, space.new_work()
+            parts = space.program, space.layout, space.observed, space.new_work("nothing")
             target = metropolis.Target(*parts, NO_RECORD, space.log_prior_slot)
             scratch = np.empty((LANES, k)), np.empty(k), *np.empty((2, q.weights.size))
             chains = metropolis.Chains(

@@ -27,7 +27,7 @@ def state_draws(
     layout, (n, p), m = space.layout, space.sample.values.shape, space.layout.drift.size
     record, states, scores = new_record(n, p, m), lane_zeros(n, m), lane_zeros(n, m)
     normals = lane_zeros(n, m + p)
-    for batch, work in space.batches(points):
+    for batch, work in space.batches(points, "means"):
         if rng is None:
             states[:] = 0.0
         else:

@@ -30,7 +30,7 @@ class Score:
         with_prior: bool = False,
     ) -> None:
         self._space, self._check, self._with_prior = space, check, with_prior
-        self._plan, self._work = _plan_for(space), space.new_work()
+        self._plan, self._work = _plan_for(space), space.new_work("covariances")
         (n, p), m = space.sample.values.shape, space.layout.drift.size
         packed = m * (m + 1) // 2
         self._record = new_record(n, p, m)._replace(cov=lane_zeros(n, packed).reshape(n, -1))

@@ -2,13 +2,14 @@
 
 Observations are taken one at a time, with the exact diffuse start of Koopman and Durbin (2000).
 The infinite part of the covariance does not depend on the parameters, so its gains arrive ready
-made in `Observed`.
+made in `Observed`. Heavy work hands the other dates to straight-line code from `unrolled.py`.
 """
 
 import math
 
+from cyclecore.kernels.assembly import call
 from cyclecore.kernels.jit import Array, inline, kernel
-from cyclecore.kernels.lanes import LANES, Rows, exponent, if_less, mantissa, rows, splat
+from cyclecore.kernels.lanes import LANES, Rows, exponent, if_less, mantissa, rows
 from cyclecore.kernels.layout import Layout, Observed, Record, Work
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.tape import Program, load_points
@@ -60,7 +61,12 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -
     Z, z_start, regressors = layout.loadings, layout.loading_start, layout.regressors
     y, diffuse_row, diffuse_gain = observed.y, observed.diffuse_row, observed.diffuse_gain
     (n, p), m = y.shape, T.shape[0]
-    recording = record.error.shape[0] > 0
+    recording, packed = record.error.shape[0] > 0, m * (m + 1) // 2
+    every_lane = recording and record.cov.shape[1] == packed * LANES
+    unrolled = work.unrolled.address != 0 and work.unrolled.keeps == int(recording) + int(
+        every_lane
+    )
+    unrolled &= every_lane or record.cov.shape[0] == 0
 
     reach = 0
     for i in range(m):
@@ -68,12 +74,20 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -
         a[i] = rows(work.start_mean)[i]
     for k in range(overflow.shape[0]):
         reach = max(reach, int(overflow[k, 1]) - int(overflow[k, 0]))
-    for i in range(m * (m + 1) // 2):
+    for i in range(packed):
         P[i] = rows(work.start_cov)[i]
     # The product of the variances is kept as mantissa and exponent: one logarithm, no overflow.
-    squares, product, doublings = splat(0.0), splat(1.0), splat(0.0)
+    sums = rows(work.sums)
+    sums[0], sums[1], sums[2] = 0.0, 1.0, 0.0
 
-    for t in range(n):
+    t = 0
+    while t < n:
+        end = observed.next_diffuse[t]
+        if unrolled and end > t:
+            state = work.values, work.unrolled.slots, work.mean, work.cov, work.sums
+            call(work.unrolled.address, (state, y, layout.noise, regressors, record, t, end))
+            t = end
+            continue
         for series in range(p):
             if math.isnan(y[t, series]):
                 continue
@@ -94,10 +108,9 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -
             first, row = 0, diffuse_row[t, series]
             if row < 0:
                 precision = 1.0 / F
-                squares = if_less(0.0, F, squares + v * v * precision, math.nan)
-                product *= F
-                doublings += exponent(product)
-                product = mantissa(product)
+                sums[0] = if_less(0.0, F, sums[0] + v * v * precision, math.nan)
+                sums[2] += exponent(sums[1] * F)
+                sums[1] = mantissa(sums[1] * F)
                 for i in range(m):
                     K = M[i] * precision
                     a[i] += K * v
@@ -120,8 +133,7 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -
         if recording:
             for i in range(m):
                 rows(record.mean)[t * m + i] = a[i]
-            packed = m * (m + 1) // 2
-            if record.cov.shape[1] == packed * LANES:
+            if every_lane:
                 for i in range(packed):
                     rows(record.cov)[t * packed + i] = P[i]
             elif record.cov.shape[0] > 0:
@@ -132,16 +144,19 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -
         for i in range(m):
             a[i] = next_a[i] + value[layout.drift[i]]
         propagate(T, overflow, at, value, P, M, next_P, reach)
-        P, next_P = next_P, P
+        if unrolled:  # it looks for P in `work.cov`
+            for i in range(packed):
+                P[i] = next_P[i]
+        else:
+            P, next_P = next_P, P
         for k in range(Q.shape[0]):
             P[at[Q[k, 0], Q[k, 1]]] += value[Q[k, 2]]
+        t += 1
 
-    out = work.loglike
-    rows(out)[1] = squares + doublings * math.log(2.0)
-    rows(out)[2] = product
     for lane in range(LANES):
-        loglike = observed.constant - 0.5 * (out[1, lane] + math.log(out[2, lane]))
-        out[0, lane] = loglike if math.isfinite(loglike) else -math.inf
+        log_product = math.log(work.sums[1, lane]) + work.sums[2, lane] * math.log(2.0)
+        loglike = observed.constant - 0.5 * (work.sums[0, lane] + log_product)
+        work.loglike[0, lane] = loglike if math.isfinite(loglike) else -math.inf
 
 
 @kernel

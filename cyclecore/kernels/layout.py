@@ -35,7 +35,19 @@ class Observed(NamedTuple):
     diffuse_row: Array  # (n, p): the row of `diffuse_gain` for a diffuse observation, else -1
     diffuse_gain: Array  # (diffuse observations, m): P∞ z / F∞
     diffuse_variance: Array  # (diffuse observations,): F∞
+    next_diffuse: Array  # (n,): the first date from each on with a diffuse observation, else n
     constant: float  # the part of the log-likelihood that no parameter changes
+
+
+class Unrolled(NamedTuple):
+    """Machine code for the filter's ordinary dates, valid in this process only."""
+
+    address: int  # 0 for none
+    slots: Array  # those that the code reads
+    keeps: int  # it fills none of a `Record` (0), all but `cov` (1), or `cov` in every lane too (2)
+
+
+LOOPS = Unrolled(0, np.zeros(0, np.uint32), 0)
 
 
 class Work(NamedTuple):
@@ -50,7 +62,9 @@ class Work(NamedTuple):
     spare_cov: Array
     column: Array
     squares: Array
+    sums: Array  # of v² / F; the product of F, as a mantissa; and that product's exponent
     loglike: Array
+    unrolled: Unrolled
 
 
 class Record(NamedTuple):
@@ -64,13 +78,13 @@ class Record(NamedTuple):
     cov: Array  # their finite covariance: (n, packed) for the first lane, (n, packed * 8) for all
 
 
-def new_work(layout: Layout, constants: Array) -> Work:
+def new_work(layout: Layout, constants: Array, unrolled: Unrolled = LOOPS) -> Work:
     m = layout.drift.size
     packed = m * (m + 1) // 2
     values = lane_zeros(constants.size)
     values[:] = constants[:, None]
-    sizes = (m, packed, m, packed, m, packed, m, 3 * layout.stationary.size**2, 3)
-    return Work(values, *map(lane_zeros, sizes))
+    sizes = (m, packed, m, packed, m, packed, m, 3 * layout.stationary.size**2, 3, 1)
+    return Work._make([values, *map(lane_zeros, sizes), unrolled])
 
 
 def new_record(n: int, p: int, m: int, *, covariances: bool = False) -> Record:
