@@ -1,4 +1,4 @@
-"""Run every benchmark, or the named ones: `python -m benchmarks likelihood`."""
+"""Run every benchmark, or the named ones: `python -m benchmarks table`."""
 
 import os
 import pkgutil
@@ -12,6 +12,9 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 
 def main() -> None:
+    if sys.argv[1:2] == ["table"]:
+        import_module("benchmarks.table").main(*sys.argv[2:])
+        return
     found = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
     known = [name for name in found if not name.startswith("_")]
     for name in sys.argv[1:] or known:

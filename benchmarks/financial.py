@@ -1,4 +1,4 @@
-"""Time to a converged financial-cycle posterior, beside 10,000 statsmodels likelihoods.
+"""Time and peak memory to a converged financial-cycle posterior, with up to six series.
 
 Each fit runs in a process of its own, so that its peak memory is its own. The paper's data come
 from CYCLECORE_REFERENCE_DATA; without it only the shipped example is timed.
@@ -11,14 +11,11 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import cyclecore as cc
-from benchmarks._timing import best_seconds, print_table
+from benchmarks._timing import print_table
 from tests import financial_data
-
-PEER_LIKELIHOODS, PEER_BATCH = 10_000, 20
 
 
 def _fit(model: cc.FinancialCycle, y: pd.DataFrame, seeds: range) -> dict:
@@ -42,36 +39,6 @@ def _fit(model: cc.FinancialCycle, y: pd.DataFrame, seeds: range) -> dict:
     }
 
 
-def _peer_seconds(model: cc.FinancialCycle, y: pd.DataFrame, params: pd.Series) -> float:
-    """The same matrices in statsmodels, by the faster of its two filters."""
-    from statsmodels.tsa.statespace.initialization import Initialization
-    from statsmodels.tsa.statespace.mlemodel import MLEModel
-
-    ours = model.decompose(y, params)
-    matrices, space = ours.smoothing.matrices, ours.smoothing.space
-    m, diffuse = len(matrices.T), int(matrices.diffuse.sum())
-    peers = []
-    for univariate in (False, True):
-        start = Initialization(m)
-        start.set((0, diffuse), "diffuse")
-        start.set((diffuse, m), "stationary")
-        peer = MLEModel(ours.sample.values.copy(), k_states=m, initialization=start)
-        peer["design"], peer["transition"] = matrices.Z[0], matrices.T
-        peer["obs_cov"] = np.stack([np.diag(row) for row in matrices.H], axis=-1)
-        peer["selection"], peer["state_cov"] = np.eye(m), matrices.Q
-        peer.ssm.filter_univariate = univariate
-        peers.append(peer.ssm)
-    spent = space.diffuse.variance
-    constant = space.observed.constant + 0.5 * (space.n_observations + spent.size) * np.log(
-        2 * np.pi
-    )
-    np.testing.assert_allclose(
-        ours.loglike, peers[0].loglike() + constant + 0.5 * np.log(spent).sum(), 1e-5
-    )
-    jobs = (lambda peer=peer: [peer.loglike() for _ in range(PEER_BATCH)] for peer in peers)
-    return min(best_seconds(*jobs, rounds=3)) * PEER_LIKELIHOODS / PEER_BATCH
-
-
 def _cases() -> dict[str, tuple[cc.FinancialCycle, pd.DataFrame, range]]:
     cases = {"Shipped example": (cc.FinancialCycle(), financial_data.shipped_example(), range(1))}
     if folder := os.environ.get("CYCLECORE_REFERENCE_DATA"):
@@ -84,6 +51,8 @@ def _cases() -> dict[str, tuple[cc.FinancialCycle, pd.DataFrame, range]]:
 
 
 def main() -> None:
+    from benchmarks._statsmodels import likelihood_seconds  # kept out of the fits' processes
+
     cases, fits = _cases(), {}
     for title, case in cases.items():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -91,18 +60,17 @@ def main() -> None:
     rows = []
     for title, fit in fits.items():
         seconds, summary = fit["seconds"].median(), fit["summary"]
-        peer = _peer_seconds(*cases[title][:2], fit["params"])
+        model, y, _ = cases[title]
+        peer = likelihood_seconds(model.decompose(y, fit["params"]).smoothing)
         rows.append(
             [
                 f"{title}, {len(fit['params'])} parameters",
                 f"{seconds:.1f}",
-                f"{peer:.1f}",
-                f"{seconds / peer:.2f}",
+                f"{seconds / peer:,.0f}",
                 f"{summary['r_hat'].max():.3f}",
                 f"{summary[['ess_bulk', 'ess_tail']].min(axis=None):,.0f}",
                 f"{fit['megabytes']:.0f}",
-                "ratio 1, 500 MB" if title == "US preset" else "",
             ]
         )
-    header = ["Fit", "Ours, s", "10,000 statsmodels likelihoods, s", "Ratio", "Largest R-hat"]
-    print_table([*header, "Least ESS", "Peak MB", "Target, at most"], rows)
+    header = ["Fit", "Ours, s", "As statsmodels likelihoods", "Largest R-hat"]
+    print_table([*header, "Least ESS", "Peak MB"], rows)

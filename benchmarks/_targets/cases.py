@@ -1,17 +1,14 @@
-"""Three sizes of model, each written once for our engine and once for statsmodels."""
+"""Three sizes of model, with the states that start diffuse first."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.statespace.initialization import Initialization
-from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import cyclecore as cc
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.matrices import dense_matrices
 from cyclecore.inference.parameters import Parameter, Scope
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
@@ -34,24 +31,6 @@ class Case:
 
     def space(self) -> StateSpace:
         return StateSpace(self, as_sample(self.data), Scope("evaluate", inputs=self._names()))
-
-
-class Peer(MLEModel):
-    """The same matrices in statsmodels, at its fastest: they are not even rebuilt for each call."""
-
-    def __init__(self, case: Case, *, univariate: bool) -> None:
-        space = case.space()
-        _, work = next(space.batches(case.point[None]))
-        matrices = dense_matrices(space.layout, work.values[:, 0])
-        m, diffuse = len(matrices.T), int(matrices.diffuse.sum())
-        start = Initialization(m)
-        start.set((0, diffuse), "diffuse")
-        start.set((diffuse, m), "stationary")
-        super().__init__(space.sample.values.copy(), k_states=m, initialization=start)
-        self["design"], self["obs_cov"] = matrices.Z[0], np.diag(matrices.H[0])
-        self["transition"], self["state_intercept"] = matrices.T, matrices.c
-        self["selection"], self["state_cov"] = np.eye(m), matrices.Q
-        self.ssm.filter_univariate = univariate
 
 
 def _trend_and_ar2(system: System, x: list) -> None:

@@ -1,0 +1,1 @@
+"""The library's rows of the table of targets."""
