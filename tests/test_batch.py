@@ -108,6 +108,27 @@ def test_a_monte_carlo_finds_the_sampling_error_of_theory():
     assert list(batch(fewer | {"seed": 1}).summary["phi1"]) != first_two
 
 
+def test_a_phase_just_short_of_the_period_counts_as_near_zero():
+    truth = {"period": 20, "rise": 6, "phase": 0, "noise_var": 0.01}
+    simulate = {"params": truth, "length": 100, "replications": 8}
+    done = batch({"model": "asymmetric", "period": 20, "simulate": simulate})
+    assert done.summary["phase"].max() > 19
+    assert done.cells.loc["phase", "rmse"] < 0.5
+
+
+def test_a_forgotten_logarithm_and_an_unconverged_run_are_noted():
+    brief = {"bayes": True, "chains": 2, "max_draws": 8}
+    done = batch({"model": "bn", "p": 1, "q": 0, "data": "us_gdp"} | brief)
+    assert "100 × log" in done.summary["notices"].item()
+    assert "1 not converged" in repr(done)
+
+
+def test_a_deep_pattern_passes_over_earlier_results():
+    batch(HP | {"data": "**/*.csv"}, out="out")
+    again = batch(HP | {"data": "**/*.csv"}, out="out")
+    assert again.reused == len(again.summary) == 3
+
+
 def test_failures_are_reported_and_do_not_stop_the_rest(panel, tmp_path, capsys):
     panel.loc["2005Q1", "AT"] = -1
     panel.loc[:"2018Q4", "BE"] = np.nan

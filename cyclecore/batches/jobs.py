@@ -73,13 +73,14 @@ class Outcome:
 def run_job(job: Job) -> Outcome:
     """Never raises for a bad series: that must not stop the others."""
     try:
-        result = job.recipe.start(job.frame(), threads=1).wait()
+        frame = job.frame()
+        result = job.recipe.start(frame, threads=1).wait()
         simulated, source = isinstance(job.data, Draw), job.labels.get("file", "Simulated")
         return Outcome(
             _measures(result, job.recipe),
             _params(result, job.data.cell.params if isinstance(job.data, Draw) else {}),
             {} if simulated else _cycle(result),
-            (*job.cautions, *result.notices),
+            (*job.cautions, *(() if simulated else job.recipe.advice(frame)), *result.notices),
             files=files_of(result, job.recipe, job.save, source, job.recipe.described()),
         )
     except InputError as error:

@@ -15,6 +15,7 @@ from typing import Any
 import pandas as pd
 
 from cyclecore.batches import sources
+from cyclecore.batches.folder import Folder
 from cyclecore.batches.jobs import Draw, Job, seed_from
 from cyclecore.batches.options import DATA, READER
 from cyclecore.batches.recipe import Recipe
@@ -151,6 +152,10 @@ def _matching(pattern: str, folder: Path) -> list[str]:
     # Path.glob takes no absolute pattern.
     found = glob.glob(str(whole), root_dir=folder, recursive=True)  # noqa: PTH207
     files = [Path(x) for x in found if (folder / x).is_file()]
+    if "**" in pattern:  # it would reach the results of the last run
+        files = [
+            x for x in files if x.name not in Folder(folder / x.parent).record().get("files", ())
+        ]
     if names := sorted(x.as_posix() for x in files if not x.name.startswith("~$")):  # Excel's lock
         return names
     raise InputError(f"No file matches {pattern!r} in {folder.resolve()}.")

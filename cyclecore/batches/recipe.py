@@ -9,6 +9,7 @@ import pandas as pd
 from cyclecore.batches.methods import Method, method_named
 from cyclecore.batches.options import ESTIMATING
 from cyclecore.batches.values import checked, did_you_mean
+from cyclecore.data.advice import suggest_transforms
 from cyclecore.data.sample import as_sample
 from cyclecore.errors import InputError, probability, whole_number
 from cyclecore.inference.decomposition import MOST_STEPS
@@ -124,6 +125,11 @@ class Recipe:
             model.form.read(self.settings.get("fixed", {}))
             for name in self.settings.get("bounds", {}):
                 model.form.check_name(name)
+
+    def advice(self, data: pd.DataFrame) -> list[str]:
+        """Sentences about series that look in need of another transform."""
+        logged = self.settings.get("transform", "none") != "none"
+        return suggest_transforms(data, self.method.needs, logged=logged)
 
     def described(self) -> dict[str, Any]:
         """The settings as numbers, text, lists and mappings."""

@@ -93,6 +93,8 @@ class Batch:
     def __repr__(self) -> str:
         status = self.summary["status"]
         counts = ", ".join(f"{count:,} {word}" for word, count in status.value_counts().items())
+        unconverged = sum(x.measures.get("converged") is False for x in self._outcomes.values())
+        counts += f"; {unconverged:,} not converged" * (unconverged > 0)
         kept = f" ({self.reused:,} kept from an earlier run)" * (self.reused > 0)
         return f"{len(status):,} job{'s' * (len(status) > 1)}: {counts}{kept}"
 
@@ -101,6 +103,10 @@ def _cell_table(cell: Sequence[tuple[str, Any]], members: list[tuple[Draw, Outco
     done = [outcome for _, outcome in members if not outcome.error]
     estimates = pd.DataFrame([outcome.params for outcome in done], dtype=float)
     true = pd.Series(members[0][0].cell.params, dtype=float).reindex(estimates.columns)
+    if "phase" in true.dropna():  # a phase goes round
+        half = true["period"] / 2
+        error = (estimates["phase"] - true["phase"] + half) % (2 * half) - half
+        estimates["phase"] = true["phase"] + error
     columns = {
         "true": true,
         "mean": estimates.mean(),

@@ -67,9 +67,8 @@ def _data(request: Request) -> tuple[pd.DataFrame, list[str]]:
             "cyclecore batch runs them all."
         )
     data = source.prepared(columns, settings)
-    logged = settings.get("transform", "none") != "none"
-    advice = cc.suggest_transforms(data, method.needs, logged=logged)
-    return data, [*map(_with_flags, source.cautions), *(f"{x} See --transform." for x in advice)]
+    advice = [f"{sentence} See --transform." for sentence in request.recipe.advice(data)]
+    return data, [*map(_with_flags, source.cautions), *advice]
 
 
 def _with_flags(question: Question) -> str:
