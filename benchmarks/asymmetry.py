@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -9,77 +10,87 @@ from scipy.optimize import least_squares
 import cyclecore as cc
 from benchmarks._timing import best_seconds, print_table
 from cyclecore.inference.run import thread_count
+from cyclecore.models.asymmetric.fourier import FourierEstimator
 from cyclecore.models.asymmetric.monte_carlo import fit_means
+from tests import artiach_tables
+from tests.twins.waves import fourier_form
 
 LENGTH = 900
 REPEATS = 20  # of the samples, for our side, so that its time is long enough to measure
 
 
-class FourierFit:
+class ScipyFit:
     """Equation 12 by `least_squares`. It is spared what it can be: the grid is computed once, and
     it works on one period's means."""
 
-    def __init__(self, period: int) -> None:
-        self.period, self.t = period, np.arange(1, period + 1)
-        self.frequencies = 2 * np.pi * np.arange(1, (period - 1) // 2 + 1) / period
+    def __init__(self, period: int, step: int | None) -> None:
+        self.period, self.t = period, np.arange(period)
         # Starts lie just off the whole numbers, where the form is 0/0.
-        self.starts = list(
-            itertools.product(np.linspace(1.001, period - 1.002, period - 1), self.t)
-        )
-        shapes = np.array([self.wave(rise, phase, 1) for rise, phase in self.starts])
+        self.starts = FourierEstimator(period, step).starts + 1e-4
+        shapes = np.array([fourier_form(self.t, *start, period) for start in self.starts])
         self.shapes = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
 
-    def wave(self, rise: float, phase: float, amplitude: float) -> np.ndarray:
-        fall, each = self.period - rise, self.frequencies
-        down, up = np.cos(np.pi / fall), np.cos(np.pi / rise)
-        sizes = (down - up) * np.sin(each) * np.cos(fall * each / 2)
-        sizes /= (np.cos(each) - down) * (np.cos(each) - up)
-        harmonics = np.sin(np.outer(fall / 2 - phase - self.t, each))
-        return 2 * amplitude / self.period * harmonics @ sizes
-
-    def rise(self, y: np.ndarray) -> float:
-        means = y.reshape(-1, self.period).mean(axis=0)
+    def rise(self, means: np.ndarray) -> float:
         start = [*self.starts[np.argmax(self.shapes @ means)], np.sqrt(2) * means.std()]
-        bounds = [1, -np.inf, 0], [self.period - 1, np.inf, np.inf]
-        return least_squares(lambda x: self.wave(*x) - means, start, bounds=bounds).x[0]
+        return least_squares(
+            lambda x: fourier_form(self.t, x[0], x[1], self.period, x[2]) - means, start
+        ).x[0]
 
 
-def our_rises(samples: np.ndarray, period: int) -> np.ndarray:
-    means = samples.reshape(len(samples), -1, period).mean(axis=1)
-    t, counts = np.arange(1.0, period + 1), np.full(period, LENGTH / period)
-    return fit_means(t, means, counts, float(period))[:, 0]
+def our_fit(estimator: str, period: int) -> Callable[[np.ndarray], np.ndarray]:
+    if estimator == "paper":
+        return FourierEstimator(period)
+    t, counts = np.arange(float(period)), np.full(period, LENGTH / period)
+    return lambda means: fit_means(t, means, counts, float(period))
 
 
-def compare(period: int) -> list[str]:
+def compare(estimator: str, period: int) -> list[str]:
     """Over the paper's rises, amplitudes and noise variances, three samples of each."""
-    rng, t = np.random.default_rng(0), np.arange(1, LENGTH + 1)
+    rng, t = np.random.default_rng(0), np.arange(period)
     rises = np.clip(np.arange(7) * period / 6, 1, period - 1)
-    samples = np.array(
+    means = np.array(
         [
             cc.AsymmetricWave(period, rise, amplitude, phase).values(t)
-            + rng.normal(0, np.sqrt(variance), LENGTH)
+            + rng.normal(0, np.sqrt(variance * period / LENGTH), period)
             for rise, amplitude, variance, phase in itertools.product(
                 rises, (1, 4), (1, 2.5), (0, period / 6, period / 2)
             )
         ]
     )
-    peer, many = FourierFit(period), np.tile(samples, (REPEATS, 1))
-    theirs, ours = best_seconds(
-        lambda: [peer.rise(y) for y in samples], lambda: our_rises(many, period), rounds=3
-    )
-    gap = np.median(np.abs(our_rises(samples, period) - [peer.rise(y) for y in samples]))
-    rates = len(many) / ours, len(samples) / theirs
+    # Beside our global search, scipy starts from the best of every whole rise and phase.
+    peer, fit = ScipyFit(period, 1 if estimator == "direct" else None), our_fit(estimator, period)
+    many = np.tile(means, (REPEATS, 1))
+    theirs, ours = best_seconds(lambda: [peer.rise(y) for y in means], lambda: fit(many), rounds=3)
+    gap = np.median(np.abs(fit(means)[:, 0] - [peer.rise(y) for y in means]))
+    rates = len(many) / ours, len(means) / theirs
     speeds = [f"{rate:,.0f}" for rate in rates]
-    return [str(period), *speeds, f"{rates[0] / rates[1]:.0f}x", f"{gap:.2g}"]
+    return [estimator, str(period), *speeds, f"{rates[0] / rates[1]:.0f}x", f"{gap:.2g}"]
+
+
+def whole_study(estimator: str) -> list[str]:
+    wall, cpu = time.perf_counter(), time.process_time()
+    study = cc.wave_monte_carlo(estimator=estimator, seed=0)
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    tables = artiach_tables.from_tables_1_and_2(study), artiach_tables.from_table_3(study)
+    agreeing = [f"{(x.abs().max(axis=1) < 4).sum()} of {len(x)}" for x in tables]
+    return [estimator, f"{wall:.0f}", f"{cpu:.0f}", str(study["unconverged"].sum()), *agreeing]
 
 
 def main() -> None:
-    header = ["Period", "Our fits a second", "scipy's", "Ratio", "Median gap in the rise"]
-    print_table(header, map(compare, (18, 90)))
-    wall, cpu = time.perf_counter(), time.process_time()
-    study = cc.wave_monte_carlo(seed=0)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(
-        f"\nThe paper's grid, {study['samples'].sum():,} samples: {wall:.0f} s on "
-        f"{thread_count(None)} threads ({cpu:.0f} CPU s); {study['unconverged'].sum()} unconverged."
+    estimators = "direct", "paper"
+    print_table(
+        ["Estimator", "Period", "Our fits a second", "scipy's", "Ratio", "Median gap in the rise"],
+        itertools.starmap(compare, itertools.product(estimators, (18, 90))),
+    )
+    print(f"\nThe paper's 1,008,000 samples on {thread_count(None)} threads:\n")
+    print_table(
+        [
+            "Estimator",
+            "Seconds",
+            "CPU seconds",
+            "Unconverged",
+            "Tables 1-2 agree",
+            "Table 3 agrees",
+        ],
+        map(whole_study, estimators),
     )

@@ -1,6 +1,4 @@
-"""The whole-series fit, its tests of symmetry, and the Monte Carlo."""
-
-import time
+"""The whole-series fit and its tests of symmetry."""
 
 import numpy as np
 import pandas as pd
@@ -157,9 +155,6 @@ def test_notices(y, gdp_to_2026):
         (lambda y: cc.AsymmetricCycle().fit(y.iloc[:5]), "at least 8"),
         (lambda y: cc.AsymmetricCycle().fit(0 * y), "constant"),
         (lambda y: cc.AsymmetricCycle().fit(np.inf * y), "finite"),
-        (lambda y: cc.wave_monte_carlo(lengths=20), "less than the period 90"),
-        (lambda y: cc.wave_monte_carlo(rise_shares=6), "shares of the period"),
-        (lambda y: cc.wave_monte_carlo(periods=[]), "empty"),
     ],
 )
 def test_bad_input(y, attempt, words):
@@ -197,64 +192,6 @@ def test_only_the_robust_test_keeps_its_size(persistence):
     nominal = pytest.approx(0.05, abs=3 * np.sqrt(0.05 * 0.95 / count))
     assert robust == nominal
     assert plain > 0.5 if persistence else plain == nominal
-
-
-def assert_within_monte_carlo_error(ours, paper, samples):
-    """Both are (bias, sd) from that many samples; allow four standard errors of the difference."""
-    error = paper[1] * np.sqrt(2 / samples)
-    assert ours[0] == pytest.approx(paper[0], abs=4 * error)
-    assert ours[1] == pytest.approx(paper[1], abs=4 * error / np.sqrt(2))
-
-
-@pytest.mark.parametrize(
-    ("cell", "share", "rise", "phase"),
-    [
-        ((18, 900, 4, 1), 1 / 3, (-0.0047, 0.1803), (0.0027, 0.0957)),
-        ((18, 900, 4, 1), 1 / 6, (0.0014, 0.1481), (-0.0011, 0.0784)),
-        ((18, 180, 1, 1), 1 / 2, (-0.0109, 1.9413), (0.0106, 1.0240)),
-        ((18, 180, 1, 2.5), 2 / 3, (-0.0462, 3.3666), (0.0282, 1.7691)),
-        ((90, 900, 1, 1), 1 / 3, (-0.0169, 3.6117), (0.0045, 1.9168)),
-        ((90, 2700, 4, 2.5), 5 / 6, (0.0109, 0.6338), (-0.0056, 0.3371)),
-    ],
-)
-def test_cells_of_tables_1_and_2(cell, share, rise, phase):
-    grid = dict(zip(["periods", "lengths", "amplitudes", "noise_vars"], cell, strict=True))
-    row = cc.wave_monte_carlo(**grid, rise_shares=share, seed=0).iloc[0]
-    assert (row["samples"], row["unconverged"]) == (6000, 0)
-    assert_within_monte_carlo_error(row[["rise_bias", "rise_sd"]].to_numpy(), rise, 6000)
-    assert_within_monte_carlo_error(row[["phase_bias", "phase_sd"]].to_numpy(), phase, 6000)
-
-
-def test_a_cell_of_table_3():
-    rows = cc.wave_monte_carlo(periods=90, lengths=900, amplitudes=4, noise_vars=1, seed=0)
-    bias = rows["amplitude_bias"]
-    sd = np.sqrt((rows["amplitude_sd"] ** 2).mean() + bias.var(ddof=0))
-    assert_within_monte_carlo_error((bias.mean(), sd), (0.0010, 0.0472), 42_000)
-
-
-@pytest.mark.parametrize(("period", "length"), [(18, 100), (12.7, 60)])
-def test_drawing_means_equals_fitting_whole_samples(period, length):
-    rng, t = np.random.default_rng(0), np.arange(1, length + 1)
-    x = piecewise_wave(t, period / 3, 0, period, 4)
-    fits = [cc.AsymmetricCycle(period).fit(x + rng.normal(size=length)) for _ in range(300)]
-    errors = np.array([fit.wave.rise for fit in fits]) - period / 3
-    grid = {"amplitudes": 4, "noise_vars": 1, "rise_shares": 1 / 3, "phase_shares": 0}
-    row = cc.wave_monte_carlo(periods=period, lengths=length, **grid, seed=0).iloc[0]
-    ours = row[["rise_bias", "rise_sd"]].to_numpy()
-    assert_within_monte_carlo_error(ours, (errors.mean(), errors.std()), 2 / (1 / 300 + 1 / 1000))
-
-
-def test_a_seed_fixes_the_study_whatever_the_threads():
-    one, two = (cc.wave_monte_carlo(periods=9, replications=3, seed=5, threads=n) for n in (1, 2))
-    pd.testing.assert_frame_equal(one, two)
-
-
-def test_a_stopped_study_keeps_its_finished_rows():
-    run = cc.wave_monte_carlo(seed=0, wait=False)
-    while run.snapshot().fraction == 0 and not run.snapshot().done:
-        time.sleep(0.01)
-    run.stop()
-    assert 0 < len(run.wait(30)) < 168
 
 
 def test_a_fit_carries_the_model_and_options_that_rebuild_it():

@@ -52,7 +52,7 @@ def _wave(t: Vector, x: Array) -> tuple[Vector, Vector, Vector, Vector, Vector]:
 
 
 @inline
-def _total(sums: Array, row: int) -> float:
+def lane_total(sums: Array, row: int) -> float:
     total = 0.0
     for lane in range(LANES):
         total += sums[row, lane]
@@ -89,8 +89,8 @@ def _expand(points: Array, x: Array, scratch: Array, out: Array) -> float:
                 sums[j * SIZE + k] += pull * rho * bend
     for j in range(SIZE + 2):
         for k in range(min(j + 1, SIZE)):
-            out[j, k] = _total(scratch, j * SIZE + k)
-    return _total(scratch, _SUMS)
+            out[j, k] = lane_total(scratch, j * SIZE + k)
+    return lane_total(scratch, _SUMS)
 
 
 @kernel
@@ -213,7 +213,7 @@ def score_shapes(points: Array, shapes: Array) -> Array:
     scores, total, sums = np.zeros(len(shapes)), points[WEIGHT].sum(), np.empty((3, LANES))
     for row, x in enumerate(shapes):
         _moments(points, x, sums)
-        first, second, cross = _total(sums, 0), _total(sums, 1), _total(sums, 2)
+        first, second, cross = lane_total(sums, 0), lane_total(sums, 1), lane_total(sums, 2)
         spread = max(second - first * first / total, 1e-9 * total)
         x[AMPLITUDE] = cross / spread
         x[MEAN] = -x[AMPLITUDE] * first / total

@@ -1,9 +1,11 @@
 """The estimator's bias and spread on simulated samples (Artiach 2011, section 6)."""
 
 import itertools
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,12 +17,15 @@ from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import AMPLITUDE, PHASE, RISE
 from cyclecore.kernels.wave_search import CONVERGED, search
 from cyclecore.models.asymmetric.estimation import Problem, bins_for
+from cyclecore.models.asymmetric.fourier import FourierEstimator
 from cyclecore.models.asymmetric.wave import AsymmetricWave, checked_period
 
 Grid = float | Iterable[float]
 
 _FEWEST_BINS = 36
 _BATCH = 250
+MOST_CELLS = 10_000
+MOST_SAMPLES_IN_A_CELL = 2_000_000
 
 
 class _Cell(NamedTuple):
@@ -39,6 +44,7 @@ def fit_means(t: Array, means: Array, counts: Array, period: float) -> Array:
 
 def _simulate(
     cell: _Cell,
+    estimator: str,
     phases: list[float],
     replications: int,
     rng: np.random.Generator,
@@ -48,11 +54,14 @@ def _simulate(
     period = cell.period
     t, counts = np.unique(np.arange(1.0, cell.length + 1) % period, return_counts=True)
     spread, batches = np.sqrt(cell.noise_var / counts) / cell.amplitude, []
+    fit: Callable[[Array], Array] = partial(fit_means, t, counts=1.0 * counts, period=period)
+    if estimator == "paper":
+        fit = FourierEstimator(int(period))
     for share, done in itertools.product(phases, range(0, replications, _BATCH)):
         progress.check()
         signal = AsymmetricWave(period, cell.rise, 1.0, share * period).values(t)
         noise = spread * rng.standard_normal((min(_BATCH, replications - done), len(t)))
-        batches.append(fit_means(t, signal + noise, counts.astype(float), period))
+        batches.append(fit(signal + noise))
         batches[-1][:, PHASE] -= share * period
     fits = np.vstack(batches)
     errors = {
@@ -60,10 +69,25 @@ def _simulate(
         "phase": (fits[:, PHASE] + period / 2) % period - period / 2,
         "amplitude": (fits[:, AMPLITUDE] - 1) * cell.amplitude,
     }
-    row: dict[str, float] = {"samples": len(fits), "unconverged": sum(fits[:, CONVERGED] == 0)}
+    row: dict[str, float] = {"samples": len(fits), "unconverged": np.sum(fits[:, CONVERGED] == 0)}
     for name, error in errors.items():
         row |= {f"{name}_bias": error.mean(), f"{name}_sd": error.std()}
+    # The estimates are far from normal at steep stages, so an sd's error needs the fourth moment.
+    for name, error in errors.items():
+        sd, root = error.std(), np.sqrt(error.size)
+        row[f"{name}_bias_error"] = sd / root
+        row[f"{name}_sd_error"] = ((error - error.mean()) ** 2).std() / (2 * sd * root) if sd else 0
     return row
+
+
+def _check(cell: _Cell, estimator: str) -> None:
+    if cell.length < cell.period:
+        raise InputError(f"A length of {cell.length} is less than the period {cell.period:g}.")
+    if estimator == "paper" and (cell.period % 1 or cell.length % cell.period or cell.period < 5):
+        raise InputError(
+            "The paper's estimator needs a whole period of 5 or more, and a length that is a "
+            f"multiple of it, not {cell.period:g} and {cell.length}."
+        )
 
 
 def _axis(name: str, values: Grid) -> list[float]:
@@ -89,6 +113,7 @@ def wave_monte_carlo(
     rise_shares: Grid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 1),
     phase_shares: Grid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6),
     replications: int = 1000,
+    estimator: Literal["direct", "paper"] = "direct",
     seed: int | None = None,
     threads: int | None = None,
     wait: bool = True,
@@ -96,35 +121,40 @@ def wave_monte_carlo(
     """Fit waves of known period in Gaussian white noise, over every combination of the values.
 
     The defaults are the paper's 1,008,000 samples. Rise shares of 0 and 1 mean a stage of one step.
-    Each row pools the phases, and gives the bias and sd of the rise, phase and amplitude.
+    Each row pools the phases, and gives the bias and sd of the rise, phase and amplitude, then
+    their Monte Carlo standard errors. The "direct" estimator is `AsymmetricCycle`'s; "paper" fits
+    the wave's Fourier form from the best point of a grid, and reproduces the paper's tables.
     With `wait=False` it returns a Run, which keeps the finished rows if it is stopped.
     """
-    grid = itertools.product(
+    if estimator not in ("direct", "paper"):
+        raise InputError(f"estimator must be 'direct' or 'paper', not {estimator!r}.")
+    axes = (
         [checked_period(x) for x in _axis("periods", periods)],
         [whole_number("lengths", x, 5, MOST_DATES) for x in _axis("lengths", lengths)],
         [positive_number("amplitudes", x) for x in _axis("amplitudes", amplitudes)],
         [positive_number("noise_vars", x) for x in _axis("noise_vars", noise_vars)],
         _shares("rise_shares", rise_shares),
     )
+    if (size := math.prod(map(len, axes))) > MOST_CELLS:
+        raise InputError(f"The grid has {size:,} cells; the limit is {MOST_CELLS:,}.")
     cells = list(
         dict.fromkeys(
             _Cell(
                 period, length, amplitude, noise, min(max(round(share * period, 9), 1), period - 1)
             )
-            for period, length, amplitude, noise, share in grid
+            for period, length, amplitude, noise, share in itertools.product(*axes)
         )
     )
     for cell in cells:
-        if cell.length < cell.period:
-            raise InputError(f"A length of {cell.length} is less than the period {cell.period:g}.")
+        _check(cell, estimator)
     phases, workers = _shares("phase_shares", phase_shares), thread_count(threads)
-    count = whole_number("replications", replications, 2, 10**7)
+    count = whole_number("replications", replications, 2, MOST_SAMPLES_IN_A_CELL // len(phases))
     entropy = None if seed is None else whole_number("seed", seed, 0, 2**63)
     generators = np.random.default_rng(entropy).spawn(len(cells))
 
     def work(progress: Progress[pd.DataFrame]) -> pd.DataFrame:
         def simulate(cell: _Cell, rng: np.random.Generator) -> dict[str, float]:
-            return cell._asdict() | _simulate(cell, phases, count, rng, progress)
+            return cell._asdict() | _simulate(cell, estimator, phases, count, rng, progress)
 
         rows = []
         with ThreadPoolExecutor(workers, "cyclecore-run") as pool:
