@@ -4,6 +4,8 @@ import pandas as pd
 
 import cyclecore as cc
 
+# Credit's early noise variance between the US posterior's two modes, near 0.3 and 4.5.
+US_VALLEY = 1.15
 SIX_SERIES_MODEL = cc.FinancialCycle(
     financial_signs={"house_price": 1, "earnings": -1},
     business_signs={"house_price": 1, "earnings": 1},

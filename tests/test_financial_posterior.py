@@ -7,7 +7,11 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import cyclecore as cc
+from cyclecore.data.sample import as_sample
+from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.parameters import Scope
 from tests import financial_data
+from tests.twins import luginbuhl
 
 # Mean and sd by importance sampling on the same data, computed apart from this library.
 US_POSTERIOR = {
@@ -61,7 +65,7 @@ def assert_matches(posterior, names):
 def test_the_us_preset_and_its_two_modes(reference_data):
     """The reference figures, like the paper's, describe the mode with little early noise."""
     y, model = financial_data.credit_and_houses(reference_data, "us"), cc.presets.luginbuhl("us")
-    noise, valley = "early_noise_var[credit]", 1.15  # midway, in logs, from 0.3 to 4.5
+    noise, valley = "early_noise_var[credit]", financial_data.US_VALLEY
     quiet = model.sample(y, seed=1, max_draws=3000, bounds={noise: (None, valley)})
     assert_converged(quiet)
     assert_matches(quiet, US_POSTERIOR | US_VARIANCES)
@@ -77,6 +81,30 @@ def test_the_us_preset_and_its_two_modes(reference_data):
     assert 0.005 < weight < 0.1
     counted = (whole.draws[noise] < valley).mean()
     assert counted == pytest.approx(weight, abs=4 * np.sqrt(weight / 400))
+
+
+def test_the_us_preset_has_the_density_that_statsmodels_and_scipy_give(reference_data):
+    """Across both modes and the valley, so that neither mode nor its weight can be ours alone."""
+    y, model = financial_data.credit_and_houses(reference_data, "us"), cc.presets.luginbuhl("us")
+    space, rng = (
+        StateSpace(model, as_sample(y), Scope("sample", priors=model.priors)),
+        np.random.default_rng(0),
+    )
+    free, peer, gaps = space.scope.free, luginbuhl.Likelihood(y), []
+    for noise in np.geomspace(0.1, 10, 12):
+        values = {
+            each.parameter.name: each.coordinate.to_value(each.coordinate.at_share(rng.random()))
+            for each in free
+        }
+        values["early_noise_var[credit]"] = noise
+        point = np.array(
+            [[each.coordinate.from_value(values[each.parameter.name]) for each in free]]
+        )
+        above, below = (space.quantities(point + step) for step in (1e-6, -1e-6))
+        jacobian = sum(np.log(abs(above[name] - below[name])[0] / 2e-6) for name in luginbuhl.NAMES)
+        ours = space.loglike(point)[0] + space.log_prior(point)[0] - jacobian
+        gaps.append(ours - peer(values) - luginbuhl.log_prior(values))
+    assert np.ptp(gaps) < 1e-3
 
 
 def test_the_dutch_preset(reference_data):
