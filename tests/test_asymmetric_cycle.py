@@ -117,25 +117,14 @@ def test_gaps_and_missing_rows(y):
     assert_allclose(cc.AsymmetricCycle().fit(cut).params, fit.params)
 
 
-def test_later_data_leave_one_sided_values_alone(y):
-    short, long = (cc.AsymmetricCycle().decompose(x, TRUTH).filtered for x in (y.iloc[:-8], y))
-    assert_allclose(short, long.iloc[:-8])
-
-
 def test_notices(y, gdp_to_2026):
     def said(fit):
         return " ".join(fit.notices)
 
     assert cc.AsymmetricCycle().fit(y).notices == []
-    assert "count observations" in said(cc.AsymmetricCycle().fit(y.to_numpy()))
-    bounded = cc.AsymmetricCycle(period_bounds=(10, 18)).fit(y)
-    assert "period is on its bound at 18 quarters" in said(bounded)
-    assert np.isnan(bounded.std_errors["period"]) and bounded.std_errors["rise"] > 0
     sawtooth = cc.AsymmetricCycle(12).fit(np.arange(120) % 12)
     assert sawtooth.params["rise"] == 11 and "rise is on its bound" in said(sawtooth)
     assert sawtooth.symmetry_test()["p_value"].isna().all()
-    twins = np.cos(2 * np.pi * np.arange(210) / 14) + np.cos(2 * np.pi * np.arange(210) / 10)
-    assert "fits almost as well" in said(cc.AsymmetricCycle().fit(twins))
     trending = said(cc.AsymmetricCycle().fit(gdp_to_2026))
     assert "Remove the trend" in trending and "2020Q2" in trending
 

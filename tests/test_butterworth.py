@@ -202,3 +202,34 @@ def test_a_table_of_parameters_gives_each_rows_likelihood(gdp):
     assert_allclose(
         model.loglike(gdp, table), [model.loglike(gdp, row) for _, row in table.iterrows()]
     )
+
+
+@pytest.mark.parametrize(("order", "empty"), [(1, 200), (2, 200), (3, 200), (4, 60)])
+def test_a_long_empty_start_changes_nothing(gdp, order, empty):
+    model, params = cc.Butterworth(order, 2), PARAMS | {"trend_var": 40.0 ** (1 - order)}
+    padded = gdp.where(np.arange(len(gdp)) >= empty)
+    late, whole = model.decompose(gdp.iloc[empty:], params), model.decompose(padded, params)
+    assert whole.loglike == pytest.approx(late.loglike, rel=1e-8)
+    for name in ("cycle", "trend"):
+        assert_allclose(whole.bands(name).iloc[empty:], late.bands(name), rtol=1e-6, atol=1e-6)
+
+
+def test_an_empty_start_too_long_for_the_trends_order_is_refused_by_date(gdp):
+    with pytest.raises(cc.InputError, match="starts only in 1997Q1"):
+        cc.Butterworth(4, 2).decompose(gdp.where(gdp.index >= "1997Q1"), PARAMS)
+
+
+def test_values_that_cost_the_filter_its_digits_say_so(gdp):
+    result = cc.Butterworth(2, 6).decompose(gdp, PARAMS | {"damping": 0.97})
+    assert any("rounding" in notice for notice in result.notices)
+
+
+@pytest.mark.parametrize(
+    "model", [cc.Butterworth(2, 2), cc.Butterworth(1, 3, balanced=True), cc.Butterworth(4, 8)]
+)
+@pytest.mark.parametrize("period", [5, 24, 100])
+def test_a_sine_wave_shrinks_by_the_gain(model, period):
+    wave = np.sin(2 * np.pi * np.arange(6000) / period)
+    result, middle = model.decompose(wave, PARAMS | {"damping": 0.4}), slice(2900, 3100)
+    for name, gain in result.gain(period).iloc[0].items():
+        assert_allclose(result.components[name][middle], gain * wave[middle], atol=1e-6)

@@ -7,25 +7,11 @@ from statsmodels.tsa.filters.cf_filter import cffilter
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import cyclecore as cc
+from tests.pitfall_methods import FILTERS
 
-
-def one_sided_hp(y):
-    return cc.hp(y, one_sided=True)
-
-
-def random_walk_hamilton(y):
-    return cc.hamilton(y, random_walk=True)
-
-
-REAL_TIME = [
-    cc.hp,
-    one_sided_hp,
-    cc.christiano_fitzgerald,
-    cc.hamilton,
-    random_walk_hamilton,
-    cc.bn_filter,
-]
-every_filter = pytest.mark.parametrize("method", [*REAL_TIME, cc.baxter_king])
+every_filter = pytest.mark.parametrize(
+    "method", [x.estimate for x in FILTERS], ids=map(str, FILTERS)
+)
 
 
 def reference(folder, name):
@@ -66,7 +52,7 @@ def test_hamilton_matches_matlab(reference_data):
     table = reference(reference_data, "ref_hamilton_employment.csv")
     y = cc.log100(table["employment"])
     assert_allclose(cc.hamilton(y).components["cycle"], table["hamilton_cycle"], atol=1e-6)
-    walk = random_walk_hamilton(y).components["cycle"]
+    walk = cc.hamilton(y, random_walk=True).components["cycle"]
     assert_allclose(walk, table["hamilton_cycle_rw"], atol=1e-6)
 
 
@@ -78,55 +64,6 @@ def test_bn_filter_matches_its_authors_code(reference_data):
     bands = result.bands(level=0.95)
     assert_allclose(bands["sd"], 0.6757, atol=5e-5)
     assert_allclose(bands["upper"] - bands["mean"], 1.96 * 0.6757, atol=2e-4)
-
-
-def test_defaults_follow_the_frequency(gdp):
-    monthly, annual = cc.example("us_unemployment"), gdp.groupby(gdp.index.asfreq("Y")).mean()
-    assert cc.hp(gdp).cutoff == pytest.approx(39.7, abs=0.05)
-    assert cc.hp(annual).smoothing == 6.25
-    assert "129,600" in repr(cc.hp(monthly))
-    assert "119.2 months" in repr(cc.hp(monthly))
-    assert list(cc.baxter_king(monthly).params) == [18, 96, 36]
-    assert list(cc.baxter_king(annual).params) == [2, 8, 3]
-    assert list(cc.christiano_fitzgerald(monthly).params) == [18, 96]
-    assert list(cc.hamilton(monthly).params) == [24, 12]
-    assert cc.bn_filter(monthly).lags == 36
-
-
-@pytest.mark.parametrize("method", REAL_TIME)
-def test_filtered_values_are_the_end_points_of_cut_samples(method, gdp):
-    y = cc.exclude(gdp, "1980Q2:1980Q3")
-    filtered = method(y).filtered
-    for date in ("1960Q1", "1980Q4", "2008Q4", "2019Q4"):
-        cut = method(y[:date])
-        assert_allclose(filtered.loc[date], cut.components.iloc[-1], atol=1e-7)
-        assert_allclose(filtered[:date], cut.filtered, atol=1e-7)
-
-
-def test_baxter_king_has_no_one_sided_values(gdp):
-    assert cc.baxter_king(gdp).filtered.isna().all(axis=None)
-
-
-@every_filter
-@pytest.mark.parametrize("period", [4.7, 13.0, 24.0, 50.0])
-def test_a_wave_shrinks_by_the_gain(method, period):
-    # A random walk under the wave keeps the estimated filters from simply forecasting it.
-    angle = 2 * np.pi * np.arange(4000) / period
-    walk = np.random.default_rng(0).normal(size=angle.size).cumsum()
-    result, without = method(walk + 1e-4 * np.sin(angle)), method(walk)
-    middle, waves = slice(1000, 3000), np.column_stack([np.sin(angle), np.cos(angle)])
-    for name, gain in result.gain(period).iloc[0].items():
-        effect = (result.components[name] - without.components[name]).to_numpy() / 1e-4
-        amplitude = np.hypot(*np.linalg.lstsq(waves[middle], effect[middle])[0])
-        assert amplitude == pytest.approx(gain, abs=0.01)
-
-
-@every_filter
-def test_units_and_level_do_not_change_the_cycle(method, gdp):
-    cycle = method(gdp).components["cycle"]
-    for scale in (1e-6, 1e6):
-        assert_allclose(method(gdp * scale).components["cycle"] / scale, cycle, atol=1e-7)
-    assert_allclose(method(gdp + 1e6).components["cycle"], cycle, atol=1e-6)
 
 
 @every_filter
@@ -144,22 +81,6 @@ def test_empty_ends_change_nothing_between_them(method, gdp):
     padded = method(gdp.reindex(pd.period_range("1944Q1", "2020Q1", freq="Q")))
     assert_allclose(padded.components.loc[gdp.index], method(gdp).components, atol=1e-7)
     assert any("1944Q1" in notice for notice in padded.notices)
-
-
-@every_filter
-@pytest.mark.parametrize(
-    ("y", "words"),
-    [
-        (np.ones(80), "constant"),
-        (np.arange(5.0), "at least"),
-        (np.full(80, np.nan), "0 observations"),
-        ([*range(80), np.inf], "finite"),
-        (["a"] * 80, "finite"),
-    ],
-)
-def test_nothing_to_filter(method, y, words):
-    with pytest.raises(cc.InputError, match=words):
-        method(y)
 
 
 @every_filter

@@ -187,12 +187,6 @@ def test_gaps_missing_rows_and_late_starts_leave_every_date_finite(y, params):
     assert result.forecast(3, series="residential_investment").index[0] == y.index[-1] + 1
 
 
-def test_one_sided_values_do_not_look_ahead(y, params):
-    whole, cut = MODEL.decompose(y, params), MODEL.decompose(y[:-8], params)
-    assert_allclose(whole.filtered[:-8], cut.filtered, atol=1e-7)
-    assert_allclose(cut.filtered.iloc[-1], cut.components.iloc[-1], atol=1e-7)
-
-
 def test_components_add_up_and_rank_one_means_one_cycle(y, params):
     parts = MODEL.decompose(y, params).components
     for name in y:
@@ -256,16 +250,7 @@ def test_bad_settings_are_named(y, options, words):
         cc.FinancialCycle(**options).sample(y)
 
 
-def test_bad_data_are_named(y):
-    for data, words in [
-        (y[:5], "5 observations"),
-        (y.assign(flat=1.0), "'flat' is constant"),
-        (y.assign(empty=np.nan), "'empty' has 0"),
-        (y.assign(big=np.inf), "finite numbers"),
-        (cc.example("us_employment_sectors"), "at most 10 series"),
-    ]:
-        with pytest.raises(cc.InputError, match=words):
-            MODEL.sample(data)
+def test_a_preset_names_what_it_lacks(y):
     with pytest.raises(cc.InputError, match="names 'credit'"):
         cc.presets.luginbuhl().sample(y)
     with pytest.raises(cc.InputError, match="'us' or 'nl'"):

@@ -187,45 +187,21 @@ def test_separate_shocks_keep_the_likelihood_smooth_on_long_series():
     assert nudged == pytest.approx(model.loglike(y, SEPARATE), abs=0.01)
 
 
-@pytest.mark.parametrize("case", ["single", "separate"])
-def test_one_sided_values_ignore_later_data(case):
-    model, params = CASES[case]
+def test_a_longer_lattice_leaves_one_sided_values_alone():
+    model, params = CASES["separate"]
     y = model.simulate(params, 48, seed=1)
     whole, cut = (model.decompose(part, params).filtered for part in (y, y[:40]))
     np.testing.assert_allclose(whole[:40], cut, atol=1e-6)
 
 
-def test_gaps_are_bridged_or_refused_by_date():
-    y = cc.MultiFrequency().simulate(SINGLE, quarters(40), seed=1)
-    gappy = y.drop(pd.Period("2004Q2"))
-    gappy.iloc[[0, -1]] = np.nan
-    with pytest.raises(cc.InputError, match=r"missing at 2004Q2.*separate shocks"):
-        cc.MultiFrequency().decompose(gappy, SINGLE)
-    trimmed = cc.MultiFrequency().decompose(gappy[:"2004Q1"], SINGLE).components
-    assert str(trimmed.index[0]) == "2000Q2"
-    for model, params in (CASES["separate"], CASES["deterministic"]):
-        result = model.decompose(gappy, params)
-        assert result.components.index.equals(y.index)
-        assert np.isfinite([result.components, result.filtered]).all()
-
-
-def test_notices_name_a_trend_an_outlier_and_missing_dates(gdp_to_2026):
-    model = CASES["deterministic"][0]
-    assert "has a trend" in " ".join(model.decompose(gdp_to_2026, WAVES).notices)
-    assert "2020Q2" in " ".join(model.decompose(gdp_to_2026.diff(), WAVES).notices)
-    assert "no dates" in model.decompose(np.sin(np.arange(30)), WAVES).notices[0]
+def test_a_trend_is_named(gdp):
+    assert "has a trend" in " ".join(CASES["deterministic"][0].decompose(gdp, WAVES).notices)
 
 
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda m, y: m.sample(0 * y + 1), "constant"),
-        (lambda m, y: m.sample(y[:5]), "at least 12"),
         (lambda m, y: m.sample(y[:12]), "too few"),
-        (lambda m, y: m.sample(y * np.nan), "0 observations"),
-        (lambda m, y: m.sample(y.replace(y[3], np.inf)), "finite"),
-        (lambda m, y: m.sample(["a"] * 20), "finite"),
-        (lambda m, y: cc.MultiFrequency(mean_degree=1).sample(np.arange(30.0)), "all trend"),
         (lambda m, y: m.sample(y, fixed={"damping": 1}), "no parameter 'damping'"),
         (lambda m, y: m.sample(y, bounds={"frequency1": (4, 5)}), "no weight"),
         (lambda m, y: m.loglike(y, WAVES), "alpha_amplitude needs a value"),
@@ -237,7 +213,6 @@ def test_notices_name_a_trend_an_outlier_and_missing_dates(gdp_to_2026):
         (lambda m, y: cc.MultiFrequency(shocks="two"), "shocks must be"),
         (lambda m, y: cc.MultiFrequency(periods=(12, 12)), "must differ"),
         (lambda m, y: cc.MultiFrequency(priors={"phase_sd": cc.priors.Gamma(1, 1)}), "phase_sd"),
-        (lambda m, y: cc.MultiFrequency(shocks="separate").sample(np.resize(y, 5000)), "too many"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(call, words):

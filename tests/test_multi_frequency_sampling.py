@@ -1,7 +1,5 @@
 """The multi-frequency samplers. benchmarks/multi_frequency_calibration.py has the long studies."""
 
-import time
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -142,18 +140,6 @@ def test_a_seed_fixes_the_draws_and_overlapping_priors_keep_their_order(shocks):
     assert (first.draws["frequency1"] > first.draws["frequency2"]).all()
     assert first.notices[0].startswith("Not converged")
     assert np.isfinite(first.forecast(4, component="cycle2")).all(axis=None)
-
-
-def test_stopping_keeps_the_draws():
-    model = cc.MultiFrequency()
-    run = model.start(model.simulate(SINGLE, 48, seed=1), seed=1, ess=10**6)
-    while run.snapshot().result is None:
-        assert not run.snapshot().done
-        time.sleep(0.01)
-    run.stop()
-    posterior = run.wait(20)
-    assert not posterior.converged
-    assert np.isfinite(posterior.components).all(axis=None)
 
 
 def test_modes_of_known_densities():

@@ -171,12 +171,6 @@ def test_ragged_starts_gaps_and_a_missing_row(panel, fit):
     assert str(gappy.forecast(2, series="s3").index[-1]) == "1980Q2"
 
 
-def test_one_sided_values_do_not_look_ahead(panel, fit):
-    cut = PAPER.decompose(panel[:-8], fit.params)
-    np.testing.assert_allclose(cut.filtered["cycle"], fit.filtered["cycle"][:-8], atol=1e-9)
-    assert cut.components["cycle"].iloc[-1] == pytest.approx(fit.filtered["cycle"].iloc[-9])
-
-
 def test_the_pandemic_is_flagged_once(employment):
     notices = PAPER.fit(employment["1990":].iloc[:, :5], starts=1).notices
     (outliers,) = (notice for notice in notices if notice.startswith("Outlier"))
@@ -202,12 +196,6 @@ def test_the_papers_cycle_keeps_its_length_in_years(panel, frequency, per_year):
     params = cc.presets.pelagatti().fit(table, starts=1).params
     assert params["period"] == pytest.approx(np.pi * per_year)
     assert params["damping"] ** per_year == pytest.approx(0.7**4)
-
-
-def test_an_array_works_in_observations_and_says_so(panel, fit):
-    bare = PAPER.fit(panel.to_numpy(), starts=1)
-    assert bare.loglike == pytest.approx(fit.loglike)
-    assert "no dates" in " ".join(bare.notices)
 
 
 def test_values_can_be_held_or_bounded(panel):
@@ -252,11 +240,6 @@ def test_the_posterior_agrees_with_maximum_likelihood(panel):
     ("spoil", "words"),
     [
         (lambda x: x["s0"], "at least two series"),
-        (lambda x: x.assign(s1=1.0), "'s1' is constant"),
-        (lambda x: x.assign(s1=np.nan), "'s1' has 0 observations"),
-        (lambda x: x.assign(s1=np.inf), "finite numbers"),
-        (lambda x: x.assign(s1="text"), "finite numbers"),
-        (lambda x: x[:5], "at least 12"),
         (lambda x: x.assign(s3=3 - 100 * x["s1"]), "'s3' repeats 's1'"),
         (lambda x: x.assign(s2=0.1 * np.arange(len(x))), "'s2' is an exact straight line"),
     ],

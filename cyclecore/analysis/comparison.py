@@ -77,7 +77,12 @@ class Comparison:
 
     @property
     def notices(self) -> list[str]:
-        notices = [f"{name}: {x}" for name, result in self.results.items() for x in result.notices]
+        """A warning that several methods give stands once, after all their names."""
+        givers: dict[str, list[str]] = {}
+        for name, result in self.results.items():
+            for notice in result.notices:
+                givers.setdefault(notice, []).append(name)
+        notices = [f"{', '.join(names)}: {notice}" for notice, names in givers.items()]
         if len({result.sample.per_year for result in self.results.values()}) > 1:
             notices.append("The frequencies differ, so the cycles are averaged to the lowest.")
         return notices

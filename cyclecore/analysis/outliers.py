@@ -3,26 +3,44 @@
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import Data, as_sample
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample
 from cyclecore.errors import positive_number
 
+_THRESHOLD = 7.0
+_MOST_NAMED = 4
 
-def outliers(y: Data, threshold: float = 7.0) -> pd.Series:
+
+def outliers(y: Data, threshold: float = _THRESHOLD) -> pd.Series:
     """The size of each extreme change, in robust standard deviations, by date.
 
     Changes are measured from the usual change in that season, against the median absolute one.
     """
     sample = as_sample(y, single=True, fewest=4)
-    present = sample.series().dropna()
-    positions = np.flatnonzero(~np.isnan(sample.values[:, 0]))
-    steps = np.diff(positions)
-    changes = present.diff().iloc[1:] / steps
+    threshold, values = positive_number("threshold", threshold), sample.values[:, 0]
+    rows = np.flatnonzero(~np.isnan(values))
+    surprises, rows = np.diff(values[rows]) / np.diff(rows), rows[1:]
     seasons = int(sample.years(1)) if sample.per_year in (4, 12) else 1
-    seasons = seasons if len(changes) >= 8 * seasons else 1
-    surprises = changes - changes.groupby(positions[1:] % seasons).transform("median")
+    season = rows % (seasons if rows.size >= 8 * seasons else 1)
+    for each in np.unique(season):
+        surprises[season == each] -= np.median(surprises[season == each])
     # Rounded data can have a median change of zero; the 90th percentile then stands in.
-    scale = max(surprises.abs().median() / 0.6745, surprises.abs().quantile(0.9) / 1.645)
-    if scale <= 1e-6 * sample.scales[0]:
-        return surprises.iloc[:0]
-    sizes = surprises / scale
-    return sizes[sizes.abs() > positive_number("threshold", threshold)]
+    scale = max(np.quantile(np.abs(surprises), [0.5, 0.9]) / [0.6745, 1.645])
+    extreme = (np.abs(surprises) > threshold * scale) & (scale > 1e-6 * sample.scales[0])
+    return pd.Series(surprises[extreme] / scale, sample.index[rows[extreme]], name=sample.names[0])
+
+
+def jump_notices(
+    sample: Sample, threshold: float = _THRESHOLD, advice: str = "consider excluding them"
+) -> list[str]:
+    """Name the largest jumps, for a method that has no prediction errors to reveal them."""
+    if np.isfinite(sample.values[:, 0]).sum() < FEWEST_OBSERVATIONS:
+        return []
+    sizes = outliers(sample, threshold).abs()
+    if sizes.empty:
+        return []
+    dates = ", ".join(map(str, sorted(sizes.nlargest(_MOST_NAMED).index)))
+    dates += f" and {len(sizes) - _MOST_NAMED} more" if len(sizes) > _MOST_NAMED else ""
+    return [
+        f"Extreme jumps at {dates} (up to {sizes.max():.0f} times the usual change) can distort "
+        f"the whole history; {advice}."
+    ]

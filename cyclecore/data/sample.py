@@ -15,6 +15,7 @@ Data = Any  # a Series, a DataFrame, an array or a list
 
 FEWEST_OBSERVATIONS = 12
 MOST_DATES = 50_000
+MOST_SERIES = 100
 UNDATED_NOTICE = (
     "The data have no dates, so periods count observations and defaults treat them as quarters. "
     "Give the series a PeriodIndex to work in years."
@@ -157,15 +158,21 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
     """Check that there is something to analyse. With `single`, insist on one series."""
     if isinstance(data, Sample):
         return data
-    frame = regular(data)
+    frame = _as_frame(data)
     names = tuple(str(name) for name in frame.columns)
     if single and len(names) > 1:
         raise InputError(
             f"This method takes one series, but got {len(names)}. Choose a column, such as "
             f"data[{names[0]!r}]."
         )
+    if len(names) > MOST_SERIES:
+        raise InputError(
+            f"There are {len(names):,} series, and no method takes more than {MOST_SERIES}. Choose "
+            "fewer columns."
+        )
     if len(set(names)) < len(names):
         raise InputError(f"Two series are called {max(names, key=names.count)!r}; rename one.")
+    frame = regular(frame)
     return _checked(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
 
 

@@ -27,7 +27,7 @@ def smoothing_at(model: Describes, sample: Sample, params: Values) -> Smoothing:
     return Smoothing(StateSpace(model, sample, Scope("evaluate", fixed=params)))
 
 
-def _normal_table(mean: Array, variance: Array, level: float, index: pd.Index) -> pd.DataFrame:
+def normal_table(mean: Array, variance: Array, level: float, index: pd.Index) -> pd.DataFrame:
     sd = np.sqrt(variance)
     half = special.ndtri((1 + probability("level", level)) / 2) * sd
     return pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half}, index)
@@ -98,7 +98,7 @@ class Decomposition(Result):
     ) -> pd.DataFrame:
         """Columns mean, sd, lower and upper, taking the parameters as known."""
         mean, variance = self._component(self._known(component), one_sided)
-        return _normal_table(mean, variance, level, self.sample.index)
+        return normal_table(mean, variance, level, self.sample.index)
 
     def component_draws(
         self, component: str = "cycle", count: int = 1000, *, seed: int = 0
@@ -124,7 +124,7 @@ class Decomposition(Result):
             mean, variance = mean + ahead.matrices.d[s], variance + ahead.matrices.H[:, s]
         else:
             mean, variance = _moments(ahead, self._known(component), one_sided=True)
-        return _normal_table(mean, variance, level, longer.index).iloc[-steps:]
+        return normal_table(mean, variance, level, longer.index).iloc[-steps:]
 
     def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
         """New data from the model on the same dates, starting at the first observation."""

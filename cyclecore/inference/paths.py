@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cyclecore.errors import InputError
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.matrices import dense_matrices, series_terms
 from cyclecore.kernels.jit import Array
@@ -13,11 +14,21 @@ from cyclecore.kernels.lanes import lane_zeros
 from cyclecore.kernels.layout import Layout, Work, new_record
 from cyclecore.kernels.simulation import add_smoothed_mean, simulate_deviations
 
+_MOST_PATH_VALUES = 250_000_000  # 2 GB
+
 
 @dataclass(frozen=True)
 class Paths:
     components: dict[str, Array]  # each (points, dates)
     series: Array  # (points, dates, series): the data where observed, else signal plus noise
+
+
+def check_path_count(count: int, dates: int, tables: int) -> None:
+    if count > (most := _MOST_PATH_VALUES // (dates * tables)):
+        raise InputError(
+            f"{count:,} paths of {dates:,} dates are too many for this model; the limit is "
+            f"{most:,}. Draw fewer, or use a shorter sample or fewer series."
+        )
 
 
 def state_draws(
@@ -53,6 +64,7 @@ def conditional_paths(
     """One draw given the data for each point, or with no `rng` the mean."""
     layout, y, noise_names = space.layout, space.sample.values, space.system.noise_names
     names = [*space.components, *noise_names.values()]
+    check_path_count(len(points), len(y), len(names) + y.shape[1])
     components = {name: np.empty((len(points), len(y))) for name in names}
     series = np.empty((len(points), *y.shape))
     for batch, work, states in state_draws(space, points, rng, one_sided=one_sided):

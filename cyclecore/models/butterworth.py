@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.analysis import gains
+from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError, positive_number, whole_number
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.moments import frequencies_of
 from cyclecore.inference.parameters import Scope
+from cyclecore.inference.residuals import outlier_notices
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
 from cyclecore.models.components import Component, Cycle, Noise, Seasonal, Trend, seasons_in
@@ -37,6 +39,13 @@ class ButterworthDecomposition(Decomposition):
         index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
         table = pd.DataFrame(spectra, index)
         return table, table
+
+    @property
+    def notices(self) -> list[str]:
+        """A designed filter predicts so badly that its errors can hide an outlier."""
+        jumps = jump_notices(self.sample)
+        hidden = jumps and not outlier_notices(pd.DataFrame(self.residuals))
+        return super().notices + (jumps if hidden else [])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

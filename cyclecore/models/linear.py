@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference import optimiser, search
 from cyclecore.inference.decomposition import Decomposition, smoothing_at
@@ -84,11 +84,16 @@ class LinearModel(ABC):
     def simulate(
         self, params: Values, dates: int | pd.Index, *, seed: int | None = None
     ) -> pd.Series | pd.DataFrame:
-        """One new series on these dates, or of this length, with its trend starting at zero."""
+        """New data on these dates, or of this length, with each trend starting at zero."""
         if not isinstance(dates, pd.Index):
-            dates = pd.RangeIndex(whole_number("dates", dates, 12, MOST_DATES))
-        placeholder = pd.Series(np.arange(len(dates)) % 2, dates, name="y")
+            dates = pd.RangeIndex(whole_number("dates", dates, FEWEST_OBSERVATIONS, MOST_DATES))
+        names = self._series_named(list(Scope("evaluate", fixed=params).fixed))
+        placeholder = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
         return self.decompose(placeholder, params).simulate(seed=seed)
+
+    def _series_named(self, parameters: list[str]) -> list[str]:
+        """The series that these parameters describe, in the model's order."""
+        return ["y"]
 
     def priors_for(self, y: Data) -> dict[str, Prior]:
         """The prior that `sample` would use for each parameter; defaults scale with the data."""

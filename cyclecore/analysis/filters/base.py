@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.inference.moments import frequencies_of
@@ -34,6 +35,10 @@ class Filter(Result):
         response = self._cycle_response(frequencies_of(periods))
         index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
         return pd.DataFrame({"trend": np.abs(1 - response), "cycle": np.abs(response)}, index)
+
+    @property
+    def notices(self) -> list[str]:
+        return super().notices + jump_notices(self.sample)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

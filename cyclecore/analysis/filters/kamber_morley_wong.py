@@ -11,11 +11,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import linalg, special
+from scipy import linalg
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
 from cyclecore.data.sample import Data, as_sample
-from cyclecore.errors import positive_number, probability, whole_number
+from cyclecore.errors import positive_number, whole_number
+from cyclecore.inference.decomposition import normal_table
 from cyclecore.kernels.jit import Array
 
 _DELTAS = np.arange(20, 2001) * 0.0005
@@ -135,9 +136,8 @@ class BNFilter(BridgingFilter):
 
     def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame | None:
         """Columns mean, sd, lower and upper; the width is the same at every date."""
-        mean, sd = self.components[self._known(component)], self._standard_error
-        half = special.ndtri((1 + probability("level", level)) / 2) * sd
-        table = pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half})
+        mean, sd = self.components[self._known(component)].to_numpy(), self._standard_error
+        table = normal_table(mean, np.full(mean.size, sd**2), level, self.sample.index)
         return None if math.isnan(sd) else table
 
     @property

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -128,7 +128,7 @@ def wave_monte_carlo(
     """
     if estimator not in ("direct", "paper"):
         raise InputError(f"estimator must be 'direct' or 'paper', not {estimator!r}.")
-    axes = (
+    axes: tuple[list[Any], ...] = (
         [checked_period(x) for x in _axis("periods", periods)],
         [whole_number("lengths", x, 5, MOST_DATES) for x in _axis("lengths", lengths)],
         [positive_number("amplitudes", x) for x in _axis("amplitudes", amplitudes)],

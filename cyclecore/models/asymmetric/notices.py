@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cyclecore.analysis.outliers import outliers
-from cyclecore.data.sample import FEWEST_OBSERVATIONS, Sample
+from cyclecore.analysis.outliers import jump_notices
+from cyclecore.data.sample import Sample
 from cyclecore.kernels.wave_fit import AMPLITUDE, RISE
 from cyclecore.models.asymmetric.regression import Regression
 
@@ -36,7 +36,4 @@ def data_notices(sample: Sample, explained: float) -> list[str]:
             "A straight line explains more than the waves do, and a trend looks like asymmetry. "
             "Remove the trend first, for example with the HP filter."
         )
-    if sample.series().count() >= FEWEST_OBSERVATIONS and len(jumps := outliers(sample).index):
-        dates = ", ".join(map(str, jumps[:4])) + (" and others" if len(jumps) > 4 else "")
-        notices.append(f"Extreme jumps at {dates} can distort the fit; consider excluding them.")
-    return notices
+    return notices + jump_notices(sample)

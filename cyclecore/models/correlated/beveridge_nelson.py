@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from cyclecore.data.sample import Sample
 from cyclecore.inference import optimiser, search
+from cyclecore.inference.decomposition import normal_table, smoothing_at
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.parameters import Free, Parameter, Scope
@@ -22,19 +24,18 @@ from cyclecore.models.components import drift_parameter
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
 from cyclecore.models.linear import LinearModel
 
+_NUDGE = 1e-5  # of a standard error
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BNDecomposition(ARMADecomposition):
-    """The BN trend is a forecast, so `components` and `filtered` are the same one-sided values."""
+    """The BN trend is a forecast, so `components` and `filtered` are the same one-sided values.
+
+    Given the parameters they are soon known exactly, so bands have width only early on and at gaps.
+    """
 
     def _component(self, name: str, one_sided: bool) -> tuple[Array, Array]:
         return super()._component(name, one_sided=True)
-
-    def bands(
-        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
-    ) -> None:
-        """None: given its parameters the BN cycle is known. `sample` gives bands."""
-        self._known(component)
 
     def weights(
         self, date: object = None, component: str = "cycle", *, one_sided: bool = True
@@ -59,7 +60,28 @@ class BNDecomposition(ARMADecomposition):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BNFit(BNDecomposition, ARMAFit):
-    pass
+    """Its bands add the doubt about the estimates, which is nearly all the doubt that there is."""
+
+    @cached_property
+    def _estimation_variance(self) -> Array:
+        """Of the cycle, and so of the trend that makes up the rest, by the delta method."""
+        known = self.std_errors.dropna()[lambda error: error > 0]
+        base, slopes = self._component("cycle", one_sided=True)[0], []
+        for name, error in known.items():
+            moved = {**self.params, name: self.params[name] + _NUDGE * error}
+            run = smoothing_at(self.model, self.sample, moved)
+            cycle = run.moments(run.state_weights("cycle"), one_sided=True)[0]
+            slopes.append((cycle - base) / (_NUDGE * error))
+        G = np.reshape(slopes, (len(known), base.size))
+        covariance = self.estimate.covariance.loc[known.index, known.index].to_numpy()
+        return np.asarray(((covariance @ G) * G).sum(axis=0).clip(min=0))
+
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+    ) -> pd.DataFrame:
+        """Columns mean, sd, lower and upper. A parameter with no standard error counts as known."""
+        mean, variance = self._component(self._known(component), one_sided=True)
+        return normal_table(mean, variance + self._estimation_variance, level, self.sample.index)
 
 
 @dataclass(frozen=True)

@@ -145,13 +145,14 @@ def arima_to_uc(params: Values) -> pd.Series:
     reason = "no invertible cycle was found that gives its autocovariances"
     for cycle_ma, (trend_var, cycle_var, covariance) in _solutions(ar, _products(ma, ma, p)):
         trend_sd, cycle_sd = math.sqrt(max(trend_var, 0)), math.sqrt(max(cycle_var, 0))
+        product = trend_sd * cycle_sd
         if cycle_var < -_ROUNDING:
             reason = f"the cycle's shock would need the negative variance {cycle_var * sd**2:.3g}"
-        elif abs(covariance) > (1 + 1e-6) * trend_sd * cycle_sd + _ROUNDING:
-            ratio = covariance / (trend_sd * cycle_sd) if trend_sd * cycle_sd else math.inf
-            reason = f"the shocks would need a correlation of {ratio:.4g}"
+        elif abs(covariance) > (1 + 1e-6) * product + _ROUNDING:
+            reason = "a shock with no variance would need a covariance with the other"
+            if product:
+                reason = f"the shocks would need a correlation of {covariance / product:.4g}"
         else:
-            product = trend_sd * cycle_sd
             correlation = np.clip(covariance / product, -1, 1) if product > 1e-7 else 0.0
             sizes = {"trend_sd": trend_sd * sd, "cycle_sd": cycle_sd * sd}
             return _named(drift, ar, cycle_ma, **sizes, correlation=correlation)

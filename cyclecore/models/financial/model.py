@@ -1,20 +1,20 @@
 """The model: equations (1) to (9) of Luginbuhl (2020)."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from cyclecore.data.periods import position_of
-from cyclecore.data.sample import MOST_DATES, Data, Sample
+from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference import optimiser, search
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import Scalar
 from cyclecore.inference.fit import Fit
-from cyclecore.inference.parameters import Scope, Values
+from cyclecore.inference.parameters import Free, Scope
 from cyclecore.inference.run import Progress
 from cyclecore.inference.score import Score
 from cyclecore.inference.system import System
@@ -81,7 +81,7 @@ class FinancialCycle(LinearModel):
     noise_changes: Mapping[str, str] = field(default_factory=dict)
 
     multivariate = True
-    default_starts = 8
+    default_starts = 32
     decomposition_type = FinancialDecomposition
     fit_type = FinancialFit
     posterior_type = FinancialPosterior
@@ -204,26 +204,27 @@ class FinancialCycle(LinearModel):
         rng: np.random.Generator,
         progress: Progress[Fit],
     ) -> search.Estimate:
-        starts = search.choose_starts(f, space.scope.free, count, rng)
+        starts = search.choose_starts(f, [*map(_widened, space.scope.free)], count, rng)
         score, stage = Score(space, progress.check), f"Climbing from {len(starts)} starts"
         optima = optimiser.maximise(
             score, starts, most_steps=1000, on_step=lambda share: progress.report(stage, share)
         )
         return search.summarise(space, f, optima, score)
 
-    def simulate(
-        self, params: Values, dates: int | pd.Index, *, seed: int | None = None
-    ) -> pd.Series | pd.DataFrame:
-        """New data on these dates, or of this length, for the series that `params` names."""
+    def _series_named(self, parameters: list[str]) -> list[str]:
         prefix = "level_var["
-        given = params.keys() if hasattr(params, "keys") else ()
-        names = [name[len(prefix) : -1] for name in map(str, given) if name.startswith(prefix)]
+        names = [name[len(prefix) : -1] for name in parameters if name.startswith(prefix)]
         if not names:
             raise InputError("params must give a level_var[NAME] for each series to simulate.")
-        if not isinstance(dates, pd.Index):
-            dates = pd.RangeIndex(whole_number("dates", dates, 12, MOST_DATES))
-        placeholder: Data = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
-        return self.decompose(placeholder, params).simulate(seed=seed)
+        return names
+
+
+def _widened(free: Free) -> Free:
+    """Without priors the best period is often far from the usual ones, so start anywhere."""
+    low, high = free.coordinate.bounds
+    if not free.parameter.is_period or math.isinf(high):
+        return free
+    return replace(free, coordinate=replace(free.coordinate, typical=(low, high)))
 
 
 def _seasons(sample: Sample, series: int) -> int:

@@ -1,5 +1,6 @@
 """Amplitude and phase paths: simulated, recovered from the data, or drawn given the data."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -136,11 +137,16 @@ def lyapunov_exponents(paths: Paths) -> Array:
 
 def _lattice(waves: Waves, dates: int, *, record: bool) -> phase_lattice.Lattice:
     form = waves.form
-    size = dates * phase_lattice.cell_count(dates, _SPACING) * (1 + form.order + form.order**2)
-    if 8 * LANES * size > _LARGEST_RECORD:
+
+    def record_bytes(length: int) -> int:
+        cells = length * phase_lattice.cell_count(length, _SPACING)
+        return 8 * LANES * cells * (1 + form.order + form.order**2)
+
+    if record_bytes(dates) > _LARGEST_RECORD:
+        most = bisect(range(1, dates), _LARGEST_RECORD, key=record_bytes)
         raise InputError(
             f"{dates:,} dates are too many for separate shocks with an amplitude of order "
-            f"{form.order}. Shorten the sample or average it to a lower frequency."
+            f"{form.order}; the limit is {most:,}. Shorten the sample or lower its frequency."
         )
     walks = not form.stationary_phase
     return phase_lattice.new_lattice(form.slots, dates, _SPACING, walks=walks, record=record)

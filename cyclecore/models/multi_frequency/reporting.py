@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from cyclecore.analysis.outliers import outliers
+from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Sample
 from cyclecore.inference.posterior import Posterior
 from cyclecore.kernels.jit import Array
@@ -84,14 +84,8 @@ def trend_notices(sample: Sample, degree: int) -> list[str]:
 
 def outlier_notices(sample: Sample) -> list[str]:
     """From the data alone, since a flexible amplitude would hide an outlier from the residuals."""
-    jumps = outliers(sample, _OUTLIER_SIZE).abs().nlargest(4).sort_index()
-    if jumps.empty:
-        return []
-    return [
-        f"The series jumps at {', '.join(map(str, jumps.index))}, by up to {jumps.max():.0f} times "
-        "its usual change. That can distort every cycle; end the sample earlier, or exclude those "
-        "dates and use separate shocks."
-    ]
+    advice = "end the sample earlier, or exclude those dates and use separate shocks"
+    return jump_notices(sample, _OUTLIER_SIZE, advice)
 
 
 def posterior_notices(

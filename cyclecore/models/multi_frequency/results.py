@@ -11,6 +11,7 @@ import pandas as pd
 from cyclecore.data.sample import Sample
 from cyclecore.errors import whole_number
 from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS
+from cyclecore.inference.paths import check_path_count
 from cyclecore.inference.posterior import Posterior, quantile_table
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.result import Result
@@ -39,6 +40,8 @@ class _WaveResult(Result):
         return self.sample.values[:, 0].copy()
 
     def _draw(self, count: int, seed: int) -> Paths:
+        # Each cycle has its angles and its path; amplitude, phase, trend and their sum have one.
+        check_path_count(count, len(self.sample.index), 2 * self.model.frequencies + 4)
         if self.model.shocks != "separate":
             return paths.recover(self._waves(count), self._y)
         waves, rng = self._waves(min(count, _MOST_FILTERS)), np.random.default_rng(seed)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import MOST_DATES, Data, Sample
+from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError, finite_number, whole_number
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.fit import Fit
@@ -159,19 +159,11 @@ class SectorCycles(LinearModel):
     ) -> Estimate:
         return fit_by_joining(space, f, count, rng, progress)
 
-    def simulate(
-        self, params: Values, dates: int | pd.Index, *, seed: int | None = None
-    ) -> pd.DataFrame:
-        """A new table of the series that `params` names, with the reference first."""
-        if not isinstance(dates, pd.Index):
-            dates = pd.RangeIndex(whole_number("dates", dates, 12, MOST_DATES))
-        given = Scope("evaluate", fixed=params).fixed
-        names = [name for name in dict.fromkeys(split(key)[1] for key in given) if name is not None]
+    def _series_named(self, parameters: list[str]) -> list[str]:
+        names = [x for x in dict.fromkeys(split(key)[1] for key in parameters) if x is not None]
         if not names:
             raise InputError("The parameters name no series; write them like 'trend_var[total]'.")
-        names.sort(key=lambda name: of("loading", name) in given)
-        placeholder = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
-        return self.decompose(placeholder, given).simulate(seed=seed)
+        return sorted(names, key=lambda name: of("loading", name) in parameters)
 
 
 def paper_shape(sample: Sample) -> dict[str, float]:
