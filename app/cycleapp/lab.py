@@ -228,9 +228,14 @@ class Lab(pn.viewable.Viewer):
         visit.keep(self.store, type(self).__name__, frame.result)
         self._drawn, self.drawn, self._charts.styles = settings, (settings, frame), {}
 
+    def tools(self) -> tuple[Any, Any]:
+        """A notebook widget's buttons, over its controls, and their drawer, over its charts."""
+        return widgets.column(), widgets.column()
+
     def __panel__(self) -> Any:
         if self.host.root is None:
-            side = pn.Column(self.controls, width=CONTROLS_WIDTH, margin=0)
+            buttons, drawer = self.tools()
+            side = pn.Column(buttons, self.controls, width=CONTROLS_WIDTH, margin=0)
             bar, body = DataBar(self.store, self.host), widgets.row(side, self.view)
-            self.host.display(widgets.column(bar, body, styles=widgets.SURFACE))
+            self.host.display(widgets.column(bar, drawer, body, styles=widgets.SURFACE))
         return self.host.root

@@ -276,6 +276,12 @@ class ModelLab(Lab):
             _without_outcome(settings),
         )
 
+    def _restore(self, state: Settings) -> None:
+        """A saved fit comes as a function, as it takes the restored page to rebuild it."""
+        fit = getattr(state, "outcome", None)
+        super()._restore(_without_outcome(state))
+        self.outcome = fit(self) if callable(fit) else fit
+
     def _begin(self, settings: Settings, bayesian: bool) -> Any:
         model, data, options = self.problem(settings)
         share = self._task.allowance

@@ -44,8 +44,6 @@ def _class_options(classroom: Classroom) -> dict[str, Any]:
         "sign_sessions": True,
         "ssl_certfile": classroom.certificate and str(classroom.certificate),
         "ssl_keyfile": classroom.key and str(classroom.key),
-        # When a whole class arrives at once, a page may wait long for its turn to connect.
-        "unused_session_lifetime_milliseconds": 120_000,
     }
 
 
@@ -68,7 +66,8 @@ def serve(
         "title": "cyclecore",
         "verbose": False,
         "check_unused_sessions_milliseconds": _SWEEP_MILLISECONDS,
-        "unused_session_lifetime_milliseconds": 15_000,
+        # On a busy machine a page may take long to connect, and would then stay blank.
+        "unused_session_lifetime_milliseconds": 120_000,
         "http_server_kwargs": {"max_body_size": 2**16},  # uploads come through the socket
     }
     options = usual | (_class_options(classroom) if classroom else {}) | options

@@ -1,95 +1,167 @@
-"""The frame around the pages: title, tabs and the data bar."""
+"""The frame around the pages: title, tabs, tools and the data bar."""
 
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 
-from cycleapp import widgets
+from cycleapp import address, text, widgets
+from cycleapp.browser_tab import BrowserTab
 from cycleapp.data_bar import DataBar
-from cycleapp.host import EXTENSIONS, Host
-from cycleapp.lab import Lab
-from cycleapp.pages import OPENING_PAGE, PAGES, PageEntry
-from cycleapp.state import Dataset, DataStore
+from cycleapp.demonstrations import Demonstration, DemonstrationPanel
+from cycleapp.demonstrations.catalogue import demonstrations_for
+from cycleapp.host import EXTENSIONS
+from cycleapp.pages import OPENING_PAGE, PAGES
+from cycleapp.pages.page import Page
+from cycleapp.project import Project
+from cycleapp.serving import allowance
+from cycleapp.state import Dataset, Selection
+from cycleapp.toolbar import DEMOS, PAGE_TOOLS, Tool, Toolbar
+from cycleapp.workspace import Workspace, page_class
+from cyclecore import InputError
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-
-
-def _lab_class(page: PageEntry) -> type[Lab]:
-    lab: type[Lab] = getattr(import_module(page.module), page.class_name)
-    return lab
+_SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
+_PROJECT_HELP = "Save or open all your work, or copy a link to this page."
 
 
 class Shell:
-    """One visitor's app. A page is built when it is first opened."""
+    """One visitor's app, starting from their data or a saved project."""
 
-    def __init__(self, dataset: Dataset | None = None, page: str = OPENING_PAGE) -> None:
-        slugs = [each.slug for each in PAGES]
-        first = slugs.index(page if page in slugs else OPENING_PAGE)
-        self.store = DataStore(dataset or _lab_class(PAGES[first]).example_data())
-        self.store.chosen = dataset is not None
-        self.labs: dict[str, Lab] = {}
-        self._host = Host()
-        self._left_as: dict[Dataset, dict[str, Any]] = {}
+    def __init__(
+        self,
+        dataset: Dataset | Project | None = None,
+        page: str | None = OPENING_PAGE,
+        tab: BrowserTab | None = None,
+        link: address.Query | None = None,
+    ) -> None:
+        self.workspace = Workspace(dataset, page)
+        self.store, self.labs = self.workspace.store, self.workspace.labs
+        self._tab, self._share = tab or BrowserTab(), allowance.current()
+        self._project_drawer: Any = None
         self._slots = {each.slug: (widgets.column(), widgets.column()) for each in PAGES}
+        self._problem = text.pane(align="center")
+        dismiss = widgets.button("OK", lambda: self.complain(""), "Hide this message.", width=44)
+        self._complaint = widgets.row(self._problem, dismiss, visible=False)
+        self.toolbar = Toolbar(
+            PAGE_TOOLS | {"Project": Tool(_PROJECT_HELP, self._project_panel)}, in_header=True
+        )
+        self.toolbar.on_new_panel = self._watch_panel
         self.tabs = widgets.styled(
             pn.widgets.RadioButtonGroup,
             options={each.title: each for each in PAGES},
-            value=PAGES[first],
+            value=next(each for each in PAGES if each.slug == self.workspace.page),
             css_classes=["tabs", "in-header"],
             margin=0,
         )
-        self.tabs.param.watch(lambda event: self._open(event.new), "value")
+        self.tabs.param.watch(lambda event: self._open(event.new.slug), "value")
         controls, view = (
             widgets.column(*slots) for slots in zip(*self._slots.values(), strict=True)
         )
+        self._follow_link(link or {})
         roots = {
             "tabs": self.tabs,
+            "tools": self.toolbar.bar,
             "controls": controls,
-            "data": DataBar(self.store, self._host),
+            "drawer": widgets.column(self.toolbar.drawer, self._complaint, self._tab.view),
+            "data": DataBar(self.store, self._tab.host),
             "view": view,
         }
         self.page = pn.Template(_TEMPLATE, items=roots)
-        self._open(PAGES[first])
+        self.page.add_variable("script", _SCRIPT)
+        self.page.add_variable("visitor", self._tab.secret)
+        self.store.param.watch(self._tab.changed, list(self.store.param))
+        self._tab.attend(self.workspace.project, self.query, self.close)
 
-    def _open(self, page: PageEntry) -> None:
-        for lab in self.labs.values():
-            lab.set_shown(False)
-        self._offer_example(_lab_class(page))
+    @property
+    def lab(self) -> Page:
+        return self.labs[self.workspace.page]
+
+    def complain(self, words: object) -> None:
+        self._problem.object, self._complaint.visible = text.problem(words), bool(words)
+
+    def _open(self, slug: str, data: Selection | None = None) -> None:
         with pn.io.hold():
-            if page.slug not in self.labs:
-                self.labs[page.slug] = lab = _lab_class(page)(self.store)
-                controls, view = self._slots[page.slug]
+            try:
+                self.complain("")
+                self.workspace.open(slug, data)
+            except InputError as error:
+                self.complain(error)
+            lab, (controls, view) = self.lab, self._slots[slug]
+            if not view.objects:
                 controls.objects, view.objects = [lab.controls], [lab.view]
-            for slug, (controls, view) in self._slots.items():
-                controls.visible = view.visible = slug == page.slug
-        self.labs[page.slug].set_shown(True)
-        if pn.state.location is not None:
-            pn.state.location.update_query(page=page.slug)
+                lab.param.watch(self._tab.changed, list(lab.defaults()))
+                lab.when_settled.append(self._tab.changed)
+            for each, (controls, view) in self._slots.items():
+                controls.visible = view.visible = each == slug
+            self.toolbar.serve(lab)
+        self._tab.changed()
 
-    def _offer_example(self, lab: type[Lab]) -> None:
-        """Until the user picks data, each page opens its own example, as it was last left."""
-        store, example = self.store, lab.example_data()
-        if store.chosen or lab.any_example or store.dataset is example:
-            return
-        self._left_as[store.dataset] = {
-            n: x for n, x in store.param.values().items() if n != "name"
-        }
-        if example in self._left_as:
-            store.param.update(**self._left_as[example])
+    def _follow_link(self, link: address.Query) -> None:
+        """Open the first page, as far as possible as the link says, and say what was not."""
+        slug, problems = self.workspace.page, list[str]()
+        if link.get("page", slug) != slug:
+            problems.append(f"there is no page {link['page'][:40]!r}.")
+        if not address.has_settings(link):
+            self._open(slug)
+        elif "demo" in link:
+            self._open(slug)
+            self.toolbar.demonstrations().show(link["demo"])
+            if self._demonstration() is None:
+                problems.append(f"this page has no demonstration {link['demo'][:40]!r}.")
+            problems += self._adjust(link, self.store.selection(), self.lab.assign)
         else:
-            store.load(example)
+            usual = Selection.whole(page_class(slug).example_data())
+            problems += self._adjust(link, usual, lambda **values: self.lab.reset(**values))
+        if problems:
+            self.complain(f"Part of this link was not used: {' Also, '.join(problems)}")
+
+    def _adjust(self, link: address.Query, usual: Selection, set_controls: Any) -> list[str]:
+        slug = self.workspace.page
+        try:
+            data = address.selection_in(link, usual, self.store.selection())
+        except InputError as error:  # the controls were set for those data
+            self._open(slug)
+            return [str(error)]
+        self._open(slug, data)
+        values, problems = address.controls_in(link, self.lab)
+        set_controls(**values)
+        return problems
+
+    def _demonstration(self) -> Demonstration | None:
+        panel = self.toolbar.panel(DEMOS)
+        offered = demonstrations_for(self.lab) if panel else ()
+        return next((each for each in offered if each.slug == panel.current), None)
+
+    def query(self) -> dict[str, str]:
+        return address.query_of(self.workspace.page, self.lab, self._demonstration())
+
+    def _watch_panel(self, panel: Any) -> None:
+        if isinstance(panel, DemonstrationPanel):
+            panel.param.watch(self._tab.changed, "current")
+
+    def _project_panel(self, _: Page) -> Any:
+        from cycleapp.project_panel import ProjectPanel  # not needed for the first chart
+
+        tab = self._tab
+        if self._project_drawer is None:
+            self._project_drawer = ProjectPanel(
+                self.workspace, tab.host, self._share, tab.link, tab.switch
+            )
+        return self._project_drawer
 
     def close(self) -> None:
-        self._host.closed = True
-        for lab in self.labs.values():
-            lab.close()
+        self._tab.host.closed = True
+        self.workspace.close()
 
 
-def build_app(dataset: Dataset | None = None) -> Any:
+def build_app(dataset: Dataset | Project | None = None) -> Any:
     pn.extension(*EXTENSIONS)
-    page = pn.state.session_args.get("page", [b""])[0].decode(errors="replace")
-    shell = Shell(dataset, page)
-    pn.state.on_session_destroyed(lambda _: shell.close())
+    tab = BrowserTab()
+    link, earlier = tab.asked, tab.earlier_work()
+    if earlier is None or link != earlier.query:  # perhaps an address that was edited, or kept
+        return Shell(earlier.project if earlier else dataset, link.get("page"), tab, link).page
+    shell = Shell(earlier.project, None, tab)
+    if "demo" in link:
+        shell.toolbar.demonstrations().mark(link["demo"])
     return shell.page

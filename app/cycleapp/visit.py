@@ -1,12 +1,13 @@
 """The results that a visitor's pages have shown, kept for the Compare page."""
 
 import weakref
+from collections.abc import Mapping
 
 from cycleapp.state import DataStore
 from cyclecore import Result
 
 _MOST_KEPT = 12
-_KEPT: "weakref.WeakKeyDictionary[DataStore, dict[object, tuple[str, Result]]]"
+_KEPT: "weakref.WeakKeyDictionary[DataStore, dict[str, tuple[str, Result]]]"
 _KEPT = weakref.WeakKeyDictionary()
 
 
@@ -25,3 +26,12 @@ def keep(store: DataStore, page: str, result: object) -> None:
 
 def results(store: DataStore) -> dict[str, Result]:
     return dict(_KEPT.get(store, {}).values())
+
+
+def slots(store: DataStore) -> dict[str, str]:
+    """For each result's name, the place that a later result would take from it."""
+    return {name: slot for slot, (name, _) in _KEPT.get(store, {}).items()}
+
+
+def restore(store: DataStore, kept: Mapping[str, Result], places: Mapping[str, str]) -> None:
+    _KEPT[store] = {places[name]: (name, result) for name, result in kept.items()}

@@ -26,7 +26,7 @@ def _minutes(words: str) -> float:
 
 def add(commands: Any) -> None:
     app = commands.add_parser("app", help="open the app in your browser")
-    app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a data file to open")
+    app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="data, or a saved project")
     app.add_argument("--port", type=int, metavar="N", help="default: 5006, or any free port")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
     flag = app.add_argument_group(
@@ -63,10 +63,14 @@ def _classroom(arguments: argparse.Namespace) -> Any:
 
 def _opening(file: Path | None) -> Any:
     import cyclecore as cc
+    from cycleapp.project import read_project
     from cycleapp.state import Dataset
+    from cyclecore.storage.archive import SUFFIX
 
     if file is None:
         return None
+    if file.suffix.lower() == SUFFIX:
+        return read_project(file)
     return Dataset(cc.read(file), file.name, reading={"source": file.name})
 
 

@@ -61,7 +61,7 @@ class DemonstrationPanel(pn.viewable.Viewer):
         except InputError as error:
             self._words.object = text.problem(error)
         else:
-            self._mark(slug)
+            self.mark(slug)
 
     def go_back(self) -> None:
         try:
@@ -69,7 +69,7 @@ class DemonstrationPanel(pn.viewable.Viewer):
         except InputError as error:
             self._words.object = text.problem(error)
         else:
-            self._mark("")
+            self.mark("")
 
     def _clicked(self, slug: str, _: object) -> None:
         self.show(slug)
@@ -78,9 +78,11 @@ class DemonstrationPanel(pn.viewable.Viewer):
         """A notice is not true of other data, so it goes when they come."""
         shown, lab = self._offered.get(self.current), self._lab
         subject = shown and shown.selection(lab.example_data()).subject
-        self._mark(self.current if subject == lab.store.selection().subject else "")
+        self.mark(self.current if subject == lab.store.selection().subject else "")
 
-    def _mark(self, slug: str) -> None:
+    def mark(self, slug: str) -> None:
+        """Say which demonstration is on show, or none for "", and change nothing on the page."""
+        slug = slug if slug in self._offered else ""
         self.current = slug
         for name, button in self._buttons.items():
             button.color = "primary" if name == slug else "default"

@@ -37,6 +37,10 @@ class Page(Lab):
         """Whether a fit or other long work is running."""
         return False
 
+    def followers(self) -> set[str]:
+        """The controls that only follow others at present, and so need no place in a link."""
+        return set()
+
     def finished_work(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FINISHED_WORK if name in self.param}
 
@@ -76,6 +80,13 @@ class Page(Lab):
     def _open(self, settings: Settings, values: dict[str, Any]) -> None:
         with self._leading():
             super()._open(settings, values)
+
+    def tools(self) -> tuple[Any, Any]:
+        from cycleapp.toolbar import Toolbar  # which imports this module
+
+        self.toolbar = Toolbar()
+        self.toolbar.serve(self)
+        return self.toolbar.bar, self.toolbar.drawer
 
 
 class ModelPage(Page, ModelLab):

@@ -231,6 +231,10 @@ class Controls(ModelPage):
                 self.param.update(**self._roots_now() | asked)
                 self._set_coefficients(rebuild=True)
 
+    def followers(self) -> set[str]:
+        fitted = {*_COEFFICIENTS, "trend_sd", "cycle_sd", "drift", "drift_sd"}
+        return {*_ROOTS, *(fitted if self.follow else ())}
+
     def move_sliders(self, settings: Settings, values: Mapping[str, float]) -> None:
         """Show the values that a frame was drawn at, without asking for another frame."""
         values = {name: x for name, x in values.items() if name != "correlation"}

@@ -1,0 +1,91 @@
+"""The buttons that serve every page, and the drawers that they open."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import panel as pn
+
+from cycleapp import widgets
+from cycleapp.demonstrations import DemonstrationPanel
+from cycleapp.pages.page import Page
+
+DEMOS = "Demos"
+_RESET_HELP = "Put this page's controls back as they opened. Your data and fits stay."
+
+
+class Tool(NamedTuple):
+    help: str
+    panel: Callable[[Page], Any]  # called when a page's drawer is first opened
+
+
+def _export_panel(lab: Page) -> Any:
+    from cycleapp.export.panel import ExportPanel  # not needed for the first chart
+
+    return ExportPanel(lab)
+
+
+PAGE_TOOLS = {
+    DEMOS: Tool("Settings that make a point, and what to notice.", DemonstrationPanel),
+    "Export": Tool("Tables, figures, a report or code for what is on this page.", _export_panel),
+}
+
+
+class Toolbar:
+    """`bar` holds the buttons; `drawer` shows one tool at a time, for the page given to `serve`."""
+
+    def __init__(self, tools: Mapping[str, Tool] = PAGE_TOOLS, *, in_header: bool = False) -> None:
+        self._tools, self._open = tools, ""
+        self._panels: dict[tuple[str, Page], Any] = {}
+        self._slots: dict[Any, Any] = {}
+        self.on_new_panel: Callable[[Any], None] = lambda panel: None
+        style = {"sizing_mode": None, "margin": (0, 2), "css_classes": ["in-header"] * in_header}
+        self._buttons = {
+            name: widgets.button(name, partial(self._toggle, name), tool.help, **style)
+            for name, tool in tools.items()
+        }
+        reset = widgets.button("Reset", self.reset, _RESET_HELP, **style)
+        self.bar = pn.Row(*self._buttons.values(), reset, margin=0 if in_header else (6, 8, 0, 8))
+        self.drawer = widgets.column(
+            visible=False, styles={"border-bottom": widgets.RULE, "padding-bottom": "4px"}
+        )
+
+    def serve(self, lab: Page) -> None:
+        self._lab = lab
+        self.open(self._open)
+
+    def panel(self, name: str) -> Any:
+        """That tool's panel for the present page, if it has been opened."""
+        return self._panels.get((name, self._lab))
+
+    def reset(self) -> None:
+        if demonstrations := self.panel(DEMOS):
+            demonstrations.mark("")
+        self._lab.reset()
+
+    def demonstrations(self) -> Any:
+        """Open their drawer."""
+        self.open(DEMOS)
+        return self.panel(DEMOS)
+
+    def _toggle(self, name: str) -> None:
+        self.open("" if name == self._open else name)
+
+    def open(self, name: str) -> None:
+        """Show one tool's drawer, or none for "". Others are hidden, and keep what they hold."""
+        self._open = name
+        if name and self.panel(name) is None:
+            self._panels[name, self._lab] = self._tools[name].panel(self._lab)
+            self.on_new_panel(self.panel(name))
+        wanted = self.panel(name)
+        with pn.io.hold():
+            if wanted is not None and wanted not in self._slots:
+                self._slots[wanted] = widgets.column(wanted)
+                self.drawer.append(self._slots[wanted])
+            for panel, slot in self._slots.items():
+                slot.visible = panel is wanted
+                if "shown" in panel.param:
+                    panel.shown = panel is wanted
+            self.drawer.visible = bool(name)
+            for each, button in self._buttons.items():
+                button.color = "primary" if each == name else "default"
