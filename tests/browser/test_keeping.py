@@ -7,6 +7,10 @@ from playwright.sync_api import expect
 import cyclecore as cc
 from tests.browser.driving import Visitor, until
 
+_EXPOSE_SOCKET = """WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); window.socket = this }
+}"""
+
 
 def fit_own_data(visitor, folder):
     path = folder / "mine.csv"
@@ -25,9 +29,7 @@ def shows(visitor, headline):
 
 def test_work_survives_a_reload_and_a_dropped_connection(visitor, browser, tmp_path):
     page = visitor.page
-    page.add_init_script(
-        "WebSocket = class extends WebSocket { constructor(...a) { super(...a); socket = this } }"
-    )
+    page.add_init_script(_EXPOSE_SOCKET)
     fitted = fit_own_data(visitor, tmp_path)
     before = page.url
     page.reload()
