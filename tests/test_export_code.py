@@ -1,8 +1,8 @@
 """Copied code and notebooks are run, and their numbers compared with the page's."""
 
 import ast
+import contextlib
 import math
-from dataclasses import replace
 
 import nbformat
 import numpy as np
@@ -14,12 +14,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cycleapp
 import cyclecore as cc
-from cycleapp.export import data_code, snapshot
-from cycleapp.export.literals import comment, literal
+from cycleapp.export import data_code, result_code, snapshot
+from cycleapp.export.literals import Code, comment, literal
 from cycleapp.export.script import Script, as_python
 from cycleapp.state import Dataset, DataStore, Selection, example_dataset
-
-HOSTILE = "\"]); raise SystemExit # '\n$\\frac$ <b>{x}\\"
+from tests.exporting import HOSTILE, finish_early
 
 
 def run(code):
@@ -58,19 +57,6 @@ def reproduce(lab):
     return code, names
 
 
-def finish_early(lab, draws):
-    """A Bayesian fit whose Stop button is pressed once the chains have this many draws."""
-    model, y, options = lab.problem(lab.settings())
-    posterior = model.sample(y, seed=lab.seed, ess=lab.ess, max_draws=draws, **options)
-    posterior = replace(posterior, chains=replace(posterior.chains, ending="stopped"))
-    settings = lab.settings()
-    values = lab.slider_values(settings, posterior)
-    question, tables = lab.question(settings, bayesian=True), lab.tables(settings, posterior)
-    lab.param.update(
-        outcome=cycleapp.model_lab.Outcome(posterior, question, values, tables), **values
-    )
-
-
 @pytest.mark.parametrize("analysed", ["level", "changes", "line"])
 def test_data_page(analysed):
     lab = cycleapp.DataLab(analysed=analysed, smoothing=3.5)
@@ -98,10 +84,11 @@ def test_a_stopped_posterior_gives_the_same_draws(gdp):
     model = cc.Butterworth(2, 1)
     running = model.start(gdp, seed=5, ess=1_000_000)
     while (seen := running.snapshot().result) is None or seen.chains.ending != "running":
-        pass
+        with contextlib.suppress(TimeoutError):
+            running.wait(0.02)
     running.stop()
     stopped = running.wait()
-    code = cycleapp.export.result_code.estimation(stopped, "model", "y").replace('"y"', "y")
+    code = result_code.estimation(stopped, "model", Code("y"))
     assert_array_equal(eval(code, {"model": model, "y": gdp}).draws, stopped.draws)
 
 
@@ -126,12 +113,21 @@ def test_sectors():
     same(reproduce(lab)[1]["result"].loadings, lab.result.loadings)
 
 
+def test_an_example_with_dates_left_out_is_named_and_not_written_out():
+    dataset = cycleapp.SectorsLab.example_data()
+    line = data_code.loading(dataset, list(dataset.table), self_contained=True)[-1]
+    assert "cc.exclude" in line and len(line) < 200
+    same(run(f"import cyclecore as cc\n{line}")["table"], dataset.table)
+
+
 def test_financial():
-    lab = cycleapp.FinancialCycleLab()
-    lab.store.param.update(window=(150, 280), excluded=["2001Q3"])
+    lab = cycleapp.FinancialCycleLab(gap=True, seasonal=False)
+    lab.store.param.update(window=(200, 280), excluded=["2001Q3"])
     lab.use_paper_priors("us")
     code, names = reproduce(lab)
     assert "cc.deflate" in code and "credit_gap" in names and names["model"].priors
+    finish_early(lab, 10)
+    assert ".sample(" in reproduce(lab)[0]
 
 
 def test_financial_series_that_are_spliced_and_cumulated(gdp):
@@ -181,13 +177,16 @@ def test_compare_with_results_from_elsewhere_and_replays(gdp):
     assert list(names["replays"]) == ["mine", "HP", "Butterworth"] and "turns_scored" in names
 
 
-def test_a_file_is_named_in_code_and_embedded_in_a_notebook(tmp_path, monkeypatch):
+def test_a_files_numbers_travel_with_the_code_unless_they_are_many(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = [f"{1950 + i};{100 + i + 3 * math.sin(i):.3f}".replace(".", ",") for i in range(60)]
     (path := tmp_path / "it's.csv").write_text("\n".join(["year;output", *rows]))
     reading = {"source": path.name, "decimal": ","}
     lab = cycleapp.ButterworthLab(DataStore(Dataset(cc.read(**reading), HOSTILE, reading=reading)))
-    assert """cc.read("it's.csv", decimal=",")""" in reproduce(lab)[0]
+    line = """table = cc.read("it's.csv", decimal=",")"""
+    assert f"\n# {line}" in reproduce(lab)[0]
+    monkeypatch.setattr(data_code, "_MOST_EMBEDDED", 50)
+    assert f"\n{line}" in reproduce(lab)[0]
     path.unlink()
     notebook = nbformat.reads(snapshot.take(lab).notebook().decode(), as_version=4)
     nbformat.validate(notebook)

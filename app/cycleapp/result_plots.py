@@ -14,6 +14,8 @@ from cyclecore.analysis.comparison import Comparison
 from cyclecore.analysis.dating import Dating
 from cyclecore.analysis.realtime.results import Replay
 from cyclecore.errors import positive_number, probability
+from cyclecore.models.correlated.unobserved import CorrelationTest
+from cyclecore.models.sectors.own_cycles import OwnCycles
 
 _WIDTH = 7.5
 _ANALYSES: dict[type, Callable[[Any], Rows]] = {
@@ -21,6 +23,8 @@ _ANALYSES: dict[type, Callable[[Any], Rows]] = {
     Replay: analysis_views.replay_rows,
     Dating: analysis_views.dating_rows,
     Clock: analysis_views.clock_rows,
+    CorrelationTest: analysis_views.correlation_rows,
+    OwnCycles: analysis_views.own_cycle_rows,
 }
 
 

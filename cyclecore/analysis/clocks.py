@@ -9,6 +9,7 @@ import pandas as pd
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Data, regular
 from cyclecore.errors import InputError, probability
+from cyclecore.inference.display import Displayed
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
 
@@ -24,7 +25,7 @@ _OUTLINE_POINTS = 65
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Clock:
+class Clock(Displayed):
     """Each draw's (change, level) at each date. Dates without a change, like the first, are NaN."""
 
     index: pd.Index
@@ -89,9 +90,11 @@ class Clock:
             )
         return row
 
-    def __repr__(self) -> str:
-        table = self.path.join(self.probabilities).dropna().tail(4)
-        return f"Cycle clock, from {self.levels.shape[1]:,} draws\n{table.to_string()}"
+    def _heading(self) -> str:
+        return f"Cycle clock, from {self.levels.shape[1]:,} draws"
+
+    def _table(self) -> pd.DataFrame:
+        return self.path.join(self.probabilities).dropna().tail(4)
 
 
 def clock(source: Result | Data, component: str = "cycle") -> Clock:

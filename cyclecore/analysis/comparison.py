@@ -10,13 +10,14 @@ from cyclecore.analysis.concordance import Phase, concordance_table
 from cyclecore.data.combining import lowered
 from cyclecore.data.periods import per_year
 from cyclecore.errors import InputError, whole_number
+from cyclecore.inference.display import Displayed
 from cyclecore.inference.result import Result
 
 _FEWEST_SHARED = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Displayed):
     """Lengths count observations of `cycles`."""
 
     results: Mapping[str, Result]
@@ -87,8 +88,11 @@ class Comparison:
             notices.append("The frequencies differ, so the cycles are averaged to the lowest.")
         return notices
 
-    def __repr__(self) -> str:
-        return "\n".join([self.latest().to_string(), *(f"Note: {x}" for x in self.notices)])
+    def _heading(self) -> str:
+        return "The latest cycle by each method, with its 90% band"
+
+    def _table(self) -> pd.DataFrame:
+        return self.latest()
 
 
 def _named(results: Mapping[str, Result] | Iterable[Result]) -> dict[str, Result]:

@@ -13,6 +13,7 @@ from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Data, as_sample
 from cyclecore.data.shipped import us_recessions
 from cyclecore.errors import InputError, whole_number
+from cyclecore.inference.display import Displayed
 from cyclecore.inference.result import Result
 
 Chronology: TypeAlias = pd.DataFrame | Sequence[tuple[object, object]]
@@ -46,7 +47,7 @@ class DatingScore:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dating:
+class Dating(Displayed):
     """Durations count observations."""
 
     path: pd.Series
@@ -126,8 +127,11 @@ class Dating:
         ]
         return DatingScore(table, len(ours) - len(matched), concordance(*falling))
 
-    def __repr__(self) -> str:
-        return str(self.phases.to_string())
+    def _heading(self) -> str:
+        return "Complete rises and falls"
+
+    def _table(self) -> pd.DataFrame:
+        return self.phases
 
 
 def _falling(turns: list[tuple[int, str]], steps: np.ndarray) -> np.ndarray:

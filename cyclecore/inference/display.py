@@ -29,6 +29,10 @@ class Displayed(ABC):
         """
         return entry_points(group="cyclecore.plotting")["default"].load()(self, *args, **options)
 
+    def __repr__(self) -> str:
+        notes = (f"Note: {notice}" for notice in getattr(self, "notices", ()))
+        return "\n".join([self._heading(), self._table().to_string(), *notes])
+
     def _repr_html_(self) -> str:
         notices = "".join(
             f'<div style="{_NOTICE_STYLE}">{escape(notice)}</div>'

@@ -1,17 +1,16 @@
 """What every model and filter returns."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
-from importlib.metadata import entry_points
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
+from cyclecore.inference.display import Displayed
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Reading:
     band: tuple[float, float] | None
 
 
-class Result(ABC):
+class Result(Displayed):
     """A series split into components."""
 
     sample: Sample
@@ -59,10 +58,6 @@ class Result(ABC):
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
         return Reading(values.index[row], float(values.iloc[row]), band)
 
-    def plot(self, *args: Any, **options: Any) -> Any:
-        """A chart of the result, which a notebook keeps showing without a kernel."""
-        return entry_points(group="cyclecore.plotting")["default"].load()(self, *args, **options)
-
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the result, with its data and model, to a file that `cyclecore.load` opens."""
         from cyclecore.storage.saving import save
@@ -84,10 +79,8 @@ class Result(ABC):
             raise InputError(f"There is no series {series!r}. Choose from {', '.join(names)}.")
         return 0 if series is None else names.index(series)
 
-    def __repr__(self) -> str:
-        index = self.sample.index
-        lines = [f"{self.method}, {index[0]} to {index[-1]}", self._table().to_string()]
-        return "\n".join(lines + [f"Note: {notice}" for notice in self.notices])
+    def _heading(self) -> str:
+        return f"{self.method}, {self.sample.index[0]} to {self.sample.index[-1]}"
 
     def _table(self) -> pd.DataFrame:
         return self.components.tail(4)

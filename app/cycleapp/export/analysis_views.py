@@ -1,4 +1,4 @@
-"""The charts of a comparison, a replay, a dating and a clock."""
+"""The charts of what is made from results: a comparison, a replay, a dating, a clock..."""
 
 from itertools import cycle
 
@@ -13,6 +13,8 @@ from cyclecore.analysis.comparison import Comparison
 from cyclecore.analysis.dating import Dating
 from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import per_year
+from cyclecore.models.correlated.unobserved import CorrelationTest
+from cyclecore.models.sectors.own_cycles import OwnCycles
 
 _TURNS = {"peak": palette.TREND, "trough": palette.SEASONAL}
 _QUADRANT_COLOURS = palette.CYCLE, palette.MODEL, palette.TREND, palette.ONE_SIDED
@@ -36,6 +38,29 @@ def comparison_rows(comparison: Comparison) -> Rows:
         [over_time("Cycles", cycles.index, ZERO_LINE, *lines)],
         [Drawing("Latest readings, with 90% bands", readings, y=Axis(names=names))],
     ]
+
+
+def correlation_rows(test: CorrelationTest) -> Rows:
+    cycles = (
+        line(test.restricted.components["cycle"], "correlation 0", palette.DATA),
+        line(test.free.components["cycle"], "correlation estimated", palette.CYCLE),
+    )
+    return [[over_time("Cycle", test.free.sample.index, ZERO_LINE, *cycles)]]
+
+
+def own_cycle_rows(own: OwnCycles) -> Rows:
+    common, cycles = own.common, own.cycles
+    charts = [
+        over_time(
+            name,
+            cycles.index,
+            ZERO_LINE,
+            line(common[name], "common", palette.CYCLE, 1.5),
+            line(cycles[name], "own", palette.SEASONAL, 1.5),
+        )
+        for name in cycles
+    ]
+    return [charts[start : start + 2] for start in range(0, len(charts), 2)]
 
 
 def replay_rows(replay: Replay) -> Rows:

@@ -1,6 +1,7 @@
 """Code that loads a page's data, and does to it what the data bar does."""
 
 import contextlib
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +12,8 @@ from cycleapp.export.literals import Code, call, comment, literal
 from cycleapp.export.script import Script
 from cycleapp.state import Dataset, Selection, example_dataset
 from cyclecore.data.shipped import EXAMPLES
+
+_MOST_EMBEDDED = 5000  # numbers
 
 
 def _label(date: Any) -> Any:
@@ -50,24 +53,41 @@ def embedded(frame: pd.DataFrame) -> Code:
     return call("pd.DataFrame", columns, index=_dates(frame.index), dtype=Code("float"))
 
 
+def _spans(marked: pd.Series) -> list[str]:
+    """Each run of marked dates, as `cc.exclude` takes it."""
+    runs = marked[marked].groupby((~marked).cumsum()[marked])
+    return [f"{run.index[0]}:{run.index[-1]}" for _, run in runs]
+
+
 def _as_example(table: pd.DataFrame) -> str | None:
+    """Code for a shipped example, if the table is one, or one with some dates left out."""
     for name in EXAMPLES:
         whole = example_dataset(name).table
-        known = whole.index.dtype == table.index.dtype and table.columns.isin(whole.columns).all()
-        if known and whole.reindex(table.index)[table.columns].equals(table):
+        if whole.index.dtype != table.index.dtype or not table.columns.isin(whole.columns).all():
+            continue
+        part, blank = whole.reindex(table.index)[table.columns], table.isna().all(axis=1)
+        if part[~blank].equals(table[~blank]) and table.index.isin(whole.index).all():
             span = between(whole.index, table.index[0], table.index[-1])
-            return call("cc.example", name) + span * (len(table) < len(whole))
+            code = Code(call("cc.example", name) + span * (len(table) < len(whole)))
+            excluded = _spans(blank & part.notna().any(axis=1))
+            return call("cc.exclude", code, *excluded) if excluded else code
     return None
 
 
 def loading(dataset: Dataset, columns: Sequence[Any], *, self_contained: bool) -> list[str]:
-    """Lines that make `table`. The numbers are written out unless a name will fetch them."""
+    """Lines that make `table`. A browser never tells where a file lies, so the code holds the
+    numbers themselves, unless they are shipped, or too many to read and in a file."""
     table = dataset.table[list(columns)]
     lines = [comment(", from ".join(filter(None, (dataset.title, dataset.credit))))]
-    if dataset.reading is not None and not self_contained:
+    if example := _as_example(table):
+        return [*lines, f"table = {example}"]
+    if dataset.reading is not None:
         options = dict(dataset.reading)
-        return [*lines, f"table = {call('cc.read', options.pop('source'), **options)}"]
-    return [*lines, f"table = {_as_example(table) or embedded(table)}"]
+        reading = f"table = {call('cc.read', options.pop('source'), **options)}"
+        if table.size > _MOST_EMBEDDED and not self_contained:
+            return [*lines, comment("Run this in the folder that holds the file."), reading]
+        lines += ["# To read them from the file instead:", textwrap.indent(reading, "# ")]
+    return [*lines, f"table = {embedded(table)}"]
 
 
 def through_data_bar(script: Script, name: str, data: Selection, values: str, how: str) -> Code:

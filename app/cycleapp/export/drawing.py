@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 Kind = Literal["line", "band", "shape", "dots", "words", "segments", "boxes"]
+RECESSIONS = "US recessions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Mark:
     dash: Sequence[float] = ()
     hollow: bool = False
     words: Sequence[str] = ()
+    raised: bool = True  # whether words stand above their points, or on them
     label: str = ""  # in the legend
     scenery: bool = False  # whether it lies behind the data, and leaves the axes' limits alone
     sets_height: bool = True  # whether the vertical axis must reach all of it
@@ -48,6 +50,7 @@ class Axis:
     style: Literal["number", "years", "percent", "hidden"] = "number"
     log: bool = False
     limits: tuple[float | None, float | None] = (None, None)
+    margin: float = 0.0  # the least room beyond the data at an open end, as a share of their span
     ticks: Sequence[float] = ()
     names: Sequence[str] = ()  # of the places 0, 1, 2, ...
 
@@ -61,11 +64,14 @@ class Drawing:
     keys: Sequence[Key] = ()  # beyond those of labelled marks
     share: float = 1.0  # its width beside others in a row
 
-    @property
-    def legend(self) -> list[Key]:
-        labelled = [mark for mark in self.marks if mark.label]
-        own = [Key(m.label, m.kind, m.colour, m.alpha, m.dash, m.hollow) for m in labelled]
-        return [*own, *self.keys]
+    def legend(self, *, with_scenery: bool) -> list[Key]:
+        def keys_of(scenery: bool) -> list[Key]:
+            labelled = [m for m in self.marks if m.label and m.scenery == scenery]
+            return [Key(m.label, m.kind, m.colour, m.alpha, m.dash, m.hollow) for m in labelled]
+
+        keys = [*keys_of(False), *self.keys]
+        named = {key.label for key in keys}
+        return keys + [key for key in keys_of(True) if with_scenery and key.label not in named]
 
 
 Rows = Sequence[Sequence[Drawing]]

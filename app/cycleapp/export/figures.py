@@ -74,7 +74,7 @@ def figure_of(
     made = Figure((width, height or sum(heights) + foot), layout=layout, facecolor="white")
     FigureCanvasAgg(made)
     shares = [[drawing.share for drawing in row] for row in rows]
-    aligned = all(each == shares[0] for each in shares)
+    aligned = all(each == shares[0][: len(each)] for each in shares)
     grid = made.add_gridspec(
         len(rows),
         len(shares[0]) if aligned else 1,
@@ -85,7 +85,7 @@ def figure_of(
         cells = None if aligned else grid[i].subgridspec(1, len(row), width_ratios=shares[i])
         for j, drawing in enumerate(row):
             ax = made.add_subplot(grid[i, j] if cells is None else cells[j], facecolor="none")
-            marks.draw(drawing, ax, width * drawing.share / sum(shares[i]))
+            marks.draw(drawing, ax, width * drawing.share / sum(shares[0 if aligned else i]))
     if note:
         made.supxlabel(note, x=0.012, ha="left", **marks.type_style(7.5))
     return made

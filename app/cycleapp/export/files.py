@@ -5,21 +5,20 @@ import re
 import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
-from html import escape
 from typing import NamedTuple
 
-import pandas as pd
-
 import cyclecore as cc
-from cycleapp.export import figures, report
-from cycleapp.export.contents import Placed, Tab
+from cycleapp.export import figures, marks
+from cycleapp.export.contents import Placed
+from cycleapp.export.drawing import Drawing
+from cycleapp.export.page_report import page_report
+from cycleapp.export.page_tables import every_table, main_table
 from cycleapp.export.snapshot import Snapshot
 from cycleapp.export.workbook import workbook_of
-from cycleapp.state import TRANSFORM_LABELS
-from cyclecore.storage.tables import dated, tables_of, to_csv
+from cyclecore.storage.tables import to_csv
 
-_BY_DATE = ("data", "components", "bands", "one_sided")
 _NOT_CONVERGED = "Not converged"
+_Limits = tuple[float | None, float | None]
 
 
 class File(NamedTuple):
@@ -48,77 +47,37 @@ def _zipped(files: Mapping[str, bytes]) -> bytes:
     return file.getvalue()
 
 
-def _facts(page: Snapshot) -> dict[str, str]:
-    data, result = page.settings.data, page.result
-    used = result.sample.frame() if isinstance(result, cc.Result) else data.series().to_frame()
-    facts = {
-        "Data": data.dataset.title,
-        "Source": data.dataset.credit,
-        "Series": ", ".join(map(str, used.columns)),
-        "Transform": TRANSFORM_LABELS[data.transform],
-        "Sample": report.describe_sample(used),
-        "Excluded": ", ".join(data.excluded),
-        "Method": getattr(result, "method", ""),
-        "Showing": page.said[2],
-    }
-    if page.last_fit is result:
-        facts |= report.estimation_facts(result)
-    return {name: words for name, words in facts.items() if words}
-
-
-def _numbers(page: Snapshot) -> dict[str, pd.DataFrame]:
-    tables = tables_of(page.result) if isinstance(page.result, cc.Result) else {}
-    tables = tables or {"data": page.settings.data.series().to_frame().rename_axis(None)}
-    tables.pop("notices", None)
-    for name, table in page.script.tables.items():
-        named = isinstance(table.index, pd.PeriodIndex) or any(table.index.names)
-        tables[name] = table if named else table.rename_axis("")
-    return {name: dated(table) for name, table in tables.items()}
-
-
-def _tables(page: Snapshot) -> dict[str, pd.DataFrame]:
-    rows = [("Page", page.page.title), ("Headline", page.said[0])]
-    rows += [("Notice", notice) for notice in page.notices]
-    rows += [*_facts(page).items(), ("Made with", f"cyclecore {cc.__version__}")]
-    rows += [
-        (": ".join(filter(None, (tab.title, label))), value)
-        for tab in page.controls + page.views
-        for label, value in tab.settings.items()
-    ]
-    about = pd.DataFrame(rows, columns=["item", "value"]).set_index("item")
-    return {"about": about, **_numbers(page)}
-
-
 def excel(page: Snapshot) -> File:
-    return File(_name(page, "", "xlsx"), workbook_of(_tables(page)))
+    return File(_name(page, "", "xlsx"), workbook_of(every_table(page)))
 
 
 def csv(page: Snapshot) -> File:
-    """The main table: the data and what the page makes of them, date by date."""
-    tables = _numbers(page)
-    if "one_sided" in tables:
-        tables["one_sided"] = tables["one_sided"].add_suffix("_one_sided")
-    parts = [tables[name] for name in (*_BY_DATE, "cycles") if name in tables]
-    if any(not part.index.isin(parts[0].index).any() for part in parts):
-        parts = parts[1:]  # compared cycles may be at a lower frequency than the data
-    return File(_name(page, "", "csv"), to_csv(pd.concat(parts, axis=1, sort=True)).encode())
+    return File(_name(page, "", "csv"), to_csv(main_table(page)).encode())
 
 
 def all_csv(page: Snapshot) -> File:
-    files = {f"{name}.csv": to_csv(table).encode() for name, table in _tables(page).items()}
+    files = {f"{name}.csv": to_csv(table).encode() for name, table in every_table(page).items()}
     return File(_name(page, "tables", "zip"), _zipped(files))
 
 
-def _years(words: str) -> tuple[float | None, float | None]:
+def _years(words: str) -> _Limits:
     found = re.fullmatch(r"\s*(\d{1,4})?\s*(?:(?:[-–:]|to)\s*(\d{1,4})?)?\s*", words)
     if found is None or (found[1] and found[2] and int(found[1]) > int(found[2])):
         raise cc.InputError(f"Write the years as in 2000-2025, or leave them out; not {words!r}.")
     return (float(found[1]) if found[1] else None), (float(found[2]) + 1 if found[2] else None)
 
 
+def _within(limits: _Limits, drawing: Drawing) -> _Limits:
+    """No wider than the chart's dates. One that shows other years, such as a forecast, is kept."""
+    first, last = marks.limits_of(drawing, "x")
+    low, high = max(limits[0] or first, first), min(limits[1] or last, last)
+    return (low, high) if low < high else drawing.x.limits
+
+
 def _figure(page: Snapshot, placed: Placed, width: float, years: str) -> figures.Figure:
     drawing, limits = page.drawings[placed], _years(years)
     if drawing.x.style == "years" and limits != (None, None):
+        limits = _within(limits, drawing)
         drawing = replace(drawing, x=replace(drawing.x, limits=limits))
     title = placed.name if placed.name.endswith(drawing.title) else drawing.title
     note = page.warning(of_last_fit=placed.of_last_fit)
@@ -133,7 +92,7 @@ def figure(
     years: str = "",
 ) -> File:
     """One of the page's charts; with none named, all, as one PDF or a zip of the other kinds."""
-    chosen = [placed for placed in page.drawings if chart is None or placed.chart is chart]
+    chosen = [x for x in page.drawings if x.chart is chart or (chart is None and page.relies_on(x))]
     if not chosen:
         raise cc.InputError("That chart is empty at these settings. Choose another.")
     made = [_figure(page, placed, width, years) for placed in chosen]
@@ -147,33 +106,8 @@ def figure(
     return File(_name(page, f"charts-{kind}", "zip"), _zipped(files))
 
 
-def _tab_html(page: Snapshot, tab: Tab) -> str:
-    # Quiet words with nothing beside them only say which button would fill the tab.
-    if not tab.rows and all(x.startswith('<div class="quiet">') for x in tab.words):
-        return ""
-    words = "".join(f'<div class="words">{markup}</div>' for markup in tab.words)
-    if not tab.rows:
-        return words
-    rows = [[page.drawings[placed] for placed in row] for row in tab.rows]
-    return report.chart(report.rearranged(rows), 2.6 if len(rows) == 1 else 1.9) + words
-
-
 def html_report(page: Snapshot) -> File:
-    shown = "".join(f'<div class="notice">{escape(line)}</div>' for line in page.said[1])
-    top = replace(page.views[0], words=[x for x in page.views[0].words if x != shown])
-    sections = [(tab.title or "Charts", _tab_html(page, tab)) for tab in [top, *page.views[1:]]]
-    settings = "".join(
-        f"<h3>{escape(tab.title)}</h3>" * bool(tab.title)
-        + report.settings_section(tab.settings)
-        + ('<div class="aside">' + _tab_html(page, tab) + "</div>")
-        for tab in page.controls + [replace(x, rows=[], words=[]) for x in page.views]
-        if tab.settings
-    )
-    code = f"<details><summary>Python</summary><pre>{escape(page.python())}</pre></details>"
-    numbers = report.table_section(_numbers(page), folded=True) + code
-    sections += [("Settings", settings), ("The numbers, and the code that gives them", numbers)]
-    text = report.document(page.page.title, page.said[0], _facts(page), page.notices, sections)
-    return File(_name(page, "report", "html"), text.encode(errors="replace"))
+    return File(_name(page, "report", "html"), page_report(page).encode(errors="replace"))
 
 
 def draws(page: Snapshot) -> File:

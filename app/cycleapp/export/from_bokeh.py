@@ -10,20 +10,23 @@ from typing import Any, Literal
 import numpy as np
 from bokeh import models
 
-from cycleapp.export.drawing import Axis, Drawing, Key, Kind, Mark
-from cycleapp.plots.axes import TimeChart
+from cycleapp.export.drawing import RECESSIONS, Axis, Drawing, Key, Kind, Mark
+from cycleapp.plots import palette
+from cycleapp.plots.axes import PeriodChart, TimeChart
 from cycleapp.plots.chart import Chart
 
 _TITLE = re.compile(r"<b>(.*?)</b>", re.DOTALL)
 _KEY = re.compile(r'<i class="(\w+)" style="background:([^"]+)"></i>([^<]*)')
 _KEY_KINDS: dict[str, Kind] = {"line": "line", "segment": "segments", "scatter": "dots"}
+_FILLED = ("band", "shape", "boxes")
 _DASHES = {"dashed": (6, 6), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
-_INSTRUCTION = re.compile(r"\b(drag|click)\b")
+_VERBS = ("drag ", "click ")  # of what a title or a legend says to do with the mouse
 
 
 def title_of(chart: Chart) -> str:
     found = _TITLE.search(chart.header)
-    return html.unescape(found[1]).strip() if found else ""
+    parts = html.unescape(found[1]).strip().split(": ") if found else [""]
+    return ": ".join([parts[0], *(x for x in parts[1:] if not x.startswith(_VERBS))])
 
 
 def keys_in(markup: str) -> list[Key]:
@@ -31,7 +34,7 @@ def keys_in(markup: str) -> list[Key]:
     return [
         Key(html.unescape(label), _KEY_KINDS.get(glyph, "band"), colour, 0.3)
         for glyph, colour, label in _KEY.findall(markup)
-        if not (glyph == "scatter" and _INSTRUCTION.search(label))
+        if not (glyph == "scatter" and any(verb in f"{label} " for verb in _VERBS))
     ]
 
 
@@ -52,13 +55,12 @@ def drawing_of(chart: Chart, shared_keys: Sequence[Key] = ()) -> Drawing:
     plot = chart.figure
     ranged = getattr(plot.y_range, "renderers", None) or plot.renderers
     marks = [mark for each in plot.center for mark in _annotation(each)]
-    for renderer in _in_use(plot):
-        options = {"scenery": renderer.level == "underlay", "sets_height": renderer in ranged}
-        marks += [replace(mark, **options) for mark in _Glyphs(renderer, plot).marks()]
-    keys = keys_in(chart.header)
-    if not keys:
-        used = {mark.colour for mark in marks if isinstance(mark.colour, str) and not mark.scenery}
-        keys = [key for key in shared_keys if key.colour in used]
+    for renderer in sorted(_in_use(plot), key=lambda renderer: renderer.level != "underlay"):
+        for mark in _Glyphs(renderer, plot).marks():
+            scenery = renderer.level == "underlay" and mark.kind != "line"
+            marks.append(replace(mark, scenery=scenery, sets_height=renderer in ranged))
+    marks = [replace(mark, label=_meaning_of_shade(mark, chart)) for mark in marks]
+    keys = keys_in(chart.header) or [key for key in shared_keys if _uses(marks, key)]
     return Drawing(
         title_of(chart),
         marks,
@@ -66,6 +68,23 @@ def drawing_of(chart: Chart, shared_keys: Sequence[Key] = ()) -> Drawing:
         _axis(plot.yaxis[0], plot.y_range, plot.y_scale, dated=False),
         _styled(keys, marks),
         float(chart.view.styles.get("flex", "1").split()[0]),
+    )
+
+
+def _meaning_of_shade(mark: Mark, chart: Chart) -> str:
+    """The screen leaves its shading unexplained, but a figure travels alone."""
+    if not (mark.scenery and mark.kind == "boxes" and isinstance(mark.colour, str)):
+        return ""
+    if isinstance(chart, PeriodChart) and np.isscalar(mark.x):
+        return f"{mark.x:.3g} to {mark.x2:.3g} years"
+    return RECESSIONS if isinstance(chart, TimeChart) and mark.colour == palette.SHADE else ""
+
+
+def _uses(marks: Sequence[Mark], key: Key) -> bool:
+    return any(
+        (mark.kind in _FILLED) == (key.kind in _FILLED) and key.colour in np.ravel(mark.colour)
+        for mark in marks
+        if not mark.scenery
     )
 
 
@@ -100,7 +119,8 @@ def _axis(axis: Any, span: Any, scale: Any, *, dated: bool) -> Axis:
     if not (axis.visible or dated):
         style = "hidden"
     ticks = list(getattr(axis.ticker, "ticks", ()))
-    return Axis(axis.axis_label or "", style, isinstance(scale, models.LogScale), limits, ticks)
+    log, margin = isinstance(scale, models.LogScale), getattr(span, "range_padding", 0) / 2
+    return Axis(axis.axis_label or "", style, log, limits, margin, ticks)
 
 
 def _dash(pattern: Any) -> Sequence[float]:
@@ -170,7 +190,8 @@ class _Glyphs:
             style = self._stroke() if hollow else self._fill()
             yield Mark("dots", at("x"), at("y"), hollow=hollow, **style | {"size": self["size"]})
         elif kind == "Text":
-            yield Mark("words", at("x"), at("y"), colour=self["text_color"], words=self["text"])
+            style = {"colour": self["text_color"], "raised": self["y_offset"] < 0}
+            yield Mark("words", at("x"), at("y"), words=self["text"], **style)
         elif kind in ("MultiLine", "Patches"):
             style = self._stroke() if kind == "MultiLine" else self._fill()
             colours = np.resize(style.pop("colour"), len(self["xs"])).tolist()

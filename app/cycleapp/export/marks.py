@@ -20,6 +20,7 @@ _TITLE, _SMALL = 9.5, 8.0
 _MOST_VECTORS = 1500  # more boxes than this are embedded as a picture, to keep the file small
 _MOST_SMOOTHED = 200  # smoothing the edges of more would show seams between them
 _LONGEST_NAME = 32
+_ROOMY = 5.0  # inches, from which a legend also explains the shading
 _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"
 _FONTS = ("Arial", "Liberation Sans", "DejaVu Sans")
 _EAST_ASIAN_FONTS = ("Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Noto Sans CJK JP")
@@ -48,10 +49,10 @@ def wrapped(words: str, inches: float, size: float = _SMALL) -> str:
 
 def draw(drawing: Drawing, ax: Any, inches: float) -> None:
     """`inches` is about the width that the chart will have, for wrapping its title and legend."""
-    limits = _limits(drawing, "x"), _limits(drawing, "y")
+    limits = limits_of(drawing, "x"), limits_of(drawing, "y")
     for name, axis, ends in zip("xy", (drawing.x, drawing.y), limits, strict=True):
         ax.set(**{f"{name}scale": "log" if axis.log else "linear"})
-        _style_axis(getattr(ax, f"{name}axis"), axis, inches)
+        _style_axis(getattr(ax, f"{name}axis"), axis, ends, inches)
         ax.set(**{f"{name}lim": ends})
     for order, mark in enumerate(drawing.marks):
         _add(ax, mark, limits, zorder=(0.2 if mark.scenery else 2) + order / 1000)
@@ -64,13 +65,13 @@ def draw(drawing: Drawing, ax: Any, inches: float) -> None:
     if drawing.x.style != "years" or not drawing.y.names:
         across.grid(True, color=_RULE, linewidth=0.5)
     room = inches - 0.5 - 0.055 * max((len(_short(name)) for name in drawing.y.names), default=0)
-    rows = _add_legend(ax, drawing.legend, room)
+    rows = _add_legend(ax, drawing.legend(with_scenery=inches >= _ROOMY), room)
     title = wrapped(drawing.title, room, _TITLE * 1.05)
     style = type_style(_TITLE, INK) | {"weight": "bold"}
     ax.set_title(title, loc="left", y=1, pad=6 + 11.5 * rows, **style)
 
 
-def _limits(drawing: Drawing, name: str) -> tuple[float, float]:
+def limits_of(drawing: Drawing, name: str) -> tuple[float, float]:
     axis: Axis = getattr(drawing, name)
     if axis.names:
         return -0.6, len(axis.names) - 0.4
@@ -82,7 +83,7 @@ def _limits(drawing: Drawing, name: str) -> tuple[float, float]:
     if high - low <= 1e-12 * abs(high):
         low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
     worded = any(mark.kind == "words" for mark in marks)
-    margin = (high - low) * (0.015 if name == "x" else 0.05)
+    margin = (high - low) * max(axis.margin, 0.015 if name == "x" else 0.05)
     ends = low - margin, high + margin * (2.5 if worded and name == "y" else 1)
     low, high = (
         (10**end if axis.log else end) if given is None else given
@@ -135,8 +136,11 @@ def _add(ax: Any, mark: Mark, limits: Sequence[tuple[float, float]], zorder: flo
         ax.scatter(x, y, size**2, facecolors=faces, edgecolors=tints, linewidths=rim, **common)
     elif mark.kind == "words":
         style = type_style(colour=mark.colour) | {"weight": "bold", "ha": "center", **common}
+        backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8, "linewidth": 0}
+        style |= {"bbox": backing} if mark.raised else {"va": "center"}
         for *point, words in zip(x, y, mark.words, strict=True):
-            ax.annotate(printable(words), point, (0, 4), textcoords="offset points", **style)
+            offset = 0, 5 * mark.raised
+            ax.annotate(printable(words), point, offset, textcoords="offset points", **style)
     else:
         x, x2, y, y2 = (
             np.nan_to_num(values, nan=np.nan, neginf=low, posinf=high)
@@ -172,7 +176,7 @@ def _plain_number(x: float, _: object) -> str:
     return f"{x:,.0f}" if 1000 <= x < 1e6 else f"{x:g}".replace("e-0", "e−").replace("e+0", "e")
 
 
-def _style_axis(shown: Any, axis: Axis, inches: float) -> None:
+def _style_axis(shown: Any, axis: Axis, ends: tuple[float, float], inches: float) -> None:
     bins: Any = int(np.clip(inches * 1.5, 3, 9)) if shown.axis_name == "x" else "auto"
     shown.set_minor_locator(ticker.NullLocator())
     shown.set_tick_params(labelsize=_SMALL, labelcolor=FAINT, labelfontfamily=_font_family())
@@ -188,6 +192,8 @@ def _style_axis(shown: Any, axis: Axis, inches: float) -> None:
         elif not axis.log:
             whole = {"integer": True, "min_n_ticks": 3} if axis.style == "years" else {}
             shown.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10], **whole))
+        elif ends[1] < 100 * ends[0]:  # powers of ten alone might leave it with one tick, or none
+            shown.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
         if axis.style == "years":
             shown.set_major_formatter(_Years())
         elif axis.style == "percent":

@@ -2,6 +2,7 @@
 
 import base64
 import datetime
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from html import escape
@@ -64,26 +65,34 @@ def estimation_facts(result: object) -> dict[str, str]:
     return {"Estimation": f"Best fit, {verdict}"} if hasattr(result, "converged") else {}
 
 
-def chart(rows: Rows, row_height: float = 2.6) -> str:
-    picture = figure_of(rows, width=_WIDTH, row_height=row_height).to_bytes("svg", dpi=150)
+def chart(rows: Rows, row_height: float = 2.6, share: float = 1.0) -> str:
+    """`share` is of the page's width."""
+    picture = figure_of(rows, width=share * _WIDTH, row_height=row_height).to_bytes("svg", dpi=150)
     titles = escape("; ".join(drawing.title for row in rows for drawing in row))
-    encoded = base64.b64encode(picture).decode()
-    return f'<img alt="{titles}" src="data:image/svg+xml;base64,{encoded}">'
+    address = f"data:image/svg+xml;base64,{base64.b64encode(picture).decode()}"
+    return f'<img alt="{titles}" style="width:{share:.0%}" src="{address}">'
 
 
 def rearranged(rows: Rows) -> Rows:
-    """A screen's row of four charts is too tight for a page, so it becomes two rows of two."""
-    if len(rows) != 1 or len(rows[0]) < 4:
+    """Four or more charts abreast are too tight for a page. Those above one another stay so."""
+    count = len(rows[0])
+    if count < 4 or any(len(row) != count for row in rows):
         return rows
-    even = [replace(drawing, share=1) for drawing in rows[0]]
-    return [even[start : start + 2] for start in range(0, len(even), 2)]
+    abreast = 2 if count == 4 else 3
+    return [
+        [replace(drawing, share=1) for drawing in row[start : start + abreast]]
+        for start in range(0, count, abreast)
+        for row in rows
+    ]
 
 
 def table_section(tables: Mapping[str, pd.DataFrame], *, folded: bool = False) -> str:
     """Short tables first and open; long ones folded, and cut to their last rows if very long."""
     short, long = [], []
     for name, table in tables.items():
-        title = escape(name.replace("_", " ").capitalize())
+        title = escape(
+            re.sub(r"(?i)\b(acf|bn)\b", lambda x: x[0].upper(), name.replace("_", " ").capitalize())
+        )
         shown = table.tail(max(_MOST_CELLS // max(table.shape[1], 1), _LONGEST_OPEN))
         body = f'<div class="scroll">{html_table(shown)}</div>'
         if len(table) <= _LONGEST_OPEN and not folded:

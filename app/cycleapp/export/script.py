@@ -21,6 +21,7 @@ class Script:
         self.cells: list[Cell] = []
         self.columns: dict[Any, None] = {}  # those of the data set that the code reads, in order
         self.tables: dict[str, pd.DataFrame] = {}  # as the page has them, by the variable's name
+        self.obstacle = ""  # why the code could not be finished, if it could not
 
     def begin(self, heading: str) -> None:
         self.cells.append(Cell(heading))

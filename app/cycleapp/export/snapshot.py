@@ -8,6 +8,7 @@ from cycleapp.export import data_code
 from cycleapp.export.contents import Placed, Tab, charts_in, read_page
 from cycleapp.export.drawing import Drawing
 from cycleapp.export.from_bokeh import drawing_of
+from cycleapp.export.literals import NoLiteral
 from cycleapp.export.script import Cell, Script, as_notebook, as_python
 from cycleapp.lab import Frame, Lab, Settings
 from cycleapp.model_lab import ModelLab
@@ -46,11 +47,15 @@ class Snapshot:
             return NOT_CONVERGED * _unconverged(self.result)
         return f"{STALE * self.stale} {NOT_CONVERGED * _unconverged(self.last_fit)}".strip()
 
+    def relies_on(self, placed: Placed) -> bool:
+        """Whether a chart belongs with the result. Priors that no fit has used do not."""
+        return not placed.of_last_fit or isinstance(self.last_fit, Posterior)
+
     @cached_property
     def notices(self) -> list[str]:
         own = getattr(self.result, "notices", [])
         # A page may shorten its notices, and point to the rest.
-        shown = [line for line in self.said[1] if not line.startswith(tuple(own))]
+        shown = [x for x in self.said[1] if not x.startswith((*own, "See the Notes tab"))]
         lines = [*shown, *own]
         if self.stale:
             lines.append(f"{STALE} Only its own estimates and chains are affected.")
@@ -62,20 +67,22 @@ class Snapshot:
 
         written = Script()
         written.begin("The sample")
-        WRITERS.get(self.page.slug, unknown)(written, self.settings, self.frame)
+        try:
+            WRITERS.get(self.page.slug, unknown)(written, self.settings, self.frame)
+        except NoLiteral as error:
+            written.obstacle = f"No code can be written for your own class, {error}."
         return written
 
     def _cells(self, *, self_contained: bool) -> list[Cell]:
+        if self.script.obstacle:
+            raise InputError(self.script.obstacle)
         dataset, columns = self.settings.data.dataset, list(self.script.columns)
         loading = data_code.loading(dataset, columns, self_contained=self_contained)
         cells = [Cell("The data", loading), *self.script.cells]
         code = "\n".join(line for cell in cells for line in cell.lines)
         peers = {"np.": "import numpy as np\n", "pd.": "import pandas as pd\n"}
         imports = "".join(line for prefix, line in peers.items() if prefix in code)
-        return [
-            Cell("", [imports + "\n" * bool(imports) + "import cyclecore as cc"]),
-            *cells,
-        ]
+        return [Cell("", [imports + "\n" * bool(imports) + "import cyclecore as cc"]), *cells]
 
     @property
     def _remarks(self) -> list[str]:

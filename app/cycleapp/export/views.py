@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cycleapp.export.drawing import Axis, Drawing, Mark, Rows
+from cycleapp.export.drawing import RECESSIONS, Axis, Drawing, Mark, Rows
 from cycleapp.plots import palette
 from cycleapp.plots.years import recession_years, time_axis
 from cyclecore import InputError, Result
@@ -41,7 +41,7 @@ def with_recessions(drawing: Drawing) -> Drawing:
         return drawing
     peaks, troughs = recession_years()
     shade = Mark("boxes", peaks, -np.inf, troughs, np.inf, palette.SHADE, 0.17, scenery=True)
-    return replace(drawing, marks=[shade, *drawing.marks])
+    return replace(drawing, marks=[replace(shade, label=RECESSIONS), *drawing.marks])
 
 
 @dataclass(frozen=True)

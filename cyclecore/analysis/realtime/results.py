@@ -10,6 +10,7 @@ import pandas as pd
 from cyclecore.analysis.realtime import scoring
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, whole_number
+from cyclecore.inference.display import Displayed
 from cyclecore.kernels.jit import Array
 
 
@@ -22,7 +23,7 @@ class Vintage:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Replay:
+class Replay(Displayed):
     """A vintage is the sample cut at a date, and is named by that date."""
 
     method: str
@@ -136,6 +137,8 @@ class Replay:
             notices.append("This method gives no estimate for the last date of a sample.")
         return notices
 
-    def __repr__(self) -> str:
-        head = f"{self.method} in real time, {self._dates[0]} to {self._dates[-1]}"
-        return "\n".join([head, self.summary().to_string(), *(f"Note: {x}" for x in self.notices)])
+    def _heading(self) -> str:
+        return f"{self.method} in real time, {self._dates[0]} to {self._dates[-1]}"
+
+    def _table(self) -> pd.DataFrame:
+        return self.summary().to_frame("value")

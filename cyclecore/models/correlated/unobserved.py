@@ -11,6 +11,7 @@ from scipy import special
 
 from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError
+from cyclecore.inference.display import Displayed
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import equals
 from cyclecore.inference.fit import Fit
@@ -32,7 +33,7 @@ class _LenientScope(Scope):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CorrelationTest:
+class CorrelationTest(Displayed):
     """The likelihood-ratio test that the shocks are uncorrelated, with the two fits behind it."""
 
     free: Fit
@@ -58,12 +59,14 @@ class CorrelationTest:
             )
         return notices
 
-    def __repr__(self) -> str:
-        line = (
+    def _heading(self) -> str:
+        return (
             f"Correlation {self.free.params['correlation']:.3f} against zero: likelihood ratio "
             f"{self.statistic:.3f}, p-value {self.p_value:.3g}"
         )
-        return "\n".join([line, *(f"Note: {notice}" for notice in self.notices)])
+
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame({"free": self.free.params, "restricted": self.restricted.params})
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import pandas as pd
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.display import Displayed
 from cyclecore.inference.fit import Fit
 from cyclecore.kernels.jit import Array
 from cyclecore.models.butterworth import Butterworth
@@ -19,7 +20,7 @@ _NOTHING = 1e-6  # of a series' typical change
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OwnCycles:
+class OwnCycles(Displayed):
     """Each table has a column for each series. `own[name]` is that series' Butterworth result."""
 
     _results: Mapping[str, Decomposition]
@@ -99,9 +100,11 @@ class OwnCycles:
         }
         return [line.format(", ".join(names)) for line, names in lines.items() if names]
 
-    def __repr__(self) -> str:
-        lines = ["Common and own cycles", self.variance_shares.to_string()]
-        return "\n".join(lines + [f"Note: {notice}" for notice in self.notices])
+    def _heading(self) -> str:
+        return "Common and own cycles"
+
+    def _table(self) -> pd.DataFrame:
+        return self.variance_shares
 
 
 def filter_own_cycles(

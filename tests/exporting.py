@@ -1,0 +1,18 @@
+"""What the tests of exports share."""
+
+from dataclasses import replace
+
+from cycleapp.model_lab import Outcome
+
+HOSTILE = "\"]); raise SystemExit # '\n$\\frac$ <b>{x}\\"
+
+
+def finish_early(lab, draws):
+    """A Bayesian fit whose Stop button is pressed once the chains have this many draws."""
+    model, y, options = lab.problem(lab.settings())
+    posterior = model.sample(y, seed=lab.seed, ess=lab.ess, max_draws=draws, **options)
+    posterior = replace(posterior, chains=replace(posterior.chains, ending="stopped"))
+    settings = lab.settings()
+    values = lab.slider_values(settings, posterior)
+    question, tables = lab.question(settings, bayesian=True), lab.tables(settings, posterior)
+    lab.param.update(outcome=Outcome(posterior, question, values, tables), **values)
