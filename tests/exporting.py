@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from cycleapp.model_lab import Outcome
-
 HOSTILE = "\"]); raise SystemExit # '\n$\\frac$ <b>{x}\\"
 
 
@@ -12,7 +10,5 @@ def finish_early(lab, draws):
     model, y, options = lab.problem(lab.settings())
     posterior = model.sample(y, seed=lab.seed, ess=lab.ess, max_draws=draws, **options)
     posterior = replace(posterior, chains=replace(posterior.chains, ending="stopped"))
-    settings = lab.settings()
-    values = lab.slider_values(settings, posterior)
-    question, tables = lab.question(settings, bayesian=True), lab.tables(settings, posterior)
-    lab.param.update(outcome=Outcome(posterior, question, values, tables), **values)
+    outcome = lab.outcome_of(lab.settings(), posterior)
+    lab.param.update(outcome=outcome, **outcome.values)

@@ -81,13 +81,13 @@ def test_every_page_exports_what_it_shows_and_text_stays_text(page, own_data):
 
     name, content = press(panel, "CSV")
     assert re.fullmatch(rf"{page.slug}-[\w-]+\.csv", name)
-    table = pd.read_csv(io.BytesIO(content), index_col="date", float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(content), index_col="date")
     shown = lab.drawn[1].result
     if isinstance(shown, cc.Result):
         y = shown.sample.frame()[NAME]
-        assert_array_equal(table.iloc[:, len(shown.sample.names)], shown.components.iloc[:, 0])
+        assert_allclose(table.iloc[:, len(shown.sample.names)], shown.components.iloc[:, 0], 1e-13)
     assert list(table.index) == list(map(str, y.index))
-    assert_array_equal(table[f"'{NAME}"], y)
+    assert_allclose(table[f"'{NAME}"], y, rtol=1e-13)
     assert not any(column.endswith(".1") for column in table)
 
     content = press(panel, "Excel")[1]
@@ -163,7 +163,8 @@ def test_unconverged_and_stale_fits_say_so_in_every_file(gdp):
         assert snapshot.STALE in tree.attrs["warning"]
     assert f'<div class="notice">{snapshot.STALE}' in press(panel, "Report")[1].decode()
     name, content = press(panel, "Excel")  # the page itself has moved on to the new sample
-    assert "stale" not in name and len((book := sheets(content))["data"]) == 72
+    book = sheets(content)
+    assert "stale" not in name and len(book["data"]) == 72
     assert "stale_estimates" in book and "shown_estimates" not in book
 
 

@@ -75,7 +75,7 @@ def _meaning_of_shade(mark: Mark, chart: Chart) -> str:
     """The screen leaves its shading unexplained, but a figure travels alone."""
     if not (mark.scenery and mark.kind == "boxes" and isinstance(mark.colour, str)):
         return ""
-    if isinstance(chart, PeriodChart) and np.isscalar(mark.x):
+    if isinstance(chart, PeriodChart) and isinstance(mark.x, int | float):
         return f"{mark.x:.3g} to {mark.x2:.3g} years"
     return RECESSIONS if isinstance(chart, TimeChart) and mark.colour == palette.SHADE else ""
 

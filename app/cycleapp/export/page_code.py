@@ -10,9 +10,10 @@ from cycleapp.export.data_code import between
 from cycleapp.export.literals import Code, call, literal
 from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
-from cycleapp.pages import financial_problem
+from cycleapp.pages import financial_problem, financial_study
 from cycleapp.pages.trend_or_cycle_filters import COLUMNS
 from cyclecore.inference.posterior import LinearPosterior, Posterior
+from cyclecore.models.financial.defaults import label
 
 _FILTERS = {
     "HP": "cc.hp(y)",
@@ -141,8 +142,36 @@ def financial(script: Script, settings: Settings, frame: Frame) -> None:
     script.let("y", call("pd.DataFrame", prepared))
     data_code.trim(script, "y", data, frame.result.sample.index)
     _model(script, frame.result)
-    if frame.gap is None:
-        return
+    _financial_bands(script, frame)
+    if frame.gap is not None:
+        _credit_gap(script, settings, frame)
+
+
+def _financial_bands(script: Script, frame: Frame) -> None:
+    """As the page charts them, through the sample and on into the forecast."""
+    result, series = frame.result, str(frame.y.name)
+    steps = len(frame.bands["financial"]) - len(result.sample.index)
+    script.begin("Both cycles and their 90% bands, with the forecast")
+    script.let("ahead", call("result.sample.extended", steps))
+    if isinstance(result, Posterior):
+        paths = call("result.paths", financial_study.PATHS, 0, steps=steps)
+        script.let("paths", Code(f"{paths}.components"))
+        script.write("\n\ndef bands_of(name):")
+        script.write("    lower, upper = np.quantile(paths[name], [0.05, 0.95], axis=0)")
+        script.write(
+            '    columns = {"mean": paths[name].mean(axis=0), "lower": lower, "upper": upper}'
+        )
+        script.write("    return pd.DataFrame(columns, ahead.index)\n\n")
+    else:
+        script.write("bands_of = model.decompose(ahead, result.params).bands")
+    edges = ["mean", "lower", "upper"]
+    for kind in ("financial", "business"):
+        code = f"{call('bands_of', label(kind, series))}[{literal(edges)}]"
+        script.table(f"{kind}_cycle", code, frame.bands[kind][edges])
+
+
+def _credit_gap(script: Script, settings: Settings, frame: Frame) -> None:
+    data, nothing = settings.data, financial_problem.NOTHING
     script.begin("The credit gap: a ratio to GDP, less its one-sided HP trend")
     ratio, year = _spliced(script, settings, data.column), round(data.per_year or 4)
     if settings.gdp != nothing:

@@ -1,9 +1,13 @@
 """What a page shows, as facts in words and tables of numbers."""
 
+import itertools
+import re
+
 import pandas as pd
 
 import cyclecore as cc
 from cycleapp.export import report
+from cycleapp.export.shown_tables import tables_in
 from cycleapp.export.snapshot import Snapshot
 from cycleapp.state import TRANSFORM_LABELS
 from cyclecore.storage.tables import dated, tables_of
@@ -49,7 +53,21 @@ def every_table(page: Snapshot) -> dict[str, pd.DataFrame]:
         for label, value in tab.settings.items()
     ]
     about = pd.DataFrame(rows, columns=["item", "value"]).set_index("item")
-    return {"about": about, **numbers(page)}
+    return {"about": about, **numbers(page), **_as_shown(page)}
+
+
+def _as_shown(page: Snapshot) -> dict[str, pd.DataFrame]:
+    """The tabs' own tables, in the page's words and units. Their names hold no user's text."""
+    tables = {}
+    for tab in page.views + page.controls:
+        stem = re.sub(r"\W+", "_", tab.title.lower().replace("'", "")).strip("_") or "page"
+        for markup in tab.words:
+            prefix = "stale" if 'class="stale"' in markup else "shown"
+            for caption, table in tables_in(markup):
+                names = (f"{prefix}_{stem}{f'_{n}' * (n > 1)}" for n in itertools.count(1))
+                name = next(name for name in names if name not in tables)
+                tables[name] = table.rename_axis(caption or table.index.name)
+    return tables
 
 
 def main_table(page: Snapshot) -> pd.DataFrame:

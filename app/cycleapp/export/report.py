@@ -23,6 +23,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _WIDTH = 8.6  # inches, at which the charts' type comes out near the text's
 _LONGEST_OPEN = 45  # rows; a longer table is folded away
 _MOST_CELLS = 30_000
+_INITIALS = re.compile(r"\b(acf|bn)\b", re.IGNORECASE)
 
 Section = tuple[str, str]  # a heading, and HTML
 
@@ -90,9 +91,7 @@ def table_section(tables: Mapping[str, pd.DataFrame], *, folded: bool = False) -
     """Short tables first and open; long ones folded, and cut to their last rows if very long."""
     short, long = [], []
     for name, table in tables.items():
-        title = escape(
-            re.sub(r"(?i)\b(acf|bn)\b", lambda x: x[0].upper(), name.replace("_", " ").capitalize())
-        )
+        title = escape(_INITIALS.sub(lambda x: x[0].upper(), name.replace("_", " ").capitalize()))
         shown = table.tail(max(_MOST_CELLS // max(table.shape[1], 1), _LONGEST_OPEN))
         body = f'<div class="scroll">{html_table(shown)}</div>'
         if len(table) <= _LONGEST_OPEN and not folded:

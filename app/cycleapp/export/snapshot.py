@@ -123,7 +123,7 @@ def take(lab: Lab) -> Snapshot:
         raise InputError("There is no result for these settings, so there is nothing to export.")
     (settings, frame), last_fit, stale = lab.drawn, None, False
     if isinstance(lab, ModelLab):
-        if lab.run is not None and not lab.run.snapshot().done:
+        if lab.under_way is not None:
             raise InputError("A fit is running. Export when it has ended, or stop it first.")
         if (outcome := settings.outcome) is not None:
             last_fit = outcome.result

@@ -16,7 +16,7 @@ from cycleapp.pages.memo import Memo
 from cyclecore.models.financial.defaults import label
 from cyclecore.models.financial.mode import posterior_mode
 
-_PATHS, _STREAMED_PATHS = 1000, 160
+PATHS, _STREAMED_PATHS = 1000, 160
 _MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "business_rank"]
 _MODEL_SETTINGS += ["common_period", "common_damping", "seasonal"]
 
@@ -64,7 +64,7 @@ class Study:
             ahead = problem.model.decompose(sample.extended(steps), result.params)
             bands = charts.bands_at(ahead, series)
         else:
-            paths = self._paths((result, steps), lambda: result.paths(_PATHS, 0, steps=steps))
+            paths = self._paths((result, steps), lambda: result.paths(PATHS, 0, steps=steps))
             bands = charts.bands_from(paths, sample.extended(steps).index, series)
         gap, gap_notices = self._gap(settings)
         components = result.components
