@@ -23,6 +23,12 @@ def parts(item):
         yield from parts(child)
 
 
+def tab_bars(root):
+    """Each bar of tabs, with the layouts that hold its tabs."""
+    layouts = [each.objects for each in root.select(pn.Column) if each.objects]
+    return {first: rest for first, *rest in layouts if is_tab_bar(first)}
+
+
 def open_every_tab(lab):
     """A tab joins the layout when it is first opened."""
     lab.set_shown(False)

@@ -174,9 +174,9 @@ def sectors_own_cycles(lab):
     frame = lab.drawn[1]
     in_view = [line(lab, f"sector cycles {i}", "own") for i in range(4)]
     for name in ("government", "mining_logging"):
-        assert any(np.allclose(own, frame.own[name]["mean"]) for own in in_view), name
+        assert any(np.allclose(own, frame.own.cycles[name]) for own in in_view), name
     assert frame.shares.loc["government", "own"] > 0.5
-    own, common = frame.own["mining_logging"]["mean"], frame.common["mining_logging"]
+    own, common = frame.own.cycles["mining_logging"], frame.own.common["mining_logging"]
     assert own["2015Q4"] - own["2014Q4"] < -4 < -1 < common["2015Q4"] - common["2014Q4"] < 1
 
 

@@ -44,7 +44,7 @@ def test_both_fits_and_the_table_follow_the_boundaries(visitor):
     starts.press("Enter")
     expect(rows).to_have_count(4)
     expect(rows.first.locator("td").nth(2)).to_have_text("40")  # Table 7 has 39.971
-    visitor.click("Reset")
+    visitor.click("Undo edits")
     expect(rows).to_have_count(22)
 
     visitor.choose("Data", "US unemployment")

@@ -114,9 +114,8 @@ def sectors(script: Script, settings: Settings, frame: Frame) -> None:
         )
         anchor = call(f"{literal(frame.anchor.model)}.decompose", y, frame.anchor.params)
         script.write(f"own = result.own_like({script.let('anchor', anchor)}.own)")
-    cycles = pd.DataFrame({name: bands["mean"] for name, bands in frame.own.items()})
-    script.table("own_cycles", "own.cycles", cycles)
-    script.table("own_trends", "own.trends", frame.trends)
+    script.table("own_cycles", "own.cycles", frame.own.cycles)
+    script.table("own_trends", "own.trends", frame.own.trends)
     script.table("variance_shares", "own.variance_shares", frame.shares)
 
 

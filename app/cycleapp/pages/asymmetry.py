@@ -7,17 +7,15 @@ from typing import Any
 import param
 
 import cyclecore as cc
-from cycleapp import text, widgets
+from cycleapp import widgets
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages import formats
 from cycleapp.pages.asymmetry_editor import BoundaryEditor
 from cycleapp.pages.asymmetry_shape import SIMULATED_WAVES, ShapeView, simulate
 from cycleapp.pages.asymmetry_waves import Question, WavesView, analyse, studied, verdict
 from cycleapp.pages.asymmetry_whole import WholeView, fit_whole
-from cycleapp.pages.page import (
-    Page,
-    heading,
-)
+from cycleapp.pages.asymmetry_words import EQUATIONS
+from cycleapp.pages.page import Page, heading
 from cycleapp.state import Selection
 from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, nber_rule, usual_shortest
 from cyclecore.models.asymmetric.notices import trend_share
@@ -30,21 +28,6 @@ _BOUNDARIES = {
 _ALTERNATIVES = {"Either way": "two-sided", "A fast rise": "fast-rise", "A slow rise": "slow-rise"}
 _SHAPE = ("period", "rise_share", "amplitude", "phase", "noise")
 _SHAPE_TAB, _TABLE_TAB, _WHOLE_TAB = range(3)
-_EQUATIONS = (
-    r"A wave of period $\tau$ falls for $a^-$ steps and rises for $a^+ = \tau - a^-$. With "
-    r"$u = (t + \varphi) \bmod \tau$, it is $x_t = \rho\cos(\pi u / a^-)$ for $u \le a^-$, and "
-    r"$x_t = -\rho\cos(\pi (u - a^-) / a^+)$ after that (Artiach 2011).",
-    r"Its autocovariance $s(k) = \frac{1}{\tau}\sum_{t=1}^{\tau} x_t x_{t+k}$ returns to the "
-    r"variance at $k = \tau$, but reaches its negative at $\tau/2$ only if the wave is symmetric. "
-    r"Variance moves from the periodogram's first harmonic to $2\pi j/\tau$, $j \gt 1$.",
-    r"The data are $y_t = \mu + x_t + \varepsilon_t$, fitted by global least squares, and "
-    r"$\text{SNR} = \rho^2 / 2\sigma_\varepsilon^2$. A single wave runs from trough to trough, so "
-    r"$\varphi = a^-$; its symmetric fit has $a^+ = \tau/2$.",
-    r"Symmetry is tested by $(\hat a^+ - \tau/2) / \text{s.e.}$ The paper's standard error, from "
-    r"$\sigma^2 (J'J)^{-1}$, takes the noise as independent, and rejects far too often when it is "
-    r"not. The robust one, from $(J'J)^{-1} J' \Omega J (J'J)^{-1}$, fits ARMA noise $\Omega$ by "
-    "restricted likelihood. “Clearly asymmetric” means that the robust test rejects at 5%.",
-)
 
 
 class AsymmetryLab(Page):
@@ -123,12 +106,10 @@ class AsymmetryLab(Page):
         self._on_screen: dict[str, tuple[object, ...]] = {}
         self._shape, self._waves = ShapeView(), WavesView()
         self._editor = BoundaryEditor(self, self._waves.chart)
-        self._shortest, self._known = (
-            widgets.Dial(self, "shortest", 5, 10, step=1),
-            widgets.Dial(self, "known_period", 3, 10, log=True, step=0.001),
-        )
+        self._shortest = widgets.Dial(self, "shortest", 5, 10, step=1)
+        self._known = widgets.Dial(self, "known_period", 3, 10, log=True, step=0.001)
         self._smoothing = widgets.Dial(self, "smoothing", 1, 1e7, log=True)
-        self._whole = WholeView(widgets.switch(self, "estimate_period"), self._known)
+        self._whole = WholeView(widgets.row(widgets.switch(self, "estimate_period"), self._known))
         typed = widgets.row(
             *self._editor.boxes, widgets.select(self, "alternative", _ALTERNATIVES, width=130)
         )
@@ -136,7 +117,7 @@ class AsymmetryLab(Page):
             ("Shape", self._shape),
             ("Wave by wave", widgets.column(self._waves.details, typed)),
             ("Whole series", self._whole),
-            ("Equations", widgets.equations(*_EQUATIONS)),
+            ("Equations", widgets.equations(*EQUATIONS)),
         )
         self.keep_tab(tabs)
         percent: dict[str, Any] = {"show": formats.share}
@@ -186,9 +167,7 @@ class AsymmetryLab(Page):
         }
 
     def adapt_to(self, data: Selection) -> None:
-        def length(x: float) -> str:
-            return f"{text.number(x / data.steps)} {data.time_unit}"
-
+        length = formats.duration(data)
         half = max(len(data.dataset.table) // 2, 2 * FEWEST_IN_A_WAVE)
         longest = min(half, max(round(20 * data.steps), 40)) if data.per_year else half
         self._shortest.set_range(FEWEST_IN_A_WAVE, longest, length)

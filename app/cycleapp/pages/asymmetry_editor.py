@@ -33,7 +33,9 @@ class BoundaryEditor:
         self._slider.track.param.watch(self._on_slide, "value")
         self._split = widgets.button("Split", self._on_split, "Cut this wave in two halves.")
         self._join = widgets.button("Join next", self._on_join, "Merge this wave with the next.")
-        self._undo = widgets.button("Reset", self.reset, "Discard every edit of the boundaries.")
+        self._undo = widgets.button(
+            "Undo edits", self.reset, "Discard every edit of the boundaries."
+        )
         for button in (self._split, self._join, self._undo):
             button.margin = (4, 3)
         buttons = widgets.row(self._split, self._join, self._undo, margin=(0, 7))

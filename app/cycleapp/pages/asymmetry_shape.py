@@ -8,16 +8,13 @@ import panel as pn
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame
+from cycleapp.pages import formats
 from cycleapp.plots import palette
 from cycleapp.plots.chart import Chart
 
 SIMULATED_WAVES = 20
 _SHOWN_HARMONICS = 12
 _HEIGHT = 275
-
-
-def p_text(p: float) -> str:
-    return "< 0.001" if p < 0.001 else text.number(p, 2)
 
 
 def simulate(period: int, share: float, amplitude: float, phase: float, noise: float) -> Frame:
@@ -92,5 +89,5 @@ def _estimate(frame: Frame) -> str:
     doubt = "on its bound" if np.isnan(error) else f"standard error {text.number(error, 2)}"
     return (
         f"From {SIMULATED_WAVES} noisy waves the rise is estimated at {text.number(rise)} ({doubt})"
-        f". Fisher's g is {frame.fisher['g']:.2f} (p {p_text(frame.fisher['p_value'])})."
+        f". Fisher's g is {frame.fisher['g']:.2f} ({formats.p_is(frame.fisher['p_value'])})."
     )

@@ -10,7 +10,7 @@ from bokeh import models
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame
-from cycleapp.pages.asymmetry_shape import p_text
+from cycleapp.pages import formats
 from cycleapp.plots import palette
 from cycleapp.plots.axes import TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
@@ -69,7 +69,7 @@ def _fitted(sample: Sample, question: Question) -> WaveFits:
     # Edits outlive a change of sample, so waves beyond it are left out rather than refused.
     inside = [date for date in dates if 0 <= position_of(date, index) < stop]
     if not inside:
-        raise cc.InputError("None of the starts lies in the sample. Change them, or press Reset.")
+        raise cc.InputError("No start lies in the sample. Change them, or press Undo edits.")
     return WaveFits(sample, [*given_edges(sample, inside)[:-1], stop], question.alternative)
 
 
@@ -111,7 +111,9 @@ class WavesView:
         self._close = self._close_chart.layer("one-wave").line("y", "", palette.DATA, 1.2)
         self._close.line("symmetric", "", palette.MODEL, 1.5, line_dash=[4, 3])
         self._close.line("asymmetric", "", palette.CYCLE, 2.5)
-        self._table = text.pane(height=265, styles={"overflow": "auto", "white-space": "nowrap"})
+        self._table = text.pane(
+            max_height=265, styles={"overflow": "auto", "white-space": "nowrap"}
+        )
         self._table.stylesheets = [*self._table.stylesheets, _COMPACT]
         self.details: Any = widgets.row(self._close_chart, self._table)
 
@@ -130,10 +132,10 @@ class WavesView:
         )
 
     def draw_chosen(self, frame: Frame, chosen: int) -> None:
+        self._close_chart.view.visible = frame.fits is not None
         if frame.fits is None:
             self._close.update(x=[], label=[])
-            self._close_chart.label(title="No wave")
-            self._table.object = ""
+            self._table.object = text.quiet("There are no waves. Type their first dates below.")
             return
         chosen, index = min(chosen, len(frame.table)), frame.sample.index
         rows, row = slice(*frame.edges[chosen - 1 : chosen + 1]), frame.table.loc[chosen]
@@ -148,15 +150,18 @@ class WavesView:
         )
         table = frame.table[list(_HEADINGS)].copy()
         for column in ("p_value", "robust_p_value"):
-            table[column] = table[column].map(p_text)
-        table["rise_share"] = table["rise_share"].map("{:.0%}".format, na_action="ignore")
-        marked = f"<style>tbody tr:nth-child({chosen}) {{ {_CHOSEN_ROW} }}</style>"
+            table[column] = table[column].map(formats.probability)
+        table["rise_share"] = table["rise_share"].map(formats.share)
+        # The row above is the one scrolled to, as the heading covers whichever row is on top.
+        marked = (
+            f"<style>tbody tr:nth-child({chosen}) {{ background: {palette.CYCLE}22 }} "
+            f"tbody tr:nth-child({chosen - 1}) {{ scroll-initial-target: nearest }}</style>"
+        )
         self._table.object = marked + text.table(
             table.rename(columns=_HEADINGS).rename_axis("Wave")
         )
 
 
-_CHOSEN_ROW = "background: #0072B222; scroll-initial-target: nearest; scroll-margin-top: 24px"
 _COMPACT = """
 th, td { padding: 2px 6px; } table { width: 100%; font-size: 12px; }
 thead th { position: sticky; top: 0; opacity: 1; background: light-dark(#fff, #181d22); }

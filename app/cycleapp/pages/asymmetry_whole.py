@@ -9,7 +9,7 @@ import panel as pn
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame
-from cycleapp.pages.asymmetry_shape import p_text
+from cycleapp.pages import formats
 from cycleapp.pages.asymmetry_waves import studied, with_both_fits
 from cycleapp.plots import palette
 from cycleapp.plots.chart import Chart
@@ -25,7 +25,7 @@ def fit_whole(data: Selection, smoothing: float | None, period: float | None) ->
         return Frame(fit=None, problem=str(error))
     try:
         g = cc.fisher_g(sample)
-        fisher = f"Fisher's g is {g['g']:.2f} (p {p_text(g['p_value'])} against white noise)."
+        fisher = f"Fisher's g is {g['g']:.2f} ({formats.p_is(g['p_value'])} against white noise)."
     except cc.InputError as error:
         fisher = str(error)
     cosine = cc.AsymmetricCycle(fit.wave.period).fit(sample.series()).symmetric
@@ -39,14 +39,16 @@ class WholeView(pn.viewable.Viewer):
         self._chart = Chart("Every wave overlaid", x_name="Since the trough", height=275)
         self._points = self._chart.layer("folded").dots("y", "", palette.DATA, 3, alpha=0.3)
         self._fits = with_both_fits(self._chart.layer("whole"), 2.5)
-        self._tables, self._reading = text.pane(width=390, sizing_mode=None), text.pane()
+        self._tables, self._reading = text.pane(), text.pane()
+        self._reading.object = text.quiet("Fitting one wave to the whole series…")
+        self._chart.view.visible = False  # until the tab's first fit
         left = widgets.column(self._chart, self._reading)
-        side = widgets.column(*controls, width=190, margin=(16, 0, 0, 0))
-        self.view = widgets.row(side, left, self._tables)
+        self.view = widgets.row(left, widgets.column(*controls, self._tables, width=410))
 
     def draw(self, data: Selection, frame: Frame, shown: list[str]) -> None:
         """`shown` holds the notices that the page already displays."""
         fit = frame.fit
+        self._chart.view.visible = fit is not None
         if fit is None:
             self._points.update(x=[])
             self._fits.update(x=[])
@@ -62,9 +64,10 @@ class WholeView(pn.viewable.Viewer):
         self._fits.update(x=since / data.steps, **curves)
         self._chart.label(x=f"Since the trough, {data.time_unit}")
         estimates = frame.summary.iloc[:4, :3].set_axis(["Estimate", "s.e.", "Robust s.e."], axis=1)
-        tests = frame.tests[["p_value", "p_fast_rise", "p_slow_rise"]].map(p_text)
+        estimates = estimates.rename(str.capitalize)
+        tests = frame.tests[["p_value", "p_fast_rise", "p_slow_rise"]].map(formats.probability)
         tests = pd.DataFrame(
-            tests.to_numpy(), ["paper's", "robust"], ["Either way", "Fast rise", "Slow rise"]
+            tests.to_numpy(), ["The paper's", "Robust"], ["Either way", "Fast rise", "Slow rise"]
         )
         self._tables.object = text.table(
             estimates, f"Lengths in {unit_name(fit.sample.index)}"

@@ -12,38 +12,18 @@ from cycleapp.pages import butterworth_problem as problems
 from cycleapp.pages import formats
 from cycleapp.pages.butterworth_charts import ButterworthCharts, measure
 from cycleapp.pages.butterworth_problem import SHOCKS, model_of, params_of, period_limits
-from cycleapp.pages.page import ModelPage, size_parameter
+from cycleapp.pages.butterworth_words import EQUATIONS
+from cycleapp.pages.page import ModelPage, point_of, size_parameter
 from cycleapp.pages.pure_filters import PureFilters
 from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
 from cyclecore.data.sample import as_sample
-from cyclecore.inference.posterior import LinearPosterior
 
 _OPENING_YEARS = 8
 _HOLDABLE = {"Period": "period", "Damping": "damping"} | {
     f"{label} size": f"{name}_sd" for name, label in SHOCKS.items() if name != "seasonal"
 }
-_EQUATIONS = (
-    "The series is the sum of a trend, a cycle and white noise: "
-    r"$y_t = \mu_t + \psi_{n,t} + \varepsilon_t$.",
-    r"The trend of order $m$ has $(1 - L)^m \mu_t = \text{drift} + \zeta_t$. Order 1 is a random "
-    "walk; order 2 is the Hodrick-Prescott trend.",
-    r"The cycle of order $n$ passes a shock $\psi_{0,t} = \kappa_t$ through $n$ damped rotations: "
-    r"$\begin{bmatrix} \psi_{i,t} \\ \psi^*_{i,t} \end{bmatrix} = \rho \begin{bmatrix} "
-    r"\cos\lambda_c & \sin\lambda_c \\ -\sin\lambda_c & \cos\lambda_c \end{bmatrix} "
-    r"\begin{bmatrix} \psi_{i,t-1} \\ \psi^*_{i,t-1} \end{bmatrix} + "
-    r"\begin{bmatrix} \psi_{i-1,t} \\ 0 \end{bmatrix}$, with damping $\rho$ and period "
-    r"$2\pi/\lambda_c$. A balanced cycle drives both rows.",
-    r"Its spectrum is $\sigma^2_\kappa\, g(\lambda)^n$, where $g(\lambda) = "
-    r"\dfrac{|1 - \rho\cos\lambda_c\, e^{-i\lambda}|^2}"
-    r"{|1 - 2\rho\cos\lambda_c\, e^{-i\lambda} + \rho^2 e^{-2i\lambda}|^2}$.",
-    r"Its gain is its share of the whole spectrum, "
-    r"$\dfrac{q_\kappa\, g^n}{q_\zeta (2 - 2\cos\lambda)^{-m} + q_\kappa\, g^n + 1}$, with "
-    r"signal-to-noise ratios $q_\zeta = \sigma^2_\zeta / \sigma^2_\varepsilon$ and "
-    r"$q_\kappa = \sigma^2_\kappa / \sigma^2_\varepsilon$.",
-    "Sources: Harvey and Trimbur (2003); Pelagatti (2004), section 2.",
-)
 
 
 class ButterworthLab(ModelPage):
@@ -176,7 +156,7 @@ class ButterworthLab(ModelPage):
             [("Model", model), ("Options", options)],
             self._plots.top,
             [("The filter", self._plots.filter), ("Pure filters", self._pure)],
-            widgets.equations(*_EQUATIONS),
+            widgets.equations(*EQUATIONS),
         )
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
@@ -194,7 +174,7 @@ class ButterworthLab(ModelPage):
         return {"bounds": {"period": tuple(edge * steps for edge in settings.search)}}
 
     def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
-        point = result.at_median if isinstance(result, LinearPosterior) else result
+        point = point_of(result)
         values = {**point.derived, "damping": point.params["damping"]}
         values["period"] = point.params["period"] / settings.data.steps
         if settings.drift:
@@ -273,8 +253,7 @@ class ButterworthLab(ModelPage):
         self.follow_priors(settings, frame.priors)
         self._dials["seasonal_sd"].view.visible = settings.seasonal
         self._dials["drift_size"].view.visible = settings.drift
-        labels = frame.y.index
-        self._date.set_range(0, 1, lambda share: str(labels[round(share * (len(labels) - 1))]))
+        self._date.set_range(0, 1, formats.date_along(frame.y.index))
         self._design.label = "Design a filter for {:g} to {:g} years".format(*settings.band)
         noise = params["noise_var"]
         trend, cycle = (

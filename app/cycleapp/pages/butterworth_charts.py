@@ -9,17 +9,18 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp import widgets
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages.acf_chart import AcfChart, no_acf
+from cycleapp.pages.page import point_of
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid, time_axis
 from cycleapp.plots.chart import Chart
 from cyclecore.data.sample import Sample
-from cyclecore.inference.posterior import LinearPosterior
 
 _LOWER = 278
 
 
 def measure(settings: Settings, result: Any, sample: Sample, y: pd.Series) -> Frame:
-    point = result.at_median if isinstance(result, LinearPosterior) else result
+    point = point_of(result)
     date, reach = round(settings.weights_at * (len(y) - 1)), math.ceil(sample.years(10))
     weights = pd.DataFrame(
         {name: point.weights(y.index[date], name) for name in ("cycle", "trend")}
@@ -42,10 +43,7 @@ def measure(settings: Settings, result: Any, sample: Sample, y: pd.Series) -> Fr
         ),
         date=date,
         weights=weights.iloc[max(date - reach, 0) : date + reach + 1],
-        acf=_or_nothing(
-            lambda: cc.acf(differenced, lags),
-            pd.DataFrame(math.nan, range(lags + 1), ["acf", "white_noise"]),
-        ).iloc[1:],
+        acf=_or_nothing(lambda: cc.acf(differenced, lags), no_acf(lags)).iloc[1:],
         model_acf=point.acf(lags).iloc[1:],
     )
 
@@ -89,9 +87,8 @@ class ButterworthCharts:
         self._weights.stems("cycle", "cycle", palette.CYCLE, 2).line(
             "trend", "trend", palette.TREND, 1.5
         )
-        self.acf_chart = Chart("Autocorrelation", x_name="Lag", height=_LOWER, zero_line=True)
-        self._acf = self.acf_chart.layer("acf").band("low", "high", "", palette.SHADE, 0.15)
-        self._acf.stems("sample", "data", palette.DATA).line("model", "model", palette.MODEL, 2.5)
+        self.acf_chart = AcfChart(_LOWER)
+        self.acf_chart.curves.line("model", "model", palette.MODEL, 2.5)
 
         self.top = widgets.row(self.cycle_chart, self.trend_chart)
         self.filter = widgets.row(
@@ -136,11 +133,8 @@ class ButterworthCharts:
         self.weights_chart.label(
             title=f"Weights for {date}", x=f"{data.time_unit.capitalize()} from {date}"
         )
-        acf, white = frame.acf["acf"], frame.acf["white_noise"]
-        self._acf.update(
-            x=acf.index / steps, sample=acf, model=frame.model_acf, low=-white, high=white
-        )
-        self.acf_chart.label(x=f"Lag, {data.time_unit}", title=f"ACF, {_differences(settings)}")
+        self.acf_chart.draw(data, frame.acf, model=frame.model_acf)
+        self.acf_chart.label(title=f"ACF, {_differences(settings)}")
 
 
 def _differences(settings: Settings) -> str:

@@ -10,14 +10,11 @@ from cycleapp.clock_view import ClockView
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages import compare_charts as charts
 from cycleapp.pages import compare_details as details
+from cycleapp.pages import formats
 from cycleapp.pages.compare_methods import OPENING, STANDARD, Replays, replay_all
 from cycleapp.pages.compare_study import Study, recipe_for, replay_question
 from cycleapp.pages.compare_tables import EQUATIONS
-from cycleapp.pages.page import (
-    Page,
-    clock_date_parameter,
-    mirror,
-)
+from cycleapp.pages.page import Page, clock_date_parameter, mirror
 from cycleapp.pages.picker import Picker, by_name
 from cycleapp.pages.task import SideTask
 from cycleapp.plots import palette
@@ -158,6 +155,7 @@ class CompareLab(Page):
         self._clock = ClockView()
         mirror(self, "clock_date", self._clock, "moment")
         pane, overview = self._panes, self._overview
+        self._vintages = widgets.column(self._real_time.chart, self._scrubber)
         views = widgets.Tabs(
             (
                 "Agreement",
@@ -178,10 +176,7 @@ class CompareLab(Page):
             ("Clock", self._clock),
             (
                 "Real time",
-                widgets.row(
-                    widgets.column(self._real_time.chart, self._scrubber),
-                    widgets.column(pane["revisions"], width=480),
-                ),
+                widgets.row(self._vintages, pane["revisions"]),
             ),
             (
                 "Forecasts",
@@ -230,12 +225,9 @@ class CompareLab(Page):
         self._dating.draw(data, frame.focus, *frame.dating[:3])
         self._clock.show(frame.clock, data)
         self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
-        self._scrubber.view.visible = frame.replay is not None
+        self._vintages.visible = frame.replay is not None
         if frame.replay is not None:
-            dates = frame.replay.first.index
-            self._scrubber.set_range(
-                0, 1, lambda share: str(dates[round(share * (len(dates) - 1))])
-            )
+            self._scrubber.set_range(0, 1, formats.date_along(frame.replay.first.index))
         for chart, fan in zip(self._fans, frame.fans, strict=True):
             chart.draw(*fan)
         shown = {"agreement": frame.agreement, "dating": frame.dating[3], **frame.replay_tables}

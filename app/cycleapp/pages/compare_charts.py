@@ -7,6 +7,7 @@ import pandas as pd
 from bokeh import models
 
 from cycleapp import text
+from cycleapp.pages.named_rows import name_the_rows
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated, time_axis
 from cycleapp.plots.chart import Chart, Layer
@@ -16,6 +17,7 @@ from cyclecore.data.periods import per_year
 
 MOST_METHODS = len(palette.SERIES)
 _TOP, _LOWER = 262, 280
+_TURNS, _CHANCES = 140, 125
 
 
 def _one_line_each(layer: Layer) -> Layer:
@@ -35,15 +37,20 @@ class Overview:
         self.legend = text.pane(margin=(0, 0))
         self.cycle_chart = TimeChart("Cycles", zero_line=True, share=2.6, height=_TOP)
         self._cycles = _one_line_each(self.cycle_chart.layer("cycles"))
-        self.latest_chart = Chart("Latest readings, with 90% bands", zero_line=True, height=_TOP)
+        self.latest_chart = Chart(
+            "Latest readings, with 90% bands", share=1.2, height=_TOP, y_range=models.FactorRange()
+        )
+        name_the_rows(self.latest_chart, 18)
         plot = self.latest_chart.figure
-        plot.xaxis.visible = plot.xgrid.visible = False
-        plot.x_range.range_padding = 0.3
-        columns = "x", "value", "lower", "upper", "colour", "name", "date"
+        plot.x_range.range_padding = 0.2
+        plot.xaxis.ticker.desired_num_ticks = 4
+        zero = {"location": 0, "dimension": "height", "level": "underlay"}
+        plot.add_layout(models.Span(line_color=palette.SHADE, **zero))
+        columns = "value", "lower", "upper", "colour", "name", "date"
         self._latest = models.ColumnDataSource({name: [] for name in columns}, name="latest")
         style = {"color": "colour", "source": self._latest}
-        plot.segment("x", "lower", "x", "upper", line_width=9, alpha=0.35, **style)
-        dots = plot.scatter("x", "value", size=12, **style)
+        plot.segment("lower", "name", "upper", "name", line_width=9, alpha=0.35, **style)
+        dots = plot.scatter("value", "name", size=12, **style)
         plot.add_tools(
             models.HoverTool(
                 renderers=[dots],
@@ -71,19 +78,21 @@ class Overview:
         self.cycle_chart.label(y=data.axis_label)
         numbers = {name: latest[name].to_numpy(float) for name in ("value", "lower", "upper")}
         labels = {"colour": colours, "name": names, "date": list(map(str, latest["date"]))}
-        self._latest.data = {"x": np.arange(len(names)), **numbers, **labels}
+        self.latest_chart.figure.y_range.factors = names[::-1]
+        self.latest_chart.label(x=data.axis_label)
+        self._latest.data = numbers | labels
         self._gains.update(x=gains.index / (per_year(cycles.index) or 1), **_in_slots(gains, names))
         self.gain_chart.set_axis(data)
 
 
 class DatingCharts:
     def __init__(self) -> None:
-        self.turns_chart = TimeChart("Turning points", zero_line=True, height=160)
+        self.turns_chart = TimeChart("Turning points", zero_line=True)
         self._path = self.turns_chart.layer("dated cycle").line("cycle", "", palette.CYCLE, 1.5)
         self._turns = self.turns_chart.layer("turns")
         self._turns.dots("peak", "peak", palette.TREND).dots("trough", "trough", palette.SEASONAL)
         shared = {"x_range": self.turns_chart.figure.x_range, "y_range": (0, 1)}
-        self.chance_chart = TimeChart("Chance of a turn", height=125, **shared)
+        self.chance_chart = TimeChart("Chance of a turn", height=_CHANCES, **shared)
         self.chance_chart.figure.yaxis.ticker = [0, 0.5, 1]
         self._chances = self.chance_chart.layer("turn chances")
         self._chances.stems("peak", "peak", palette.TREND, 2).stems(
@@ -104,9 +113,8 @@ class DatingCharts:
         self._turns.update(**dated(points.index), **kinds)
         self._chances.update(**dates, **({} if chances is None else chances))
         self.turns_chart.label(title=f"Turning points: {name}")
-        self.chance_chart.label(
-            title="No chances: this method has no draws" if chances is None else "Chance of a turn"
-        )
+        self.chance_chart.view.visible = chances is not None
+        self.turns_chart.figure.height = _TURNS if chances is not None else _TURNS + _CHANCES
         self.turns_chart.shade_recessions(data, dates["x"])
 
 

@@ -11,6 +11,10 @@ from cycleapp.pages.compare_methods import Replays
 from cycleapp.state import Selection
 
 ASK = "Press Replay to run each method on the sample as it grew."
+_PROMISES = {
+    "revisions": "This tab then shows what each said at the time, and how far it was revised.",
+    "scores": "Its forecasts are then scored here, against a random walk and an autoregression.",
+}
 
 
 def dated(result: Any, settings: Settings) -> tuple[Any, ...]:
@@ -53,12 +57,8 @@ def replay_tables(
     replays: Replays | None, current: bool, focus: str, data: Selection
 ) -> dict[str, str]:
     if replays is None or not current:
-        words = (
-            text.quiet(ASK)
-            if replays is None
-            else text.notices([f"The last replay is stale. {ASK}"])
-        )
-        return {"revisions": words, "scores": words}
+        stale = text.notices(["The last replay is stale."] if replays else [])
+        return {name: stale + text.quiet(f"{ASK} {x}") for name, x in _PROMISES.items()}
     revisions = (tables.revisions(replays.done) if replays.done else "") + text.notices(
         replays.problems
     )

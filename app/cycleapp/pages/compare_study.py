@@ -33,6 +33,9 @@ class Study:
     def __init__(self) -> None:
         self._remember = Memo(48)
 
+    def _standard(self, settings: Settings, name: str) -> Any:
+        return self._remember((settings.data, name), lambda: recipe_for(settings, name).run())
+
     def _chosen(self, settings: Settings) -> tuple[dict[str, Any], list[str]]:
         results, problems = {}, []
         for name in settings.methods[: charts.MOST_METHODS]:
@@ -41,9 +44,7 @@ class Study:
                     results[name] = settings.offered[name]
                     results[name].latest()
                 elif name in STANDARD:
-                    results[name] = self._remember(
-                        (settings.data, name), recipe_for(settings, name).run
-                    )
+                    results[name] = self._standard(settings, name)
             except cc.InputError as error:
                 results.pop(name, None)
                 problems.append(f"{name} is left out: {error}")

@@ -14,6 +14,7 @@ from cycleapp.pages.page import Page
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
+from cycleapp.state import Selection
 from cyclecore.data.sample import as_sample
 
 _VIEWS = {
@@ -62,8 +63,9 @@ class DataLab(Page):
         self._flags = self._series_chart.layer("outliers")
         self._flags.dots("y", "outlier", palette.TREND, 11, fill_alpha=0, line_width=2)
         self._power_chart = PeriodChart("Periodogram", "Power", height=310)
+        self._power_chart.figure.x_range.range_padding = 0.08  # room for an outer peak's label
         self._power = self._power_chart.layer("periodogram")
-        self._power.line("raw", "raw", palette.DATA, 1, alpha=0.8).line(
+        self._power.line("raw", "raw", palette.DATA, 1, alpha=0.5).line(
             "smooth", "smoothed", palette.CYCLE, 2.5
         )
         self._peaks = self._power_chart.layer("peaks").dots("y", "peak", palette.TREND).words("y")
@@ -71,8 +73,10 @@ class DataLab(Page):
         self._acf = self._acf_chart.layer("acf").band(
             "low", "high", "95% band (Bartlett)", palette.SHADE
         )
-        self._acf.band("white_low", "white_high", "95% band (white noise)", palette.MODEL)
         self._acf.stems("acf", "sample", palette.CYCLE)
+        for edge, label in (("white_high", "95% if white noise"), ("white_low", "")):
+            self._acf.line(edge, label, palette.MODEL, 1.2, line_dash="dashed")
+        self._acf.name_in_hover({"acf": "Autocorrelation"})
         self._horizon = widgets.Dial(self, "horizon")
         self._facts = text.pane(margin=(14, 12))
         controls = widgets.column(
@@ -104,7 +108,7 @@ class DataLab(Page):
             "horizon": 10.0 if settings.data.per_year else 40.0,
         }
 
-    def adapt_to(self, data: Any) -> None:
+    def adapt_to(self, data: Selection) -> None:
         longest = max(min(len(data.dataset.table) / data.steps / 2, 60), 3 / data.steps)
         self._horizon.set_range(2 / data.steps, longest, formats.with_unit(f" {data.time_unit}", 2))
 
@@ -138,7 +142,7 @@ class DataLab(Page):
         self._power_chart.set_axis(data)
         self._power.update(x=frame.raw.index / steps, raw=frame.raw, smooth=frame.smooth)
         lengths = frame.peaks["period"] / steps
-        words = [f"{text.number(x)}{' y' if data.per_year else ''}" for x in lengths]
+        words = [f"{text.number(x, 2)}{' y' if data.per_year else ''}" for x in lengths]
         self._peaks.update(x=lengths, y=frame.peaks["power"], words=np.array(words, str))
         acf, wide, white = frame.acf["acf"], frame.acf["bartlett"], frame.acf["white_noise"]
         self._acf.update(

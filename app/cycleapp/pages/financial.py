@@ -16,9 +16,7 @@ from cycleapp.pages.financial_ranks import RankView
 from cycleapp.pages.financial_series import SeriesEditor
 from cycleapp.pages.financial_study import Study
 from cycleapp.pages.financial_words import EQUATIONS, EXAMPLE_NOTE
-from cycleapp.pages.page import (
-    ModelPage,
-)
+from cycleapp.pages.page import ModelPage
 from cycleapp.pages.picker import Picker, by_name
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
@@ -143,7 +141,7 @@ class FinancialCycleLab(ModelPage):
         )
         each = widgets.column(self._showing[1], self._editor.view, margin=(6, 0))
         return self.assemble(
-            [("Series", series), ("Each", each), ("Model", model)],
+            [("Series", series), ("Per series", each), ("Model", model)],
             self._plots.top,
             [("Components", self._plots.components), ("Is one cycle enough?", self.ranks.view)],
             widgets.equations(*EQUATIONS),

@@ -1,7 +1,6 @@
-"""The "Is one cycle enough?" tab: two ranks compared, and the cycles' concordance."""
+"""The "Is one cycle enough?" tab, which compares two ranks."""
 
-import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,16 +20,6 @@ _INTRODUCTION = (
     "The answer depends on the priors far more than the cycle itself does."
 )
 _STALE = "Stale: the data or the settings have changed since this comparison."
-
-
-def concordance_table(cycle: pd.Series, rivals: Mapping[str, pd.Series], caption: str) -> str:
-    rows = {}
-    for name, rival in rivals.items():
-        with contextlib.suppress(cc.InputError):  # too few dates in common
-            found = cc.concordance(cycle, rival)
-            rows[name] = f"{found.index:.2f}", f"{found.expected:.2f}"
-    table = pd.DataFrame(list(rows.values()), list(rows), ["Same side of zero", "If unrelated"])
-    return text.table(table, caption)
 
 
 def _sampled(problem: Problem, settings: Settings, progress: Progress[Any], place: int) -> Any:

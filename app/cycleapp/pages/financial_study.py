@@ -1,5 +1,6 @@
 """The numbers that the Financial cycle page draws, with the slow ones kept between frames."""
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import Any
@@ -7,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
+from cycleapp import text
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages import financial_charts as charts
 from cycleapp.pages import financial_problem as problems
 from cycleapp.pages.financial_problem import Problem
-from cycleapp.pages.financial_ranks import concordance_table
 from cycleapp.pages.memo import Memo
 from cyclecore.models.financial.defaults import label
 from cyclecore.models.financial.mode import posterior_mode
@@ -21,10 +22,25 @@ _MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "busi
 _MODEL_SETTINGS += ["common_period", "common_damping", "seasonal"]
 
 
+def _concordance(result: Any, series: str, gap: pd.Series | None) -> str:
+    components, names, rows = result.components, result.sample.names, {}
+    rivals = {f"Financial cycle in {n}": components[label("financial", n)] for n in names}
+    cycle = rivals.pop(f"Financial cycle in {series}")
+    rivals["Its business cycle"] = components[label("business", series)]
+    rivals |= {} if gap is None else {"The credit gap": gap}
+    for name, rival in rivals.items():
+        with contextlib.suppress(cc.InputError):  # too few dates in common
+            found = cc.concordance(cycle, rival)
+            rows[name] = f"{found.index:.2f}", f"{found.expected:.2f}"
+    table = pd.DataFrame(list(rows.values()), list(rows), ["Same side of zero", "If unrelated"])
+    return text.table(table, f"Concordance of the financial cycle in {series} with")
+
+
 class Study:
     def __init__(self) -> None:
         self._problems, self._modes, self._previews = Memo(), Memo(), Memo()
         self._paths, self._gaps = Memo(), Memo()
+        self._spectra, self._concordances = Memo(), Memo()
 
     def problem(self, settings: Settings) -> Problem:
         key = [getattr(settings, name) for name in (*_MODEL_SETTINGS, "priors")]
@@ -40,12 +56,15 @@ class Study:
             mode = posterior_mode(model, sample, near=mode)
         return model.decompose(sample, mode.params)
 
+    @staticmethod
+    def _gap_key(settings: Settings) -> object:
+        return settings.gap, settings.data, settings.gdp, settings.series_options
+
     def _gap(self, settings: Settings) -> tuple[pd.Series | None, list[str]]:
         if not settings.gap:
             return None, []
         try:
-            key = settings.data, settings.gdp, settings.series_options
-            return self._gaps(key, lambda: problems.credit_gap(settings)), []
+            return self._gaps(self._gap_key(settings), lambda: problems.credit_gap(settings)), []
         except cc.InputError as error:
             return None, [f"There is no credit gap: {error}"]
 
@@ -67,22 +86,15 @@ class Study:
             paths = self._paths((result, steps), lambda: result.paths(PATHS, 0, steps=steps))
             bands = charts.bands_from(paths, sample.extended(steps).index, series)
         gap, gap_notices = self._gap(settings)
-        components = result.components
-        rivals = {
-            f"Financial cycle in {n}": components[label("financial", n)] for n in sample.names
-        }
-        cycle = rivals.pop(f"Financial cycle in {series}")
-        rivals["Its business cycle"] = components[label("business", series)]
-        rivals |= {} if gap is None else {"The credit gap": gap}
         return Frame(
             result=result,
             question=problem.question,
             bands=bands,
             y=sample.frame()[series],
             gap=gap,
-            spectra=charts.prior_spectra(problem),
-            concordance=concordance_table(
-                cycle, rivals, f"Concordance of the financial cycle in {series} with"
+            spectra=self._spectra(problem, lambda: charts.prior_spectra(problem)),
+            concordance=self._concordances(
+                (result, series, self._gap_key(settings)), lambda: _concordance(result, series, gap)
             ),
             priors=problem.priors,
             notices=gap_notices + result.notices,

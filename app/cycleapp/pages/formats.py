@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable
 
+import pandas as pd
+
 from cycleapp import text
+from cycleapp.state import Selection
 
 
 def fixed(value: float, decimals: int = 2) -> str:
@@ -16,8 +19,23 @@ def probability(p: float) -> str:
     return "< 0.001" if p < 0.001 else fixed(p, 3)
 
 
+def p_is(p: float) -> str:
+    """For a sentence: "p = 0.031"."""
+    return f"p {'' if p < 0.001 else '= '}{probability(p)}"
+
+
 def share(value: float) -> str:
     return "–" if math.isnan(value) else f"{value:.0%}"
+
+
+def duration(data: Selection) -> Callable[[float], str]:
+    """A slider's caption for a number of observations, in years if the data have dates."""
+    return lambda steps: f"{text.number(steps / data.steps)} {data.time_unit}"
+
+
+def date_along(index: pd.Index) -> Callable[[float], str]:
+    """A slider's caption for a share of the way through these dates."""
+    return lambda share: str(index[round(share * (len(index) - 1))])
 
 
 def with_unit(unit: str, digits: int = 3) -> Callable[[float], str]:

@@ -19,7 +19,7 @@ from cycleapp.pages.page import ModelPage, clock_date_parameter, mirror
 from cycleapp.prior_editor import PriorEditor
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
-from cyclecore.data.sample import as_sample
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
 from cyclecore.models.multi_frequency import guesses, reporting
 
 _SHOCKS = {
@@ -180,21 +180,29 @@ class MultiFrequencyLab(ModelPage):
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
         """The periodogram's peaks, with sizes from least squares."""
-        trending = bool(reporting.trend_notices(as_sample(settings.data.series()), 0))
-        sample = as_sample(problems.series_of(Settings(data=settings.data, differenced=trending)))
+        whole = as_sample(settings.data.series())
+        trending = bool(reporting.trend_notices(whole, 0))
+        changes = whole.series().diff(round(settings.data.steps))
+        differenced = trending and changes.count() >= FEWEST_OBSERVATIONS
+        degree = int(trending and not differenced)  # too short for changes: a line takes the trend
+        sample = as_sample(
+            problems.series_of(Settings(data=settings.data, differenced=differenced))
+        )
         dates, gappy = len(sample.index), np.isnan(sample.values).any()
         shocks = "separate" if dates > reporting.LONG_SAMPLE or gappy else "single"
         shocks = "none" if dates > _MOST_FOR_SEPARATE else shocks
         periods = cc.MultiFrequency(MOST_CYCLES, shocks="separate").periods_for(sample)
-        model = cc.MultiFrequency(settings.cycles, shocks=shocks)  # type: ignore[arg-type]
+        model = cc.MultiFrequency(settings.cycles, mean_degree=degree, shocks=shocks)  # type: ignore[arg-type]
         values = {name: x / settings.data.steps for name, x in zip(PERIODS, periods, strict=True)}
         values |= problems.sliders_at(settings, guesses.rough_sizes(model, sample, periods))
-        return values | {"priors": {}, "shocks": shocks, "differenced": trending, "mean_degree": 0}
+        values |= {"shocks": shocks, "differenced": bool(differenced), "mean_degree": degree}
+        return values | {"priors": {}}
 
     def adapt_to(self, data: Selection) -> None:
         self._period_limits = 2.05 / data.steps, max(len(data.dataset.table), 24) / data.steps
+        in_years = formats.with_unit(" y" if data.per_year else "", 2)
         for name in PERIODS:
-            self._dials[name].set_range(*self._period_limits, lambda x: text.number(x, 2))
+            self._dials[name].set_range(*self._period_limits, in_years)
         self._ranged_for: object = None
 
     def _fit_ranges(self, settings: Settings, size: float, shortest: float) -> None:

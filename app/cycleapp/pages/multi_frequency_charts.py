@@ -10,9 +10,9 @@ from bokeh import events, models
 import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages.acf_chart import AcfChart
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
-from cycleapp.plots.chart import Chart
 from cyclecore.models.multi_frequency.defaults import detrend
 from cyclecore.models.multi_frequency.results import MultiFrequencyPosterior
 
@@ -139,11 +139,10 @@ class MultiFrequencyCharts:
             self._simulated.line(
                 f"series{i + 1}", "", colour, 1.2 if i else 2, alpha=0.6 if i else 1
             )
-        self._acf_chart = Chart("Autocorrelation", x_name="Lag", height=_LOWER, zero_line=True)
-        self._acf = self._acf_chart.layer("acf").band("low", "high", "", palette.SHADE, 0.15)
-        self._acf.stems("sample", "data", palette.DATA).line("model", "model", palette.MODEL, 2.5)
+        self._acf_chart = AcfChart(_LOWER)
+        self._acf_chart.curves.line("model", "model", palette.MODEL, 2.5)
 
-        self._cycles_chart = TimeChart("Cycles, 90%", height=_LOWER, share=1.8, zero_line=True)
+        self._cycles_chart = TimeChart("Cycles", height=_LOWER, share=1.8, zero_line=True)
         self._cycles = [
             _banded(self._cycles_chart, f"cycle{j}", f"cycle {j}", colour)
             for j, colour in enumerate(_CYCLE_COLOURS, 1)
@@ -174,17 +173,14 @@ class MultiFrequencyCharts:
 
         self._simulated.update(**dates, **frame.simulated)
         self._simulated_chart.label(y=frame.level_label)
-        acf, white = frame.acf["acf"], frame.acf["white_noise"]
-        self._acf.update(
-            x=acf.index / steps, sample=acf, model=frame.model_acf, low=-white, high=white
-        )
-        self._acf_chart.label(x=f"Lag, {data.time_unit}")
+        self._acf_chart.draw(data, frame.acf, model=frame.model_acf)
 
         for j, layer in enumerate(self._cycles, 1):
             bands = frame.bands.get(f"cycle{j}")
             layer.update(**({"x": []} if bands is None else {**dates, **bands}))
             layer.show("median", bands is not None)
-        self._cycles_chart.label(y=data.axis_label)
+        banded = any(frame.bands["cycle1"]["upper"] > frame.bands["cycle1"]["lower"])
+        self._cycles_chart.label(y=data.axis_label, title="Cycles" + ", with 90% bands" * banded)
         for name, per, unit in (
             ("amplitude", 1, data.axis_label),
             ("phase", steps, data.time_unit),

@@ -11,6 +11,7 @@ from cycleapp import text, widgets
 from cycleapp.lab import Lab, Settings
 from cycleapp.model_lab import ModelLab
 from cycleapp.state import DataStore
+from cyclecore.inference.posterior import LinearPosterior
 
 _FINISHED_WORK = "outcome", "rank_comparison", "replayed"
 _FED_BY: WeakKeyDictionary[DataStore, WeakSet["Page"]] = WeakKeyDictionary()
@@ -105,6 +106,11 @@ def mirror(owner: Any, name: str, view: Any, its_name: str) -> None:
     setattr(view, its_name, getattr(owner, name))
     view.param.watch(lambda _: setattr(owner, name, getattr(view, its_name)), its_name)
     owner.param.watch(lambda _: setattr(view, its_name, getattr(owner, name)), name)
+
+
+def point_of(result: Any) -> Any:
+    """The decomposition that stands for a result at one set of values."""
+    return result.at_median if isinstance(result, LinearPosterior) else result
 
 
 def size_parameter(label: str, doc: str) -> Any:

@@ -6,7 +6,8 @@ import numpy as np
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import text, widgets
+from cycleapp import widgets
+from cycleapp.pages import formats
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart
 from cycleapp.state import Selection
@@ -38,11 +39,7 @@ class PureFilters(pn.viewable.Viewer):
     def adapt_to(self, data: Selection) -> None:
         self._steps = data.steps
         for dial in self._lengths:
-            dial.set_range(
-                2.1,
-                max(20 * data.steps, 60),
-                lambda x: f"{text.number(x / data.steps)} {data.time_unit}",
-            )
+            dial.set_range(2.1, max(20 * data.steps, 60), formats.duration(data))
         for chart in (self._low_chart, self._band_chart):
             chart.set_axis(data)
         self._draw()

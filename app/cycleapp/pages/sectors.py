@@ -12,10 +12,8 @@ from cycleapp import text, widgets
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages import formats
 from cycleapp.pages import sectors_words as words
-from cycleapp.pages.page import (
-    ModelPage,
-    heading,
-)
+from cycleapp.pages.memo import Memo
+from cycleapp.pages.page import ModelPage, heading
 from cycleapp.pages.picker import Picker, by_name
 from cycleapp.pages.sectors_charts import SectorCharts
 from cycleapp.pages.sectors_problem import Anchor, model_of, panel_of, shape_of, steps_of
@@ -61,7 +59,9 @@ class SectorsLab(ModelPage):
         bounds=(0, 1),
         doc="The share of a swing that survives a quarter. Near 1 the band is narrow.",
     )
-    own_trend_order = _order(2, 4, "Trend", "The order of the trend beside a sector's own cycle.")
+    own_trend_order = _order(
+        2, 4, "Own trend", "The order of the trend beside a sector's own cycle."
+    )
     own_cycle_order = _order(4, 8, "Own cycle", "The order of each sector's own cycle.")
     held = param.List(
         default=["period", "damping"],
@@ -89,6 +89,7 @@ class SectorsLab(ModelPage):
 
     def build(self) -> tuple[Any, Any]:
         self._anchor, self._scales = Anchor(), dict[str, float]()
+        self._priors = Memo()
         self._plots, self._facts = SectorCharts(self), text.pane(margin=(6, 12))
         self.param.watch(self._frequency_changed, "quarterly")
         self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
@@ -178,10 +179,10 @@ class SectorsLab(ModelPage):
         ]
         for name, scale in scales.items():
             reach = 5 * scale / unit
-            found.append(Quantity(of("loading", name), f"Loading: {name}", limits=(-reach, reach)))
+            found.append(Quantity(of("loading", name), f"Loading, {name}", limits=(-reach, reach)))
         kinds = {"trend_sd": "Trend shock", "noise_sd": "Noise", "drift": "Drift"}
         return found + [
-            Quantity(of(kind, name), f"{label}: {name}")
+            Quantity(of(kind, name), f"{label}, {name}")
             for kind, label in kinds.items()
             for name in scales
         ]
@@ -201,17 +202,16 @@ class SectorsLab(ModelPage):
         power = cycle_spectrum(
             frequencies_of(periods), shape["period"], shape["damping"], settings.cycle_order
         )
-        priors = model.priors_for(result.sample)
+        key = settings.data, settings.quarterly, model
+        priors = self._priors(key, lambda: model.priors_for(result.sample))
         return Frame(
             result=result,
             bands=result.bands("cycle"),
             reading=result.latest(),
             loadings=result.loadings,
             anchor=anchor,
-            net=own.net,
-            trends=own.trends,
-            common=own.common,
-            own={name: own.bands(name) for name in result.sample.names},
+            own=own,
+            seen=own.net.notna(),
             growth=own.growth,
             shares=own.variance_shares,
             spectrum=pd.Series(power / power.max(), periods / steps_of(settings)),

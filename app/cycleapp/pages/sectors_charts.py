@@ -9,6 +9,7 @@ from bokeh import models, palettes
 
 from cycleapp import text, widgets
 from cycleapp.lab import Frame
+from cycleapp.pages.named_rows import name_the_rows
 from cycleapp.pages.picker import Picker
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
@@ -19,15 +20,9 @@ OWN = palette.SEASONAL
 _UPPER, _LOWER = 255, 290
 _ROW_HEIGHT = 14
 _AT_ONCE = 4
-_SHORT_NAME = "return tick.length > 26 ? tick.slice(0, 25) + '…' : tick"
 
 
-def _rows_of_names(chart: Chart) -> None:
-    chart.figure.yaxis.formatter = models.CustomJSTickFormatter(code=_SHORT_NAME)
-    chart.figure.ygrid.visible = False
-
-
-def _name_rows(chart: Chart, names: pd.Index, height: int) -> None:
+def _set_rows(chart: Chart, names: pd.Index, height: int) -> None:
     """The first name goes on top."""
     chart.figure.y_range.factors = list(names[::-1])
     chart.figure.height = max(height - 20, _ROW_HEIGHT * len(names) + 40)
@@ -66,7 +61,7 @@ class SectorCharts:
         self._loadings_chart = chart = Chart(
             "Scaled loadings", height=_UPPER, y_range=models.FactorRange()
         )
-        _rows_of_names(chart)
+        name_the_rows(chart)
         self._loadings = _table_layer(chart, "loadings", "loading", "lower", "upper", "alpha")
         source, plot = self._loadings.source, chart.figure
         style = {"color": palette.CYCLE, "alpha": "alpha", "line_alpha": 0}
@@ -85,7 +80,7 @@ class SectorCharts:
             x_range=self.cycle_chart.figure.x_range,
             y_range=models.FactorRange(),
         )
-        _rows_of_names(chart)
+        name_the_rows(chart)
         self._phases = _table_layer(chart, "phases", "label", "width", "change", "size")
         reds, blues = palettes.Oranges256[40:], palettes.Blues256[40:]
         colours = models.LinearColorMapper(
@@ -127,9 +122,9 @@ class SectorCharts:
         self.spectrum_chart.set_axis(data)
 
         names = _ranked(frame.loadings).index
-        growth, count = frame.growth.where(frame.net.notna())[names], len(names)
+        growth, count = frame.growth.where(frame.seen)[names], len(names)
         for chart in (self._phase_chart, self._share_chart):
-            _name_rows(chart, names, _LOWER)
+            _set_rows(chart, names, _LOWER)
         self._phases.update(
             **{name: np.tile(x, count) for name, x in dates.items()},
             series=np.repeat(names, len(growth)),
@@ -151,7 +146,7 @@ class SectorCharts:
         table = _ranked(loadings).reindex(columns=["loading", "scaled", "lower", "upper"])
         ends = table[["lower", "upper"]].mul(table["scaled"] / table["loading"], axis=0)
         doubtful = (ends["lower"] < 0) & (ends["upper"] > 0)
-        _name_rows(self._loadings_chart, table.index, _UPPER)
+        _set_rows(self._loadings_chart, table.index, _UPPER)
         self._loadings.update(
             x=table["scaled"],
             series=table.index,
@@ -186,10 +181,14 @@ class _Sector:
         self.view = widgets.column(self._above, self._below)
 
     def draw(self, data: Selection, frame: Frame, name: str) -> None:
-        dates, own = dated(frame.net.index), frame.own[name]
-        self._trend.update(**dates, net=frame.net[name], trend=frame.trends[name])
+        alone = frame.own[name]
+        dates, own = dated(alone.sample.index), alone.bands("cycle")
+        self._trend.update(
+            **dates, net=alone.sample.values[:, 0], trend=alone.bands("trend")["mean"]
+        )
+        common = frame.bands["mean"] * frame.loadings.loc[name, "loading"]
         self._cycles.update(
-            **dates, common=frame.common[name], own=own["mean"], **own[["lower", "upper"]]
+            **dates, common=common, own=own["mean"], lower=own["lower"], upper=own["upper"]
         )
         self._above.label(title=name)
         self._below.label(title=f"Cycles: {frame.shares.loc[name, 'own']:.0%} own")

@@ -5,6 +5,7 @@ from scipy import special
 
 from cycleapp import widgets
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages.acf_chart import AcfChart
 from cycleapp.pages.trend_or_cycle_filters import COLUMNS, add_filter_lines
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
@@ -48,12 +49,9 @@ class TrendOrCycleCharts:
         figure = self.spectrum_chart.figure
         figure.y_range.update(renderers=list(figure.renderers), range_padding=0.6)
         self._periodogram.dots("raw", "", palette.DATA, 3, alpha=0.35, line_alpha=0)
-        self.acf_chart = Chart("ACF", x_name="Lag", height=LOWER, zero_line=True)
-        self._acf = self.acf_chart.layer("acf").band("low", "high", "", palette.SHADE, 0.15)
-        self._acf.stems("sample", "data", palette.DATA)
-        self._acf.line("model", "this model", palette.CYCLE, 2.5).line(
-            "bn", "BN", palette.MODEL, 1.2
-        )
+        self.acf_chart = AcfChart(LOWER)
+        self.acf_chart.curves.line("model", "this model", palette.CYCLE, 2.5)
+        self.acf_chart.curves.line("bn", "BN", palette.MODEL, 1.2)
 
         self.top = widgets.row(self.cycle_chart, self.profile_chart)
         self.growth = widgets.row(self.trend_chart, self.spectrum_chart, self.acf_chart)
@@ -76,17 +74,9 @@ class TrendOrCycleCharts:
         self._periodogram.update(x=growth.power.index / steps, **growth.power[growth.power > 0])
         self.spectrum_chart.set_axis(data)
         self.spectrum_chart.label(title=f"Spectrum of {subject}")
-        white = growth.acf["white_noise"]
-        self._acf.update(
-            x=growth.acf.index / steps,
-            sample=growth.acf["acf"],
-            model=acf,
-            low=-white,
-            high=white,
-            **({"bn": bn[1]} if bn else {}),
-        )
-        self.acf_chart.label(x=f"Lag, {data.time_unit}", title=f"ACF of {subject}")
-        for layer in (self._spectrum, self._acf):
+        self.acf_chart.draw(data, growth.acf, model=acf, **({"bn": bn[1]} if bn else {}))
+        self.acf_chart.label(title=f"ACF of {subject}")
+        for layer in (self._spectrum, self.acf_chart.curves):
             layer.show("bn", bool(bn))
 
     def _draw_components(self, settings: Settings, frame: Frame) -> None:

@@ -11,12 +11,18 @@ from cycleapp.lab import Settings
 from cycleapp.pages import formats
 from cycleapp.pages.page import ModelPage, size_parameter
 from cycleapp.pages.trend_or_cycle_filters import FILTERS
+from cycleapp.pages.trend_or_cycle_problem import parameter_names, period_limits
 from cycleapp.state import Selection, example_dataset
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
 from cyclecore.models.arma import implied_period, inverted_roots, numbered
 
 _PAPER_ENDS = "1998Q2"
+_HARDLY_DAMPED = 0.985  # a quarter; a swing then takes over ten years to halve
+_SLOWDOWN = (
+    "This cycle takes decades to fade, so it may stand in for a change in trend growth. "
+    "Try Stochastic drift under Options, or a shorter sample."
+)
 _MOST_AR, _MOST_MA = 4, 2
 _COEFFICIENTS = [*numbered("phi", _MOST_AR), *numbered("theta", _MOST_MA)]
 _OWN_VALUES = ["drift", "drift_sd", "trend_sd", "cycle_sd", *_COEFFICIENTS]
@@ -28,13 +34,6 @@ _BN_ORDERS: dict[str, object] = {"The UC model's own ARIMA form": ()} | {
 
 def _coefficient(label: str, what: str) -> Any:
     return param.Number(default=0.0, label=label, doc=f"The weight in today's cycle of {what}.")
-
-
-def parameter_names(settings: Settings) -> list[str]:
-    """The model's parameters, which are also the names of their controls."""
-    coefficients = numbered("phi", settings.ar_order) + numbered("theta", settings.ma_order)
-    drift = "drift_sd" if settings.stochastic_drift else "drift"
-    return [drift, *coefficients, "trend_sd", "cycle_sd", "correlation"]
 
 
 def _taking_over(values: dict[str, Any]) -> dict[str, Any]:
@@ -138,7 +137,6 @@ class Controls(ModelPage):
             for name in ("trend_sd", "cycle_sd", "drift_sd")
         }
         dials |= {name: widgets.Dial(self, name, -2, 2) for name in ["drift", *_COEFFICIENTS]}
-        dials["phi2"].set_range(-1, 1)
         dials["period"] = widgets.Dial(self, "period", 1, 30, log=True)
         dials["damping"] = widgets.Dial(self, "damping", 0, 0.995, step=0.005)
         # These come before the page's own watcher, so that one redraw sees all that moved.
@@ -148,6 +146,7 @@ class Controls(ModelPage):
         self._sample_button = widgets.button(
             "", self._swap_sample, "Morley, Nelson and Zivot use 1947Q1 to 1998Q2."
         )
+        self._advice = text.pane(margin=(2, 10))
         self.show_controls(self.settings())
 
         def pair(*names: str) -> Any:
@@ -163,6 +162,7 @@ class Controls(ModelPage):
             widgets.switch(self, "two_sided"),
             widgets.switch(self, "show_band"),
             self._sample_button,
+            self._advice,
         )
         switches = "stochastic_drift", "hold_correlation", "root_priors", "skip_outliers"
         options = widgets.column(
@@ -194,11 +194,7 @@ class Controls(ModelPage):
         centre = sample.mean_change()
         self._dials["drift"].set_range(centre - self._scale / 2, centre + self._scale / 2, in_units)
         self._dials["drift"].track.step = self._scale / 200
-        self._dials["period"].set_range(*self.period_limits(data), length)
-
-    @staticmethod
-    def period_limits(data: Selection) -> tuple[float, float]:
-        return 2.1 / min(data.steps, 4), 30.0 if data.per_year else 120.0
+        self._dials["period"].set_range(*period_limits(data), length)
 
     def is_example(self, data: Selection) -> bool:
         return data.dataset is example_dataset(self.example)
@@ -216,9 +212,16 @@ class Controls(ModelPage):
             visible=self.is_example(settings.data),
             label="Use the whole sample" if at_paper else "Use the paper's sample",
         )
+        slow = settings.damping > _HARDLY_DAMPED ** (4 / (settings.data.per_year or 4))
+        advised = slow and settings.follow and not settings.stochastic_drift
+        self._advice.object = text.notices([_SLOWDOWN] if advised else [])
         shown = {*parameter_names(settings), "damping", *["period"] * (settings.ar_order == 2)}
         for name, dial in self._dials.items():
             dial.view.visible = name in shown
+        for stem, order in (("phi", settings.ar_order), ("theta", settings.ma_order)):
+            for lag, name in enumerate(numbered(stem, order), 1):
+                reach = math.comb(order, lag)  # no stable polynomial has a larger coefficient
+                self._dials[name].set_range(-reach, reach)
 
     def _open(self, settings: Settings, values: dict[str, Any]) -> None:
         given = self._set_by_user  # coefficients, if any are given, overrule the roots

@@ -11,6 +11,8 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp import text
 from cycleapp.pages import formats
+from cycleapp.pages.acf_chart import no_acf
+from cycleapp.pages.trend_or_cycle_words import LABELS
 from cycleapp.plots.axes import period_grid
 from cycleapp.state import Selection
 from cyclecore.data.sample import Sample
@@ -18,16 +20,6 @@ from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.search import SAME_HEIGHT
 from cyclecore.models.correlated.unobserved import CorrelationTest
 
-LABELS = {
-    "drift": "Drift",
-    "drift_sd": "Drift shock sd",
-    "trend_sd": "Trend shock sd",
-    "cycle_sd": "Cycle shock sd",
-    **{f"phi{lag}": f"φ{'₁₂₃₄'[lag - 1]}" for lag in range(1, 5)},
-    **{f"theta{lag}": f"θ{'₁₂₃₄'[lag - 1]}" for lag in range(1, 5)},
-    "covariance": "Covariance",
-    "correlation": "Correlation",
-}
 _SMOOTHING_SHARE = 0.012  # of the number of observations, in Fourier frequencies
 
 
@@ -50,7 +42,7 @@ def measure_growth(sample: Sample, order: int) -> Growth:
     changes = np.diff(sample.values[:, 0], order)
     lags = max(min(round(sample.years(4)), changes.size // 2, 120), 1)
     power = pd.DataFrame(columns=["raw", "smooth"], dtype=float)
-    acf = pd.DataFrame(math.nan, range(lags + 1), ["acf", "white_noise"])
+    acf = no_acf(lags)
     with contextlib.suppress(cc.InputError):
         smooth = cc.periodogram(changes, max(_SMOOTHING_SHARE * changes.size, 1.0))
         power = pd.DataFrame({"raw": cc.periodogram(changes), "smooth": smooth})
@@ -92,11 +84,10 @@ def make_study(model: cc.CorrelatedUC, sample: Sample, profile: pd.DataFrame) ->
     except cc.InputError as error:
         verdict = str(error)
     else:
-        p = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
         verdict = (
             f"The best correlation is {formats.fixed(test.free.params['correlation'])}. Zero is "
             f"{'' if test.p_value < 0.05 else 'not '}rejected at 5%: likelihood ratio "
-            f"{test.statistic:.2f}, p {p}."
+            f"{test.statistic:.2f}, {formats.p_is(test.p_value)}."
         )
     uncorrelated = model.decompose(sample, _parameters(profile.loc[0.0]))
     if test is not None and test.restricted.loglike > uncorrelated.loglike - SAME_HEIGHT:
