@@ -8,6 +8,7 @@ import cyclecore as cc
 
 # No test or example may reach a publisher. Those of downloads start a server of their own.
 os.environ["CYCLECORE_OFFLINE"] = "1"
+os.environ["CYCLECORE_PRECOMPILE"] = "0"  # the tests compile all the kernels themselves
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -42,7 +42,7 @@ def headline(words: str, tag: str = "") -> str:
 
 
 def caption(label: str, value: str, help: str) -> str:
-    mark = f'<span class="help" role="note" title="{escape(help)}">?</span>'
+    mark = f'<span class="help" role="note" tabindex="0" title="{escape(help)}">?</span>'
     return f"{mark}{escape(label)}{label and ':'} <b>{escape(value)}</b>"
 
 

@@ -101,7 +101,8 @@ class _Panel:
             return
         self._drawn, per = (quantity, prior, trace), quantity.per
         self._densities.label(title=quantity.label)
-        self._trace.label(title=trace.verdict or " " if trace else "No chains yet")
+        self._trace.view.visible = trace is not None
+        self._trace.label(title=(trace and trace.verdict) or " ")
         grid = np.empty(0)
         if prior is not None:
             low, high = prior.interval(0.98)

@@ -1,6 +1,7 @@
 """Compact controls, each tied to a parameter whose `doc` becomes its help."""
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from cycleapp import text
 from cycleapp.host import push_after_input
 
 _CSS = Path(__file__).with_name("controls.css").read_text(encoding="utf-8")
+_SECONDS_BETWEEN_MOVES = 0.04
 WIDE = {"sizing_mode": "stretch_width"}
 SURFACE = {"background": "light-dark(#fff, #181d22)", "color": "light-dark(#1c2530, #dde3e9)"}
 RULE = "1px solid rgba(128, 140, 155, .3)"
@@ -34,12 +36,33 @@ def row(*items: Any, **layout: Any) -> Any:
     return pn.Row(*items, **{"margin": 0, **({} if "width" in layout else WIDE), **layout})
 
 
+class _Prompt(param.Parameterized):
+    html_attributes = param.Dict(default={})  # Bokeh's property, which Panel does not offer
+    _next_turn = 0.0
+
+    @property
+    def _debounce(self) -> float:
+        """Panel waits 50 ms before it acts on any move. Act at once, then about that often."""
+        now = time.monotonic()
+        wait = max(self._next_turn - now, 0.0)
+        self._next_turn = now + wait + _SECONDS_BETWEEN_MOVES
+        return 1000 * wait
+
+
+class _Track(_Prompt, pn.widgets.FloatSlider):
+    pass
+
+
+class _SpanTrack(_Prompt, pn.widgets.RangeSlider):
+    pass
+
+
 class Slider(pn.viewable.Viewer):
     """A track, with two handles if `span`, under a caption that its owner writes."""
 
     def __init__(self, help: str, *, span: bool = False, step: float = 0.01, **layout: Any) -> None:
         super().__init__()
-        kind = pn.widgets.RangeSlider if span else pn.widgets.FloatSlider
+        kind = _SpanTrack if span else _Track
         self.track = styled(kind, step=step, show_value=False, tooltips=False, margin=0)
         self._help, self._caption = help, text.pane(margin=0)
         self.view = column(
@@ -48,6 +71,8 @@ class Slider(pn.viewable.Viewer):
 
     def describe(self, label: str, value: str) -> None:
         self._caption.object = text.caption(label, value, self._help)
+        if label != self.track.html_attributes.get("aria-label"):
+            self.track.html_attributes = {"role": "group", "aria-label": label}
 
     def __panel__(self) -> Any:
         return self.view
@@ -115,9 +140,12 @@ class Dial(Slider):
         if self._moving:
             return
         places = tuple(min(max(self._position(x), start), end) for x in values)
+        wanted = {"start": start, "end": end, "value": places if self._span else places[0]}
+        if all(getattr(self.track, name) == x for name, x in wanted.items()):
+            return
         self._moving = True
         try:
-            self.track.param.update(start=start, end=end, value=places if self._span else places[0])
+            self.track.param.update(**wanted)
         finally:
             self._moving = False
 

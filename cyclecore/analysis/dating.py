@@ -75,14 +75,16 @@ class Dating(Displayed):
 
         It is the share of the cycle's draws that turn there; None if the source has no draws.
         """
+        from scipy.ndimage import maximum_filter1d
+
         if not hasattr(self._result, "component_draws"):
             return None
         draws = self._result.component_draws(self._component)  # type: ignore[union-attr]
-        marks = pd.DataFrame(self.rule.mark(draws.to_numpy().T).T, draws.index)
+        marks = self.rule.mark(draws.to_numpy().T)
         width = 2 * whole_number("within", within, 0, 1000) + 1
-        near = marks.rolling(width, min_periods=1, center=True)
-        turns = {"peak": near.max() > 0, "trough": near.min() < 0}
-        return pd.DataFrame({kind: turned.mean(axis=1) for kind, turned in turns.items()})
+        turns = {"peak": marks > 0, "trough": marks < 0}
+        near = {kind: maximum_filter1d(turned, width) for kind, turned in turns.items()}
+        return pd.DataFrame({kind: x.mean(axis=0) for kind, x in near.items()}, draws.index)
 
     def score(self, chronology: Chronology | None = None, within: int | None = None) -> DatingScore:
         """Match the turns to (peak, trough) pairs, by default the NBER's for the United States.

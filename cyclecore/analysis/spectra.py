@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import fft, special
 
 from cyclecore.data.sample import Data, as_sample
 from cyclecore.errors import InputError, finite_number, probability, whole_number
@@ -30,14 +30,13 @@ def periodogram(
         raise InputError("Too few neighbouring dates are observed to difference the series.")
     size = n * whole_number("oversample", oversample, 1, 1024)
     centred = np.nan_to_num(values - np.nanmean(values))
-    power = np.abs(np.fft.fft(centred, size)) ** 2 / present
+    power = np.abs(fft.rfft(centred, size)) ** 2 / present
     if smoothing > 0:
         power[0] = power[1]  # removing the mean emptied this cell; do not spread the hole
         lags = np.minimum(np.arange(size), size - np.arange(size))
         window = np.exp(-0.5 * (lags / (smoothing * oversample)) ** 2)
-        power = (
-            np.maximum(np.fft.ifft(np.fft.fft(power) * np.fft.fft(window)).real, 0) / window.sum()
-        )
+        smooth = fft.irfft(fft.rfft(power[lags]) * fft.rfft(window), size)
+        power = np.maximum(smooth, 0) / window.sum()
     cycles = np.arange(oversample, size // 2 + 1)
     power = power[cycles] / (2 * np.sin(np.pi * cycles / size)) ** (2 * prewhiten)
     return pd.Series(power, pd.Index(size / cycles, name="period"), name="power")

@@ -138,6 +138,8 @@ def _as_steps(index: pd.Index) -> pd.Index:
 
 
 def _as_floats(frame: pd.DataFrame, index: pd.Index) -> Array:
+    if set(frame.dtypes) == {np.dtype(float)} and not np.isinf(values := frame.to_numpy()).any():
+        return np.asarray(values)  # a table of draws has too many columns to check one by one
     values = np.empty(frame.shape)
     for j, (name, column) in enumerate(frame.items()):
         if column.dtype.kind in "mMc":

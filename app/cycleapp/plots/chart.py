@@ -36,7 +36,8 @@ class Layer:
         renderer = getattr(self._chart.figure, glyph)(source=self.source, **style)
         self._renderers[key] = renderer
         if label:
-            self._chart.add_key(renderer, text.legend_key(label, glyph, style["color"]))
+            swatch = "solid" if glyph == "varea" and style["alpha"] > 0.5 else glyph
+            self._chart.add_key(renderer, text.legend_key(label, swatch, style["color"]))
         return renderer
 
     def _describe(self, renderer: Any, column: str, label: str) -> None:
@@ -189,7 +190,7 @@ class Chart(pn.viewable.Viewer):
         if zero_line:
             plot.add_layout(models.Span(location=0, line_color=palette.SHADE, level="underlay"))
         plot.js_on_change("tags", models.CustomJS(code="cb_obj.reset.emit()"))
-        self._title = title
+        self._title, self._axes = title, (plot.xaxis, plot.yaxis)
         self._keys: list[tuple[Any, str]] = []
         self._header = text.pane(margin=(0, 6), min_height=_HEADER_HEIGHT)
         self.label(x=x_label, y=y_label)
@@ -219,10 +220,9 @@ class Chart(pn.viewable.Viewer):
     def label(
         self, *, x: str | None = None, y: str | None = None, title: str | None = None
     ) -> None:
-        if x is not None:
-            self.figure.xaxis.axis_label = x or None
-        if y is not None:
-            self.figure.yaxis.axis_label = y or None
+        for axis, words in zip(self._axes, (x, y), strict=True):
+            if words is not None and (axis.axis_label or "") != words:
+                axis.axis_label = words or None
         self._title = self._title if title is None else title
         self._header.object = self.header
 

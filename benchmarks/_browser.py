@@ -1,0 +1,139 @@
+"""Start the app and Chromium, and time what appears on the screen."""
+
+import contextlib
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sysconfig
+import time
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urlparse
+
+PATIENCE = 300  # seconds
+
+_HELPERS = """
+window.viewsOf = (wanted) => [...Bokeh.index.all_views()].filter(wanted)
+window.plotsOnShow = () => viewsOf((view) => view.repainted && view.is_displayed)
+window.sourcesNamed = (name) =>
+    [...Bokeh.documents[0]._all_models.values()].filter((each) => each.name === name && each.data)
+window.sizeOf = (values) => Array.from(values ?? []).reduce((sum, x) => sum + (Math.abs(x) || 0), 0)
+// A message posted during a frame is handled once the browser has finished that frame.
+window.frameDone = () => new Promise((resolve) => {
+    const channel = new MessageChannel()
+    channel.port1.onmessage = resolve
+    channel.port2.postMessage(null)
+})
+"""
+
+_FIRST_CHART = """() => window.Bokeh?.index && plotsOnShow().some((plot) =>
+    plot._render_count > 0 && plot.model.renderers.some((r) => r.data_source?.data.x?.length > 0))
+"""
+
+_MOVE = """async (element, [position, [name, column, size], patience]) => {
+    const slider = viewsOf((view) => view.el === element.getRootNode().host)[0].model
+    const plots = plotsOnShow(), sources = sourcesNamed(name)
+    const arrived = new Promise((resolve, reject) => {
+        const check = () => {
+            if (!sources.some((s) => Math.abs(sizeOf(s.data[column]) - size) < 1e-5)) return
+            for (const source of sources) source.change.disconnect(check)
+            resolve()
+        }
+        for (const source of sources) source.change.connect(check)
+        setTimeout(() => reject(new Error(`${name} never showed the expected ${column}`)), patience)
+    })
+    const start = performance.now()
+    slider.value = position
+    await arrived
+    await frameDone()
+    await Promise.all(plots.map((plot) => plot.ready))
+    await frameDone()
+    return (performance.now() - start) / 1000
+}"""
+
+
+def chromium_path() -> str | None:
+    names = os.environ.get("CYCLECORE_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def chromium() -> Iterator[Any]:
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
+        yield browser
+        browser.close()
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+@contextlib.contextmanager
+def app(**variables: str) -> Iterator[str]:
+    """Run `cyclecore app` with these environment variables. Gives its address at once."""
+    port = free_port()
+    command = [shutil.which("cyclecore", path=sysconfig.get_path("scripts")) or "cyclecore", "app"]
+    process = subprocess.Popen(
+        [*command, "--port", str(port), "--no-browser"],
+        stdout=subprocess.DEVNULL,
+        env=os.environ | variables,
+    )
+    try:
+        yield f"http://localhost:{port}"
+    finally:
+        process.terminate()
+        process.wait()
+
+
+class Tab:
+    """A 1366 by 768 window with an empty cache."""
+
+    def __init__(self, browser: Any) -> None:
+        self.page = browser.new_page(viewport={"width": 1366, "height": 768})
+        self.page.set_default_timeout(1000 * PATIENCE)
+        self.page.add_init_script(_HELPERS)
+
+    def open(self, address: str) -> None:
+        """Wait for the server, then until a chart with data in it has been painted."""
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", urlparse(address).port)) == 0:
+                    break
+            time.sleep(0.01)
+        self.page.goto(address, wait_until="commit")
+        self.page.wait_for_function(_FIRST_CHART, polling=25)
+
+    def button(self, label: str) -> Any:
+        return self.page.get_by_role("button", name=label, exact=True).first
+
+    def click(self, label: str) -> None:
+        self.button(label).click()
+
+    def choose(self, label: str, option: str) -> None:
+        box = self.page.get_by_label(label).and_(self.page.locator("select"))
+        box.select_option(label=option)
+
+    def dial(self, label: str) -> Any:
+        captioned = self.page.locator(".dial", has_text=re.compile(rf"\?{re.escape(label)}:"))
+        return captioned.locator("visible=true").first
+
+    def move(self, slider: Any, position: float, proof: tuple[str, str, float]) -> float:
+        """Seconds from a new value in the slider to the end of the frame that paints its result."""
+        track = slider.locator(".noUi-target")
+        seconds = track.evaluate(_MOVE, [position, proof, 1000 * 60])
+        self.page.wait_for_timeout(40)  # so that one move's leftovers are not charged to the next
+        return float(seconds)
+
+    def __enter__(self) -> "Tab":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.page.close()
