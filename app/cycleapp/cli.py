@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from cycleapp.commands import app, batch, fit
+from cycleapp.commands.starting import importing
 from cycleapp.commands.terminal import Parser, complain
 
 
@@ -25,7 +26,8 @@ def _parser() -> Parser:
 
 def _run(argv: list[str]) -> int:
     arguments = _parser().parse_args(argv)
-    from cyclecore import InputError
+    with importing():
+        from cyclecore import InputError
 
     try:
         arguments.run(arguments)

@@ -10,6 +10,7 @@ from typing import Any
 import panel as pn
 from tornado.ioloop import PeriodicCallback
 
+from cycleapp import precompile
 from cycleapp.serving.allowance import Allowance
 from cycleapp.serving.classroom import Classroom
 from cycleapp.serving.gate import Gate
@@ -79,6 +80,7 @@ def serve(
     if show:
         server.io_loop.add_callback(webbrowser.open, url)
     if start:
+        precompile.start()
         server.start()
         server.io_loop.start()
     return server

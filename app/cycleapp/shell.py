@@ -14,6 +14,7 @@ from cycleapp.host import EXTENSIONS
 from cycleapp.pages import OPENING_PAGE, PAGES
 from cycleapp.pages.page import Page
 from cycleapp.project import Project
+from cycleapp.quick_page import QuickPage
 from cycleapp.serving import allowance
 from cycleapp.state import Dataset, Selection
 from cycleapp.toolbar import DEMOS, PAGE_TOOLS, Tool, Toolbar
@@ -67,7 +68,7 @@ class Shell:
             "data": DataBar(self.store, self._tab.host),
             "view": view,
         }
-        self.page = pn.Template(_TEMPLATE, items=roots)
+        self.page = QuickPage(_TEMPLATE, items=roots)
         self.page.add_variable("script", _SCRIPT)
         self.page.add_variable("visitor", self._tab.secret)
         self.store.param.watch(self._tab.changed, list(self.store.param))

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh import models
-from scipy import ndimage
 
 from cycleapp import text, widgets
 from cycleapp.plots import palette
@@ -61,6 +60,8 @@ def traces_of(draws: Draws) -> dict[str, Trace]:
 
 
 def _density(values: Array) -> tuple[Array, Array]:
+    from scipy import ndimage  # not needed for the first chart
+
     low, high = np.quantile(values, [0.001, 0.997])
     if not high - low > 1e-9 * abs(high):
         return np.empty(0), np.empty(0)

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import fft, special
+from numpy import fft
+from scipy import special
 
 from cyclecore.data.sample import Data, as_sample
 from cyclecore.errors import InputError, finite_number, probability, whole_number

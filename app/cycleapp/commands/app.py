@@ -5,6 +5,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from cycleapp.commands.starting import importing
+
 _NEED_LISTEN = "name", "certificate", "key", "fits", "turn_minutes", "upload_mb", "allow_downloads"
 
 
@@ -75,9 +77,9 @@ def _opening(file: Path | None) -> Any:
 
 
 def _open_app(arguments: argparse.Namespace) -> None:
-    classroom = _classroom(arguments)
-
-    from cycleapp.server import serve
+    with importing():
+        classroom = _classroom(arguments)
+        from cycleapp.server import serve
 
     def announce(address: str) -> None:
         print(f"cyclecore is at {address} (Ctrl+C to quit)", flush=True)

@@ -8,7 +8,7 @@ likelihood accounts for what the fit absorbed.
 import itertools
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from cyclecore.kernels.arma_noise import restricted_likelihood, sum_variances
 from cyclecore.kernels.jit import Array
@@ -47,6 +47,8 @@ def robust_errors(basis: Array, influence: Array, residuals: Array) -> tuple[Arr
 
 
 def _maximise(columns: Array, axes: Array, start: Array) -> tuple[Array, float]:
+    from scipy import optimize  # slow to import
+
     offsets, n = np.vstack([np.zeros(3), 1e-7 * axes]), len(columns)
 
     def objective(x: Array) -> tuple[float, Array]:
