@@ -6,7 +6,6 @@ them, both there and in the quicker test without a browser.
 
 import os
 import re
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,7 @@ def dataset(kind):
     table = {
         "annual": cc.to_frequency(monthly, "annual")["1970":"2019"],
         "quarterly": quarterly,
-        "monthly": monthly["2006":"2016"],
+        "monthly": monthly["2000":"2011"],
         "short": quarterly["2007":][:14],
         "gappy": quarterly.mask(holes),
     }[kind]
@@ -95,8 +94,11 @@ class Sweep:
         control.value = value
 
     def on_page(self, action):
-        """Call `action` where it may touch the page, and wait for the page to catch up."""
+        """Once the page has caught up, call `action` where it may touch it."""
         return action()
+
+    def ends(self, control):
+        return ends_of(control)
 
     def run(self):
         self._check("On opening")
@@ -111,13 +113,13 @@ class Sweep:
         for control, label in fresh:
             self._turn_to(control)
             before = self.lab.store.selection(), self.lab.state()
-            for end in ends_of(control):
+            for end in self.ends(control):
                 if end != control.value:
                     self._turn_to(control)
                     self.move(control, end)
                     self._check(f"{label} at {end!r}")
                     self._walk()
-            self.on_page(partial(self._go_back, *before))
+            self.go_back(*before)
 
     def _turn_to(self, control):
         for bar, slots in self.tab_bars.items():
@@ -125,7 +127,7 @@ class Sweep:
                 if tab != bar.value and any(x is control for x in slot.select()):
                     self.move(bar, tab)
 
-    def _go_back(self, data, state):
+    def go_back(self, data, state):
         self.lab.set_shown(False)
         self.lab.store.select(data)
         self.lab.return_to(state)
@@ -161,7 +163,7 @@ def faults(lab):
     names = [
         {x.data_source.name for x in each.renderers} for each in figures(lab) if _is_blank(each)
     ]
-    return found + [f"Blank: {each}" for each in names if "trace " not in str(each)]
+    return found + [f"Blank: {each}" for each in names]
 
 
 def differences_from_a_new_page(lab):

@@ -160,6 +160,8 @@ class DataLab(Page):
         sentence = f"No cycle stands out in {subject}"
         if frame.trending:
             sentence = f"The trend in {subject} hides any cycle; try its changes"
+        elif len(lengths) and frame.peaks["power"].iloc[0] < frame.smooth.mean():
+            sentence = f"Slow drifts, not a cycle, dominate {subject}"
         elif len(lengths):
             length = f"{text.number(lengths.iloc[0], 2)} {data.time_unit}"
             sentence = f"The clearest rhythm in {subject} repeats every {length}"
