@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import cycleapp
 import cyclecore as cc
-from cycleapp.pages.financial_problem import SeriesOptions, credit_gap
+from cycleapp.pages.financial.problem import SeriesOptions, credit_gap
 from cycleapp.state import Dataset, DataStore
 from tests import financial_data
 from tests.test_labs import words

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cyclecore as cc
-from cycleapp.pages import multi_frequency_priors as beliefs
 from cycleapp.pages.multi_frequency import MultiFrequencyLab
+from cycleapp.pages.multi_frequency import priors as beliefs
 
 
 def headline(lab):

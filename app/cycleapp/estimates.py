@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cycleapp import text
-from cycleapp.pages import formats
+from cycleapp import formats, text
 from cycleapp.quantities import Quantity
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.posterior import Posterior

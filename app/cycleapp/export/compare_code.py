@@ -9,7 +9,7 @@ from cycleapp.export import data_code, result_code
 from cycleapp.export.literals import Code, NoLiteral, call, literal
 from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
-from cycleapp.pages.compare_methods import STANDARD, Recipe, recipe_of
+from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
 from cyclecore.analysis.filters.base import Filter
 from cyclecore.inference.posterior import Posterior
 from cyclecore.models.asymmetric.waves import WaveByWave, WaveFits

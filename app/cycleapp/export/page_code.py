@@ -10,8 +10,9 @@ from cycleapp.export.data_code import between
 from cycleapp.export.literals import Code, call, literal
 from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
-from cycleapp.pages import financial_problem, financial_study
-from cycleapp.pages.trend_or_cycle_filters import COLUMNS
+from cycleapp.pages.financial import frames as financial_frames
+from cycleapp.pages.financial import problem as financial_problem
+from cycleapp.pages.trend_or_cycle.filters import COLUMNS
 from cyclecore.inference.posterior import LinearPosterior, Posterior
 from cyclecore.models.financial.defaults import label
 
@@ -153,7 +154,7 @@ def _financial_bands(script: Script, frame: Frame) -> None:
     script.begin("Both cycles and their 90% bands, with the forecast")
     script.let("ahead", call("result.sample.extended", steps))
     if isinstance(result, Posterior):
-        paths = call("result.paths", financial_study.PATHS, 0, steps=steps)
+        paths = call("result.paths", financial_frames.PATHS, 0, steps=steps)
         script.let("paths", Code(f"{paths}.components"))
         script.write("\n\ndef bands_of(name):")
         script.write("    lower, upper = np.quantile(paths[name], [0.05, 0.95], axis=0)")

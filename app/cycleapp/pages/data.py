@@ -7,9 +7,8 @@ import pandas as pd
 import param
 
 import cyclecore as cc
-from cycleapp import text, widgets
+from cycleapp import formats, text, widgets
 from cycleapp.lab import Frame, Settings
-from cycleapp.pages import formats
 from cycleapp.pages.page import Page
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated

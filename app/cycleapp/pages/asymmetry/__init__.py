@@ -1,0 +1,5 @@
+"""The Asymmetry page."""
+
+from cycleapp.pages.asymmetry.lab import AsymmetryLab
+
+__all__ = ["AsymmetryLab"]

@@ -1,0 +1,167 @@
+"""The fitted waves: over the series, one of them close up, and their table."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from bokeh import models
+
+import cyclecore as cc
+from cycleapp import formats, text, widgets
+from cycleapp.lab import Frame
+from cycleapp.plots import palette
+from cycleapp.plots.axes import TimeChart, dated
+from cycleapp.plots.chart import Chart, Layer
+from cycleapp.state import Selection
+from cyclecore.data.periods import position_of, unit_name
+from cyclecore.data.sample import Sample, as_sample
+from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, find_edges, given_edges
+from cyclecore.models.asymmetric.waves import WaveFits
+
+LEVEL = 0.05
+_HEADINGS = {
+    "start": "Start",
+    "period": "Length",
+    "rise": "Rise",
+    "rise_se": "s.e.",
+    "robust_rise_se": "Robust s.e.",
+    "rise_share": "Share",
+    "amplitude": "Amplitude",
+    "symmetric_amplitude": "If symmetric",
+    "snr": "SNR",
+    "p_value": "p",
+    "robust_p_value": "Robust p",
+}
+
+
+class Question(NamedTuple):
+    """Everything that the fitted waves depend on."""
+
+    data: Selection
+    smoothing: float | None  # of the HP filter, if the trend is removed
+    boundaries: str
+    shortest: int
+    starts: str
+    end: str
+    alternative: str
+
+
+def studied(data: Selection, smoothing: float | None) -> Sample:
+    y = data.series()
+    if smoothing is not None:
+        y = cc.hp(y, smoothing).components["cycle"].where(y.notna()).rename(y.name)
+    return as_sample(y, fewest=FEWEST_IN_A_WAVE)
+
+
+def _fitted(sample: Sample, question: Question) -> WaveFits:
+    index, dates = sample.index, re.findall(r"[^,;\s]+", question.starts)
+    stop = len(index)
+    if question.end.strip():
+        stop = min(position_of(question.end, index, end=True) + 1, stop)
+    if not dates:
+        shortest = min(question.shortest, len(index)) if question.boundaries == "troughs" else None
+        found = find_edges(sample, question.boundaries, shortest)
+        if not question.end.strip():  # with its rule, a replay finds each vintage's own waves
+            return WaveFits(sample, found, question.alternative, question.boundaries, shortest)
+        dates = [str(index[edge]) for edge in found[:-1]]
+    # Edits outlive a change of sample, so waves beyond it are left out rather than refused.
+    inside = [date for date in dates if 0 <= position_of(date, index) < stop]
+    if not inside:
+        raise cc.InputError("No start lies in the sample. Change them, or press Undo edits.")
+    return WaveFits(sample, [*given_edges(sample, inside)[:-1], stop], question.alternative)
+
+
+def analyse(question: Question) -> Frame:
+    """`problem` says why there are no waves; the rest of the page works without them."""
+    sample = studied(question.data, question.smoothing)
+    try:
+        fits = _fitted(sample, question)
+    except cc.InputError as error:
+        return Frame(sample=sample, fits=None, edges=[], problem=str(error))
+    parts = {"table": fits.table, "fitted": fits.fitted, "notices": fits.notices}
+    return Frame(sample=sample, fits=fits, edges=fits.edges, problem="", **parts)
+
+
+def verdict(table: pd.DataFrame, subject: str) -> str:
+    fitted = table.dropna(subset="rise")
+    if fitted.empty:
+        return "These waves are too short to fit"
+    robust, plain = ((fitted[p] < LEVEL).sum() for p in ("robust_p_value", "p_value"))
+    return (
+        f"A typical wave of {subject} rises for {fitted['rise_share'].median():.0%} of its length; "
+        f"{robust} of {len(fitted)} are clearly asymmetric ({plain} by the paper's test)"
+    )
+
+
+def with_both_fits(layer: Layer, width: float) -> Layer:
+    layer.line("symmetric", "symmetric fit", palette.MODEL, 1.5, line_dash=[4, 3])
+    return layer.line("asymmetric", "asymmetric fit", palette.CYCLE, width)
+
+
+class WavesView:
+    def __init__(self) -> None:
+        self.chart = TimeChart("Waves", height=235)
+        self._data = self.chart.layer("waves").line("y", "data", palette.DATA, 1, alpha=0.7)
+        with_both_fits(self._data, 2)
+        self._cuts = models.ColumnDataSource({"x": []}, name="wave-starts")
+        self.chart.figure.vspan("x", source=self._cuts, color=palette.SHADE, line_dash="dotted")
+        self._close_chart: Chart = TimeChart("Wave", height=265, share=0.5)
+        self._close = self._close_chart.layer("one-wave").line("y", "", palette.DATA, 1.2)
+        self._close.line("symmetric", "", palette.MODEL, 1.5, line_dash=[4, 3])
+        self._close.line("asymmetric", "", palette.CYCLE, 2.5)
+        self._table = text.pane(
+            max_height=265, styles={"overflow": "auto", "white-space": "nowrap"}
+        )
+        self._table.stylesheets = [*self._table.stylesheets, _COMPACT]
+        self.details: Any = widgets.row(self._close_chart, self._table)
+
+    def draw(self, data: Selection, frame: Frame, *, detrended: bool) -> None:
+        dates = dated(frame.sample.index)
+        self._data.update(
+            **dates, y=frame.sample.values[:, 0], **(frame.fitted if frame.fits else {})
+        )
+        x = dates["x"]
+        self._cuts.data = {"x": x[np.array(frame.edges[:-1], int)] - (x[1] - x[0]) / 2}
+        self.chart.shade_recessions(data, x)
+        title = "Waves about the HP trend" if detrended else "Waves"
+        self.chart.label(
+            y=data.axis_label if detrended else data.level_label,
+            title=f"{title}: click one, then drag its edges",
+        )
+
+    def draw_chosen(self, frame: Frame, chosen: int) -> None:
+        self._close_chart.view.visible = frame.fits is not None
+        if frame.fits is None:
+            self._close.update(x=[], label=[])
+            self._table.object = text.quiet("There are no waves. Type their first dates below.")
+            return
+        chosen, index = min(chosen, len(frame.table)), frame.sample.index
+        rows, row = slice(*frame.edges[chosen - 1 : chosen + 1]), frame.table.loc[chosen]
+        self._close.update(
+            **dated(index[rows]), y=frame.sample.values[rows, 0], **frame.fitted.iloc[rows]
+        )
+        stages = (
+            f"up {text.number(row['rise'])}, down {text.number(row['fall'])} {unit_name(index)}"
+        )
+        self._close_chart.label(
+            title=f"Wave {chosen}: {'too short to fit' if np.isnan(row['rise']) else stages}"
+        )
+        table = frame.table[list(_HEADINGS)].copy()
+        for column in ("p_value", "robust_p_value"):
+            table[column] = table[column].map(formats.probability)
+        table["rise_share"] = table["rise_share"].map(formats.share)
+        # The row above is the one scrolled to, as the heading covers whichever row is on top.
+        marked = (
+            f"<style>tbody tr:nth-child({chosen}) {{ background: {palette.CYCLE}22 }} "
+            f"tbody tr:nth-child({chosen - 1}) {{ scroll-initial-target: nearest }}</style>"
+        )
+        self._table.object = marked + text.table(
+            table.rename(columns=_HEADINGS).rename_axis("Wave")
+        )
+
+
+_COMPACT = """
+th, td { padding: 2px 6px; } table { width: 100%; font-size: 12px; }
+thead th { position: sticky; top: 0; opacity: 1; background: light-dark(#fff, #181d22); }
+"""

@@ -1,0 +1,5 @@
+"""The Butterworth page."""
+
+from cycleapp.pages.butterworth.lab import ButterworthLab
+
+__all__ = ["ButterworthLab"]

@@ -1,0 +1,267 @@
+"""The Butterworth page: a trend-cycle model seen as a filter."""
+
+import math
+from concurrent.futures import Future
+from typing import Any
+
+import param
+
+from cycleapp import formats, text, widgets
+from cycleapp.lab import Frame, Settings, explain
+from cycleapp.pages.butterworth import problem as problems
+from cycleapp.pages.butterworth.charts import ButterworthCharts, measure
+from cycleapp.pages.butterworth.problem import SHOCKS, model_of, params_of, period_limits
+from cycleapp.pages.butterworth.pure_filters import PureFilters
+from cycleapp.pages.butterworth.words import EQUATIONS
+from cycleapp.pages.page import ModelPage, point_of, size_parameter
+from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS
+from cycleapp.quantities import Quantity
+from cycleapp.state import Selection
+from cyclecore.data.sample import as_sample
+
+_OPENING_YEARS = 8
+_HOLDABLE = {"Period": "period", "Damping": "damping"} | {
+    f"{label} size": f"{name}_sd" for name, label in SHOCKS.items() if name != "seasonal"
+}
+
+
+class ButterworthLab(ModelPage):
+    """The generalised Butterworth model. `period` and `band` are in years.
+
+    The pure filters need no data, so `pure_cutoff` and `pure_centre` count observations.
+    """
+
+    trend_order = param.Integer(
+        default=2,
+        bounds=(1, 4),
+        doc="1 is a random walk, 2 the Hodrick-Prescott trend. Higher orders cut off more sharply.",
+    )
+    cycle_order = param.Integer(
+        default=2, bounds=(1, 8), doc="Higher orders give a smoother cycle and a squarer gain."
+    )
+    period = param.Number(
+        default=5.0, bounds=(0, None), doc="The length of a typical cycle, peak to peak."
+    )
+    damping = param.Number(
+        default=0.8,
+        bounds=(0, 1),
+        doc="The share of a swing that survives one step. "
+        "Near 1 the cycle is regular and its band narrow.",
+    )
+    trend_sd = size_parameter(
+        "Trend shock", "The standard deviation of the trend's shocks. Larger lets it bend more."
+    )
+    cycle_sd = size_parameter(
+        "Cycle size", "The cycle's own standard deviation. Larger widens its band."
+    )
+    noise_sd = size_parameter(
+        "Noise", "The standard deviation of the irregular part. Larger smooths the cycle."
+    )
+    seasonal_sd = size_parameter("Seasonal shock", "How fast the seasonal pattern may change.")
+    drift_size = param.Number(default=0.0, label="Drift", doc="The mean of the trend's shocks.")
+    balanced = param.Boolean(default=False, doc="Give the cycle two shocks instead of one.")
+    drift = param.Boolean(
+        default=False, doc="Give the trend's shocks a mean. Use it with trend order 1."
+    )
+    seasonal = param.Boolean(
+        default=False, doc="Add a seasonal, for data that are not seasonally adjusted."
+    )
+    held = param.List(
+        default=[], label="Hold when fitting", doc="These stay at their sliders' values in a fit."
+    )
+    search = param.Range(
+        default=(1.5, 12.0),
+        label="Period bounds, years",
+        doc="Maximum likelihood looks for the period within these. A Bayesian fit uses its prior.",
+    )
+    band = param.Range(
+        default=BUSINESS_CYCLE_YEARS,
+        label="Band, years",
+        doc="The shortest and longest cycles to keep.",
+    )
+    weights_at = param.Number(
+        default=0.5,
+        bounds=(0, 1),
+        label="Weights for",
+        doc="The date whose filter weights are drawn. At the sample's end the filter is one-sided.",
+    )
+    pure_order = param.Integer(
+        default=2,
+        bounds=(1, 100),
+        label="Order",
+        doc="The higher, the closer to the ideal, rectangular gain.",
+    )
+    pure_cutoff = param.Number(
+        default=4 * math.pi,
+        bounds=(2.1, None),
+        label="Low-pass cut-off",
+        doc="The period at which the low-pass gain is one half.",
+    )
+    pure_centre = param.Number(
+        default=2 * math.pi,
+        bounds=(2.1, None),
+        label="Band-pass centre",
+        doc="The period that the band-pass filter lets through whole.",
+    )
+    pure_ratio = param.Number(
+        default=1.0,
+        bounds=(1e-6, None),
+        label="Band width q",
+        doc="The signal-to-noise ratio: larger is wider.",
+    )
+    ess = param.Integer(default=4000)
+
+    view_only = ("tab", *PureFilters.CONTROLS)
+
+    def build(self) -> tuple[Any, Any]:
+        self._plots, self._pure = ButterworthCharts(), PureFilters(self)
+        self._dials = {
+            name: widgets.Dial(self, name, 0.1, 10, log=True, zero=name != "period")
+            for name in ("period", "trend_sd", "cycle_sd", "noise_sd", "seasonal_sd")
+        }
+        self._dials["drift_size"] = widgets.Dial(self, "drift_size")
+        self._ratios, self._design_problem = text.pane(margin=(0, 12, 4, 12)), text.pane()
+        self._band = widgets.Dial(self, "band", 0.5, 30, step=0.5)
+        self._design = widgets.button(
+            "",
+            self.design,
+            "Set the sliders so that the cycle's gain is one half at both edges of the band.",
+        )
+        orders = widgets.row(
+            widgets.Dial(self, "trend_order", 1, 4, step=1),
+            widgets.Dial(self, "cycle_order", 1, 8, step=1),
+            margin=(8, 0, 0, 0),
+        )
+        period, *sizes = self._dials.values()
+        self._date = widgets.Dial(self, "weights_at", step=0.001)
+        model = widgets.column(
+            orders,
+            period,
+            widgets.Dial(self, "damping", 0, 0.995, step=0.005),
+            *sizes,
+            self._ratios,
+            self._band,
+            self._design,
+            self._design_problem,
+            self._date,
+        )
+        options = widgets.column(
+            *(widgets.switch(self, name) for name in ("balanced", "drift", "seasonal")),
+            widgets.choices(self, "held", _HOLDABLE),
+            widgets.Dial(self, "search", 0.5, 40, step=0.5),
+            margin=(10, 0),
+        )
+        return self.assemble(
+            [("Model", model), ("Options", options)],
+            self._plots.top,
+            [("The filter", self._plots.filter), ("Pure filters", self._pure)],
+            widgets.equations(*EQUATIONS),
+        )
+
+    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+        params = params_of(settings)
+        return (
+            model_of(settings),
+            settings.data.series(),
+            {"fixed": {n: params[n] for n in settings.held}},
+        )
+
+    def search_options(self, settings: Settings) -> dict[str, Any]:
+        if "period" in settings.held:
+            return {}
+        steps = settings.data.per_year or 4
+        return {"bounds": {"period": tuple(edge * steps for edge in settings.search)}}
+
+    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+        point = point_of(result)
+        values = {**point.derived, "damping": point.params["damping"]}
+        values["period"] = point.params["period"] / settings.data.steps
+        if settings.drift:
+            values["drift_size"] = point.params["drift"]
+        return {name: float(x) for name, x in values.items() if name not in settings.held}
+
+    def quantities(self, settings: Settings) -> list[Quantity]:
+        return problems.quantities_of(settings.data, self._scale)
+
+    def _designed(self, settings: Settings) -> dict[str, Any]:
+        free = Settings(**vars(settings) | {"held": []})
+        return self.slider_values(
+            free, model_of(settings).design(settings.data.series(), *settings.band)
+        )
+
+    def design(self) -> None:
+        """Move the sliders to a filter for `band`."""
+
+        def apply(outcome: Future[dict[str, Any]]) -> None:
+            error = outcome.exception()
+            self._design_problem.object = text.problem(explain(error) if error else "")
+            if error is None:
+                self.param.update(**outcome.result())
+
+        settings = self.settings()
+        self.host.background(lambda: self._designed(settings), apply)
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        """A quick fit with the period held, which keeps it off its bounds."""
+        sample = as_sample(settings.data.series())
+        values = {
+            "priors": {},
+            "drift_size": sample.mean_change(),
+            "seasonal_sd": sample.scales[0] / 100,
+        }
+        values["seasonal"] = settings.seasonal and sample.per_year in (4, 12)
+        fresh = Settings(**vars(settings) | values | {"held": []})
+        fit = model_of(fresh).fit(sample, fixed={"period": sample.years(_OPENING_YEARS)}, starts=4)
+        return values | self.slider_values(fresh, fit)
+
+    def adapt_to(self, data: Selection) -> None:
+        sample = as_sample(data.series())
+        self._scale = scale = sample.scales[0]
+        self._dials["period"].set_range(
+            *period_limits(data), formats.with_unit(f" {data.time_unit}")
+        )
+        for name, low, high in (
+            ("trend", 1e-6, 3),
+            ("cycle", 0.03, 100),
+            ("noise", 0.01, 30),
+            ("seasonal", 1e-4, 1),
+        ):
+            self._dials[f"{name}_sd"].set_range(
+                low * scale, high * scale, formats.with_unit(data.units)
+            )
+        reach = 2 * abs(sample.mean_change()) + scale / 4
+        self._dials["drift_size"].set_range(-reach, reach)
+        self._dials["drift_size"].track.step = reach / 200
+        self._pure.adapt_to(data)
+
+    def compute(self, settings: Settings) -> Frame:
+        model, y, options = self.problem(settings)
+        sample = as_sample(y)
+        result = self.fitted(settings) or model.decompose(sample, params_of(settings))
+        priors = model.priors_for(sample)
+        return Frame(
+            **vars(measure(settings, result, sample, y)),
+            result=result,
+            priors={name: x for name, x in priors.items() if name not in options["fixed"]},
+            notices=result.notices,
+        )
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        data, params = settings.data, frame.point.params
+        self._plots.draw(settings, frame)
+        self.follow_priors(settings, frame.priors)
+        self._dials["seasonal_sd"].view.visible = settings.seasonal
+        self._dials["drift_size"].view.visible = settings.drift
+        self._date.set_range(0, 1, formats.date_along(frame.y.index))
+        self._design.label = "Design a filter for {:g} to {:g} years".format(*settings.band)
+        noise = params["noise_var"]
+        trend, cycle = (
+            text.number(params[n] / noise if noise else math.inf, 2)
+            for n in ("trend_var", "cycle_var")
+        )
+        loglike = formats.fixed(frame.point.loglike, 1)
+        self._ratios.object = text.quiet(
+            f"Signal to noise: trend {trend}, cycle {cycle}"
+        ) + text.quiet(f"Log-likelihood {loglike}")
+        sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
+        self.say(sentence, frame.notices, self.origin(settings, frame.result))

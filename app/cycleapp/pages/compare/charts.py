@@ -1,0 +1,170 @@
+"""The Compare page's charts."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from bokeh import models
+
+from cycleapp import text
+from cycleapp.plots import palette
+from cycleapp.plots.axes import PeriodChart, TimeChart, dated, time_axis
+from cycleapp.plots.chart import Chart, Layer
+from cycleapp.plots.named_rows import name_the_rows
+from cycleapp.state import Selection
+from cyclecore.analysis.realtime.results import Replay
+from cyclecore.data.periods import per_year
+
+MOST_METHODS = len(palette.SERIES)
+_TOP, _LOWER = 262, 280
+_TURNS, _CHANCES = 140, 125
+
+
+def _one_line_each(layer: Layer) -> Layer:
+    for slot, colour in enumerate(palette.SERIES):
+        layer.line(f"method{slot}", "", colour, 1.6)
+    return layer
+
+
+def _in_slots(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
+    return {f"method{slot}": table[name] for slot, name in enumerate(names) if name in table}
+
+
+class Overview:
+    """All the cycles, their latest readings and their gains."""
+
+    def __init__(self) -> None:
+        self.legend = text.pane(margin=(0, 0))
+        self.cycle_chart = TimeChart("Cycles", zero_line=True, share=2.6, height=_TOP)
+        self._cycles = _one_line_each(self.cycle_chart.layer("cycles"))
+        self.latest_chart = Chart(
+            "Latest readings, with 90% bands", share=1.2, height=_TOP, y_range=models.FactorRange()
+        )
+        name_the_rows(self.latest_chart, 18)
+        plot = self.latest_chart.figure
+        plot.x_range.range_padding = 0.2
+        plot.xaxis.ticker.desired_num_ticks = 4
+        zero = {"location": 0, "dimension": "height", "level": "underlay"}
+        plot.add_layout(models.Span(line_color=palette.SHADE, **zero))
+        columns = "value", "lower", "upper", "colour", "name", "date"
+        self._latest = models.ColumnDataSource({name: [] for name in columns}, name="latest")
+        style = {"color": "colour", "source": self._latest}
+        plot.segment("lower", "name", "upper", "name", line_width=9, alpha=0.35, **style)
+        dots = plot.scatter("value", "name", size=12, **style)
+        plot.add_tools(
+            models.HoverTool(
+                renderers=[dots],
+                tooltips=[("Method", "@name"), ("Date", "@date"), ("Cycle", "@value")],
+                visible=False,
+            )
+        )
+        self.gain_chart = PeriodChart("Gains", height=_LOWER)
+        self._gains = _one_line_each(self.gain_chart.layer("gains"))
+
+    def draw(
+        self, data: Selection, cycles: pd.DataFrame, latest: pd.DataFrame, gains: pd.DataFrame
+    ) -> None:
+        names, dates = list(cycles), dated(cycles.index)
+        colours = list(palette.SERIES[: len(names)])
+        keys = [
+            text.legend_key(name, "line", colour)
+            for name, colour in zip(names, colours, strict=True)
+        ]
+        self.legend.object = text.chart_header("", keys)
+        for layer in (self._cycles, self._gains):
+            layer.name_in_hover({f"method{slot}": name for slot, name in enumerate(names)})
+        self._cycles.update(**dates, **_in_slots(cycles, names))
+        self.cycle_chart.shade_recessions(data, dates["x"])
+        self.cycle_chart.label(y=data.axis_label)
+        numbers = {name: latest[name].to_numpy(float) for name in ("value", "lower", "upper")}
+        labels = {"colour": colours, "name": names, "date": list(map(str, latest["date"]))}
+        self.latest_chart.figure.y_range.factors = names[::-1]
+        self.latest_chart.label(x=data.axis_label)
+        self._latest.data = numbers | labels
+        self._gains.update(x=gains.index / (per_year(cycles.index) or 1), **_in_slots(gains, names))
+        self.gain_chart.set_axis(data)
+
+
+class DatingCharts:
+    def __init__(self) -> None:
+        self.turns_chart = TimeChart("Turning points", zero_line=True)
+        self._path = self.turns_chart.layer("dated cycle").line("cycle", "", palette.CYCLE, 1.5)
+        self._turns = self.turns_chart.layer("turns")
+        self._turns.dots("peak", "peak", palette.TREND).dots("trough", "trough", palette.SEASONAL)
+        shared = {"x_range": self.turns_chart.figure.x_range, "y_range": (0, 1)}
+        self.chance_chart = TimeChart("Chance of a turn", height=_CHANCES, **shared)
+        self.chance_chart.figure.yaxis.ticker = [0, 0.5, 1]
+        self._chances = self.chance_chart.layer("turn chances")
+        self._chances.stems("peak", "peak", palette.TREND, 2).stems(
+            "trough", "trough", palette.SEASONAL, 2
+        )
+
+    def draw(
+        self,
+        data: Selection,
+        name: str,
+        path: pd.Series,
+        points: pd.DataFrame,
+        chances: pd.DataFrame | None,
+    ) -> None:
+        dates = dated(path.index)
+        self._path.update(**dates, cycle=path)
+        kinds = {kind: points["value"].where(points["kind"] == kind) for kind in ("peak", "trough")}
+        self._turns.update(**dated(points.index), **kinds)
+        self._chances.update(**dates, **({} if chances is None else chances))
+        self.turns_chart.label(title=f"Turning points: {name}")
+        self.chance_chart.view.visible = chances is not None
+        self.turns_chart.figure.height = _TURNS if chances is not None else _TURNS + _CHANCES
+        self.turns_chart.shade_recessions(data, dates["x"])
+
+
+class RealTimeChart:
+    def __init__(self) -> None:
+        self.chart = TimeChart("In real time", zero_line=True, height=_LOWER - 40)
+        self._estimates = self.chart.layer("real time").line("final", "final", palette.DATA, 2)
+        self._estimates.line("first", "first", palette.MODEL, 1.5).line(
+            "vintage", "as seen then", palette.CYCLE, 2.5
+        )
+        self._now = self.chart.layer("vintage end").dots("y", "", palette.CYCLE, 9)
+
+    def draw(self, data: Selection, name: str, replay: Replay | None, share: float) -> None:
+        self.chart.label(title=f"In real time: {name}")
+        if replay is None:
+            self._estimates.update(x=[], label=np.array([], str))
+            self._now.update(x=[], label=np.array([], str))
+            return
+        first, vintages = replay.first, replay.vintages
+        chosen = round(share * (len(first) - 1))
+        shown = vintages.loc[first.index[0] : first.index[-1]]
+        paths = {
+            "final": shown.iloc[:, -1],
+            "first": first.reindex(shown.index),
+            "vintage": shown.iloc[:, chosen],
+        }
+        self._estimates.update(**dated(shown.index), **paths)
+        self._now.update(**dated(first.index[[chosen]]), y=first.iloc[[chosen]])
+        self.chart.shade_recessions(data, time_axis(shown.index))
+
+
+class FanChart:
+    def __init__(self, subject: str, colour: str) -> None:
+        self._subject, self.chart = (
+            subject,
+            TimeChart(subject, height=_LOWER, zero_line=subject == "Cycle"),
+        )
+        self._layer = self.chart.layer(f"{subject.lower()} forecast")
+        self._layer.band("lower", "upper", "50% and 90%", colour).band(
+            "low", "high", "", colour, 0.25
+        )
+        self._layer.line("past", "", colour).line("mean", "forecast", colour, line_dash="dashed")
+
+    def draw(self, past: pd.Series, fans: Mapping[float, pd.DataFrame] | None) -> None:
+        self.chart.label(
+            title=self._subject if fans else f"{self._subject}: this method does not forecast"
+        )
+        table = past.to_frame("past")
+        if fans:
+            inner = fans[0.5][["lower", "upper"]].set_axis(["low", "high"], axis=1)
+            table = pd.concat([table, fans[0.9][["mean", "lower", "upper"]].join(inner)])
+            table.iloc[len(past) - 1] = past.iloc[-1]  # the fan opens from the last point
+        self._layer.update(**dated(table.index), **table)

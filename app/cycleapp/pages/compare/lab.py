@@ -1,0 +1,261 @@
+"""The Compare page: where are we in the cycle, and how far can that be trusted?"""
+
+import functools
+from typing import Any
+
+import param
+
+from cycleapp import formats, text, visit, widgets
+from cycleapp.clock_view import ClockView
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages.compare import charts, details
+from cycleapp.pages.compare.frames import Frames, recipe_for, replay_question
+from cycleapp.pages.compare.methods import OPENING, STANDARD, Replays, replay_all
+from cycleapp.pages.compare.tables import EQUATIONS
+from cycleapp.pages.page import Page, clock_date_parameter, mirror
+from cycleapp.pages.picker import Picker, by_name
+from cycleapp.pages.task import SideTask
+from cycleapp.plots import palette
+from cycleapp.state import Selection
+from cyclecore.analysis.turning_points import DatingRule
+from cyclecore.data.periods import unit_name
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
+
+_MEASURES = {"Correlation": "correlation", "Concordance": "concordance", "Leads and lags": "leads"}
+_REFITS = {
+    "Re-estimated at each date": 0.0,
+    "Re-estimated each year": 1.0,
+    "Held at the first vintage's": None,
+}
+_REAL_TIME_TAB = 3
+
+
+class CompareLab(Page):
+    """Methods side by side. `results` adds your own, by name; `result` is the comparison."""
+
+    methods = param.List(
+        default=OPENING, doc="Up to eight: the standard methods, and results from the other pages."
+    )
+    results = param.Dict(default={}, precedence=-1, doc="More results to offer, by name.")
+    focus = param.String(
+        default="",
+        label="Look closely at",
+        doc="The method that the lower tabs date, replay and forecast.",
+    )
+    measure = param.Selector(
+        objects=list(_MEASURES.values()),
+        label="Agreement",
+        doc="How to compare each pair of cycles.",
+    )
+    window = param.Integer(
+        default=2, doc="A turn is the extreme of this many observations on each side."
+    )
+    shortest_phase = param.Integer(default=2, doc="A shorter rise or fall does not count.")
+    shortest_cycle = param.Integer(default=5, doc="Nor does a shorter stretch from peak to peak.")
+    chronology = param.String(
+        label="Score against",
+        doc="Your own peak:trough pairs, separated by commas. "
+        "Left empty, US data are scored against the NBER's dates.",
+    )
+    first = param.Integer(
+        default=0, label="First vintage", doc="The date at which the replay starts."
+    )
+    refit = param.Parameter(
+        default=0.0,
+        label="Parameters",
+        doc="How often a model is fitted again as the sample grows.",
+    )
+    vintage = param.Number(
+        default=0.7, bounds=(0, 1), doc="Step through history: the cycle as it looked at this date."
+    )
+    horizon = param.Number(default=3.0, label="Forecast, years", doc="How far the fans reach.")
+    clock_date = clock_date_parameter()
+    replayed = param.Dict(
+        default={}, precedence=-1, doc="The fields of `replays`, as a dictionary."
+    )
+
+    view_only = ("tab", "clock_date")
+
+    def __init__(self, data: Any = None, **params: Any) -> None:
+        params.setdefault("methods", [*params.get("results", {}), *OPENING][: charts.MOST_METHODS])
+        super().__init__(data, **params)
+
+    @property
+    def replays(self) -> Replays | None:
+        """The last replays; `.done` has them by name."""
+        return Replays(**self.replayed) if self.replayed else None
+
+    @property
+    def working(self) -> bool:
+        return self.task.busy
+
+    def build(self) -> tuple[Any, Any]:
+        self._frames = Frames()
+        self._overview, self._dating, self._real_time = (
+            charts.Overview(),
+            charts.DatingCharts(),
+            charts.RealTimeChart(),
+        )
+        self._fans = (
+            charts.FanChart("Series", palette.TREND),
+            charts.FanChart("Cycle", palette.CYCLE),
+        )
+        self._panes = {
+            name: text.pane(margin=(4, 10))
+            for name in ("agreement", "dating", "revisions", "scores", "notes")
+        }
+        self._chooser = Picker(self, "methods", max_items=charts.MOST_METHODS)
+        self._chooser.offer(by_name([*STANDARD, *self.methods]))
+        self._focus = Picker(self, "focus")
+        self._rules = [
+            widgets.Dial(self, name, 1, 12, step=1)
+            for name in ("window", "shortest_phase", "shortest_cycle")
+        ]
+        self._first, self._scrubber = (
+            widgets.Dial(self, "first", step=1),
+            widgets.Dial(self, "vintage", step=0.001),
+        )
+        start = widgets.button(
+            "Replay", self.replay, details.ASK, color="primary", margin=(4, 6, 4, 10)
+        )
+        stop = widgets.button(
+            "Stop",
+            self.stop,
+            "End the replay and keep what is done.",
+            width=56,
+            margin=(4, 10, 4, 0),
+        )
+        self.task = SideTask(self.host, start, stop)
+        side = widgets.Tabs(
+            (
+                "Real time",
+                widgets.column(
+                    self._first,
+                    widgets.select(self, "refit", _REFITS),
+                    widgets.Dial(self, "horizon", 1, 10, step=0.5),
+                ),
+            ),
+            (
+                "Dating rule",
+                widgets.column(
+                    *self._rules,
+                    widgets.words(self, "chronology", "e.g. 2007Q4:2009Q2, 2019Q4:2020Q2"),
+                ),
+            ),
+        )
+        controls = widgets.column(
+            widgets.row(start, stop, margin=(6, 0, 0, 0)),
+            self.task.status,
+            self._chooser,
+            self._focus,
+            side,
+        )
+        self._clock = ClockView()
+        mirror(self, "clock_date", self._clock, "moment")
+        pane, overview = self._panes, self._overview
+        self._vintages = widgets.column(self._real_time.chart, self._scrubber)
+        views = widgets.Tabs(
+            (
+                "Agreement",
+                widgets.row(
+                    widgets.column(
+                        widgets.select(self, "measure", _MEASURES, width=170), pane["agreement"]
+                    ),
+                    overview.gain_chart,
+                ),
+            ),
+            (
+                "Dating",
+                widgets.row(
+                    widgets.column(self._dating.turns_chart, self._dating.chance_chart),
+                    widgets.column(pane["dating"], width=340),
+                ),
+            ),
+            ("Clock", self._clock),
+            (
+                "Real time",
+                widgets.row(self._vintages, pane["revisions"]),
+            ),
+            (
+                "Forecasts",
+                widgets.row(
+                    *(fan.chart for fan in self._fans), widgets.column(pane["scores"], width=440)
+                ),
+            ),
+            ("Notes", pane["notes"]),
+            ("Equations", widgets.equations(*EQUATIONS)),
+        )
+        return controls, widgets.column(
+            overview.legend,
+            widgets.row(overview.cycle_chart, overview.latest_chart),
+            self.keep_tab(views),
+        )
+
+    def settings(self) -> Settings:
+        settings = super().settings()
+        settings.offered = visit.results(self.store) | self.results
+        settings.replays = self.replays
+        return settings
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        sample = as_sample(settings.data.series())
+        dates = len(settings.data.dataset.table)
+        first = max(dates - round(sample.years(40)), dates - 500, dates // 2)
+        return {**vars(DatingRule.suited_to(sample)), "first": first, "chronology": ""}
+
+    def adapt_to(self, data: Selection) -> None:
+        index, year = data.dataset.table.index, round(data.per_year or 4)
+        for dial, years in zip(self._rules, (3, 3, 6), strict=True):
+            dial.set_range(1, years * year, lambda x: f"{x} {unit_name(index)}")
+        last = max(len(index) - 2, FEWEST_OBSERVATIONS)
+        self._first.set_range(
+            FEWEST_OBSERVATIONS - 1, last, lambda row: str(index[min(row, len(index) - 1)])
+        )
+
+    def compute(self, settings: Settings) -> Frame:
+        return self._frames.frame(settings)
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        data, names = settings.data, list(frame.cycles)
+        self._chooser.offer(by_name([*STANDARD, *settings.offered, *self.methods]))
+        self._focus.offer(by_name(names))
+        self._overview.draw(data, frame.cycles, frame.latest, frame.gains)
+        self._dating.draw(data, frame.focus, *frame.dating[:3])
+        self._clock.show(frame.clock, data)
+        self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
+        self._vintages.visible = frame.replay is not None
+        if frame.replay is not None:
+            self._scrubber.set_range(0, 1, formats.date_along(frame.replay.first.index))
+        for chart, fan in zip(self._fans, frame.fans, strict=True):
+            chart.draw(*fan)
+        shown = {"agreement": frame.agreement, "dating": frame.dating[3], **frame.replay_tables}
+        shown["notes"] = text.notices(frame.notes) or text.quiet("No method has a warning.")
+        for name, html in shown.items():
+            self._panes[name].object = html
+        warned = sorted(
+            {note.partition(":")[0].removesuffix(", replayed") for note in frame.notes} & set(names)
+        )
+        pointer = [f"See the Notes tab for warnings about {', '.join(warned)}."] if warned else []
+        self.say(frame.sentence, frame.problems + pointer)
+
+    def replay(self) -> None:
+        """Start replaying the chosen methods."""
+        settings = self.settings()
+        known = [name for name in settings.methods if name in STANDARD or name in settings.offered]
+        recipes = {name: functools.partial(recipe_for, settings, name) for name in known}
+        index = settings.data.dataset.table.index
+        first = index[min(settings.first, len(index) - 1)]
+        question = replay_question(settings)
+        self.tab = max(self.tab, _REAL_TIME_TAB)
+        self.task.run_once(
+            functools.partial(replay_all, recipes, first, settings.refit, question),
+            lambda replays: setattr(self, "replayed", replays._asdict()),
+        )
+
+    def stop(self) -> None:
+        """End the replay, and keep the methods that are done."""
+        self.task.stop()
+
+    def close(self) -> None:
+        super().close()
+        self.stop()

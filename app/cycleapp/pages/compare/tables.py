@@ -1,0 +1,103 @@
+"""The Compare page's sentences, tables and equations."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cycleapp import formats, text
+from cycleapp.state import Selection
+from cyclecore.analysis.comparison import Comparison
+from cyclecore.analysis.dating import Dating, DatingScore
+from cyclecore.analysis.realtime.results import Replay
+from cyclecore.data.periods import unit_name
+
+_COUNTS = "no", "one", "two", "three", "four", "five", "six", "seven", "eight"
+EQUATIONS = (
+    r"Concordance is the share of dates on which two cycles are on the same side of trend. If they "
+    r"are above it for shares $p$ and $q$ of the time, chance alone gives $pq + (1-p)(1-q)$.",
+    "A peak is the highest point within the window on each side. Peaks and troughs must alternate, "
+    "and phases or cycles that are too short are dropped (Harding and Pagan, 2002). The chance "
+    "of a turn is the share of 1,000 drawn paths that turn at that date.",
+    r"A revision is $c_{t|T} - c_{t|t}$: today's estimate for date $t$ less the one made at $t$. "
+    "Each vintage is today's data cut at its date, so the data's own revisions are left out.",
+    r"The log score is the mean of $\log N(y_{t+h} \mid m, s^2)$, with $m$ and $s$ the forecast's "
+    "mean and standard deviation at $t$. Higher is better.",
+    "Butterworth has orders (2, 2) and its period held at eight years. Clark UC has a stochastic "
+    "drift, an AR(2) cycle and uncorrelated shocks. The filters have their usual settings.",
+)
+
+
+def sentence(comparison: Comparison, data: Selection, replays: Mapping[str, Replay]) -> str:
+    span = comparison.latest_range
+    count = int(span["methods"])
+    low, high = (text.number(span[edge], 2) + data.units for edge in ("lowest", "highest"))
+    words = f"In {span.name} {_COUNTS[count]} methods put the cycle between {low} and {high}"
+    if count == 1:
+        words = f"In {span.name} one method has a reading: {low}"
+    sizes = pd.Series(
+        {name: x.summary()["relative_revision"] for name, x in replays.items()}, dtype=float
+    )
+    return f"{words}; {sizes.idxmin()} is revised least" if sizes.count() > 1 else words
+
+
+def agreement(comparison: Comparison, measure: str) -> str:
+    names = list(comparison.results)
+    if measure == "correlation":
+        cells, caption = comparison.correlation.map(formats.fixed), "Correlation"
+    elif measure == "leads":
+        cells = comparison.leads().map(lambda x: formats.fixed(x, 0))
+        caption = f"The row leads the column by this many {unit_name(comparison.cycles.index)}"
+    else:
+        table = comparison.concordance()
+        cells = (
+            table["index"].map(formats.share) + " (" + table["expected"].map(formats.share) + ")"
+        )
+        caption = "Dates on the same side of trend (and by chance)"
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    rows = [f"{number}. {name}" for number, name in zip(numbers, names, strict=True)]
+    return text.table(cells.set_axis(rows).set_axis(numbers, axis=1), caption)
+
+
+def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
+    unit = unit_name(dated.path.index)
+    phases = dated.phases.set_axis(["Rises", "Falls"]).set_axis(
+        ["Count", f"Mean {unit}", "Mean size"], axis=1
+    )
+    if score is None:
+        return text.table(phases, "Phases") + text.quiet(against)
+    same = score.concordance
+    rows = {
+        "Turns found": f"{score.found} of {len(score.table)}",
+        "Extra turns": str(score.extra),
+        f"Mean lead, {unit}": formats.fixed(score.mean_lead, 1),
+        "Same phase (by chance)": f"{same.index:.0%} ({same.expected:.0%})",
+    }
+    return text.table(phases, "Phases") + text.table(pd.DataFrame({"": rows}), f"Against {against}")
+
+
+def revisions(replays: Mapping[str, Replay]) -> str:
+    table = pd.DataFrame({name: x.summary() for name, x in replays.items()}).T.sort_values(
+        "relative_revision"
+    )
+    shown = {
+        "RMS revision": table["rms_revision"],
+        "÷ cycle's sd": table["relative_revision"].map(formats.fixed),
+        "Correlation": table["correlation"].map(formats.fixed),
+        "Sign flips": table["sign_flips"].map(formats.share),
+    }
+    return text.table(pd.DataFrame(shown), "First against final estimates")
+
+
+def forecast_scores(replay: Replay, name: str, data: Selection) -> str:
+    horizon = int(replay.forecasts.index.get_level_values("steps").max())
+    ar_on = "changes" if data.transform in ("none", "log100") else "levels"
+    table = replay.forecast_scores(sorted({1, horizon}), ar_on)  # type: ignore[arg-type]
+    methods = {replay.method: name, "Random walk with drift": "Random walk"}
+    shown = {
+        "Ahead": [str(steps) for steps, _ in table.index],
+        "RMSE": table["rmse"].to_numpy(),
+        "Log score": table["log_score"].map(formats.fixed).to_numpy(),
+        "In 90% band": table["coverage"].map(formats.share).to_numpy(),
+    }
+    rows = [methods.get(method, method) for _, method in table.index]
+    return text.table(pd.DataFrame(shown, rows), "Out of sample")

@@ -1,0 +1,273 @@
+"""The Financial cycle page: one slow cycle that several series share."""
+
+import contextlib
+from dataclasses import asdict, replace
+from typing import Any
+
+import param
+
+import cyclecore as cc
+from cycleapp import text, widgets
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages.financial import charts
+from cycleapp.pages.financial import problem as problems
+from cycleapp.pages.financial.frames import Frames
+from cycleapp.pages.financial.problem import NOTHING, Problem, chosen_columns, options_of
+from cycleapp.pages.financial.ranks import RankView
+from cycleapp.pages.financial.series import SeriesEditor
+from cycleapp.pages.financial.words import EQUATIONS, EXAMPLE_NOTE
+from cycleapp.pages.page import ModelPage
+from cycleapp.pages.picker import Picker, by_name
+from cycleapp.quantities import Quantity
+from cycleapp.state import Selection
+from cyclecore.data.periods import position_of
+from cyclecore.inference.result import Reading
+from cyclecore.models.financial.model import MOST_SERIES
+
+_EXAMPLE = {"others": ["residential_investment"], "deflator": "cpi", "gdp": "nominal_gdp"}
+_ALL_COLUMNS_UP_TO = 4
+
+
+class FinancialCycleLab(ModelPage):
+    """The data bar's series comes first, and `others` join it.
+
+    Before a fit, `result` is the decomposition at the posterior's mode.
+    """
+
+    example = "us_credit_housing"
+    has_ml = False
+
+    others = param.List(
+        default=[], label="Together with", doc="The series that join the one in the data bar."
+    )
+    deflator = param.Parameter(
+        default=NOTHING,
+        label="Deflate by",
+        doc="A price index that turns the series into real terms.",
+    )
+    rank = param.Integer(
+        default=1,
+        bounds=(1, MOST_SERIES),
+        label="Financial cycles (rank)",
+        doc="With 1, the series share a single financial cycle and differ only in its size.",
+    )
+    business_rank = param.Integer(
+        default=MOST_SERIES,
+        bounds=(1, MOST_SERIES),
+        label="Business cycles (rank)",
+        doc="At full rank each series has its own business cycle, correlated with the others'.",
+    )
+    shown = param.Parameter(label="Show", doc="The series whose components are drawn.")
+    horizon = param.Integer(
+        default=5, bounds=(0, 20), label="Forecast", doc="How far to carry the components on."
+    )
+    gap = param.Boolean(
+        default=False,
+        label="Lay the credit gap over it",
+        doc="The gap as the BIS defines it, for the data bar's series: credit as a percentage of "
+        "GDP, less a very smooth one-sided trend.",
+    )
+    gdp = param.Parameter(
+        default=NOTHING,
+        label="GDP for the gap",
+        doc="Nominal GDP at an annual rate, in the same units as credit.",
+    )
+    common_period = param.Boolean(
+        default=True,
+        label="Same periods in all series",
+        doc="Switch off to give each series' two cycles periods of their own.",
+    )
+    common_damping = param.Boolean(
+        default=True,
+        label="Same damping in all series",
+        doc="Switch off to give each series' two cycles damping of their own.",
+    )
+    seasonal = param.Boolean(
+        default=True,
+        doc="Allow a seasonal pattern in quarterly and monthly data. For seasonally adjusted "
+        "data, a fit is quicker without.",
+    )
+    every_prior = param.Boolean(
+        default=False,
+        label="Show every prior",
+        doc="Add sliders for the level, seasonal and noise variances to the Priors tab.",
+    )
+    series_options = param.Dict(
+        default={}, doc="By column, a dictionary with any of the fields of `SeriesOptions`."
+    )
+    rank_comparison = param.Dict(
+        default={}, precedence=-1, doc="The last answer to “Is one cycle enough?”."
+    )
+
+    view_only = ("tab", "rank_comparison")
+
+    def build(self) -> tuple[Any, Any]:
+        self._frames = Frames()
+        self._dataset: object = None
+        self._plots = charts.FinancialCharts()
+        self.ranks = RankView(self, self._rank_question)
+        self._editor = SeriesEditor(self, lambda: self.store.column)
+        self._lists = {name: Picker(self, name) for name in ("others", "deflator", "gdp")}
+        self._showing = [Picker(self, "shown"), Picker(self, "shown", label="Settings for")]
+        self._ranks = [widgets.Dial(self, n, 1, 2, step=1) for n in ("rank", "business_rank")]
+        self._horizon = widgets.Dial(self, "horizon", 0, 20, step=1)
+        self._about, self._preset_problem = text.pane(margin=(4, 12)), text.pane()
+        self.param.watch(self._offer_series, "others")
+        series = widgets.column(
+            self._lists["others"],
+            self._lists["deflator"],
+            *self._ranks,
+            self._showing[0],
+            self._horizon,
+            widgets.switch(self, "gap"),
+            self._lists["gdp"],
+            self._about,
+            margin=(6, 0),
+        )
+        presets = [
+            widgets.button(
+                f"Paper's {name} priors",
+                lambda country=country: self.use_paper_priors(country),  # type: ignore[misc]
+                "For 100 × log of real credit and real house prices, by quarter, in that order.",
+            )
+            for name, country in (("US", "us"), ("Dutch", "nl"))
+        ]
+        switches = "common_period", "common_damping", "seasonal", "every_prior"
+        model = widgets.column(
+            *(widgets.switch(self, name) for name in switches),
+            *presets,
+            self._preset_problem,
+            margin=(10, 0),
+        )
+        each = widgets.column(self._showing[1], self._editor.view, margin=(6, 0))
+        return self.assemble(
+            [("Series", series), ("Per series", each), ("Model", model)],
+            self._plots.top,
+            [("Components", self._plots.components), ("Is one cycle enough?", self.ranks.view)],
+            widgets.equations(*EQUATIONS),
+        )
+
+    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+        problem = self._frames.problem(settings)
+        return problem.model, problem.sample, {}
+
+    def question(self, settings: Settings, *, bayesian: bool = True) -> object:
+        return self._frames.problem(settings).question
+
+    def quantities(self, settings: Settings) -> list[Quantity]:
+        return problems.quantities_of(self._frames.problem(settings), settings)
+
+    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+        return {}
+
+    def origin(self, settings: Settings, result: Any) -> str:
+        fitted = settings.outcome is not None and result is settings.outcome.result
+        return super().origin(settings, result) if fitted else "Preview at the posterior's mode"
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        data = settings.data
+        rest = [name for name in data.dataset.table if name != data.column]
+        values: dict[str, Any] = {"priors": {}, "shown": data.column}
+        if data.dataset is self._dataset:
+            kept = [name for name in settings.others if name != data.column]
+            return values | {"others": kept or rest[: len(settings.others)]}
+        others = rest if len(rest) < _ALL_COLUMNS_UP_TO else rest[:1]
+        values |= {"others": others, "deflator": NOTHING, "gdp": NOTHING, "series_options": {}}
+        return values | (_EXAMPLE if data.dataset is self.example_data() else {})
+
+    def reset(self, **values: Any) -> None:
+        self._dataset = None  # so that the series are chosen afresh
+        super().reset(**values)
+
+    def adapt_to(self, data: Selection) -> None:
+        self._dataset = data.dataset
+        columns = by_name(data.dataset.table)
+        self._lists["others"].offer({n: x for n, x in columns.items() if x != data.column})
+        self._lists["deflator"].offer({"Nothing": NOTHING} | columns)
+        self._lists["gdp"].offer({"None: it is a ratio already": NOTHING} | columns)
+        self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
+        self._about.object = text.quiet(EXAMPLE_NOTE * (data.dataset is self.example_data()))
+        self._offer_series()
+
+    def _offer_series(self, *_: object) -> None:
+        columns = chosen_columns(self.settings())
+        if not self._led and self.shown not in columns:
+            self.shown = columns[0]
+        for picker in self._showing:
+            picker.offer(by_name(columns))
+        count = len(columns)
+        for dial in self._ranks:
+            dial.view.visible = count > 1
+            dial.set_range(1, max(count, 2), lambda x: f"{count}, full" if x >= count else str(x))
+        self._editor.follow()
+
+    def use_paper_priors(self, country: str) -> None:
+        """Take the priors, signs and noise dates of `cc.presets.luginbuhl(country)`."""
+        settings = self.settings()
+        columns, index = chosen_columns(settings), settings.data.dataset.table.index
+        if len(columns) != 2 or settings.data.per_year != 4:
+            self._preset_problem.object = text.problem(
+                "The paper's priors are for two quarterly series: credit, then house prices."
+            )
+            return
+        preset = cc.presets.luginbuhl(country, series=(str(columns[0]), str(columns[1])))
+        options, (first, last) = dict(self.series_options), settings.data.window
+        for column, date in zip(columns, preset.noise_changes.values(), strict=True):
+            early = settings.data.dataset.table[column].iloc[
+                first : max(position_of(date, index), 0)
+            ]
+            inside = early.notna().any() and position_of(date, index) < last
+            signs: dict[str, Any] = {"financial_sign": 1, "business_sign": 1}
+            change = {"noise_change": date if inside else ""}
+            options[column] = asdict(options_of(settings, column)) | signs | change
+        self._preset_problem.object = ""
+        self.param.update(priors=dict(preset.priors), series_options=options)
+
+    def _rank_question(self) -> tuple[Problem, Settings, Any]:
+        settings = self.settings()
+        known = self.fitted(settings)
+        return (
+            self._frames.problem(settings),
+            settings,
+            known if known and known.converged else None,
+        )
+
+    @property
+    def working(self) -> bool:
+        return super().working or self.ranks.task.busy
+
+    def close(self) -> None:
+        super().close()
+        self.ranks.stop()
+
+    def compute(self, settings: Settings) -> Frame:
+        return self._frames.frame(settings, self.fitted(settings))
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        self._draw_components(settings, frame, self.origin(settings, frame.result))
+        self._plots.draw_spectra(settings.data, frame.spectra)
+        self._lists["gdp"].view.visible = settings.gap
+        self.ranks.follow(frame.question, frame.concordance)
+        self.follow_priors(settings, frame.priors)
+
+    def _draw_components(self, settings: Settings, frame: Frame, tag: str) -> None:
+        data, y = settings.data, frame.y
+        cumulated = options_of(settings, settings.shown).treatment in ("percent", "fraction")
+        data = replace(data, transform="log100") if cumulated else data
+        self._plots.draw_components(data, frame.bands, y, frame.gap)
+        now = frame.bands["financial"].iloc[len(y) - 1]
+        reading = Reading(y.index[-1], now["mean"], (now["lower"], now["upper"]))
+        sentence = text.gap_sentence(reading, f"the financial cycle in {y.name}", data.units)
+        self.say(sentence, frame.notices, tag)
+
+    def compute_partial(self, settings: Settings, posterior: Any) -> Frame | None:
+        """The bands from the draws so far, for whatever the page showed last."""
+        drawn, draws = self._drawn, posterior.chains.shape[1]
+        with contextlib.suppress(cc.InputError):  # the settings may be unusable by now
+            if drawn is not None and draws > 1 and self.question(drawn) == self.question(settings):
+                return self._frames.partial_frame(drawn, posterior)
+        return None
+
+    def draw_partial(self, settings: Settings, frame: Frame) -> None:
+        if self._drawn is not None and frame.settings is self._drawn:
+            self._draw_components(self._drawn, frame, frame.tag)

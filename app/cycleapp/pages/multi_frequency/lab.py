@@ -1,0 +1,261 @@
+"""The Multi-frequency page: several cycles at once, and where each stands on its clock."""
+
+from typing import Any
+
+import numpy as np
+import param
+
+import cyclecore as cc
+from cycleapp import formats, text, widgets
+from cycleapp.clock_view import ClockView, phase_words
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages.multi_frequency import priors as beliefs
+from cycleapp.pages.multi_frequency import problem as problems
+from cycleapp.pages.multi_frequency.charts import MOST_CYCLES, MultiFrequencyCharts, measure
+from cycleapp.pages.multi_frequency.problem import PERIODS
+from cycleapp.pages.multi_frequency.words import EQUATIONS
+from cycleapp.pages.page import ModelPage, clock_date_parameter, mirror
+from cycleapp.prior_editor import PriorEditor
+from cycleapp.quantities import Quantity
+from cycleapp.state import Selection
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
+from cyclecore.models.multi_frequency import guesses, reporting
+
+_SHOCKS = {
+    "One shock, as in the paper": "single",
+    "Separate shocks, for long series": "separate",
+    "None: a deterministic cycle": "none",
+}
+_MOST_FOR_SEPARATE = 1200
+
+
+def _period(j: int) -> Any:
+    doc = "The cycle's length. A fit looks for it within a factor of 1.5 of this value."
+    return param.Number(default=4.0 * j, bounds=(0, None), label=f"Period {j}", doc=doc)
+
+
+def _weight(j: int) -> Any:
+    doc = "This cycle's size beside the first one's."
+    return param.Number(default=0.5, label=f"Weight {j}", doc=doc)
+
+
+class MultiFrequencyLab(ModelPage):
+    """Periods and `phase_noise` are in years; other sizes are in the data's units."""
+
+    example = "us_gdp_1996_2007"
+    has_ml = False
+
+    shocks = param.Selector(
+        default="single",
+        objects=list(_SHOCKS.values()),
+        doc="What moves the amplitude and the phase. One shock suits up to about 60 dates without "
+        "gaps; beyond that its likelihood turns chaotic.",
+    )
+    cycles = param.Integer(
+        default=2, bounds=(1, MOST_CYCLES), doc="How many frequencies the model has."
+    )
+    period1, period2, period3, period4 = map(_period, (1, 2, 3, 4))
+    weight2, weight3, weight4 = map(_weight, (2, 3, 4))
+    amplitude = param.Number(default=1.0, doc="The first cycle's usual height above the mean.")
+    amplitude_noise = param.Number(
+        default=0.0,
+        doc="How far a typical shock moves the amplitude. With one shock, a negative value means "
+        "that a good surprise shrinks the cycle.",
+    )
+    phase_noise = param.Number(
+        default=0.0,
+        doc="How far a typical shock moves the cycles in time. More makes their lengths irregular, "
+        "which widens the spectrum's peaks and makes the autocorrelation fade.",
+    )
+    amplitude_memory = param.Number(
+        default=0.8, bounds=(-1, 1), doc="The amplitude's correlation from one step to the next."
+    )
+    phase_memory = param.Number(
+        default=0.9, bounds=(-1, 1), doc="The share of a phase shift that survives one step."
+    )
+    noise = param.Number(default=1.0, bounds=(0, None), doc="The size of the series' own error.")
+    amplitude_order = param.Integer(
+        default=1, bounds=(1, 4), doc="The number of lags in the amplitude's autoregression."
+    )
+    mean_degree = param.Integer(
+        default=0, bounds=(0, 3), doc="0 is a constant mean, 1 a straight line, and so on."
+    )
+    stationary_phase = param.Boolean(
+        default=False, doc="Pull the phase back towards zero, so that the cycles keep a timetable."
+    )
+    differenced = param.Boolean(
+        default=False,
+        label="Use the change on the year",
+        doc="The model is for series without a trend, such as growth rates.",
+    )
+    clock_of = param.Integer(
+        default=0, bounds=(0, MOST_CYCLES), doc="The cycle that the clock follows; 0 is their sum."
+    )
+    clock_date = clock_date_parameter()
+
+    view_only = ("tab", "clock_of", "clock_date")
+
+    def build(self) -> tuple[Any, Any]:
+        self._plots, self.clock = MultiFrequencyCharts(self._set_periods), ClockView()
+        self.prior_editor = PriorEditor(beliefs.Restated(self))
+        self._clock_labels: list[str] = []
+        mirror(self, "clock_date", self.clock, "moment")
+        self.clock.param.watch(self._clock_picked, "cycle")
+        self.param.watch(self._pick_clock, "clock_of")
+        dials = {name: widgets.Dial(self, name, 1, 30, step=0.002, log=True) for name in PERIODS}
+        dials |= {f"weight{j}": widgets.Dial(self, f"weight{j}", 0, 2) for j in (2, 3, 4)}
+        for name in ("amplitude", "amplitude_noise", "phase_noise", "noise"):
+            dials[name] = widgets.Dial(self, name)
+        for name in ("amplitude_memory", "phase_memory"):
+            dials[name] = widgets.Dial(self, name, 0, 0.99)
+        dials["amplitude_order"] = widgets.Dial(self, "amplitude_order", 1, 4, step=1)
+        sizes = ["amplitude", "weight2", "weight3", "weight4"]
+        self._rows = [widgets.row(dials[a], dials[b]) for a, b in zip(PERIODS, sizes, strict=True)]
+        self._dials, self._fit_words = dials, text.pane(margin=(2, 12))
+        self._stationary = widgets.switch(self, "stationary_phase")
+        self._centred_at: tuple[float, ...] = ()
+        model = widgets.column(
+            widgets.select(self, "shocks", _SHOCKS),
+            widgets.Dial(self, "cycles", 1, MOST_CYCLES, step=1),
+            *self._rows,
+            *(dials[name] for name in ("amplitude_noise", "phase_noise", "noise")),
+            self._fit_words,
+        )
+        options = widgets.column(
+            widgets.switch(self, "differenced"),
+            widgets.Dial(self, "mean_degree", 0, 3, step=1),
+            dials["amplitude_order"],
+            dials["amplitude_memory"],
+            self._stationary,
+            dials["phase_memory"],
+            margin=(10, 0),
+        )
+        self.param.watch(self._forget_period_priors, ["cycles", *PERIODS])
+        views = [
+            ("Simulation", self._plots.simulation),
+            ("Components", self._plots.components),
+            ("Clock", self.clock),
+        ]
+        controls = [("Model", model), ("Options", options)]
+        return self.assemble(controls, self._plots.top, views, widgets.equations(*EQUATIONS))
+
+    def _clock_picked(self, event: Any) -> None:
+        if event.new in self._clock_labels:
+            self.clock_of = self._clock_labels.index(event.new)
+
+    def _pick_clock(self, *_: object) -> None:
+        if labels := self._clock_labels:
+            self.clock.cycle = labels[self.clock_of if self.clock_of < len(labels) else 0]
+
+    def _set_periods(self, periods: list[float]) -> None:
+        inside = [float(np.clip(period, *self._period_limits)) for period in periods]
+        self.param.update(cycles=len(inside), **dict(zip(PERIODS, inside, strict=False)))
+
+    def _forget_period_priors(self, *_: object) -> None:
+        """An edited prior belongs to the range around its marker, so it goes when markers move."""
+        centres = problems.centres_of(self.settings())
+        if centres != self._centred_at and not self._led:
+            about_periods = "frequency", "period"
+            self.priors = {n: x for n, x in self.priors.items() if not n.startswith(about_periods)}
+        self._centred_at = centres
+
+    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+        return problems.model_of(settings), problems.series_of(settings), {}
+
+    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+        return problems.sliders_at(settings, result.typical.params)
+
+    def quantities(self, settings: Settings) -> list[Quantity]:
+        model, y, _ = self.problem(settings)
+        return problems.quantities_of(settings, model, beliefs.for_people(model.priors_for(y)))
+
+    def tables(self, settings: Settings, result: Any) -> str:
+        return beliefs.estimates_table(result, self.quantities(settings))
+
+    def follow_priors(self, settings: Settings, priors: Any) -> None:
+        quantities = problems.quantities_of(settings, self.problem(settings)[0], priors)
+        self.prior_editor.follow(quantities, priors)
+        self.traces.show_priors(quantities, priors)
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        """The periodogram's peaks, with sizes from least squares."""
+        whole = as_sample(settings.data.series())
+        trending = bool(reporting.trend_notices(whole, 0))
+        changes = whole.series().diff(round(settings.data.steps))
+        differenced = trending and changes.count() >= FEWEST_OBSERVATIONS
+        degree = int(trending and not differenced)  # too short for changes: a line takes the trend
+        sample = as_sample(
+            problems.series_of(Settings(data=settings.data, differenced=differenced))
+        )
+        dates, gappy = len(sample.index), np.isnan(sample.values).any()
+        shocks = "separate" if dates > reporting.LONG_SAMPLE or gappy else "single"
+        shocks = "none" if dates > _MOST_FOR_SEPARATE else shocks
+        periods = cc.MultiFrequency(MOST_CYCLES, shocks="separate").periods_for(sample)
+        model = cc.MultiFrequency(settings.cycles, mean_degree=degree, shocks=shocks)  # type: ignore[arg-type]
+        values = {name: x / settings.data.steps for name, x in zip(PERIODS, periods, strict=True)}
+        values |= problems.sliders_at(settings, guesses.rough_sizes(model, sample, periods))
+        values |= {"shocks": shocks, "differenced": bool(differenced), "mean_degree": degree}
+        return values | {"priors": {}}
+
+    def adapt_to(self, data: Selection) -> None:
+        self._period_limits = 2.05 / data.steps, max(len(data.dataset.table), 24) / data.steps
+        in_years = formats.with_unit(" y" if data.per_year else "", 2)
+        for name in PERIODS:
+            self._dials[name].set_range(*self._period_limits, in_years)
+        self._ranged_for: object = None
+
+    def _fit_ranges(self, settings: Settings, size: float, shortest: float) -> None:
+        """Ranges follow the series and the kind of shock, never the sliders themselves."""
+        data = settings.data
+        if self._ranged_for == (key := (size, settings.shocks)):
+            return
+        self._ranged_for, signed = key, settings.shocks == "single"
+        phase = 0.12 * shortest / data.steps
+        for name, low, high, unit in (
+            ("amplitude", 0, 3 * size, ""),
+            ("amplitude_noise", -size * signed, size, data.units),
+            ("phase_noise", -phase * signed, phase, f" {data.time_unit}"),
+            ("noise", size / 20, 1.5 * size, data.units),
+        ):
+            self._dials[name].track.step = (high - low) / 200
+            self._dials[name].set_range(low, high, formats.with_unit(unit, 2))
+
+    def compute(self, settings: Settings) -> Frame:
+        model, y, _ = self.problem(settings)
+        result = self.fitted(settings) or model.decompose(
+            y, guesses.completed(model, y, problems.params_of(settings, model))
+        )
+        priors = beliefs.for_people(model.priors_for(result.sample))
+        return Frame(
+            **vars(measure(settings, model, result)),
+            result=result,
+            priors=priors,
+            notices=result.notices,
+        )
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        data, moving = settings.data, settings.shocks != "none"
+        self._plots.draw(settings, frame)
+        self._clock_labels = []  # the view's own choice among new labels is not the user's
+        self.clock.show(frame.clocks, data)
+        self._clock_labels = list(frame.clocks)
+        self._pick_clock()
+        self.follow_priors(settings, frame.priors)
+        self._fit_ranges(settings, frame.size, min(frame.periods))
+        for j, row in enumerate(self._rows):
+            row.visible = j < settings.cycles
+        for name in ("amplitude_noise", "phase_noise", "amplitude_memory", "amplitude_order"):
+            self._dials[name].view.visible = moving
+        self._stationary.visible = moving
+        self._dials["phase_memory"].view.visible = moving and settings.stationary_phase
+        words = f"Log-likelihood {formats.fixed(frame.loglike, 1)}"
+        if settings.shocks == "single":
+            words += f"; chaos {formats.fixed(frame.chaos, 1)} (limit {reporting.CHAOS_LIMIT:g})"
+        self._fit_words.object = text.quiet(words)
+        *others, last = frame.lengths
+        waves = f"cycles of {', '.join(others)} and {last}" if others else f"a cycle of {last}"
+        sentence = (
+            f"With {waves} {data.time_unit}, in {frame.y.index[-1]} the series is "
+            f"{phase_words(frame.clocks['All cycles'], -1)}"
+        )
+        self.say(sentence, frame.notices, self.origin(settings, frame.result))

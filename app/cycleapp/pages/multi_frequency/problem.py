@@ -1,0 +1,114 @@
+"""Between the Multi-frequency page's sliders and its model's parameters."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.lab import Settings
+from cycleapp.pages.multi_frequency import priors as beliefs
+from cycleapp.pages.multi_frequency.charts import MOST_CYCLES
+from cycleapp.pages.multi_frequency.words import label_of
+from cycleapp.quantities import Quantity
+
+PERIODS = [f"period{j + 1}" for j in range(MOST_CYCLES)]
+
+
+def _periods(settings: Settings) -> tuple[float, ...]:
+    """In observations, nudged apart where two sliders meet."""
+    periods: list[float] = []
+    for name in PERIODS[: settings.cycles]:
+        period = max(getattr(settings, name) * settings.data.steps, 2.05)
+        while any(abs(period / other - 1) < 1e-3 for other in periods):
+            period *= 1.002
+        periods.append(period)
+    return tuple(periods)
+
+
+def centres_of(settings: Settings) -> tuple[float, ...]:
+    """Where the priors peak. Sliders that a fit has moved leave its priors where they were."""
+    outcome, names = settings.outcome, PERIODS[: settings.cycles]
+    if outcome and all(getattr(settings, name) == outcome.values.get(name) for name in names):
+        return tuple(outcome.result.model.periods[: settings.cycles])
+    return _periods(settings)
+
+
+def series_of(settings: Settings) -> pd.Series:
+    y = settings.data.series()
+    if not settings.differenced:
+        return y
+    y = cc.difference(y, round(settings.data.steps))
+    return y.loc[y.first_valid_index() : y.last_valid_index()]
+
+
+def model_of(settings: Settings) -> cc.MultiFrequency:
+    moving = settings.shocks != "none"
+    spec = {
+        "frequencies": settings.cycles,
+        "amplitude_order": settings.amplitude_order if moving else 1,
+        "mean_degree": settings.mean_degree,
+        "shocks": settings.shocks,
+        "stationary_phase": settings.stationary_phase and moving,
+        "periods": centres_of(settings),
+    }
+    names = cc.MultiFrequency(**spec).form.places
+    priors = {n: x for n, x in beliefs.for_library(settings.priors).items() if n in names}
+    return cc.MultiFrequency(**spec, priors=priors)
+
+
+def params_of(settings: Settings, model: cc.MultiFrequency) -> dict[str, float]:
+    """All but the shifts and the mean, which no slider sets."""
+    noise, phase = max(settings.noise, 1e-60), settings.phase_noise * settings.data.steps
+    params = {f"partial{i + 1}": 0.0 for i in range(model.amplitude_order)}
+    params |= {f"weight{j}": getattr(settings, f"weight{j}") for j in (2, 3, 4)}
+    params |= {f"frequency{j}": 2 * math.pi / x for j, x in enumerate(_periods(settings), 1)}
+    params |= {
+        "amplitude": settings.amplitude,
+        "alpha_amplitude": settings.amplitude_noise / noise,
+        "alpha_phase": phase / noise,
+        "amplitude_sd": abs(settings.amplitude_noise),
+        "phase_sd": abs(phase),
+        "partial1": settings.amplitude_memory,
+        "phase_persistence": settings.phase_memory,
+        "precision": noise**-2,
+    }
+    return {name: x for name, x in params.items() if name in model.form.places}
+
+
+def sliders_at(settings: Settings, params: Any) -> dict[str, Any]:
+    steps, noise = settings.data.steps, params["precision"] ** -0.5
+    values = {"noise": noise}
+    for name, x in params.items():
+        if name.startswith("frequency"):
+            values[name.replace("frequency", "period")] = 2 * math.pi / x / steps
+        elif name.startswith("weight") or name == "amplitude":
+            values[name] = x
+    for name, slider, factor in (
+        ("alpha_amplitude", "amplitude_noise", noise),
+        ("alpha_phase", "phase_noise", noise / steps),
+        ("amplitude_sd", "amplitude_noise", 1),
+        ("phase_sd", "phase_noise", 1 / steps),
+        ("partial1", "amplitude_memory", 1),
+        ("phase_persistence", "phase_memory", 1),
+    ):
+        values |= {slider: params[name] * factor} if name in params else {}
+    return {name: float(x) for name, x in values.items()}
+
+
+def quantities_of(settings: Settings, model: Any, priors: Any) -> list[Quantity]:
+    data, names = settings.data, [*priors, *(f"shift{j + 1}" for j in range(model.frequencies))]
+    order = ["period", "amplitude", "weight", "alpha", "phase", "noise", "partial", "intercept"]
+
+    def rank(name: str) -> int:
+        return next((i for i, start in enumerate(order) if name.startswith(start)), len(order))
+
+    quantities = []
+    for name in sorted(names, key=rank):
+        label = label_of(name)
+        timed = name.startswith(("period", "shift", "phase_sd"))
+        label, per = (f"{label}, {data.time_unit}", data.steps) if timed else (label, 1.0)
+        editable = name in priors and not name.startswith(("start", "trend"))
+        limits = beliefs.slider_limits(priors[name], per) if editable else None
+        quantities.append(Quantity(name, label, per, limits, traced=name in priors))
+    return quantities

@@ -1,0 +1,250 @@
+"""The Sectors page: one common cycle, and what each sector does on its own."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import param
+
+import cyclecore as cc
+from cycleapp import formats, text, widgets
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages.memo import Memo
+from cycleapp.pages.page import ModelPage, heading
+from cycleapp.pages.picker import Picker, by_name
+from cycleapp.pages.sectors import words
+from cycleapp.pages.sectors.charts import SectorCharts
+from cycleapp.pages.sectors.problem import Anchor, model_of, panel_of, shape_of, steps_of
+from cycleapp.plots.axes import period_grid
+from cycleapp.quantities import Quantity
+from cycleapp.state import Selection
+from cyclecore.analysis.gains import cycle_spectrum
+from cyclecore.data.sample import as_sample
+from cyclecore.inference.moments import frequencies_of
+from cyclecore.inference.posterior import Posterior
+from cyclecore.models.sectors.names import of
+
+_MOST_AT_OPENING = 19
+_FEWEST_YEARS_TO_AVERAGE = 10
+_EXAMPLE_NOTE = (
+    "The example starts in 1960 and leaves out April 2020 to June 2021, because the war and the "
+    "pandemic would set every loading."
+)
+_MOST_NOTICES = 2
+
+
+def _order(default: int, highest: int, label: str, doc: str) -> Any:
+    return param.Integer(default=default, bounds=(1, highest), label=label, doc=doc)
+
+
+class SectorsLab(ModelPage):
+    """The data bar's series is the reference. `period` is in years, `damping` for a quarter."""
+
+    example = "us_jobs_1960_2022"
+    view_only = ("tab", "group")
+
+    trend_order = _order(
+        2, 4, "Trend order", "1 is the paper's random walk. 2 keeps slow shifts out of the cycle."
+    )
+    cycle_order = _order(4, 8, "Cycle order", "Higher orders give a smoother common cycle.")
+    period = param.Number(
+        default=float(np.pi),
+        bounds=(0, None),
+        doc="The centre of the band of cycles, common and own. The paper's is 3.14 years.",
+    )
+    damping = param.Number(
+        default=0.7,
+        bounds=(0, 1),
+        doc="The share of a swing that survives a quarter. Near 1 the band is narrow.",
+    )
+    own_trend_order = _order(
+        2, 4, "Own trend", "The order of the trend beside a sector's own cycle."
+    )
+    own_cycle_order = _order(4, 8, "Own cycle", "The order of each sector's own cycle.")
+    held = param.List(
+        default=["period", "damping"],
+        label="Hold when fitting",
+        doc="These stay at their sliders' values in a fit, as in the paper. Remove one to "
+        "estimate it.",
+    )
+    sectors = param.List(
+        default=[], doc="The series that join the reference, which is the data bar's Series."
+    )
+    smoother = param.List(
+        default=[],
+        label="One trend order higher for",
+        doc="Series whose growth shifts more than the others' does.",
+    )
+    drift = param.Boolean(default=True, doc="Give each trend of order 1 a mean change.")
+    quarterly = param.Boolean(
+        default=True,
+        label="Average to quarters",
+        doc="Monthly and faster data are too rough for a cycle of high order, and slower to fit.",
+    )
+    group = param.Integer(
+        default=0, bounds=(0, None), doc="Which four series the Sector by sector tab shows, from 0."
+    )
+
+    def build(self) -> tuple[Any, Any]:
+        self._anchor, self._scales = Anchor(), dict[str, float]()
+        self._priors = Memo()
+        self._plots, self._facts = SectorCharts(self), text.pane(margin=(6, 12))
+        self.param.watch(self._frequency_changed, "quarterly")
+        self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
+        self._damping = widgets.Dial(self, "damping", 0.05, 0.95)
+        self._pickers = {name: Picker(self, name) for name in ("sectors", "smoother")}
+        self._quarterly, self._drift = (widgets.switch(self, n) for n in ("quarterly", "drift"))
+
+        def orders(prefix: str) -> Any:
+            trend = widgets.Dial(self, f"{prefix}trend_order", 1, 4, step=1)
+            return widgets.row(trend, widgets.Dial(self, f"{prefix}cycle_order", 1, 8, step=1))
+
+        model = widgets.column(
+            heading("Stage one: the common cycle"),
+            orders(""),
+            self._period,
+            self._damping,
+            self._plots.spectrum_chart,
+            heading("Stage two: what is left in each sector"),
+            orders("own_"),
+            self._facts,
+        )
+        options = widgets.column(
+            widgets.choices(self, "held", {"Period": "period", "Damping": "damping"}),
+            self._quarterly,
+            self._drift,
+            *self._pickers.values(),
+            margin=(10, 0),
+        )
+        return self.assemble(
+            [("Model", model), ("Options", options)],
+            self._plots.top,
+            [("Who is contracting", self._plots.phases), ("Sector by sector", self._plots.each)],
+            widgets.equations(*words.EQUATIONS),
+        )
+
+    def _frequency_changed(self, *_: object) -> None:
+        if not self._led:
+            self.priors = {}  # a prior on the period counts observations
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        data, usable = settings.data, []
+        for name in data.dataset.table.columns.drop(data.column):
+            with contextlib.suppress(cc.InputError):
+                as_sample(data.frame([name]))
+                usable.append(name)
+            if len(usable) == _MOST_AT_OPENING:
+                break
+        years = (data.window[1] - data.window[0] + 1) / data.steps
+        return {
+            "sectors": usable,
+            "smoother": [],
+            "priors": {},
+            "quarterly": years >= _FEWEST_YEARS_TO_AVERAGE,
+            "period": np.pi * (1 if data.per_year else 4),
+        }
+
+    def adapt_to(self, data: Selection) -> None:
+        columns = by_name(data.dataset.table)
+        self._pickers["smoother"].offer(columns)
+        self._pickers["sectors"].offer({n: x for n, x in columns.items() if x != data.column})
+        self._period.set_range(*_period_limits(data), formats.with_unit(f" {data.time_unit}"))
+        step = " a quarter" if data.per_year else ""
+        self._damping.set_range(0.05, 0.95, formats.with_unit(step))
+        self._quarterly.visible = data.steps > 4
+
+    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+        shape = shape_of(settings)
+        fixed = {name: shape[name] for name in sorted(settings.held)}
+        return model_of(settings), panel_of(settings), {"fixed": fixed}
+
+    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+        params, steps = result.params, steps_of(settings)
+        per_quarter = steps / 4 if settings.data.per_year else 1
+        values = {"period": params["period"] / steps, "damping": params["damping"] ** per_quarter}
+        return {name: float(x) for name, x in values.items() if name not in settings.held}
+
+    def quantities(self, settings: Settings) -> list[Quantity]:
+        data, scales = settings.data, self._scales
+        unit = scales.get(str(data.column), 1.0)
+        period = Quantity(
+            "period", f"Period, {data.time_unit}", steps_of(settings), _period_limits(data), True
+        )
+        found = [
+            period,
+            Quantity("damping", "Damping, a step", limits=(0.02, 0.995)),
+            Quantity("cycle_sd", "Cycle sd", limits=(unit / 30, 100 * unit), log=True),
+        ]
+        for name, scale in scales.items():
+            reach = 5 * scale / unit
+            found.append(Quantity(of("loading", name), f"Loading, {name}", limits=(-reach, reach)))
+        kinds = {"trend_sd": "Trend shock", "noise_sd": "Noise", "drift": "Drift"}
+        return found + [
+            Quantity(of(kind, name), f"{label}, {name}")
+            for kind, label in kinds.items()
+            for name in scales
+        ]
+
+    def tables(self, settings: Settings, result: Any) -> str:
+        return words.tables(result, steps_of(settings), settings.data.time_unit)
+
+    def compute(self, settings: Settings) -> Frame:
+        model, panel, options = self.problem(settings)
+        result, shape = self.fitted(settings), shape_of(settings)
+        if result is None:
+            result, anchor = self._anchor.at_sliders(settings, model, panel)
+            own = result.own_like(anchor.own)
+        else:
+            anchor, own = None, result.own
+        periods = period_grid(round(result.sample.years(32)), 160)
+        power = cycle_spectrum(
+            frequencies_of(periods), shape["period"], shape["damping"], settings.cycle_order
+        )
+        key = settings.data, settings.quarterly, model
+        priors = self._priors(key, lambda: model.priors_for(result.sample))
+        return Frame(
+            result=result,
+            bands=result.bands("cycle"),
+            reading=result.latest(),
+            loadings=result.loadings,
+            anchor=anchor,
+            own=own,
+            seen=own.net.notna(),
+            growth=own.growth,
+            shares=own.variance_shares,
+            spectrum=pd.Series(power / power.max(), periods / steps_of(settings)),
+            priors={name: x for name, x in priors.items() if name not in options["fixed"]},
+            notices=result.notices,
+            loglike=result.loglike,
+        )
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        sample, data = frame.result.sample, settings.data
+        self._scales = dict(zip(sample.names, sample.scales, strict=True))
+        self._plots.draw(data, frame)
+        self.follow_priors(settings, frame.priors)
+        self._drift.visible = settings.trend_order == 1
+        fitted = self.fitted(settings) is not None
+        facts = words.facts(frame, data.dataset.table.shape[1], fitted=fitted)
+        self._facts.object = facts + text.quiet(_EXAMPLE_NOTE * (data.dataset is self.example))
+        notices = frame.notices
+        if fitted and len(notices) > _MOST_NOTICES:
+            *shown, last = notices[:_MOST_NOTICES]
+            notices = [*shown, f"{last} ({len(notices) - _MOST_NOTICES} more under Estimates.)"]
+        self.say(words.sentence(frame, data), notices, self.origin(settings, frame.result))
+
+    def compute_partial(self, settings: Settings, posterior: Any) -> Frame:
+        """The series that have joined so far, or the draws so far."""
+        if isinstance(posterior, Posterior):
+            return Frame(bands=None, loadings=posterior.loadings)  # type: ignore[attr-defined]
+        return Frame(bands=posterior.bands("cycle"), loadings=posterior.loadings)
+
+    def draw_partial(self, settings: Settings, frame: Frame) -> None:
+        if frame.bands is not None:
+            self._plots.draw_cycle(frame.bands)
+        self._plots.draw_loadings(frame.loadings)
+
+
+def _period_limits(data: Selection) -> tuple[float, float]:
+    return (max(2.1 / data.steps, 1.0), 16.0) if data.per_year else (4.0, 64.0)

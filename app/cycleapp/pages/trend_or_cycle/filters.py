@@ -1,0 +1,97 @@
+"""The reference filters on the "Trend or cycle?" page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp import formats, text, widgets
+from cycleapp.lab import Frame, Settings
+from cycleapp.plots import palette
+from cycleapp.plots.axes import PeriodChart, period_grid
+from cyclecore.analysis.filters.base import Filter
+from cyclecore.data.sample import Sample
+
+FILTERS: dict[str, Callable[[Sample], Filter]] = {
+    "HP": cc.hp,
+    "One-sided HP": lambda y: cc.hp(y, one_sided=True),
+    "Baxter-King": cc.baxter_king,
+    "Christiano-Fitzgerald": cc.christiano_fitzgerald,
+    "Hamilton": cc.hamilton,
+    "BN filter": cc.bn_filter,
+}
+# Hover cannot name a column that holds a space or a hyphen.
+COLUMNS = {name: f"filter{number}" for number, name in enumerate(FILTERS)}
+_COLOURS = palette.SEASONAL, "#8C6D31", palette.ONE_SIDED, "#8E6BBF", palette.NOISE, palette.TREND
+
+
+def add_filter_lines(layer: Any) -> None:
+    for (name, column), colour in zip(COLUMNS.items(), _COLOURS, strict=True):
+        layer.line(column, name, colour, 1.5)
+
+
+@dataclass(frozen=True, eq=False)
+class References:
+    """Every filter that the data allow, at its default settings."""
+
+    cycles: pd.DataFrame  # these two have a column for each filter, named as in COLUMNS
+    gains: pd.DataFrame
+    methods: dict[str, str]
+    bn_band: pd.DataFrame | None
+    problems: list[str]
+
+
+def run_filters(sample: Sample) -> References:
+    results, problems, periods = {}, [], period_grid(len(sample.index))
+    for name, method in FILTERS.items():
+        try:
+            results[COLUMNS[name]] = method(sample)
+        except cc.InputError as error:
+            problems.append(str(error))
+    bn = results.get(COLUMNS["BN filter"])
+    return References(
+        pd.DataFrame({column: each.components["cycle"] for column, each in results.items()}),
+        pd.DataFrame({column: each.gain(periods)["cycle"] for column, each in results.items()}),
+        {column: each.method for column, each in results.items()},
+        None if bn is None else bn.bands(),
+        problems,
+    )
+
+
+def comparison(references: References, cycle: pd.Series) -> str:
+    cycles = references.cycles.assign(model=cycle)
+    centred = cycles - cycles.mean()
+    overlap = centred.notna().mul(centred["model"] ** 2, axis=0).sum()
+    spread = (overlap * (centred**2).sum()) ** 0.5
+    columns = {
+        str(cycles.index[-1]): cycles.iloc[-1],
+        "SD": cycles.std(),
+        "Correlation": centred.mul(centred["model"], axis=0).sum() / spread.where(spread > 0),
+    }
+    table = pd.DataFrame(columns).rename(references.methods | {"model": "This model"})
+    table["Correlation"] = table["Correlation"].map(formats.fixed)
+    return text.table(table) + text.notices(references.problems)
+
+
+class FilterView:
+    def __init__(self, owner: Any, height: int) -> None:
+        self._chart = PeriodChart("Gain of the cycle", height=height)
+        self._model = self._chart.layer("model gain").line(
+            "cycle", "this model, two-sided", palette.CYCLE, 3
+        )
+        self._gains = self._chart.layer("filter gains")
+        add_filter_lines(self._gains)
+        self._table = text.pane()
+        chooser = widgets.choices(owner, "overlays", {name: name for name in FILTERS})
+        self.view = widgets.row(widgets.column(chooser, self._table, width=480), self._chart)
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        gains, steps = frame.references.gains, settings.data.steps
+        self._gains.update(x=gains.index / steps, **gains)
+        self._model.update(x=frame.gain.index / steps, cycle=frame.gain)
+        for name, column in COLUMNS.items():
+            self._gains.show(column, name in settings.overlays or not settings.overlays)
+        self._chart.set_axis(settings.data)
+        self._table.object = frame.filter_table

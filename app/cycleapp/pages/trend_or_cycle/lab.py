@@ -1,0 +1,85 @@
+"""The "Trend or cycle?" page: how one assumed correlation decides the size of the cycle."""
+
+from typing import Any
+
+from cycleapp import formats, text, widgets
+from cycleapp.lab import Frame, Settings
+from cycleapp.pages.trend_or_cycle import filters
+from cycleapp.pages.trend_or_cycle import problem as problems
+from cycleapp.pages.trend_or_cycle.charts import LOWER, TrendOrCycleCharts
+from cycleapp.pages.trend_or_cycle.controls import Controls
+from cycleapp.pages.trend_or_cycle.frames import Frames
+from cycleapp.pages.trend_or_cycle.words import EQUATIONS
+from cycleapp.quantities import Quantity
+
+
+class TrendOrCycleLab(Controls):
+    """The correlated UC model beside Beveridge-Nelson. `period` is in years.
+
+    While `follow` is on, setting `correlation` moves the other parameters to their best values.
+    """
+
+    def build(self) -> tuple[Any, Any]:
+        self._frames = Frames()
+        self._plots, self._filters = TrendOrCycleCharts(), filters.FilterView(self, LOWER)
+        self._readout = text.pane(margin=(0, 12, 4, 12), min_height=76)
+        self._tables = text.pane(margin=(0, 10))
+        views = [
+            ("Fit to the data", self._plots.growth),
+            ("The paper's tables", self._tables),
+            ("Reference filters", self._filters.view),
+        ]
+        controls = self.build_controls(self._readout)
+        return self.assemble(controls, self._plots.top, views, widgets.equations(*EQUATIONS))
+
+    def close(self) -> None:
+        super().close()
+        self._frames.stop()
+
+    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+        sample = self._frames.sample(settings)
+        held = {"correlation": settings.correlation} if settings.hold_correlation else {}
+        return problems.with_priors(settings, sample), sample, {"fixed": held}
+
+    def quantities(self, settings: Settings) -> list[Quantity]:
+        return problems.quantities_of(settings.data, self._scale)
+
+    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+        return problems.sliders_at(settings, result)
+
+    def opening_values(self, settings: Settings) -> dict[str, Any]:
+        # With 2020 in it the example has no business cycle at any correlation.
+        skip = self.is_example(settings.data)
+        skip = settings.skip_outliers if "skip_outliers" in self._set_by_user else skip
+        fresh = Settings(**vars(settings) | {"skip_outliers": skip})
+        best = self._frames.study(fresh).best_at(settings.correlation)
+        del best["correlation"]
+        return best | {"follow": True, "skip_outliers": skip, "priors": {}}
+
+    def refresh(self, *_: object) -> None:
+        if not self._frames.has_study(self.settings()):
+            self._readout.object = text.quiet("Finding the best fit at each correlation…")
+        super().refresh()
+
+    def compute(self, settings: Settings) -> Frame:
+        return self._frames.frame(settings, self.fitted(settings))
+
+    def draw(self, settings: Settings, frame: Frame) -> None:
+        data, study = settings.data, frame.study
+        origin = self.origin(settings, frame.result)
+        if settings.follow and self.fitted(settings) is None:
+            origin = "Best fit at this correlation"
+        self.move_sliders(settings, frame.values)
+        self.show_controls(settings)
+        self._plots.draw(settings, frame)
+        self._filters.draw(settings, frame)
+        self._tables.object = frame.paper_tables
+        held = {"correlation"} if settings.hold_correlation else set()
+        self.follow_priors(settings, {n: x for n, x in frame.priors.items() if n not in held})
+        size = f"This cycle's sd is {text.number(frame.bands['mean'].std(), 2)}{data.units}"
+        if frame.bn_cycle is not None:
+            size += f"; BN's is {text.number(frame.bn_cycle.std(), 2)}{data.units}"
+        loglike = f"Log-likelihood {formats.fixed(frame.point.loglike)}."
+        self._readout.object = "".join(map(text.quiet, (f"{size}.", loglike, study.verdict)))
+        sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
+        self.say(sentence, frame.notices, origin)

@@ -1,0 +1,76 @@
+"""From the "Trend or cycle?" page's settings to its model, its data and its parameters' labels."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.lab import Settings
+from cycleapp.pages.page import point_of
+from cycleapp.pages.trend_or_cycle.words import LABELS
+from cycleapp.quantities import Quantity
+from cycleapp.state import Selection
+from cyclecore.data.sample import Sample
+from cyclecore.models.arma import numbered
+from cyclecore.models.components import damping_parameter, period_parameter
+
+
+def parameter_names(settings: Settings) -> list[str]:
+    """The model's parameters, which are also the names of their controls."""
+    coefficients = numbered("phi", settings.ar_order) + numbered("theta", settings.ma_order)
+    drift = "drift_sd" if settings.stochastic_drift else "drift"
+    return [drift, *coefficients, "trend_sd", "cycle_sd", "correlation"]
+
+
+def series_of(settings: Settings) -> tuple[pd.Series, list[str]]:
+    """The data, and the dates that this page leaves out of them."""
+    y = settings.data.series()
+    jumps = cc.outliers(y).index if settings.skip_outliers else []
+    return y.mask(y.index.isin(jumps)), [str(date) for date in jumps]
+
+
+def model_of(settings: Settings) -> cc.CorrelatedUC:
+    return cc.CorrelatedUC(settings.ar_order, settings.ma_order, settings.stochastic_drift)
+
+
+def with_priors(settings: Settings, sample: Sample) -> cc.CorrelatedUC:
+    ar, defaults = numbered("partial", settings.ar_order), {}
+    if settings.root_priors and settings.ar_order == 2:
+        roots = period_parameter("period", sample), damping_parameter("damping", sample)
+        defaults = {each.name: each.prior for each in roots}
+        ar = list(defaults)
+    used = {*parameter_names(settings), *ar, *numbered("ma_partial", settings.ma_order)}
+    chosen = {name: prior for name, prior in settings.priors.items() if name in used}
+    return replace(model_of(settings), priors=defaults | chosen)
+
+
+def sliders_at(settings: Settings, result: Any) -> dict[str, Any]:
+    point = point_of(result)
+    values = {**point.derived, **point.params}
+    return {name: float(values[name]) for name in parameter_names(settings)}
+
+
+def period_limits(data: Selection) -> tuple[float, float]:
+    return 2.1 / min(data.steps, 4), 30.0 if data.per_year else 120.0
+
+
+def quantities_of(data: Selection, scale: float) -> list[Quantity]:
+    unit = -0.995, 0.995
+    sizes = scale / 100, 10 * scale
+    partials = ["ACF, lag 1", *(f"Partial ACF, lag {lag}" for lag in (2, 3, 4))]
+    return [
+        Quantity("correlation", "Correlation", limits=unit),
+        *(Quantity(n, LABELS[n], limits=sizes, log=True) for n in ("trend_sd", "cycle_sd")),
+        Quantity("period", f"Period, {data.time_unit}", data.steps, period_limits(data), True),
+        Quantity("damping", "Damping", limits=(0.02, 0.995)),
+        *(Quantity(f"partial{i}", label, limits=unit) for i, label in enumerate(partials, 1)),
+        *(Quantity(f"ma_partial{i}", f"MA partial {i}", limits=unit) for i in (1, 2)),
+        Quantity("drift", "Drift", limits=(-3 * scale, 3 * scale)),
+        Quantity("drift_sd", LABELS["drift_sd"], limits=(scale / 1e4, scale), log=True),
+        *(
+            Quantity(name, label, traced=False)
+            for name, label in LABELS.items()
+            if name.startswith(("phi", "theta", "covariance"))
+        ),
+    ]

@@ -1,0 +1,132 @@
+"""What the "Trend or cycle?" page works out once for each series and model, not at each drag."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp import formats, text
+from cycleapp.pages.trend_or_cycle.words import LABELS
+from cycleapp.plots.acf_chart import no_acf
+from cycleapp.plots.axes import period_grid
+from cycleapp.state import Selection
+from cyclecore.data.sample import Sample
+from cyclecore.inference.decomposition import Decomposition
+from cyclecore.inference.search import SAME_HEIGHT
+from cyclecore.models.correlated.unobserved import CorrelationTest
+
+_SMOOTHING_SHARE = 0.012  # of the number of observations, in Fourier frequencies
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """The differenced series' own spectrum and autocorrelations; empty if gaps leave too few."""
+
+    order: int
+    periods: Any
+    lags: int
+    power: pd.DataFrame
+    acf: pd.DataFrame
+
+    def implied(self, result: Decomposition) -> tuple[pd.Series, pd.Series]:
+        differencing = (2 * np.sin(np.pi / self.periods)) ** (2 * self.order)
+        return result.spectrum(self.periods)["total"] * differencing, result.acf(self.lags)[1:]
+
+
+def measure_growth(sample: Sample, order: int) -> Growth:
+    changes = np.diff(sample.values[:, 0], order)
+    lags = max(min(round(sample.years(4)), changes.size // 2, 120), 1)
+    power = pd.DataFrame(columns=["raw", "smooth"], dtype=float)
+    acf = no_acf(lags)
+    with contextlib.suppress(cc.InputError):
+        smooth = cc.periodogram(changes, max(_SMOOTHING_SHARE * changes.size, 1.0))
+        power = pd.DataFrame({"raw": cc.periodogram(changes), "smooth": smooth})
+        acf = cc.acf(changes, lags)
+    return Growth(order, period_grid(len(sample.index), 160), lags, power, acf[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    profile: pd.DataFrame
+    uncorrelated: Decomposition
+    test: CorrelationTest | None
+    verdict: str
+    growth: Growth
+
+    @property
+    def highest(self) -> float:
+        return float(
+            max(self.profile["loglike"].max(), self.test.free.loglike if self.test else -math.inf)
+        )
+
+    def best_at(self, correlation: float) -> dict[str, float]:
+        """From the grid; between its points, from a search of its own."""
+        rows = self.profile[np.isclose(self.profile.index, correlation, rtol=0, atol=1e-9)]
+        if rows.empty:
+            model: Any = self.uncorrelated.model
+            rows = model.profile(self.uncorrelated.sample, [correlation])
+        return _parameters(rows.iloc[0])
+
+
+def _parameters(row: pd.Series) -> dict[str, float]:
+    return {name: float(x) for name, x in row.drop(["loglike", "converged"]).items()}
+
+
+def make_study(model: cc.CorrelatedUC, sample: Sample, profile: pd.DataFrame) -> Study:
+    test = None
+    try:
+        test = model.test_correlation(sample)
+    except cc.InputError as error:
+        verdict = str(error)
+    else:
+        verdict = (
+            f"The best correlation is {formats.fixed(test.free.params['correlation'])}. Zero is "
+            f"{'' if test.p_value < 0.05 else 'not '}rejected at 5%: likelihood ratio "
+            f"{test.statistic:.2f}, {formats.p_is(test.p_value)}."
+        )
+    uncorrelated = model.decompose(sample, _parameters(profile.loc[0.0]))
+    if test is not None and test.restricted.loglike > uncorrelated.loglike - SAME_HEIGHT:
+        uncorrelated = test.restricted  # unlike the profile, a fit settles exactly on its bounds
+    growth = measure_growth(sample, 1 + model.stochastic_drift)
+    return Study(profile, uncorrelated, test, verdict, growth)
+
+
+def _column(result: Any, data: Selection) -> dict[str, str]:
+    values = {**result.derived, **result.params}
+    cells = {label: text.number(values[name]) for name, label in LABELS.items() if name in values}
+    cells[f"Period, {data.time_unit}"] = text.number(result.period / data.steps)
+    return cells | {"Log-likelihood": formats.fixed(result.loglike)}
+
+
+def paper_tables(study: Study, bn: Any, data: Selection) -> str:
+    """The paper's Tables 1 to 4 for these data. `bn` is a fit, or the error that prevented one."""
+    columns, notes = {"UC, correlation 0": _column(study.uncorrelated, data)}, []
+    arima = ""
+    if isinstance(bn, cc.InputError):
+        notes.append(f"No Beveridge-Nelson fit: {bn}")
+    else:
+        try:
+            implied = cc.arima_to_uc(bn.params)
+            p = len(implied.filter(like="phi"))
+            result = cc.CorrelatedUC(p, p - 2).decompose(bn.sample, implied)
+            columns["Implied by ARIMA"] = _column(result, data)
+        except cc.InputError as error:
+            notes.append(str(error))
+        rows = bn.summary()[["estimate", "std_error"]].set_axis(["Estimate", "SE"], axis=1)
+        rows = rows.rename(LABELS | {"sd": "Shock sd"}).astype(object)
+        rows.loc["Long-run multiplier"] = bn.long_run_multiplier, ""
+        rows.loc["Log-likelihood"] = formats.fixed(bn.loglike), ""
+        arima = text.table(rows, f"ARIMA({bn.model.p}, 1, {bn.model.q}), behind the BN cycle")
+        notes += [f"ARIMA: {line}" for line in bn.notices if line not in study.uncorrelated.notices]
+    if study.test is not None:
+        columns["UC, free"] = _column(study.test.free, data)
+        notes[:0] = study.test.notices
+    order = [*LABELS.values(), f"Period, {data.time_unit}", "Log-likelihood"]
+    table = pd.DataFrame(columns).reindex(order).dropna(how="all").fillna("–")
+    remarks = "".join(map(text.quiet, [study.verdict, *notes]))
+    parts = text.table(table, "Unobserved components"), arima
+    return text.side_by_side([*parts, f'<div style="flex: 1 1 200px">{remarks}</div>'])
