@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample, changes_per_step
 from cyclecore.errors import positive_number
 
 _THRESHOLD = 7.0
@@ -17,8 +17,7 @@ def outliers(y: Data, threshold: float = _THRESHOLD) -> pd.Series:
     """
     sample = as_sample(y, single=True, fewest=4)
     threshold, values = positive_number("threshold", threshold), sample.values[:, 0]
-    rows = np.flatnonzero(~np.isnan(values))
-    surprises, rows = np.diff(values[rows]) / np.diff(rows), rows[1:]
+    surprises, rows = changes_per_step(values), np.flatnonzero(~np.isnan(values))[1:]
     seasons = int(sample.years(1)) if sample.per_year in (4, 12) else 1
     season = rows % (seasons if rows.size >= 8 * seasons else 1)
     for each in np.unique(season):

@@ -71,9 +71,14 @@ class Sample:
         return pd.Series(self.values[:, 0], self.index, name=self.names[0], copy=True)
 
 
-def _typical_change(column: Array) -> float:
+def changes_per_step(column: Array) -> Array:
+    """From each observation to the next, spread evenly over any gap between them."""
     dates = np.flatnonzero(~np.isnan(column))
-    changes = np.diff(column[dates]) / np.diff(dates)
+    return np.asarray(np.diff(column[dates]) / np.diff(dates))
+
+
+def _typical_change(column: Array) -> float:
+    changes = changes_per_step(column)
     size = float(np.sqrt(np.mean(changes**2)))
     return max(float(changes.std()), 1e-3 * size)
 

@@ -12,7 +12,7 @@ from cyclecore.data.periods import describe_length
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.search import Estimate
 
-_RIVAL_GAP = 3.0  # in log-likelihood
+RIVAL_GAP = 3.0  # in log-likelihood
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +68,7 @@ class Fit(Decomposition):
                 "parameter and there are no standard errors. Fix a parameter or simplify the model."
             )
         modes = self.estimate.modes
-        rivals = modes[modes["loglike"] > modes["loglike"].iloc[0] - _RIVAL_GAP].iloc[1:3]
+        rivals = modes[modes["loglike"] > modes["loglike"].iloc[0] - RIVAL_GAP].iloc[1:3]
         notices += [self._rival_notice(rival) for _, rival in rivals.iterrows()]
         return notices + super().notices
 

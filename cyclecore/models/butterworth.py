@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.analysis import gains
+from cyclecore.analysis.filters.bandpass import checked_band
 from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Data, Sample
-from cyclecore.errors import InputError, positive_number, whole_number
+from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.moments import frequencies_of
@@ -110,13 +111,10 @@ class Butterworth(LinearModel):
         the bands, and any drift come from the data.
         """
         sample = self._sample(y)
-        if positive_number("shortest", shortest) >= positive_number("longest", longest):
-            raise InputError(
-                f"The band must run from short to long, not {shortest:g} to {longest:g}."
-            )
+        band = checked_band(sample, shortest, longest)
         if not self.cycle_order:
             raise InputError("A band-pass filter needs a cycle_order of at least 1.")
-        params = self._band_ratios(sample, max(sample.years(shortest), 2), sample.years(longest))
+        params = self._band_ratios(sample, *band)
         if self.drift:
             params["drift"] = sample.mean_change() if self.trend_order == 1 else 0.0
         scale = float(np.nanmean(self.decompose(sample, params).residuals ** 2))
@@ -126,8 +124,6 @@ class Butterworth(LinearModel):
         return self.decompose(sample, scaled)
 
     def _band_ratios(self, sample: Sample, shortest: float, longest: float) -> dict[str, float]:
-        if longest <= shortest:
-            raise InputError("Cycles that short cannot be seen at this data's frequency.")
         low, high = 2 * np.pi / longest, 2 * np.pi / shortest
         grid = (np.arange(240) + 0.5) / 240 * min(np.pi, 3 * high)
         frequencies = np.concatenate([[low, high], grid])

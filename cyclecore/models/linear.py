@@ -9,14 +9,21 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import FEWEST_OBSERVATIONS, MOST_DATES, Data, Sample, as_sample
+from cyclecore.data.sample import (
+    FEWEST_OBSERVATIONS,
+    MOST_DATES,
+    Data,
+    Sample,
+    as_sample,
+    changes_per_step,
+)
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference import optimiser, search
 from cyclecore.inference.decomposition import Decomposition, smoothing_at
 from cyclecore.inference.draws import Draws, Settings
 from cyclecore.inference.engine import NO_INPUTS, StateSpace
 from cyclecore.inference.fit import Fit
-from cyclecore.inference.parameters import Priors, Scope, Values
+from cyclecore.inference.parameters import Free, Priors, Scope, Values
 from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.run import Progress, Run, thread_count
@@ -103,8 +110,7 @@ class LinearModel(ABC):
     def _estimable(self, y: Data, scope: Scope) -> StateSpace:
         sample = self._sample(y)
         for name, column in zip(sample.names, sample.values.T, strict=True):
-            dates = np.flatnonzero(~np.isnan(column))
-            slopes = np.diff(column[dates]) / np.diff(dates)
+            slopes = changes_per_step(column)
             if np.ptp(slopes) <= 1e-9 * np.abs(slopes).max():
                 raise InputError(f"{name!r} is an exact straight line, so it has no cycle to fit.")
         return StateSpace(self, sample, scope)
@@ -156,6 +162,11 @@ class LinearModel(ABC):
 
         return Run(work)
 
+    def _starts(
+        self, free: list[Free], f: optimiser.Objective, count: int, rng: np.random.Generator
+    ) -> Array:
+        return search.choose_starts(f, free, count, rng)
+
     def _search(
         self,
         space: StateSpace,
@@ -164,7 +175,7 @@ class LinearModel(ABC):
         rng: np.random.Generator,
         progress: Progress[Fit],
     ) -> search.Estimate:
-        starts = search.choose_starts(f, space.scope.free, count, rng)
+        starts = self._starts(space.scope.free, f, count, rng)
         stage = f"Climbing from {len(starts)} starts"
         return search.search(space, f, starts, lambda share: progress.report(stage, share))
 

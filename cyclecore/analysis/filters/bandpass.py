@@ -108,7 +108,8 @@ class ChristianoFitzgerald(_BandPass):
         return np.where(at_edge, 0.5, 1.0 * inside)
 
 
-def _band(sample: Sample, shortest: float, longest: float) -> tuple[float, float]:
+def checked_band(sample: Sample, shortest: float, longest: float) -> tuple[float, float]:
+    """From years to observations."""
     if positive_number("shortest", shortest) >= positive_number("longest", longest):
         raise InputError(f"The band must run from short to long, not {shortest:g} to {longest:g}.")
     if sample.years(longest) <= 2:
@@ -127,7 +128,7 @@ def baxter_king(
     sample = as_sample(y, single=True)
     lags = whole_number("lags", round(sample.years(3)) if lags is None else lags, 1, MOST_DATES)
     require_length(sample, 2 * lags + 1, f"Baxter-King with {lags} lags", "fewer lags")
-    return BaxterKing(sample, *_band(sample, shortest, longest), lags)
+    return BaxterKing(sample, *checked_band(sample, shortest, longest), lags)
 
 
 def christiano_fitzgerald(
@@ -138,4 +139,4 @@ def christiano_fitzgerald(
     The weights are the best ones for a random walk. `drift` removes the mean change first.
     """
     sample = as_sample(y, single=True)
-    return ChristianoFitzgerald(sample, *_band(sample, shortest, longest), bool(drift))
+    return ChristianoFitzgerald(sample, *checked_band(sample, shortest, longest), bool(drift))

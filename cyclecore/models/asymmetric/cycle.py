@@ -12,6 +12,7 @@ import pandas as pd
 from cyclecore.data.periods import describe_length
 from cyclecore.data.sample import Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, positive_number
+from cyclecore.inference.fit import RIVAL_GAP
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC, UNTIED
@@ -27,7 +28,6 @@ from cyclecore.models.asymmetric.wave import (
 )
 
 _REPORTED = ["rise", "amplitude", "phase", "period", "mean", "noise_var"]
-_RIVAL_GAP = 3.0  # in log-likelihood
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -139,7 +139,7 @@ class AsymmetricFit(Result):
                 f"period is on its bound at {describe_length(fit.x[PERIOD], index)}, so it has no "
                 "standard error. Fix it, or widen period_bounds."
             )
-        close = self.minima[0, RSS] * math.exp(2 * _RIVAL_GAP / fit.count)
+        close = self.minima[0, RSS] * math.exp(2 * RIVAL_GAP / fit.count)
         apart = np.abs(1 / self.minima[:, PERIOD] - 1 / fit.x[PERIOD]) * len(index) > 0.5
         for rival in self.minima[apart & (self.minima[:, RSS] < close)][:1]:
             notices.append(

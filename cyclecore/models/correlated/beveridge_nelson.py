@@ -10,13 +10,10 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
-from cyclecore.inference import optimiser, search
+from cyclecore.inference import optimiser
 from cyclecore.inference.decomposition import normal_table, smoothing_at
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.fit import Fit
 from cyclecore.inference.parameters import Free, Parameter, Scope
 from cyclecore.inference.priors import Gamma
-from cyclecore.inference.run import Progress
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
 from cyclecore.models import arma, blocks
@@ -132,18 +129,10 @@ class BeveridgeNelson(LinearModel):
         system.observe("cycle", cycle[0])
         scope.derived["long_run_multiplier"] = multiplier
 
-    def _search(
-        self,
-        space: StateSpace,
-        f: optimiser.Objective,
-        count: int,
-        rng: np.random.Generator,
-        progress: Progress[Fit],
-    ) -> search.Estimate:
-        free = space.scope.free
-        starts = np.vstack([search.choose_starts(f, free, count, rng), _cancelling(free, count)])
-        stage = f"Climbing from {len(starts)} starts"
-        return search.search(space, f, starts, lambda share: progress.report(stage, share))
+    def _starts(
+        self, free: list[Free], f: optimiser.Objective, count: int, rng: np.random.Generator
+    ) -> Array:
+        return np.vstack([super()._starts(free, f, count, rng), _cancelling(free, count)])
 
 
 def _cancelling(free: list[Free], count: int) -> Array:

@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import Sample
+from cyclecore.data.sample import Sample, changes_per_step
 from cyclecore.errors import InputError
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.display import Displayed
 from cyclecore.inference.fit import Fit
-from cyclecore.kernels.jit import Array
 from cyclecore.models.butterworth import Butterworth
 
 _STARTS = 4
@@ -121,7 +120,8 @@ def filter_own_cycles(
     for s, name in enumerate(sample.names):
         net = sample.values[:, s] - loadings[name] * cycle["mean"].to_numpy()
         one = Sample(net[:, None], sample.index, (name,))
-        if _is_straight(net, _NOTHING * sample.scales[s]):
+        # The common cycle can be all that moves a series, which leaves nothing to estimate.
+        if np.ptp(changes_per_step(net)) < _NOTHING * sample.scales[s]:
             results[name] = model.decompose(
                 one, {**_all_trend(one, sample.scales[s], model), **shape}
             )
@@ -131,12 +131,6 @@ def filter_own_cycles(
             sizes = {**like[name].derived, **like[name].params.filter(["drift"])}
             results[name] = model.decompose(one, {**sizes, **shape})
     return OwnCycles(results, cycle, loadings)
-
-
-def _is_straight(values: Array, tolerance: float) -> bool:
-    """The common cycle can be all that moves a series, which leaves nothing to estimate."""
-    dates = np.flatnonzero(~np.isnan(values))
-    return bool(np.ptp(np.diff(values[dates]) / np.diff(dates)) < tolerance)
 
 
 def _all_trend(net: Sample, scale: float, model: Butterworth) -> dict[str, float]:
