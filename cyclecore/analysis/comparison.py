@@ -78,12 +78,7 @@ class Comparison(Displayed):
 
     @property
     def notices(self) -> list[str]:
-        """A warning that several methods give stands once, after all their names."""
-        givers: dict[str, list[str]] = {}
-        for name, result in self.results.items():
-            for notice in result.notices:
-                givers.setdefault(notice, []).append(name)
-        notices = [f"{', '.join(names)}: {notice}" for notice, names in givers.items()]
+        notices = [f"{name}: {x}" for name, result in self.results.items() for x in result.notices]
         if len({result.sample.per_year for result in self.results.values()}) > 1:
             notices.append("The frequencies differ, so the cycles are averaged to the lowest.")
         return notices
