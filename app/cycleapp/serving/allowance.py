@@ -15,6 +15,7 @@ from cyclecore.inference.run import thread_count
 
 TURN_MINUTES = 5.0
 UPLOAD_MEGABYTES = 10
+MOST_DRAWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Allowance:
             readers=threading.Semaphore(2),  # a small archive can take much memory to read
             downloads=downloads,
             threads=max(cores // fits, 1),
-            draws=20_000,
+            draws=MOST_DRAWS,
         )
 
 

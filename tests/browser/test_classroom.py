@@ -1,0 +1,62 @@
+import secrets
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+import cyclecore as cc
+from tests.browser.driving import Visitor, free_port, running
+
+PASSWORD = secrets.token_hex(8)
+# Without the class's cap on draws, the first visitor's fit lasts until it is stopped.
+COMMAND = """
+from cycleapp import cli
+from cycleapp.serving import allowance
+allowance.MOST_DRAWS = 1_000_000
+cli.main()
+"""
+
+
+@pytest.fixture
+def address(tmp_path):
+    port, log = free_port(), tmp_path / "log.txt"
+    flags = ["--listen", "127.0.0.1", "--port", str(port), "--fits", "1", "--no-browser"]
+    command = [sys.executable, "-c", COMMAND, "app", *flags]
+    with running(command, port, log, {"CYCLECORE_PASSWORD": PASSWORD}):
+        yield f"http://127.0.0.1:{port}"
+    assert log.read_text().splitlines()[2:] == []
+
+
+def signed_in(browser, address):
+    visitor = Visitor(browser, address)
+    visitor.page.goto(f"{address}/?page=butterworth")
+    visitor.page.get_by_label("password").fill(PASSWORD)
+    visitor.click("Sign in")
+    expect(visitor.headline).to_contain_text("90% band")
+    return visitor
+
+
+def test_two_visitors_keep_their_data_apart_and_take_turns(browser, address, tmp_path):
+    path = tmp_path / "confidential.csv"
+    cc.log100(cc.example("us_gdp")[:"2019Q4"]).set_axis(["embargoed"], axis=1).to_csv(path)
+    first = signed_in(browser, address)
+    first.upload(path)
+    expect(first.headline).to_contain_text("embargoed")
+
+    second = signed_in(browser, address)
+    second.page.goto(first.page.url)
+    expect(second.headline).to_contain_text("real_gdp")
+    expect(second.page.get_by_role("option", name="confidential.csv")).to_have_count(0)
+    expect(first.page.get_by_role("option", name="confidential.csv")).to_have_count(1)
+
+    first.click("Priors")
+    first.choose("Effective draws", "Finest (200,000)")
+    first.click("Bayesian fit")
+    first.sees("draws a chain")
+    second.click("Fit by ML")
+    second.sees("number 1 in the queue")
+    first.click("Stop")
+    expect(second.headline).to_contain_text("Maximum likelihood")
+    for visitor in (first, second):
+        visitor.page.close()
+        assert (visitor.errors, visitor.outside) == ([], [])
