@@ -18,7 +18,7 @@ import cyclecore as cc
 from cycleapp import cli
 from cycleapp.data_bar import DataBar
 from cycleapp.host import Host
-from cycleapp.serving import allowance, sign_in
+from cycleapp.serving import allowance, sign_in, visitors
 from cycleapp.serving.classroom import Classroom
 from cycleapp.state import DataStore, example_dataset
 from tests.browser.driving import free_port, installed, running
@@ -136,6 +136,26 @@ def test_a_session_belongs_to_the_browser_that_opened_it(class_port):
     assert not classmate.connects(generate_jwt_token("chosen", signed=False))
     assert classmate.ask(f"/?bokeh-session-id={get_session_id(token)}").status == 403
     assert owner.connects(token)
+
+
+def test_a_visitor_may_open_only_so_many_tabs(monkeypatch):
+    sessions, state = [], SimpleNamespace(onload=lambda _: None, session_args={})
+
+    class Document:
+        session_context = SimpleNamespace(server_context=SimpleNamespace(sessions=sessions))
+
+    def opens(user):
+        state.user, state.curdoc = user, Document()
+        page = server.admit()
+        sessions.append(SimpleNamespace(document=state.curdoc, connection_count=1))
+        return page == "page"
+
+    monkeypatch.setattr(visitors, "pn", SimpleNamespace(state=state))
+    monkeypatch.setattr(allowance, "grant", lambda _: None)
+    server = visitors.Visitors(allowance.Allowance.in_a_class(), lambda: "page")
+    assert [opens(user) for user in "aaaaab"] == [True, True, True, True, False, True]
+    state.session_args = {"visit": [b"reloaded"]}
+    assert [opens("a"), opens("a")] == [True, False]
 
 
 def test_no_route_leads_to_the_servers_files(class_port, class_folder):

@@ -165,6 +165,8 @@ class ModelLab(Lab):
             margin=(4, 10, 4, 0),
             width=56,
         )
+        for button in (*self._buttons, self._stop):
+            button.description.position = "top"  # beneath, it would cover the progress
         self._task = Task(self.host, self._status, self._buttons, self._stop)
         self.param.watch(self._present, "outcome")
         self._back = widgets.button(

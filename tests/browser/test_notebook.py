@@ -2,8 +2,10 @@ import json
 import re
 
 import nbformat
+import pytest
 from playwright.sync_api import expect
 
+from cycleapp.pages import PAGES
 from tests.browser.driving import Visitor, free_port, installed, running, until
 
 CELLS = [
@@ -23,18 +25,22 @@ def run_command(page, command):
     )
 
 
+def write_notebook(path, sources):
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), path)
+
+
 def open_and_run_all(visitor):
     page = visitor.page
     page.goto(f"{visitor.address}/doc/tree/lab.ipynb?token=test")
     page.get_by_text(re.compile(r"\| Idle")).wait_for()
     run_command(page, "notebook:run-all-cells")
-    expect(visitor.headline).to_contain_text("In 2019Q4 real_gdp")
 
 
-def test_the_widget_in_jupyterlab_before_and_after_reopening(browser, tmp_path):
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    cells = [nbformat.v4.new_code_cell(source) for source in CELLS]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), tmp_path / "lab.ipynb")
+@pytest.fixture
+def jupyter(browser, tmp_path):
+    """A tab for a JupyterLab that serves `tmp_path`."""
     for name, values in SETTINGS.items():
         path = tmp_path / "home/lab/user-settings" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
@@ -59,24 +65,51 @@ def test_the_widget_in_jupyterlab_before_and_after_reopening(browser, tmp_path):
     env = dict.fromkeys(folders, str(tmp_path / "home"))
     with running(command, port, tmp_path / "log.txt", env, cwd=tmp_path):
         visitor = Visitor(browser, f"http://localhost:{port}", 1500, 1400)
-        open_and_run_all(visitor)
-        cycle = visitor.plotted("cycle", "cycle")
-        visitor.drag("Damping", 0.3)
-        visitor.await_change("cycle", "cycle", cycle)
-        visitor.click("Fit by ML")
-        expect(visitor.headline).to_contain_text("Maximum likelihood")
-        visitor.page.locator(".jp-Cell .cm-content").last.click()
-        run_command(visitor.page, "notebook:run-cell")
-        visitor.sees("damping 0.77 ButterworthFit")
-        visitor.click("Bayesian fit")
-        expect(visitor.headline).to_contain_text("Posterior")
-        until(lambda: len(visitor.plotted("trace 0", "y")) == 8, "the chains")
-
-        run_command(visitor.page, "notebook:clear-all-cell-outputs")
-        run_command(visitor.page, "docmanager:save")
-        open_and_run_all(visitor)
-        cycle = visitor.plotted("cycle", "cycle")
-        visitor.drag("Period", 0.3)
-        visitor.await_change("cycle", "cycle", cycle)
-        assert visitor.outside == []
+        yield visitor
         visitor.page.close()
+        assert visitor.outside == []
+
+
+def test_the_widget_in_jupyterlab_before_and_after_reopening(jupyter, tmp_path):
+    visitor = jupyter
+    write_notebook(tmp_path / "lab.ipynb", CELLS)
+    open_and_run_all(visitor)
+    expect(visitor.headline).to_contain_text("In 2019Q4 real_gdp")
+    cycle = visitor.plotted("cycle", "cycle")
+    visitor.drag("Damping", 0.3)
+    visitor.await_change("cycle", "cycle", cycle)
+    visitor.click("Fit by ML")
+    expect(visitor.headline).to_contain_text("Maximum likelihood")
+    visitor.page.locator(".jp-Cell .cm-content").last.click()
+    run_command(visitor.page, "notebook:run-cell")
+    visitor.sees("damping 0.77 ButterworthFit")
+    visitor.click("Bayesian fit")
+    expect(visitor.headline).to_contain_text("Posterior")
+    until(lambda: len(visitor.plotted("trace 0", "y")) == 8, "the chains")
+
+    run_command(visitor.page, "notebook:clear-all-cell-outputs")
+    run_command(visitor.page, "docmanager:save")
+    open_and_run_all(visitor)
+    expect(visitor.headline).to_contain_text("In 2019Q4 real_gdp")
+    cycle = visitor.plotted("cycle", "cycle")
+    visitor.drag("Period", 0.3)
+    visitor.await_change("cycle", "cycle", cycle)
+
+
+def test_the_other_pages_share_a_notebook_and_each_follows_its_own_controls(jupyter, tmp_path):
+    names = [page.class_name for page in PAGES if page.slug != "butterworth"]
+    write_notebook(tmp_path / "lab.ipynb", [CELLS[0], *(f"cycleapp.{name}()" for name in names)])
+    open_and_run_all(jupyter)
+    headlines = jupyter.page.locator(".headline")
+    expect(headlines).to_have_count(len(names))
+    for number, name in enumerate(names):
+        widget = jupyter.page.locator(".jp-Cell").nth(number + 1)
+        expect(widget.locator("canvas").locator("visible=true").first).to_be_visible()
+        findings = widget.locator(".headline, table").all_inner_texts
+        before, others = findings(), headlines.all_inner_texts()
+        sample = widget.locator(".dial", has_text="Sample:").locator(".noUi-base")
+        sample.click(position={"x": 0.8 * sample.bounding_box()["width"], "y": 2})
+        until(lambda now=findings, old=before: now() not in (old, []), f"{name} to follow")
+        after = headlines.all_inner_texts()
+        assert not re.search("No result|Loading", others.pop(number) + after.pop(number)), name
+        assert after == others
