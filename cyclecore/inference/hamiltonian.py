@@ -54,23 +54,33 @@ class HamiltonianMoves:
         groups = -(-len(starts) // LANES)
         self._scores = [_Score(target.space, target.check, with_prior=True) for _ in range(groups)]
         points = np.resize(starts, (groups * LANES, starts.shape[1]))
-        self._chains = Chains(points, *self._scores[0](points))
+        self._chains = Chains(points, *self._score(points))
         self._log_steps = np.full(len(points), math.log(0.2))
 
     @property
     def cost(self) -> int:
         return 10 * LANES * self._target.space.cost
 
+    def _score(self, points: Array) -> tuple[Array, Array]:
+        """Share whole batches of eight among the groups' threads."""
+        step = LANES * -(-len(points) // (LANES * len(self._scores)))
+        if len(points) <= step:
+            return self._scores[0](points)
+        shares = [points[i : i + step] for i in range(0, len(points), step)]
+        found = self._pool.map(Score.__call__, self._scores, shares)
+        values, gradients = zip(*found, strict=True)
+        return np.concatenate(values), np.concatenate(gradients)
+
     def find_modes(self) -> None:
         """Climb from where the chains start. The highest peak's curvature gives the first warp."""
         self._modes = self._peaks_above(self._chains.points)
-        self._curvature = curvature_from_gradients(self._scores[0], self._modes[0], rough=True)
+        self._curvature = curvature_from_gradients(self._score, self._modes[0], rough=True)
         normal = mixture.around_modes(self._modes[:1], np.zeros(1), self._curvature[None])
         self._warp = warp_at_mode(self._modes[0], normal.scales[0])
 
     def _peaks_above(self, starts: Array, curvature: Array | None = None) -> Array:
         optima = maximise(
-            self._scores[0],
+            self._score,
             starts,
             most_steps=_MOST_CLIMBING_STEPS,
             curvature=curvature,

@@ -16,6 +16,7 @@ _GRADIENT_STEP = 1e-5
 _LONGEST_MOVE = 0.7
 _GAIN_LEFT = 1e-9
 _SLICE_NANOSECONDS = 30_000_000
+_LEAST_SHARE_NANOSECONDS = 250_000  # less would not repay waking a thread
 
 
 @dataclass(frozen=True)
@@ -30,18 +31,19 @@ class Optima:
 def in_slices(f: Objective, cost: int, threads: int, check: Callable[[], None]) -> Objective:
     """Share large batches among threads, calling `check` often enough for Stop to feel instant."""
     size = LANES * max(1, _SLICE_NANOSECONDS // (LANES * max(cost, 1)))
+    pool = ThreadPoolExecutor(threads)  # its threads start when needed, and end when it is dropped
 
     def checked(points: Array) -> Array:
         check()
         return f(points)
 
     def evaluate(points: Array) -> Array:
-        if len(points) * cost < _SLICE_NANOSECONDS // 10:
+        shares = max(1, min(threads, len(points) * cost // _LEAST_SHARE_NANOSECONDS))
+        step = min(size, LANES * -(-len(points) // (LANES * shares)))
+        if len(points) <= step:
             return checked(points)
-        step = min(size, LANES * -(-len(points) // (LANES * threads)))
-        with ThreadPoolExecutor(threads) as pool:
-            slices = (points[i : i + step] for i in range(0, len(points), step))
-            return np.concatenate(list(pool.map(checked, slices)))
+        slices = (points[i : i + step] for i in range(0, len(points), step))
+        return np.concatenate(list((pool.map if shares > 1 else map)(checked, slices)))
 
     return evaluate
 

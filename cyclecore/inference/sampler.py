@@ -17,6 +17,7 @@ from cyclecore.inference.draws import Draws, Ending, Settings, diagnose, readine
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.hamiltonian import HamiltonianMoves
 from cyclecore.inference.mixture_moves import MixtureMoves
+from cyclecore.inference.optimiser import in_slices
 from cyclecore.inference.target import Target
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.metropolis import CHAINS_PER_GROUP
@@ -54,7 +55,8 @@ class Sampler:
         groups = -(-settings.chains // CHAINS_PER_GROUP)
         self._rng, *self._streams = np.random.default_rng(settings.seed).spawn(groups + 1)
         count = groups * CHAINS_PER_GROUP
-        starts = search.choose_starts(target.heights, space.scope.free, 2 * count, self._rng)
+        heights = in_slices(target.heights, space.cost, settings.threads, lambda: None)
+        starts = search.choose_starts(heights, space.scope.free, 2 * count, self._rng)
         # The later half of the starts were not chosen for their height, so they are dispersed.
         self._starts = np.resize(starts[::-1], (count, starts.shape[1]))
         self._names = [each.reported_name for each in space.scope.free]
