@@ -31,16 +31,29 @@ class Contest:
     options: dict[str, bool] = field(default_factory=lambda: {"disp": False})
 
 
-def _trend_and_cycle(y: np.ndarray) -> MLEModel:
-    cycle = {"cycle": True, "stochastic_cycle": True, "damped_cycle": True}
-    peer = UnobservedComponents(
-        y, "smooth trend", **cycle, cycle_period_bounds=(6, 48), use_exact_diffuse=True
-    )
-    # By default it starts even a damped cycle diffuse, which is another likelihood.
-    peer.ssm.initialization = start = Initialization(4)
-    start.set((0, 2), "diffuse")
-    start.set((2, 4), "stationary")
-    return peer
+class _TrendAndCycle(UnobservedComponents):
+    """With our bounds, and a stationary start for the cycle, which is diffuse by default.
+
+    Left free, the damping sometimes reaches one. The prediction variances then cancel to zero, and
+    statsmodels leaves those observations out of its likelihood.
+    """
+
+    _CEILINGS = np.array([1, 1, 1, 1, 0.999])
+
+    def __init__(self, y: np.ndarray) -> None:
+        cycle = {"cycle": True, "stochastic_cycle": True, "damped_cycle": True}
+        super().__init__(
+            y, "smooth trend", **cycle, cycle_period_bounds=(6, 48), use_exact_diffuse=True
+        )
+        self.ssm.initialization = start = Initialization(4)
+        start.set((0, 2), "diffuse")
+        start.set((2, 4), "stationary")
+
+    def transform_params(self, unconstrained: np.ndarray) -> np.ndarray:
+        return super().transform_params(unconstrained) * self._CEILINGS
+
+    def untransform_params(self, constrained: np.ndarray) -> np.ndarray:
+        return super().untransform_params(constrained / self._CEILINGS)
 
 
 def _walk_and_ar2(y: np.ndarray) -> MLEModel:
@@ -53,7 +66,7 @@ CONTESTS = [
         "trend, cycle and noise, 24 starts",
         cc.Butterworth(2, 1, balanced=True),
         {"period": 20, "damping": 0.9, "trend_var": 0.002, "cycle_var": 0.5, "noise_var": 0.05},
-        _trend_and_cycle,
+        _TrendAndCycle,
         lambda x: [*x[["noise_var", "trend_var", "cycle_var"]], 2 * np.pi / x.period, x.damping],
     ),
     Contest(
