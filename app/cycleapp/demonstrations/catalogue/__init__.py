@@ -11,5 +11,5 @@ DEMONSTRATIONS: dict[str, tuple[Demonstration, ...]] = {
 
 
 def demonstrations_for(lab: object) -> tuple[Demonstration, ...]:
-    kinds = {kind.__module__ for kind in type(lab).__mro__}
-    return next((DEMONSTRATIONS[page.slug] for page in PAGES if page.module in kinds), ())
+    kinds = {kind.__name__ for kind in type(lab).__mro__}
+    return next((DEMONSTRATIONS[page.slug] for page in PAGES if page.class_name in kinds), ())
