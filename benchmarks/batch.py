@@ -12,7 +12,7 @@ from benchmarks._timing import print_table
 _GDP = {"model": "butterworth", "data": "us_gdp", "transform": "log100"}
 PLANS = {
     "160 ML fits": _GDP | {"vintages": {"first": "1980Q1", "last": "2019Q4"}},
-    "40 posteriors": _GDP | {"vintages": {"first": "2010Q1", "last": "2019Q4"}, "bayes": True},
+    "20 posteriors": _GDP | {"vintages": {"first": "2015Q1", "last": "2019Q4"}, "bayes": True},
 }
 
 

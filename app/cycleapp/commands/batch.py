@@ -1,6 +1,7 @@
 """`cyclecore batch`: many fits, from a TOML file."""
 
 import argparse
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,8 @@ def _run_batch(arguments: argparse.Namespace) -> None:
         for job in planned_from(arguments.plan).jobs:
             print(f"{job.name} will fail: {job.data}" if isinstance(job.data, str) else job.name)
         return
+    # Dask would add a traceback to our one line about a lost scheduler.
+    logging.getLogger("distributed.client").disabled = True
     try:
         done = cc.batch(
             arguments.plan,
