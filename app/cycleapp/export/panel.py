@@ -80,21 +80,26 @@ class ExportPanel(pn.viewable.Viewer):
         self._chart = field(select, "Chart", "From any tab.", options=[_ALL], width=200)
         self._width = field(select, "Width", "16.5, 8.6 or 23 cm.", options=_WIDTHS, width=84)
         help = "Dated charts show only these years. The estimates stay as they are."
-        self._years = field(typed, "Years", help, placeholder="2000-2025", width=88)
-        return widgets.row(
+        self._years = field(typed, "Years", help, placeholder="e.g. 2000-2025", width=112)
+        tables = pn.Row(
             _heading("Tables"),
             self._button("Excel", "Every table on a sheet, with the settings.", 54, "excel"),
             self._button("CSV", "The data and the estimates, date by date.", 48, "csv"),
             self._button("All CSVs", "Every table, in a zip file.", 76, "all_csv"),
-            _heading("Figures", left=28),
+            margin=(0, 18, 0, 0),
+            align="end",
+        )
+        figures = pn.Row(
+            _heading("Figures"),
             self._chart,
             self._years,
             self._width,
             self._button("PDF", "Vector graphics, for LaTeX.", 48, "figure", "pdf"),
             self._button("SVG", "Vector graphics, for Word or editing.", 48, "figure", "svg"),
             self._button("PNG", "A picture at 300 dots an inch.", 48, "figure", "png"),
-            styles={"flex-wrap": "wrap"},
+            margin=0,
         )
+        return widgets.row(tables, figures, styles={"flex-wrap": "wrap"})
 
     def _whole_page(self) -> Any:
         help = "One HTML file with the source, settings, notices, tables and charts."
@@ -178,6 +183,6 @@ class ExportPanel(pn.viewable.Viewer):
         return self.view
 
 
-def _heading(title: str, left: int = 10) -> Any:
-    layout = {"sizing_mode": None, "width": 50, "align": "end", "margin": (0, 2, 9, left)}
+def _heading(title: str) -> Any:
+    layout = {"sizing_mode": None, "width": 50, "align": "end", "margin": (0, 2, 9, 10)}
     return text.pane(text.chart_header(title, []), **layout)
