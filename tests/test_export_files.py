@@ -76,6 +76,7 @@ def own_data():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.slug)
 def test_every_page_exports_what_it_shows_and_text_stays_text(page, own_data):
     few = {"compare": {"methods": ["HP", "Hamilton"]}, "financial": {"seasonal": False}}
+    few["multi_frequency"] = {"cycles": 1}
     lab = getattr(cycleapp, page.class_name)(DataStore(own_data), **few.get(page.slug, {}))
     panel, y = ExportPanel(lab), cc.log100(own_data.table[NAME])
 

@@ -60,6 +60,8 @@ def drawing_of(chart: Chart, shared_keys: Sequence[Key] = ()) -> Drawing:
             scenery = renderer.level == "underlay" and mark.kind != "line"
             marks.append(replace(mark, scenery=scenery, sets_height=renderer in ranged))
     marks = [replace(mark, label=_meaning_of_shade(mark, chart)) for mark in marks]
+    if isinstance(plot.y_range, models.FactorRange):  # its axis names everything
+        shared_keys = ()
     keys = keys_in(chart.header) or [key for key in shared_keys if _uses(marks, key)]
     return Drawing(
         title_of(chart),

@@ -70,7 +70,7 @@ class SeriesEditor(param.Parameterized):
         finally:
             self._following = False
         for select in self._signs:
-            select.disabled = owner.shown == self._first()
+            select.disabled = bool(owner.shown == self._first())
 
     def _edited(self, *_: object) -> None:
         if not self._following:
