@@ -14,7 +14,7 @@ import cyclecore as cc
 from cycleapp.demonstrations import DEMONSTRATIONS, DemonstrationPanel, apply, go_back
 from cycleapp.pages import PAGES
 from cycleapp.state import DataStore
-from tests.page_controls import open_every_tab, plotted, words
+from tests.page_controls import open_every_tab, parts, plotted, words
 
 CLAIMS = {}
 
@@ -334,6 +334,12 @@ def compare_dating(lab):
     turns = len(plotted(lab)["turns"]["x"])
     lab.shortest_cycle = 16
     assert len(plotted(lab)["turns"]["x"]) < turns
+
+
+@pytest.mark.parametrize("slug", DEMONSTRATIONS)
+def test_each_pages_panel_offers_its_demonstrations(slug):
+    labels = [getattr(part, "label", "") for part in parts(DemonstrationPanel(page(slug)).view)]
+    assert {each.title for each in DEMONSTRATIONS[slug]} < set(labels)
 
 
 def test_going_back_restores_the_data_and_every_pages_settings_and_fits(gdp):

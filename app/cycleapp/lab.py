@@ -201,7 +201,9 @@ class Lab(pn.viewable.Viewer):
                 self._drawn, self.drawn = settings, None
                 self._headline.object = text.headline("No result for these settings")
                 self._notes.object = text.problem(explain(error))
-                self._charts.styles = {"opacity": "0.3"}
+                # The last result stays, faded. If there has been none, the charts are empty frames.
+                ever_drawn = bool(self.said[0])
+                self._charts.styles = {"opacity": "0.3"} if ever_drawn else {"visibility": "hidden"}
             self._busy = False
             self.refresh()
             if self.when_settled and self.settled:

@@ -1,5 +1,6 @@
 """The Asymmetry page: what fast rises and slow falls look like, and which waves have them."""
 
+import contextlib
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -16,7 +17,12 @@ from cycleapp.pages.asymmetry.whole import WholeView, fit_whole
 from cycleapp.pages.asymmetry.words import EQUATIONS
 from cycleapp.pages.page import Page, heading
 from cycleapp.state import Selection
-from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, nber_rule, usual_shortest
+from cyclecore.models.asymmetric.boundaries import (
+    FEWEST_IN_A_WAVE,
+    nber_edges,
+    nber_rule,
+    usual_shortest,
+)
 from cyclecore.models.asymmetric.notices import trend_share
 
 _BOUNDARIES = {
@@ -156,7 +162,9 @@ class AsymmetryLab(Page):
         cycle = studied(data, smoothing) if detrend else sample
         shortest, boundaries = usual_shortest(cycle), "troughs"
         if data.dataset.american:
-            boundaries = nber_rule(cycle)
+            with contextlib.suppress(cc.InputError):  # no whole NBER cycle in the sample
+                nber_edges(cycle, "nber")
+                boundaries = nber_rule(cycle)
         return values | {
             "boundaries": boundaries,
             "shortest": shortest,

@@ -72,6 +72,7 @@ class Periodogram(PeriodChart):
         self._periods: list[float] = []
         self.figure.toolbar.active_drag, self.figure.y_range.start = None, 0
         self.figure.name = "periodogram"
+        self.figure.yaxis.formatter = models.BasicTickFormatter(power_limit_high=8)
         self._power = self.layer("power").line("data", "data", palette.DATA, 1.5)
         self._power.line("model", "model", palette.MODEL, 2.5)
         self._markers = models.ColumnDataSource({"x": [], "y": [], "colour": []}, name="markers")

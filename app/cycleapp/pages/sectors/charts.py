@@ -46,6 +46,7 @@ class SectorCharts:
         self._cycle.band("lower", "upper", "90% band", palette.CYCLE)
         self._cycle.line("cycle", "cycle", palette.CYCLE)
         self.spectrum_chart = PeriodChart("Spectrum", height=190, y_range=(0, 1.05))
+        self.spectrum_chart.view.visible = False  # until there is a result
         self._spectrum = self.spectrum_chart.layer("cycle spectrum")
         self._spectrum.line("power", "cycle", palette.CYCLE, 2.5)
         band = text.legend_key("1.5 to 8 years", "varea", palette.CYCLE)
@@ -120,6 +121,7 @@ class SectorCharts:
         self.cycle_chart.shade_recessions(data, dates["x"])
         self._spectrum.update(x=frame.spectrum.index, power=frame.spectrum)
         self.spectrum_chart.set_axis(data)
+        self.spectrum_chart.view.visible = True
 
         names = _ranked(frame.loadings).index
         growth, count = frame.growth.where(frame.seen)[names], len(names)
