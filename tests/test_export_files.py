@@ -163,6 +163,8 @@ def test_unconverged_and_stale_fits_say_so_in_every_file(gdp):
         assert_array_equal(tree["posterior"]["period"], posterior.chains.values["period"])
         assert snapshot.STALE in tree.attrs["warning"]
     assert f'<div class="notice">{snapshot.STALE}' in press(panel, "Report")[1].decode()
+    name, svg = press(panel, "SVG", Chart="Damping")
+    assert "stale" in name and {"prior", "posterior"} <= set(words_in(svg))
     name, content = press(panel, "Excel")  # the page itself has moved on to the new sample
     book = sheets(content)
     assert "stale" not in name and len(book["data"]) == 72

@@ -15,6 +15,7 @@ from cycleapp.export.from_bokeh import has_data, keys_in, title_of
 from cycleapp.lab import Lab
 from cycleapp.plots.chart import Chart
 from cycleapp.traces import TraceView
+from cyclecore.inference.posterior import Posterior
 
 _CAPTION = re.compile(r'class="help".*?</span>(.*): <b>(.*)</b>', re.DOTALL)
 _NOT_FOR_PAPER = re.compile(r'class="(help|headline|progress|key)"|^<b>')
@@ -53,9 +54,10 @@ def _shown_value(widget: Any) -> str:
 
 
 class _Reader:
-    def __init__(self, leave_out: Collection[str]) -> None:
+    def __init__(self, leave_out: Collection[str], *, sampled: bool) -> None:
         self.tabs: list[Tab] = []
         self._leave_out, self._in_traces = leave_out, False
+        self._sampled = sampled
         self._keys: list[Key] = []
         self._names: set[str] = set()
 
@@ -74,6 +76,8 @@ class _Reader:
         elif isinstance(item, Chart):
             return [[self._place(item, above)]] if item.view.visible and has_data(item) else []
         elif isinstance(item, TraceView):
+            if not self._sampled and "view" not in vars(item):  # slow to build, for priors alone
+                return []
             self._in_traces = True
             rows, self._in_traces = self._read_layout(item.view, tab), False
             return rows
@@ -122,9 +126,14 @@ def _is_setting(widget: Any) -> bool:
     return bool(widget.label) and not isinstance(widget, pn.widgets.Button)
 
 
+def posterior_of(lab: Lab) -> Posterior | None:
+    fit = getattr(getattr(lab, "outcome", None), "result", None)
+    return fit if isinstance(fit, Posterior) else None
+
+
 def read_page(lab: Lab, leave_out: Collection[str] = ()) -> tuple[list[Tab], list[Tab]]:
     """The tabs of views, and those of controls. The first of each is what lies outside any tab."""
-    reader = _Reader(leave_out)
+    reader = _Reader(leave_out, sampled=posterior_of(lab) is not None)
     reader.read_tab("", lab.view)
     count = len(reader.tabs)
     reader.read_tab("", lab.controls)

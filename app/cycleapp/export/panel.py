@@ -12,7 +12,7 @@ import param
 
 from cycleapp import text, widgets
 from cycleapp.export import snapshot
-from cycleapp.export.contents import charts_in
+from cycleapp.export.contents import charts_in, posterior_of
 from cycleapp.export.courier import Courier
 from cycleapp.lab import Lab
 from cyclecore import InputError
@@ -132,7 +132,7 @@ class ExportPanel(pn.viewable.Viewer):
             chosen, self._listed = self._listed.get(self._chart.value), listed
             value = next((name for name, chart in listed.items() if chart is chosen), _ALL)
             self._chart.param.update(options=[_ALL, *listed], value=value)
-        self._draws.visible = snapshot.posterior_of(self._lab) is not None
+        self._draws.visible = posterior_of(self._lab) is not None
         if self._code.object:  # it no longer matches the page
             self._code.object = self._status.object = ""
 

@@ -107,11 +107,6 @@ def page_of(lab: Lab) -> PageEntry:
     return next((page for page in PAGES if page.class_name in names), own)
 
 
-def posterior_of(lab: Lab) -> Posterior | None:
-    fit = getattr(getattr(lab, "outcome", None), "result", None)
-    return fit if isinstance(fit, Posterior) else None
-
-
 def tabs_of(lab: Lab) -> tuple[list[Tab], list[Tab]]:
     # This tab alone is worked out only while it is open, so otherwise it holds an old drawing.
     closed = lab.drawn is not None and getattr(lab.drawn[1], "whole", True) is None
