@@ -132,6 +132,12 @@ class Visitor:
         """Press a button or a tab."""
         self.page.get_by_role("button", name=label, exact=True).first.click()
 
+    def download(self, label):
+        """Press a button, and wait for its file."""
+        with self.page.expect_download() as event:
+            self.click(label)
+        return event.value
+
     def choose(self, label, option):
         self.page.get_by_label(re.compile(f"^{re.escape(label)}")).locator("visible=true").and_(
             self.page.locator("select")

@@ -7,12 +7,6 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 
-def download(visitor, label):
-    with visitor.page.expect_download() as event:
-        visitor.click(label)
-    return event.value
-
-
 def test_downloads_and_copied_code_match_the_screen(visitor, tmp_path):
     page = visitor.open("butterworth").page
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
@@ -21,11 +15,11 @@ def test_downloads_and_copied_code_match_the_screen(visitor, tmp_path):
     visitor.await_change("cycle", "cycle", before)
     visitor.click("Export")
 
-    file = download(visitor, "CSV")
+    file = visitor.download("CSV")
     assert file.suggested_filename == "butterworth-real_gdp.csv"
     table = pd.read_csv(io.BytesIO(file.path().read_bytes()))
     assert_allclose(table["cycle"], visitor.plotted("cycle", "cycle"), atol=1e-5)
-    assert download(visitor, "CSV").path().read_bytes() == file.path().read_bytes()
+    assert visitor.download("CSV").path().read_bytes() == file.path().read_bytes()
 
     visitor.click("Copy as Python")
     visitor.sees("Copied to the clipboard.")
@@ -33,9 +27,9 @@ def test_downloads_and_copied_code_match_the_screen(visitor, tmp_path):
     assert_allclose(names["result"].components["cycle"], table["cycle"], atol=1e-9)
 
     visitor.choose("Chart", "Gain")
-    assert download(visitor, "PDF").suggested_filename == "butterworth-real_gdp-gain.pdf"
+    assert visitor.download("PDF").suggested_filename == "butterworth-real_gdp-gain.pdf"
 
-    download(visitor, "Report").save_as(report := tmp_path / "report.html")
+    visitor.download("Report").save_as(report := tmp_path / "report.html")
     headline, requests = visitor.headline.locator(".headline").inner_text(), []
     page.goto("about:blank")
     page.on("request", lambda request: requests.append(request.url))

@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from cycleapp.pages import PAGES
 from tests.browser.driving import Visitor, free_port, installed, running, until
-from tests.browser.test_export import download
 
 CELLS = [
     "import cyclecore as cc\nimport cycleapp\n\ncycleapp.extension()",
@@ -88,7 +87,7 @@ def test_the_widget_in_jupyterlab_before_and_after_reopening(jupyter, tmp_path):
     expect(visitor.headline).to_contain_text("Posterior")
     until(lambda: len(visitor.plotted("trace 0", "y")) == 8, "the chains")
     visitor.click("Export")
-    assert download(visitor, "Draws").path().read_bytes().startswith(b"\x89HDF")
+    assert visitor.download("Draws").path().read_bytes().startswith(b"\x89HDF")
 
     run_command(visitor.page, "notebook:clear-all-cell-outputs")
     run_command(visitor.page, "docmanager:save")
