@@ -47,9 +47,14 @@ _MOVE = """async (element, [position, [name, column, size], patience]) => {
     const start = performance.now()
     slider.value = position
     await arrived
+    const counts = plots.map((plot) => plot._render_count)
+    const unpainted = (plot, i) => plot._render_count == counts[i] && plot.is_displayed
+        && (plot._invalidate_all || plot._invalidated_painters.size > 0)
     await frameDone()
-    await Promise.all(plots.map((plot) => plot.ready))
-    await frameDone()
+    while (plots.some(unpainted)) {
+        await new Promise(requestAnimationFrame)
+        await frameDone()
+    }
     return (performance.now() - start) / 1000
 }"""
 

@@ -32,6 +32,10 @@ def phase_words(clock: Clock, row: int) -> str:
     return QUADRANTS[shares.idxmax()] + odds
 
 
+def _identities(clocks: Mapping[str, Clock]) -> list[tuple[str, int]]:
+    return [(label, id(clock)) for label, clock in clocks.items()]
+
+
 class ClockView(pn.viewable.Viewer):
     cycle = param.String(default="", label="Clock of", doc="Which cycle the clock follows.")
     moment = param.Number(
@@ -84,14 +88,16 @@ class ClockView(pn.viewable.Viewer):
 
     def show(self, clocks: Clock | Mapping[str, Clock], data: Selection) -> None:
         """One clock, or several to choose from by label. The choice keeps its place in the list."""
+        clocks = {"The cycle": clocks} if isinstance(clocks, Clock) else clocks
+        self._face.label(y=f"Level, {data.axis_label}")
+        if _identities(clocks) == _identities(self._clocks):
+            return
         labels = list(self._clocks)
         place = labels.index(self.cycle) if self.cycle in labels else 0
-        self._clocks = {"The cycle": clocks} if isinstance(clocks, Clock) else clocks
-        labels = list(self._clocks)
+        self._clocks, labels = clocks, list(clocks)
         self._choice.param.update(
             options=labels, value=labels[place % len(labels)], visible=len(labels) > 1
         )
-        self._face.label(y=f"Level, {data.axis_label}")
         self._draw()
 
     def _draw(self, *_: object) -> None:

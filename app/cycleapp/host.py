@@ -24,6 +24,7 @@ from cyclecore.kernels.jit import compiling
 T = TypeVar("T")
 COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 EXTENSIONS = ("katex", "filedropper")
+_PAINT_SECONDS, _LONGEST_YIELD_SECONDS = 0.25, 1.5
 _extension_loaded = threading.Event()
 
 # Bokeh's browser side sends a newly added widget back whole with its first event, and the server,
@@ -73,7 +74,7 @@ class Host:
         self._loop = None if self._document else _notebook_loop()
         self._waiting: deque[Callable[[], None]] = deque()
         self.root: Any = None  # what a notebook displays
-        self.closed, self._deadline = False, 0.0
+        self.closed, self._deadline, self._hurry_until = False, 0.0, 0.0
         if self._loop and not _extension_loaded.is_set():
             extension()
 
@@ -88,6 +89,16 @@ class Host:
             yield
         finally:
             self._deadline = 0.0
+
+    def hurry(self, *, ending: bool = False) -> None:
+        """Mark the start or the end of a redraw, which has right of way until it is painted."""
+        self._hurry_until = time.monotonic() + _PAINT_SECONDS if ending else math.inf
+
+    def give_way(self, unless: threading.Event) -> None:
+        """In a worker, hold back a fit's progress while a slider is dragged, but not for long."""
+        limit = time.monotonic() + (_LONGEST_YIELD_SECONDS if self._document or self._loop else 0)
+        while time.monotonic() < min(self._hurry_until, limit) and not unless.wait(0.05):
+            pass
 
     def background(self, job: Callable[[], T], then: Callable[[Future[T]], None]) -> None:
         """Run `job` off the page's thread, then hand its outcome to `then` on that thread.

@@ -205,12 +205,14 @@ class Lab(pn.viewable.Viewer):
                 ever_drawn = bool(self.said[0])
                 self._charts.styles = {"opacity": "0.3"} if ever_drawn else {"visibility": "hidden"}
             self._busy = False
+            self.host.hurry(ending=True)
             self.refresh()
             if self.when_settled and self.settled:
                 for callback in self.when_settled:
                     callback()
 
         self._busy = True
+        self.host.hurry()
         self.host.background(lambda: job(settings), finish)
 
     def _open(self, settings: Settings, values: dict[str, Any]) -> None:

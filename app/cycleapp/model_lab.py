@@ -303,6 +303,8 @@ class ModelLab(Lab):
         )
 
     def _stream(self, settings: Settings, seen: Frame) -> None:
+        if self.traces.behind:
+            return
         if seen.traces is not None:
             self.traces.show_traces(seen.traces)
         if seen.partial is not None:

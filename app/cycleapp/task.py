@@ -1,6 +1,8 @@
 """Long work that a button starts: it queues, runs and shows its progress until it ends."""
 
 import contextlib
+import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -17,6 +19,13 @@ from cyclecore.kernels.jit import compiling
 _POLL_SECONDS = 0.25
 _WATCH_SECONDS = 0.05
 _CUT_SHORT = "It was stopped because its turn was over and others were waiting."
+
+
+def _lower_priority() -> None:
+    """Of this thread and those that it starts. Other systems favour waking threads unasked."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(5)
 
 
 class _Attempt:
@@ -42,6 +51,7 @@ class _Attempt:
         return self.stopping or self._host.closed
 
     def _work(self, begin: Callable[[], Run[Any]]) -> None:
+        _lower_priority()
         try:
             while not self._ticket.admitted.wait(_WATCH_SECONDS):
                 if self._unwanted:
@@ -104,6 +114,7 @@ class Task:
         def look() -> tuple[Snapshot[Any] | None, Any]:
             try:
                 attempt.ended.wait(_POLL_SECONDS)
+                self._host.give_way(unless=attempt.ended)
             except KeyboardInterrupt:  # a script looks on its main thread
                 self.stop()
                 self._set_busy(False)

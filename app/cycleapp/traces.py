@@ -1,5 +1,6 @@
 """Chains as they grow, and each posterior over its prior."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,10 @@ from cyclecore.kernels.jit import Array
 
 _PANELS = 5
 _POINTS = 200  # of each chain
+_LONGEST_WAIT_SECONDS = 4.0
+_CLEAR_TAGS_ONCE_PAINTED = """
+if (cb_obj.tags.length) requestAnimationFrame(() => setTimeout(() => cb_obj.tags = []))
+"""
 
 
 @dataclass(frozen=True)
@@ -51,10 +56,10 @@ def traces_of(draws: Draws) -> dict[str, Trace]:
         steps = rows - (length if "warming up" in draws.ending else early.shape[1])
         verdict = ""
         if checked is not None and np.isfinite(checked.loc[name, "r_hat"]):
-            r_hat, ess = checked.loc[name, ["r_hat", "ess_bulk"]]
+            r_hat, ess = checked.at[name, "r_hat"], checked.at[name, "ess_bulk"]
             verdict = f"R-hat {r_hat:.3f}, ESS {ess:,.0f}"
         traces[name] = Trace(
-            steps, chains, *_density(kept[:, :: -(-kept.shape[1] // 4000)]), verdict
+            steps, chains, *_density(kept[:, :: -(-kept.shape[1] // 1500)]), verdict
         )
     return traces
 
@@ -86,10 +91,10 @@ class _Panel:
             axis.ticker.desired_num_ticks = 3
         shade = {"fill_color": palette.SHADE, "fill_alpha": 0.15, "line_alpha": 0}
         plot.add_layout(models.BoxAnnotation(right=0, level="underlay", **shade))
-        self._chains = models.ColumnDataSource(
+        self.chains = models.ColumnDataSource(
             {"x": [], "y": [], "colour": []}, name=f"trace {number}"
         )
-        plot.multi_line("x", "y", color="colour", alpha=0.55, source=self._chains)
+        plot.multi_line("x", "y", color="colour", alpha=0.55, source=self.chains)
         self._drawn: tuple[Quantity, Prior | None, Trace | None] | None = None
         self.view = widgets.column(self._densities, self._trace)
 
@@ -116,11 +121,11 @@ class _Panel:
         self._prior.update(x=grid / per, density=prior.density(grid) * per if prior else grid)
         if trace is None:
             self._posterior.update(x=[])
-            self._chains.data = {"x": [], "y": [], "colour": []}
+            self.chains.data = {"x": [], "y": [], "colour": []}
             return
         self._posterior.update(x=trace.grid / per, zero=0 * trace.grid, density=trace.density * per)
         count = len(trace.chains)
-        self._chains.data = {
+        self.chains.data = {
             "x": [trace.steps.astype(np.float32)] * count,
             "y": list((trace.chains / per).astype(np.float32)),
             "colour": list(np.resize(palette.SERIES, count)),
@@ -137,6 +142,7 @@ class TraceView(pn.viewable.Viewer):
         self._group = widgets.styled(pn.widgets.Select, visible=False)
         self._group.param.watch(lambda _: self._draw(), "value")
         self._stale = text.pane()
+        self._receipt: Any = None  # a model whose tags the browser clears when it has caught up
 
     def show_priors(self, quantities: Sequence[Quantity], priors: Mapping[str, Prior]) -> None:
         self._priors = priors
@@ -153,6 +159,14 @@ class TraceView(pn.viewable.Viewer):
     def show_traces(self, traces: Mapping[str, Trace]) -> None:
         self._traces = traces
         self._draw()
+        if self._receipt is not None and self._receipt.document is not None:
+            self._receipt.tags = [time.monotonic()]
+
+    @property
+    def behind(self) -> bool:
+        """Whether the browser has yet to paint the last traces. More would only pile up."""
+        sent = self._receipt.tags if self._receipt is not None else []
+        return bool(sent) and time.monotonic() < sent[0] + _LONGEST_WAIT_SECONDS
 
     def mark(self, warning: str) -> None:
         self._stale.object = text.notices([warning] if warning and self._traces else [])
@@ -169,6 +183,9 @@ class TraceView(pn.viewable.Viewer):
     def view(self) -> Any:
         self._panels = [_Panel(number) for number in range(_PANELS)]
         self._draw()
+        if getattr(pn.state.curdoc, "session_context", None):
+            self._receipt = self._panels[0].chains
+            self._receipt.js_on_change("tags", models.CustomJS(code=_CLEAR_TAGS_ONCE_PAINTED))
         keys = (
             text.legend_key("prior", "line", palette.PRIOR),
             text.legend_key("posterior", "varea", palette.POSTERIOR),

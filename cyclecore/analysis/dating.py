@@ -75,16 +75,10 @@ class Dating(Displayed):
 
         It is the share of the cycle's draws that turn there; None if the source has no draws.
         """
-        from scipy.ndimage import maximum_filter1d
-
         if not hasattr(self._result, "component_draws"):
             return None
         draws = self._result.component_draws(self._component)  # type: ignore[union-attr]
-        marks = self.rule.mark(draws.to_numpy().T)
-        width = 2 * whole_number("within", within, 0, 1000) + 1
-        turns = {"peak": marks > 0, "trough": marks < 0}
-        near = {kind: maximum_filter1d(turned, width) for kind, turned in turns.items()}
-        return pd.DataFrame({kind: x.mean(axis=0) for kind, x in near.items()}, draws.index)
+        return turn_shares(self.rule, draws.to_numpy(), draws.index, within)
 
     def score(self, chronology: Chronology | None = None, within: int | None = None) -> DatingScore:
         """Match the turns to (peak, trough) pairs, by default the NBER's for the United States.
@@ -134,6 +128,18 @@ class Dating(Displayed):
 
     def _table(self) -> pd.DataFrame:
         return self.phases
+
+
+def turn_shares(
+    rule: DatingRule, draws: np.ndarray, index: pd.Index, within: int = 0
+) -> pd.DataFrame:
+    """The share of the draws, one in each column, that have a peak or a trough at each date."""
+    from scipy.ndimage import maximum_filter1d
+
+    marks, width = rule.mark(draws.T), 2 * whole_number("within", within, 0, 1000) + 1
+    turns = {"peak": marks > 0, "trough": marks < 0}
+    near = {kind: maximum_filter1d(turned, width) for kind, turned in turns.items()}
+    return pd.DataFrame({kind: x.mean(axis=0) for kind, x in near.items()}, index)
 
 
 def _falling(turns: list[tuple[int, str]], steps: np.ndarray) -> np.ndarray:

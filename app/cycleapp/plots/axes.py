@@ -85,4 +85,6 @@ class PeriodChart(Chart):
         self, selection: Selection, band: tuple[float, float] = BUSINESS_CYCLE_YEARS
     ) -> None:
         self.label(x=f"Period, {selection.time_unit}")
-        self._band.update(left=band[0], right=band[1], visible=selection.per_year is not None)
+        wanted = band[0], band[1], selection.per_year is not None
+        if wanted != (self._band.left, self._band.right, self._band.visible):
+            self._band.left, self._band.right, self._band.visible = wanted

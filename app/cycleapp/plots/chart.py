@@ -97,8 +97,9 @@ class Layer:
 
     def show(self, column: str, visible: bool) -> None:
         """Show or hide a glyph, with its legend entry."""
-        self._hidden = self._hidden - {column} if visible else self._hidden | {column}
-        self._set_visibility()
+        if visible == (column in self._hidden):
+            self._hidden ^= {column}
+            self._set_visibility()
 
     def _set_visibility(self) -> None:
         # A glyph with nothing but NaN would wreck the chart's automatic range.
@@ -184,9 +185,10 @@ class Chart(pn.viewable.Viewer):
                 major_label_text_font_size="11px",
             )
         if isinstance(plot.x_range, models.DataRange1d):
-            plot.x_range.update(range_padding=0.03, only_visible=True)
-        if isinstance(plot.y_range, models.DataRange1d):
-            plot.y_range.only_visible = True
+            plot.x_range.range_padding = 0.03
+        for extent in (plot.x_range, plot.y_range):
+            if isinstance(extent, models.DataRange1d):  # the server has no use for their ends
+                extent.update(only_visible=True, syncable=False)
         if zero_line:
             plot.add_layout(models.Span(location=0, line_color=palette.SHADE, level="underlay"))
         plot.js_on_change("tags", models.CustomJS(code="cb_obj.reset.emit()"))

@@ -1,6 +1,6 @@
 """Stage two: each series, net of the common cycle, is split into a trend and a cycle of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from cyclecore.errors import InputError
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.display import Displayed
 from cyclecore.inference.fit import Fit
+from cyclecore.kernels.jit import Array
 from cyclecore.models.butterworth import Butterworth
 
 _STARTS = 4
@@ -33,33 +34,30 @@ class OwnCycles(Displayed):
         return self._results[series]
 
     @cached_property
-    def _bands(self) -> dict[str, dict[str, pd.DataFrame]]:
-        return {
-            component: {name: x.bands(component) for name, x in self._results.items()}
-            for component in ("trend", "cycle")
-        }
+    def _cycle_bands(self) -> dict[str, pd.DataFrame]:
+        return {name: x.bands("cycle") for name, x in self._results.items()}
 
-    def _gathered(self, component: str, column: str = "mean") -> pd.DataFrame:
-        return pd.DataFrame({name: x[column] for name, x in self._bands[component].items()})
+    def _gathered(self, columns: Iterable[Array]) -> pd.DataFrame:
+        return pd.DataFrame(np.column_stack(list(columns)), self._cycle.index, list(self._results))
 
     @property
     def net(self) -> pd.DataFrame:
         """The data less their part of the common cycle: equation (14)."""
-        return pd.DataFrame({name: x.sample.series() for name, x in self._results.items()})
+        return self._gathered(x.sample.values[:, 0] for x in self._results.values())
 
     @property
     def common(self) -> pd.DataFrame:
         """The common cycle times each loading."""
-        return pd.DataFrame({name: x * self._cycle["mean"] for name, x in self._loadings.items()})
+        return self._gathered(np.outer(self._loadings[list(self._results)], self._cycle["mean"]))
 
     @property
     def trends(self) -> pd.DataFrame:
-        return self._gathered("trend")
+        return self._gathered(x.bands("trend")["mean"] for x in self._results.values())
 
     @property
     def cycles(self) -> pd.DataFrame:
         """The series' own cycles."""
-        return self._gathered("cycle")
+        return self._gathered(x["mean"] for x in self._cycle_bands.values())
 
     @property
     def growth(self) -> pd.DataFrame:
@@ -81,7 +79,8 @@ class OwnCycles(Displayed):
         The variance of the smoothed paths alone would understate the cycle that is harder to see.
         """
         seen = self.net.notna()
-        own = (self.cycles**2 + self._gathered("cycle", "sd") ** 2).where(seen).mean()
+        sds = self._gathered(x["sd"] for x in self._cycle_bands.values())
+        own = (self.cycles**2 + sds**2).where(seen).mean()
         square = self._cycle["mean"] ** 2 + self._cycle["sd"] ** 2
         common = seen.mul(square, axis=0).sum() / seen.sum() * self._loadings**2
         shares = {"common": common / (common + own), "own": own / (common + own)}

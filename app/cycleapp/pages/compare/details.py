@@ -9,6 +9,8 @@ from cycleapp.lab import Settings
 from cycleapp.pages.compare import tables
 from cycleapp.pages.compare.methods import Replays
 from cycleapp.state import Selection
+from cyclecore.analysis.clocks import Clock
+from cyclecore.analysis.dating import turn_shares
 
 ASK = "Press Replay to run each method on the sample as it grew."
 _PROMISES = {
@@ -17,7 +19,8 @@ _PROMISES = {
 }
 
 
-def dated(result: Any, settings: Settings) -> tuple[Any, ...]:
+def dated(result: Any, clock: Clock, settings: Settings) -> tuple[Any, ...]:
+    """The clock holds the result's draws, which are too slow to make again for each rule."""
     rule = {
         name: getattr(settings, name) for name in ("window", "shortest_phase", "shortest_cycle")
     }
@@ -40,7 +43,9 @@ def dated(result: Any, settings: Settings) -> tuple[Any, ...]:
             against = "To score these turns, give your own dates under Dating rule."
     except cc.InputError as error:
         against = str(error)
-    return dating.path, points, dating.probabilities(), tables.dating(dating, score, against)
+    has_draws = hasattr(result, "component_draws")
+    chances = turn_shares(dating.rule, clock.levels, clock.index) if has_draws else None
+    return dating.path, points, chances, tables.dating(dating, score, against)
 
 
 def fans(result: Any, steps: int) -> list[tuple[Any, Any]]:

@@ -62,6 +62,7 @@ class Frames:
         done = replays.done if current else {}
         rule = settings.window, settings.shortest_phase, settings.shortest_cycle
         steps = min(max(round(result.sample.years(settings.horizon)), 1), 2000)
+        clock = self._remember((result, "clock"), lambda: cc.clock(result))
         return Frame(
             result=comparison,
             cycles=cycles,
@@ -75,10 +76,10 @@ class Frames:
             ),
             dating=self._remember(
                 (result, rule, settings.chronology, settings.data),
-                lambda: details.dated(result, settings),
+                lambda: details.dated(result, clock, settings),
             ),
             fans=self._remember((result, steps), lambda: details.fans(result, steps)),
-            clock=self._remember((result, "clock"), lambda: cc.clock(result)),
+            clock=clock,
             replay=done.get(focus),
             replay_tables=self._remember(
                 (replays, current, focus),
