@@ -21,7 +21,9 @@ from tests import financial_data
 
 TREND_AND_CYCLE = cc.Butterworth(2, 1, balanced=True)
 SEEDS = range(5)
-ESS = 4000  # as many as the peer draws
+ESS = 4000
+# The default call ends with about the peer's ESS; a longer one spreads the warm-up more thinly.
+LENGTHS = {"default call": 400, f"to an ESS of {ESS:,}": ESS}
 PEER_CHAINS, PEER_DRAWS = 4, 1000
 
 
@@ -45,8 +47,8 @@ def _worst_ess(diagnostics: pd.DataFrame) -> float:
     return diagnostics[["ess_bulk", "ess_tail"]].min(axis=None)
 
 
-def _ess_rate() -> tuple[float, LinearPosterior]:
-    runs = _timed(TREND_AND_CYCLE, quarters(), ess=ESS)
+def _ess_rate(ess: int) -> tuple[float, LinearPosterior]:
+    runs = _timed(TREND_AND_CYCLE, quarters(), ess=ess)
     rates = [_worst_ess(posterior.chains.diagnostics) / seconds for seconds, posterior in runs]
     return float(np.median(rates)), runs[0][1]
 
@@ -56,15 +58,16 @@ def _peer_likelihood(model: LinearModel, y, posterior: LinearPosterior) -> float
 
 
 def bayes() -> Iterator[Row]:
-    rate, posterior = _ess_rate()
-    cost = 1 / rate / _peer_likelihood(TREND_AND_CYCLE, quarters(), posterior)
-    work = "Bayesian trend and cycle, 206 quarters: an effective draw"
-    measured = f"{cost:.2f} ({rate:,.0f} ESS a second)"
-    yield Row(work, "statsmodels likelihoods", "at most 2", measured, cost <= 2)
+    for length, ess in LENGTHS.items():
+        rate, posterior = _ess_rate(ess)
+        cost = 1 / rate / _peer_likelihood(TREND_AND_CYCLE, quarters(), posterior)
+        work = f"Bayesian trend and cycle, an effective draw: {length}"
+        measured = f"{cost:.2f} ({rate:,.0f} ESS a second)"
+        yield Row(work, "statsmodels likelihoods", "at most 2", measured, cost <= 2)
 
 
 PYMC_ROW = Row(
-    "Bayesian trend and cycle, 206 quarters: worst ESS a second",
+    "Bayesian trend and cycle, worst ESS a second",
     "pymc-extras with nutpie",
     "300x",
     "not run: `python -m benchmarks table pymc`, which needs uv",
@@ -93,16 +96,17 @@ def pymc() -> Iterator[Row]:
         yield PYMC_ROW
         return
     peer = _run_pymc(uv)
-    rate, posterior = _ess_rate()
     draws = {name: np.array(values) for name, values in peer["draws"].items()}
     theirs = _worst_ess(diagnose(draws)) / peer["seconds"]
-    ours = posterior.chains.values
-    gap = max(abs(draws[name].mean() - ours[name].mean()) / ours[name].std() for name in draws)
-    detail = (
-        f"{rate:,.0f} against {theirs:.1f}, after its {duration(peer['compiling'])} of compiling; "
-        f"the means agree within {gap:.2f} sd"
+    for length, ess in LENGTHS.items():
+        rate, posterior = _ess_rate(ess)
+        ours = posterior.chains.values
+        gap = max(abs(draws[name].mean() - ours[name].mean()) / ours[name].std() for name in draws)
+        detail = f"{rate:,.0f} against {theirs:.1f}; the means agree within {gap:.2f} sd"
+        yield at_least(f"{PYMC_ROW.work}: {length}", PYMC_ROW.peer, rate / theirs, 300, detail)
+    yield Row(
+        "The peer's compiling, left out", PYMC_ROW.peer, "–", duration(peer["compiling"]), None
     )
-    yield at_least(PYMC_ROW.work, PYMC_ROW.peer, rate / theirs, 300, detail)
 
 
 def financial() -> Iterator[Row]:

@@ -37,6 +37,7 @@ class MixtureMoves:
         self._points = starts.reshape(len(streams), CHAINS_PER_GROUP, -1).copy()
         self._heights = np.array([target.heights(group) for group in self._points])
         self._log_steps = np.full(self._heights.shape, -1.0)
+        self._works = [target.space.new_work("nothing") for _ in streams]
         self._thin = 1
 
     @property
@@ -85,7 +86,7 @@ class MixtureMoves:
         out = np.empty((groups, CHAINS_PER_GROUP, draws, k))
 
         def advance_group(g: int) -> int:
-            parts = space.program, space.layout, space.observed, space.new_work("nothing")
+            parts = space.program, space.layout, space.observed, self._works[g]
             target = metropolis.Target(*parts, NO_RECORD, space.log_prior_slot)
             scratch = np.empty((LANES, k)), np.empty(k), *np.empty((2, q.weights.size))
             chains = metropolis.Chains(
