@@ -132,6 +132,7 @@ class Tab:
 
     def move(self, slider: Any, position: float, proof: tuple[str, str, float]) -> float:
         """Seconds from a new value in the slider to the end of the frame that paints its result."""
+        self.page.wait_for_function("(name) => sourcesNamed(name).length", arg=proof[0], polling=50)
         track = slider.locator(".noUi-target")
         seconds = track.evaluate(_MOVE, [position, proof, 1000 * 60])
         self.page.wait_for_timeout(40)  # so that one move's leftovers are not charged to the next
