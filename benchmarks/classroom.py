@@ -1,7 +1,7 @@
 """Twenty visitors at once on one server, on loopback, beside one visitor alone.
 
-Each signs in, opens the Butterworth page, moves a slider now and then, and runs a Bayesian fit.
-The class comes three times, to show whether memory returns to a level.
+Each signs in, opens the Butterworth page, moves a slider now and then, and runs a Bayesian fit
+twice: the first also builds the charts of the chains. The class comes three times, to show whether memory returns to a level.
 """
 
 import asyncio
@@ -9,7 +9,7 @@ import secrets
 import statistics
 import tempfile
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ from tests.browser.driving import free_port, installed, running
 
 VISITORS, CLASSES, MOVES = 20, 3, 5
 _PAUSE_SECONDS = 3  # on average, between one visitor's moves
-_CLEARING_SECONDS = 25
+_IDLE_SECONDS = 15  # longer than any of the server's waits before it clears up
 
 
 async def _timed(work: Awaitable[object]) -> float:
@@ -50,19 +50,37 @@ def _spread(seconds: list[float]) -> str:
     return f"{statistics.median(seconds):.2f} s ({max(seconds):.2f})"
 
 
-async def _lesson(port: int, password: str, count: int, memory: Callable[[], str]) -> list[str]:
+def _memory(server: psutil.Process) -> str:
+    return f"{server.memory_info().rss / 2**20:.0f} MB"
+
+
+def _cpu_seconds(server: psutil.Process) -> float:
+    return float(sum(server.cpu_times()[:2]))
+
+
+def _wait_until_idle(server: psutil.Process) -> None:
+    before = -1.0
+    while _cpu_seconds(server) - before > 0.1:
+        before = _cpu_seconds(server)
+        time.sleep(_IDLE_SECONDS)
+
+
+async def _lesson(server: psutil.Process, port: int, password: str, count: int) -> list[str]:
+    start = _cpu_seconds(server)
     tabs = [Tab(port) for _ in range(count)]
     await asyncio.gather(*(tab.sign_in(password) for tab in tabs))
     opening = await asyncio.gather(*(_timed(tab.open("butterworth")) for tab in tabs))
     await asyncio.gather(*(tab.until(lambda text: "90% band" in text) for tab in tabs))
     moves = await asyncio.gather(*map(_moves, tabs, range(count)))
     fits = await asyncio.gather(*(_timed(_fit(tab)) for tab in tabs))
+    again = await asyncio.gather(*(_timed(_fit(tab)) for tab in tabs))
     queued = sum(any("in the queue" in text for text in tab.heard) for tab in tabs)
-    during = memory()
+    during = _memory(server)
     await asyncio.gather(*(tab.close() for tab in tabs))
-    await asyncio.sleep(_CLEARING_SECONDS)
-    times = opening, [x for each in moves for x in each], fits
-    return [str(count), *map(_spread, times), str(queued), during, memory()]
+    await asyncio.to_thread(_wait_until_idle, server)
+    each = f"{(_cpu_seconds(server) - start) / count:.1f} s"
+    times = opening, [x for own in moves for x in own], fits, again
+    return [str(count), *map(_spread, times), str(queued), during, _memory(server), each]
 
 
 def main() -> None:
@@ -72,18 +90,21 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "log.txt"
         with running([*command, "--port", str(port)], port, log, env) as server:
-            process = psutil.Process(server.pid)
 
             def lesson(count: int) -> list[str]:
-                def memory() -> str:
-                    return f"{process.memory_info().rss / 2**20:.0f} MB"
-
-                before = sum(process.cpu_times()[:2])
-                row = asyncio.run(_lesson(port, password, count, memory))
-                return [*row, f"{(sum(process.cpu_times()[:2]) - before) / count:.1f} s"]
+                return asyncio.run(_lesson(psutil.Process(server.pid), port, password, count))
 
             lesson(1)  # loads the kernels
             print("Times are medians, with the longest in brackets.\n")
-            header = ["Visitors", "Page", "Slider", "Fit", "Queued", "Memory", "Afterwards"]
+            header = [
+                "Visitors",
+                "Page",
+                "Slider",
+                "Fit",
+                "Refit",
+                "Queued",
+                "Memory",
+                "Afterwards",
+            ]
             print_table([*header, "CPU each"], map(lesson, [1] + [VISITORS] * CLASSES))
         print(*log.read_text().splitlines()[2:], sep="\n")

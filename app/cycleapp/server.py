@@ -14,7 +14,7 @@ from cycleapp import precompile
 from cycleapp.serving.allowance import Allowance
 from cycleapp.serving.classroom import Classroom
 from cycleapp.serving.gate import Gate
-from cycleapp.serving.visitors import Visitors
+from cycleapp.serving.visitors import OneAtATime, Visitors
 from cycleapp.shell import build_app
 from cyclecore import InputError
 
@@ -43,6 +43,7 @@ def _class_options(classroom: Classroom) -> dict[str, Any]:
         "cookie_secret": secrets.token_hex(32),
         "secret_key": secrets.token_hex(32).encode(),
         "sign_sessions": True,
+        "session_token_expiration": 1800,  # it starts before the page has its turn to be built
         "ssl_certfile": classroom.certificate and str(classroom.certificate),
         "ssl_keyfile": classroom.key and str(classroom.key),
     }
@@ -74,6 +75,8 @@ def serve(
     options = usual | (_class_options(classroom) if classroom else {}) | options
     server = pn.serve(visitors.admit, port, address, start=False, show=False, **options)
     (classroom.gate() if classroom else Gate()).install(server._tornado)
+    if classroom:
+        server._tornado.applications["/"].application.add(OneAtATime())
     PeriodicCallback(lambda: visitors.clear_up(server.get_sessions()), _SWEEP_MILLISECONDS).start()
     url = classroom.url(port) if classroom else f"http://localhost:{port}"
     announce(url)

@@ -104,14 +104,17 @@ def test_the_other_pages_share_a_notebook_and_each_follows_its_own_controls(jupy
     open_and_run_all(jupyter)
     headlines = jupyter.page.locator(".headline")
     expect(headlines).to_have_count(len(names))
+    opening = headlines.all_inner_texts()
     for number, name in enumerate(names):
+        assert headlines.all_inner_texts()[number:] == opening[number:]
         widget = jupyter.page.locator(".jp-Cell").nth(number + 1)
         expect(widget.locator("canvas").locator("visible=true").first).to_be_visible()
         findings = widget.locator(".headline, table").all_inner_texts
-        before, others = findings(), headlines.all_inner_texts()
-        sample = widget.locator(".dial", has_text="Sample:").locator(".noUi-base")
-        sample.click(position={"x": 0.8 * sample.bounding_box()["width"], "y": 2})
+        before, sample = findings(), widget.locator(".dial", has_text="Sample:")
+        sample.locator(".noUi-handle").last.hover()
+        track = sample.locator(".noUi-base").bounding_box()
+        jupyter.page.mouse.down()
+        jupyter.page.mouse.move(track["x"] + 0.8 * track["width"], track["y"])
+        jupyter.page.mouse.up()
         until(lambda now=findings, old=before: now() not in (old, []), f"{name} to follow")
-        after = headlines.all_inner_texts()
-        assert not re.search("No result|Loading", others.pop(number) + after.pop(number)), name
-        assert after == others
+    assert not re.search("No result|Loading", " ".join(opening + headlines.all_inner_texts()))

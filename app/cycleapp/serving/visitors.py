@@ -1,5 +1,6 @@
 """The open tabs of a server: who may open another, and clearing up after those that have gone."""
 
+import asyncio
 import ctypes
 import gc
 import sys
@@ -10,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import panel as pn
+from bokeh.application.handlers import Handler
 
 from cycleapp import text
 from cycleapp.serving import allowance
@@ -17,6 +19,7 @@ from cycleapp.serving import allowance
 MOST_TABS = 200  # on a shared server, from everyone
 _GONE_MILLISECONDS = 5000
 _QUIET_SECONDS = 5
+_PAUSE_SECONDS = 0.2
 
 
 @dataclass
@@ -64,6 +67,22 @@ class Visitors:
         if time.monotonic() - self._last_left > _QUIET_SECONDS:
             self._last_left = float("inf")
             _return_memory()
+
+
+class OneAtATime(Handler):
+    """Building a page holds up the whole server. Pausing before each lets it serve the others."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._turn = asyncio.Lock()
+
+    def modify_document(self, doc: Any) -> None:
+        pass
+
+    async def on_session_created(self, session_context: Any) -> None:
+        async with self._turn:
+            for _ in range(10):  # each lets the loop go round, however busy it is
+                await asyncio.sleep(_PAUSE_SECONDS / 10)
 
 
 def _return_memory() -> None:
