@@ -1,7 +1,8 @@
 """Twenty visitors at once on one server, on loopback, beside one visitor alone.
 
 Each signs in, opens the Butterworth page, moves a slider now and then, and runs a Bayesian fit
-twice: the first also builds the charts of the chains. The class comes three times, to show whether memory returns to a level.
+twice: the first also builds the charts of the chains. The class comes three times, to show whether
+memory returns to a level.
 """
 
 import asyncio
