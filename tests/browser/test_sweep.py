@@ -199,7 +199,7 @@ def test_every_control_at_both_ends(browser, errors, slug, kind):
         sweep.open_every_tab()
         assert sweep.lab.drawn is not None
         assert sweep.run() == []
-        assert sweep.moves > 15
+        assert sweep.moves >= 15  # the count for the Data page, which has the fewest controls
         assert errors() == visitor.errors == visitor.outside == []
     finally:
         visitor.page.close()
