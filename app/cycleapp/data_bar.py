@@ -120,8 +120,9 @@ class DataBar(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         fields = self._series, self._transform, self._window, self._excluded, self._flag
-        bar = widgets.row(*self._source.fields, *fields, styles={"flex-wrap": "wrap"})
+        # Left to itself, Panel makes a row at least as wide as its fields, which then never wrap.
+        narrow = {"min-width": "0"}
+        bar = widgets.row(*self._source.fields, *fields, styles=narrow | {"flex-wrap": "wrap"})
         parts = bar, self._source.drawer, self._problem, self._advice
-        return widgets.column(
-            *parts, styles={"border-bottom": widgets.RULE, "padding-bottom": "3px"}
-        )
+        rule = {"border-bottom": widgets.RULE, "padding-bottom": "3px"}
+        return widgets.column(*parts, styles=narrow | rule)

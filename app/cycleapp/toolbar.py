@@ -45,7 +45,9 @@ class Toolbar:
             for name, tool in tools.items()
         }
         reset = widgets.button("Reset", self.reset, _RESET_HELP, **style)
-        self.bar = pn.Row(*self._buttons.values(), reset, margin=0 if in_header else (6, 8, 0, 8))
+        self.bar = pn.Row(
+            *self._buttons.values(), reset, margin=(6, 0) if in_header else (6, 8, 0, 8)
+        )
         self.drawer = widgets.column(
             visible=False, styles={"border-bottom": widgets.RULE, "padding-bottom": "4px"}
         )

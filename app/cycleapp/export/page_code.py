@@ -14,7 +14,7 @@ from cycleapp.pages.financial import frames as financial_frames
 from cycleapp.pages.financial import problem as financial_problem
 from cycleapp.pages.trend_or_cycle.filters import COLUMNS
 from cyclecore.inference.posterior import LinearPosterior, Posterior
-from cyclecore.models.financial.defaults import label
+from cyclecore.models.names import label
 
 _FILTERS = {
     "HP": "cc.hp(y)",

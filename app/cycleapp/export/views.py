@@ -14,10 +14,9 @@ from cyclecore import InputError, Result
 from cyclecore.inference.posterior import Posterior
 from cyclecore.models.asymmetric.cycle import AsymmetricFit
 from cyclecore.models.asymmetric.waves import WaveFits
-from cyclecore.models.financial.defaults import label
 from cyclecore.models.financial.results import FinancialDecomposition, FinancialPosterior
 from cyclecore.models.multi_frequency.model import MultiFrequency
-from cyclecore.models.sectors.names import split
+from cyclecore.models.names import label, split
 from cyclecore.models.sectors.results import SectorDecomposition, SectorPosterior
 
 ZERO_LINE = Mark("segments", -np.inf, 0, np.inf, 0, palette.SHADE, size=1, scenery=True)

@@ -16,7 +16,7 @@ from cyclecore.inference.expression import Scalar, equals, log, sqrt
 from cyclecore.inference.parameters import Free, Parameter, Scope
 from cyclecore.inference.priors import Beta, InverseGamma, Normal
 from cyclecore.models.financial import defaults
-from cyclecore.models.financial.defaults import label
+from cyclecore.models.names import label
 
 Factor = list[list[Scalar]]  # L, whose rows stop at the diagonal
 

@@ -14,6 +14,7 @@ from cyclecore.inference.parameters import Parameter
 from cyclecore.inference.priors import Beta, Gamma, InverseGamma
 from cyclecore.kernels.jit import Array
 from cyclecore.models.components import LARGEST_DAMPING
+from cyclecore.models.names import label
 
 # Section 4.1, for quarterly data. The paper's text swaps the two gamma rates.
 PERIOD_PRIORS = {"financial": Gamma(321.3, 4.617), "business": Gamma(55.88, 1.925)}
@@ -43,11 +44,6 @@ _FAST_SHOCKS = {
     "noise": _Shock(0.22, 0, Gamma, 2.0),
 }
 _FEWEST_CHANGES = 8
-
-
-def label(kind: str, *series: object) -> str:
-    """A parameter's or component's name, such as "financial_var[credit]"."""
-    return f"{kind}[{','.join(map(str, series))}]"
 
 
 def _spread(changes: Array, floor: float, otherwise: float) -> float:

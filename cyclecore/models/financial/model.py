@@ -21,13 +21,13 @@ from cyclecore.inference.system import System
 from cyclecore.models import blocks
 from cyclecore.models.financial import defaults
 from cyclecore.models.financial.covariance import Covariance, inner
-from cyclecore.models.financial.defaults import label
 from cyclecore.models.financial.results import (
     FinancialDecomposition,
     FinancialFit,
     FinancialPosterior,
 )
 from cyclecore.models.linear import LinearModel
+from cyclecore.models.names import label
 
 MOST_SERIES = 10
 _FEWEST_EARLY_VALUES = 5

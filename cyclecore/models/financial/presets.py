@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from cyclecore.errors import InputError
 from cyclecore.inference.priors import InverseGamma, Prior
-from cyclecore.models.financial.defaults import label
 from cyclecore.models.financial.model import FinancialCycle
+from cyclecore.models.names import label
 
 
 class _Country(NamedTuple):

@@ -12,7 +12,7 @@ from cyclecore.inference.fit import Fit
 from cyclecore.inference.posterior import LinearPosterior, quantile_table
 from cyclecore.kernels.jit import Array
 from cyclecore.models.financial.covariance import correlation_name, loading_name
-from cyclecore.models.financial.defaults import label
+from cyclecore.models.names import label
 
 _KINDS = ("financial", "business", "slope")
 _SHORT_SAMPLE_YEARS = 30

@@ -22,7 +22,7 @@ from cyclecore.inference.parameters import Scope
 from cyclecore.inference.run import Progress
 from cyclecore.inference.score import Score
 from cyclecore.kernels.jit import Array
-from cyclecore.models.sectors.names import of, split
+from cyclecore.models.names import label, split
 from cyclecore.models.sectors.results import SectorFit
 
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
@@ -116,7 +116,7 @@ def _subspace(space: StateSpace, names: Sequence[str]) -> StateSpace:
 
 
 def _first_guess(space: StateSpace, slopes: Mapping[str, float]) -> Array:
-    loadings = {of("loading", name): slope for name, slope in slopes.items()}
+    loadings = {label("loading", name): slope for name, slope in slopes.items()}
     point = []
     for each in space.scope.free:
         coordinate, slope = each.coordinate, loadings.get(each.parameter.name, math.nan)

@@ -27,8 +27,8 @@ from cyclecore.models.components import (
     trend_size,
 )
 from cyclecore.models.linear import LinearModel
+from cyclecore.models.names import label, split
 from cyclecore.models.sectors.joining import check_distinct, fit_by_joining, rough_params
-from cyclecore.models.sectors.names import of, split
 from cyclecore.models.sectors.results import SectorDecomposition, SectorFit, SectorPosterior
 
 Shape = float | Literal["free", "paper"]
@@ -128,26 +128,26 @@ class SectorCycles(LinearModel):
         system.track("cycle", cycle)
         for s, name in enumerate(sample.names):
             ratio, anything = sample.scales[s] / sample.scales[0], (-math.inf, math.inf)
-            loading = Parameter(of("loading", name), anything, (0, ratio), Normal(0, 2 * ratio))
+            loading = Parameter(label("loading", name), anything, (0, ratio), Normal(0, 2 * ratio))
             weight = scope.value(loading) if s else 1.0
             self._add_trend(system, scope, sample, s)
-            system.observe(of("common", name), cycle, series=s, loading=weight)
+            system.observe(label("common", name), cycle, series=s, loading=weight)
             noise = scope.variance(
-                of("noise_var", name), 0.5 * sample.scales[s], sd_name=of("noise_sd", name)
+                label("noise_var", name), 0.5 * sample.scales[s], sd_name=label("noise_sd", name)
             )
-            system.set_noise(s, noise, name=of("noise", name))
+            system.set_noise(s, noise, name=label("noise", name))
 
     def _add_trend(self, system: System, scope: Scope, sample: Sample, s: int) -> None:
         name = sample.names[s]
         order = self.order_of(name)
         size = trend_size(sample, order, s)
         states = blocks.trend_states(system, order, sample.first_value(s))
-        variance = scope.variance(of("trend_var", name), size, sd_name=of("trend_sd", name))
+        variance = scope.variance(label("trend_var", name), size, sd_name=label("trend_sd", name))
         system.set_shock(states[-1], states[-1], variance)
         if self.drift and order == 1:
-            drift = drift_parameter(of("drift", name), sample.mean_change(s), 2 * size)
+            drift = drift_parameter(label("drift", name), sample.mean_change(s), 2 * size)
             system.drift[states[0]] = scope.value(drift)
-        system.observe(of("trend", name), states[0], series=s)
+        system.observe(label("trend", name), states[0], series=s)
 
     def _search(
         self,
@@ -163,7 +163,7 @@ class SectorCycles(LinearModel):
         names = [x for x in dict.fromkeys(split(key)[1] for key in parameters) if x is not None]
         if not names:
             raise InputError("The parameters name no series; write them like 'trend_var[total]'.")
-        return sorted(names, key=lambda name: of("loading", name) in parameters)
+        return sorted(names, key=lambda name: label("loading", name) in parameters)
 
 
 def paper_shape(sample: Sample) -> dict[str, float]:

@@ -15,7 +15,7 @@ from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.inference.residuals import OUTLIER_SIZE, outlier_notices
 from cyclecore.inference.result import Result
 from cyclecore.inference.sandwich import robust_covariance
-from cyclecore.models.sectors.names import of, split
+from cyclecore.models.names import label, split
 from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
 
 _LEVEL = 0.9
@@ -31,12 +31,12 @@ class _Sectors(Result):
     def _loadings(self) -> pd.DataFrame:
         names, scales = self.sample.names, np.array(self.sample.scales)
         params = self.params
-        loading = np.array([1.0, *(params[of("loading", name)] for name in names[1:])])
+        loading = np.array([1.0, *(params[label("loading", name)] for name in names[1:])])
         columns = {"loading": loading, "scaled": loading * scales[0] / scales}
         return pd.DataFrame(columns, pd.Index(names, name="series"))
 
     def _by_series(self, values: Mapping[str, float]) -> list[float]:
-        return [values.get(of("loading", name), np.nan) for name in self.sample.names]
+        return [values.get(label("loading", name), np.nan) for name in self.sample.names]
 
     @property
     def loadings(self) -> pd.DataFrame:
@@ -102,7 +102,7 @@ class SectorDecomposition(_Sectors, Decomposition):
                 "the data are rougher than this cycle can be. Exclude outliers, lower the cycle's "
                 "order or damping, or average the data to quarters."
             ]
-        rigid = self.params[of("trend_var", reference)] == 0
+        rigid = self.params[label("trend_var", reference)] == 0
         if rigid and self.model.order_of(reference) == 1:
             return [
                 f"The trend of {reference} is a straight line, so the common cycle carries its "

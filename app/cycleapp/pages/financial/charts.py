@@ -17,7 +17,7 @@ from cyclecore.analysis.gains import cycle_spectrum
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.paths import Paths
 from cyclecore.inference.posterior import LinearPosterior
-from cyclecore.models.financial.defaults import label
+from cyclecore.models.names import label
 
 _BUSINESS = palette.SERIES[-1]
 _COLOURS = {

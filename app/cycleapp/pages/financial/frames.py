@@ -14,8 +14,8 @@ from cycleapp.pages.financial import charts
 from cycleapp.pages.financial import problem as problems
 from cycleapp.pages.financial.problem import Problem
 from cycleapp.pages.memo import Memo
-from cyclecore.models.financial.defaults import label
 from cyclecore.models.financial.mode import posterior_mode
+from cyclecore.models.names import label
 
 PATHS, _STREAMED_PATHS = 1000, 160
 _MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "business_rank"]

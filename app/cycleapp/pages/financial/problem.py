@@ -15,7 +15,7 @@ from cyclecore.data.sample import Sample, as_sample
 from cyclecore.inference.parameters import Free, Scope
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.system import System
-from cyclecore.models.financial.defaults import label
+from cyclecore.models.names import label
 
 NOTHING = ""  # in place of a column; a list of choices cannot show None
 TREATMENTS = {

@@ -23,7 +23,7 @@ from cyclecore.analysis.gains import cycle_spectrum
 from cyclecore.data.sample import as_sample
 from cyclecore.inference.moments import frequencies_of
 from cyclecore.inference.posterior import Posterior
-from cyclecore.models.sectors.names import of
+from cyclecore.models.names import label
 
 _MOST_AT_OPENING = 19
 _FEWEST_YEARS_TO_AVERAGE = 10
@@ -178,11 +178,13 @@ class SectorsLab(ModelPage):
         ]
         for name, scale in scales.items():
             reach = 5 * scale / unit
-            found.append(Quantity(of("loading", name), f"Loading, {name}", limits=(-reach, reach)))
+            found.append(
+                Quantity(label("loading", name), f"Loading, {name}", limits=(-reach, reach))
+            )
         kinds = {"trend_sd": "Trend shock", "noise_sd": "Noise", "drift": "Drift"}
         return found + [
-            Quantity(of(kind, name), f"{label}, {name}")
-            for kind, label in kinds.items()
+            Quantity(label(kind, name), f"{title}, {name}")
+            for kind, title in kinds.items()
             for name in scales
         ]
 

@@ -9,8 +9,8 @@ import cyclecore as cc
 from cycleapp.lab import Settings
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.models.components import LARGEST_DAMPING
+from cyclecore.models.names import split
 from cyclecore.models.sectors.model import provisional_params
-from cyclecore.models.sectors.names import split
 from cyclecore.models.sectors.results import SectorDecomposition
 
 

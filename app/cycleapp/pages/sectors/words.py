@@ -9,7 +9,7 @@ from cycleapp import formats, text
 from cycleapp.lab import Frame
 from cycleapp.state import Selection
 from cyclecore.inference.posterior import Posterior
-from cyclecore.models.sectors.names import of
+from cyclecore.models.names import label
 
 EQUATIONS = (
     "Stage one. Each series is its own trend, a multiple of one common cycle, and white noise: "
@@ -60,17 +60,17 @@ def tables(result: Any, steps: float, time_unit: str) -> str:
     else:
         table["p, if zero"] = loadings["p_value"].map(formats.probability)
     table["Own share"] = result.variance_shares["own"].map(formats.share)
-    for label, kind in (("Trend shock", "trend_var"), ("Noise", "noise_var")):
-        table[label] = [params[of(kind, name)] ** 0.5 for name in table.index]
+    for title, kind in (("Trend shock", "trend_var"), ("Noise", "noise_var")):
+        table[title] = [params[label(kind, name)] ** 0.5 for name in table.index]
     table = table.sort_values("Scaled", ascending=False).rename_axis(None)
 
     point = result.at_median if bayesian else result
     errors = result.draws.std() if bayesian else result.std_errors
     shared = {"Cycle sd": text.number(point.derived["cycle_sd"])}
-    for name, label, per in (("period", f"Period, {time_unit}", steps), ("damping", "Damping", 1)):
+    for name, title, per in (("period", f"Period, {time_unit}", steps), ("damping", "Damping", 1)):
         error = errors.get(name, np.nan) / per
         spread = f" ± {text.number(error, 2)}" if np.isfinite(error) else ""
-        shared[label] = text.number(params[name] / per) + spread
+        shared[title] = text.number(params[name] / per) + spread
     scores = {"Log-likelihood": result.loglike}
     if bayesian:
         checks = result.chains.diagnostics

@@ -1,8 +1,8 @@
 """A series' parameters and components are named like "loading[construction]"."""
 
 
-def of(kind: str, series: str) -> str:
-    return f"{kind}[{series}]"
+def label(kind: str, *series: object) -> str:
+    return f"{kind}[{','.join(map(str, series))}]"
 
 
 def split(name: str) -> tuple[str, str | None]:
