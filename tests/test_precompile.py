@@ -14,7 +14,7 @@ from tests.browser.driving import until
 
 def test_it_is_done_once_for_each_kind_of_processor(tmp_path, monkeypatch):
     precompile.compile_everything(tmp_path / precompile.receipt().name)
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(jit, "cache_root", lambda: tmp_path)
     monkeypatch.delenv("CYCLECORE_PRECOMPILE")
     assert precompile.start() is None
     monkeypatch.setattr(config, "CPU_NAME", "another")
@@ -22,11 +22,11 @@ def test_it_is_done_once_for_each_kind_of_processor(tmp_path, monkeypatch):
 
 
 def test_it_can_be_switched_off_and_needs_a_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(jit, "cache_root", lambda: tmp_path)
     monkeypatch.setenv("CYCLECORE_PRECOMPILE", "0")
     assert precompile.start() is None
     monkeypatch.delenv("CYCLECORE_PRECOMPILE")
-    monkeypatch.setattr(jit, "_cache_root", lambda: None)
+    monkeypatch.setattr(jit, "cache_root", lambda: None)
     assert precompile.start() is None
 
 

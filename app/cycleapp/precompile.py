@@ -25,7 +25,7 @@ def receipt() -> Path | None:
 
     from cyclecore.kernels import jit
 
-    folder, sources = jit._cache_root(), sorted(Path(jit.__file__).parent.glob("*.py"))
+    folder, sources = jit.cache_root(), sorted(Path(jit.__file__).parent.glob("*.py"))
     made_from = [sys.version, numba.__version__, numba.config.CPU_NAME or get_host_cpu_name()]
     made_from += [(str(path), path.stat().st_mtime_ns) for path in sources]
     digest = hashlib.sha256(repr(made_from).encode()).hexdigest()[:16]

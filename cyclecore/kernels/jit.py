@@ -35,7 +35,7 @@ def _source_digest(path: Path) -> str:
 
 
 @functools.cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cyclecore"))
     try:
         root.mkdir(parents=True, exist_ok=True)
@@ -51,7 +51,7 @@ def kernel(function: F) -> F:
     numba checks only the file that defines a function, so a caller would keep the old code of an
     edited helper. Naming the cache folder after all the sources involved prevents that.
     """
-    root = _cache_root()
+    root = cache_root()
     compile_lazily = numba.njit(
         nogil=True, cache=root is not None, error_model="numpy", fastmath=set(FAST_MATH)
     )
