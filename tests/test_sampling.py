@@ -1,5 +1,6 @@
 """The sampler against exact posteriors, and the Run handle."""
 
+import threading
 import time
 
 import numpy as np
@@ -102,6 +103,17 @@ def test_a_run_can_be_watched_and_stopped_and_keeps_its_draws(gdp):
     assert posterior.chains.shape[1] >= later.result.chains.shape[1]
     assert np.array_equal(posterior.chains.values["period"][:, : first.shape[1]], first)
     assert "Stopped after" in posterior.notices[0]
+
+
+def test_a_run_waits_between_steps_when_asked_and_gives_the_same_draws(gdp):
+    paused, carry_on = threading.Event(), threading.Event()
+    run = MODEL.start(gdp, seed=1)
+    run.between_steps(lambda: (paused.set(), carry_on.wait()))
+    assert paused.wait(120)
+    unhindered = MODEL.sample(gdp, seed=1)
+    assert not run.snapshot().done
+    carry_on.set()
+    assert run.wait().draws.equals(unhindered.draws)
 
 
 def test_stopping_at_once_gives_a_result_that_says_not_to_trust_it(gdp):

@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-import secrets
 import socket
 from http.client import HTTPConnection
 from types import SimpleNamespace
@@ -23,7 +22,7 @@ from cycleapp.serving.classroom import Classroom
 from cycleapp.state import DataStore, example_dataset
 from tests.browser.driving import free_port, installed, running
 
-PASSWORD = secrets.token_hex(8)
+PASSWORD = "only for these tests"
 VISITOR_COOKIE = f"cyclecore_visitor={'0' * 32}"
 
 

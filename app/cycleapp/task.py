@@ -57,6 +57,8 @@ class _Attempt:
                 if self._unwanted:
                     raise Stopped("It was stopped while it waited.")
             self.run = run = begin()
+            host, ended = self._host, self.ended
+            run.between_steps(lambda: host.give_way(unless=ended))
             while not run.snapshot().done:
                 self.cut_short |= not self._unwanted and self._queue.overdue(self._ticket)
                 if self._unwanted or self.cut_short:

@@ -38,6 +38,7 @@ class Progress(Generic[R]):
     def __init__(self) -> None:
         self.stop_flag = np.zeros(1, np.uint8)  # an array, so that kernels can watch it
         self.latest: tuple[str, float, R | None] = ("Starting", 0.0, None)
+        self.after_report: Callable[[], None] = lambda: None
 
     @property
     def stopping(self) -> bool:
@@ -49,6 +50,7 @@ class Progress(Generic[R]):
 
     def report(self, stage: str, fraction: float, result: R | None = None) -> None:
         self.latest = (stage, fraction, self.latest[2] if result is None else result)
+        self.after_report()
 
 
 class Run(Generic[R]):
@@ -65,7 +67,10 @@ class Run(Generic[R]):
     def _work(self, work: Callable[[Progress[R]], R]) -> None:
         progress = self._progress
         try:
-            result = work(progress)
+            try:
+                result = work(progress)
+            finally:
+                progress.after_report = lambda: None
             stage = ("Stopped", progress.latest[1]) if progress.stopping else ("Finished", 1.0)
             progress.report(*stage, result)
         except BaseException as error:
@@ -82,6 +87,11 @@ class Run(Generic[R]):
         seconds = (self._ended if done else time.perf_counter()) - self._started
         left = seconds * (1 - fraction) / fraction if fraction > 0 else None
         return Snapshot(stage, fraction, seconds, 0.0 if done else left, done, result)
+
+    def between_steps(self, pause: Callable[[], None]) -> None:
+        """Have the worker call `pause` after each step, so that other work can go first."""
+        if not self._finished.is_set():
+            self._progress.after_report = pause
 
     def stop(self) -> None:
         """Ask the work to end early. `wait` then returns what there is."""
