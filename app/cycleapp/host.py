@@ -95,7 +95,7 @@ class Host:
         self._hurry_until = time.monotonic() + _PAINT_SECONDS if ending else math.inf
 
     def give_way(self, unless: threading.Event) -> None:
-        """In a worker, hold back a fit and its progress while a slider is dragged, but not for long."""
+        """In a worker, hold back a fit while a slider is dragged, but not for long."""
         limit = time.monotonic() + (_LONGEST_YIELD_SECONDS if self._document or self._loop else 0)
         while time.monotonic() < min(self._hurry_until, limit) and not unless.wait(0.05):
             pass
