@@ -1,6 +1,7 @@
 """Serve the app: to this machine alone, or behind a password to a class."""
 
 import errno
+import logging
 import secrets
 import socket
 import webbrowser
@@ -9,6 +10,7 @@ from typing import Any
 
 import panel as pn
 from tornado.ioloop import PeriodicCallback
+from tornado.websocket import WebSocketClosedError
 
 from cycleapp import precompile
 from cycleapp.serving.allowance import Allowance
@@ -21,6 +23,12 @@ from cyclecore import InputError
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 5006
 _SWEEP_MILLISECONDS = 2000
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A tab may close while something is on its way to it, and that is no fault."""
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not (closed or "as connection was closed" in str(record.msg))
 
 
 def _free_port(address: str, wanted: int | None) -> int:
@@ -62,6 +70,8 @@ def serve(
     """Start the server, after telling `announce` its address. `dataset` is for `build_app`."""
     address = classroom.address if classroom else LOOPBACK
     port = _free_port(address, port)
+    for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
+        logging.getLogger(name).addFilter(_worth_logging)
     share = classroom.allowance if classroom else Allowance.alone()
     visitors = Visitors(share, lambda: build_app(dataset))
     usual = {

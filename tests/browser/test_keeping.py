@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 import cyclecore as cc
-from tests.browser.driving import Visitor, until
+from tests.browser.driving import Visitor
 
 _EXPOSE_SOCKET = """WebSocket = class extends WebSocket {
     constructor(...given) { super(...given); window.socket = this }
@@ -19,7 +19,7 @@ def fit_own_data(visitor, folder):
     expect(visitor.headline).to_contain_text("my_real_gdp")
     visitor.click("Fit by ML")
     expect(visitor.headline).to_contain_text("Maximum likelihood")
-    until(lambda: "data=own" in visitor.page.url and "cycle_sd" in visitor.page.url)
+    expect(visitor.page).to_have_url(re.compile("data=own.*tab=2.*cycle_sd"))
     return visitor.headline.inner_text()
 
 
@@ -34,7 +34,7 @@ def test_work_survives_a_reload_and_a_dropped_connection(visitor, browser, tmp_p
     before = page.url
     page.reload()
     shows(visitor, fitted)
-    until(lambda: page.url != before)
+    expect(page).not_to_have_url(before)
 
     page.context.set_offline(True)
     page.evaluate("socket.close()")
