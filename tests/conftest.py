@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -12,6 +13,12 @@ os.environ["CYCLECORE_PRECOMPILE"] = "0"  # the tests compile all the kernels th
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Pages make many objects, and each pass of the collector would visit every library too."""
+    gc.collect()
+    gc.freeze()
 
 
 def unavailable(reason):

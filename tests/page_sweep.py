@@ -1,7 +1,8 @@
 """A walk that takes every control to its ends, the data for it, and what a sound page looks like.
 
-The browser test gives each page one kind of data. CYCLECORE_FULL_SWEEP=1 gives each page all of
-them, both there and in the quicker test without a browser.
+The browser test gives each page one kind of data, and moves a seeded quarter of its controls.
+CYCLECORE_SWEEP=controls moves them all. CYCLECORE_SWEEP=full also gives each page every kind of
+data, both there and in the test without a browser.
 """
 
 import os
@@ -17,7 +18,8 @@ from cycleapp.pages import PAGES
 from cycleapp.state import Dataset, DataStore
 from tests.page_controls import figures, is_tab_bar, open_every_tab, parts, plotted, tab_bars, words
 
-FULL = bool(os.environ.get("CYCLECORE_FULL_SWEEP"))
+FULL = os.environ.get("CYCLECORE_SWEEP") == "full"
+EVERY_NTH_CONTROL = 1 if os.environ.get("CYCLECORE_SWEEP") else 4
 KINDS = "annual", "quarterly", "monthly", "short", "gappy"
 
 
@@ -110,7 +112,8 @@ class Sweep:
         found = self.on_page(lambda: controls_in(self._roots))
         fresh = [each for each in found.items() if each not in self._seen]
         self._seen.update(fresh)
-        for control, label in fresh:
+        first = self._rng.integers(EVERY_NTH_CONTROL)
+        for control, label in fresh[first::EVERY_NTH_CONTROL]:
             self._turn_to(control)
             before = self.lab.store.selection(), self.lab.state()
             for end in self.ends(control):

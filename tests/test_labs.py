@@ -109,6 +109,8 @@ def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(
             lab = self.labs["butterworth"]
             labs.add(lab)
             lab.ess = 200_000
+            if len(runs) > 1:  # the charts of the chains take most of a tab's time
+                lab._reveal = lambda tab: None
             lab.sample()
 
     async def visit_and_leave():

@@ -14,7 +14,7 @@ def opened(page, kind):
     return open_every_tab(getattr(cycleapp, page.class_name)(DataStore(dataset(kind))))
 
 
-@pytest.mark.skipif(not FULL, reason="CYCLECORE_FULL_SWEEP=1 runs it")
+@pytest.mark.skipif(not FULL, reason="CYCLECORE_SWEEP=full runs it")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.slug)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_control_at_both_ends(page, kind, caplog):

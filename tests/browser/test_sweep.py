@@ -19,7 +19,7 @@ from panel.io.state import set_curdoc
 from cycleapp.host import EXTENSIONS
 from cycleapp.shell import Shell
 from tests.browser.driving import PATIENCE, Visitor, free_port, until
-from tests.page_sweep import FULL, Sweep, cases, dataset
+from tests.page_sweep import EVERY_NTH_CONTROL, FULL, Sweep, cases, dataset
 
 _SEED = 12
 _ELEMENT = "(id) => Bokeh.index.find_one_by_id(id)?.el"
@@ -199,7 +199,7 @@ def test_every_control_at_both_ends(browser, errors, slug, kind):
         sweep.open_every_tab()
         assert sweep.lab.drawn is not None
         assert sweep.run() == []
-        assert sweep.moves >= 15  # the count for the Data page, which has the fewest controls
+        assert sweep.moves >= 15 // EVERY_NTH_CONTROL  # the Data page has the fewest
         assert errors() == visitor.errors == visitor.outside == []
     finally:
         visitor.page.close()
