@@ -11,7 +11,6 @@ import subprocess
 import sys
 import threading
 import time
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -66,10 +65,12 @@ def _show_a_short_fit(lab: Any) -> None:
 
 def compile_everything(done: Path) -> None:
     """Open each page on its example and begin its fit, so that the types are the real ones."""
+    from cycleapp.workspace import page_class  # loads Panel, which `start` does not need
+
     # The server is compiling the opening page meanwhile, and most others share its kernels.
     independent_first = sorted(PAGES, key=lambda p: (p.slug != "asymmetry", p.slug != OPENING_PAGE))
     for page in independent_first:
-        lab = getattr(import_module(page.module), page.class_name)()
+        lab = page_class(page.slug)()
         if hasattr(lab, "problem"):
             _show_a_short_fit(lab)
         lab.close()

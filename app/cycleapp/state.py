@@ -12,7 +12,7 @@ import cyclecore as cc
 from cyclecore.data.periods import per_year
 from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES
-from cyclecore.data.transforms import TRANSFORMS
+from cyclecore.data.transforms import windowed
 
 MOST_DATASETS = 12
 TRANSFORM_LABELS = {
@@ -117,15 +117,7 @@ class Selection:
         """The chosen columns after exclusions, the window and the transform, without empty ends."""
         table = self.dataset.table
         table = cc.exclude(table if columns is None else table[list(columns)], *self.excluded)
-        first, last = self.window
-        # A change needs the values before the window; a logarithm must not trip over them.
-        lead = {"growth": 1, "difference": 1, "annual_growth": round(self.steps)}
-        start = max(first - lead.get(self.transform, 0), 0)
-        frame = TRANSFORMS[self.transform](table.iloc[start : last + 1]).iloc[first - start :]
-        present = table.index[first : last + 1][frame.notna().any(axis=1).to_numpy()]
-        if present.empty:
-            raise cc.InputError("No observations are left: widen the sample or exclude less.")
-        return frame.loc[present[0] : present[-1]]
+        return windowed(table, self.transform, *self.window)
 
     def series(self) -> pd.Series:
         return self.frame([self.column])[self.column]

@@ -11,11 +11,11 @@ from cyclecore.batches.options import READER
 from cyclecore.batches.values import did_you_mean
 from cyclecore.data import reading
 from cyclecore.data.combining import deflate, to_frequency
-from cyclecore.data.periods import per_year, position_of
+from cyclecore.data.periods import position_of
 from cyclecore.data.reading.options import listed
 from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES, example
-from cyclecore.data.transforms import TRANSFORMS, exclude
+from cyclecore.data.transforms import exclude, windowed
 from cyclecore.errors import InputError
 
 
@@ -73,18 +73,6 @@ class Source:
             )
         table = exclude(table, *settings.get("exclude", ()))
         return windowed(table, settings.get("transform", "none"), first, last)
-
-
-def windowed(table: pd.DataFrame, transform: str, first: int, last: int) -> pd.DataFrame:
-    """Rows `first` to `last` after the transform, without empty ends."""
-    # A change needs the values before the window; a logarithm must not trip over them.
-    lead = {"growth": 1, "difference": 1, "annual_growth": round(per_year(table.index) or 1)}
-    start = max(first - lead.get(transform, 0), 0)
-    frame = TRANSFORMS[transform](table.iloc[start : last + 1]).iloc[first - start :]
-    present = frame.index[frame.notna().any(axis=1).to_numpy()]
-    if present.empty:
-        raise InputError("No observations are left: widen the sample or exclude less.")
-    return frame.loc[present[0] : present[-1]]
 
 
 def is_example(name: str, folder: Path) -> bool:

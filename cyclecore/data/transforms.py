@@ -73,3 +73,20 @@ TRANSFORMS: dict[str, Callable[[Data], Data]] = {
     "annual_growth": annual_growth,
     "difference": difference,
 }
+
+
+def lead_of(transform: str, index: pd.Index) -> int:
+    """How many values before a window the transform needs."""
+    year = round(per_year(index) or 1)
+    return {"growth": 1, "difference": 1, "annual_growth": year}.get(transform, 0)
+
+
+def windowed(table: pd.DataFrame, transform: str, first: int, last: int) -> pd.DataFrame:
+    """Rows `first` to `last` after the transform, without empty ends."""
+    # A change needs the values before the window; a logarithm must not trip over them.
+    start = max(first - lead_of(transform, table.index), 0)
+    frame = TRANSFORMS[transform](table.iloc[start : last + 1]).iloc[first - start :]
+    present = table.index[first : last + 1][frame.notna().any(axis=1).to_numpy()]
+    if present.empty:
+        raise InputError("No observations are left: widen the sample or exclude less.")
+    return frame.loc[present[0] : present[-1]]

@@ -33,6 +33,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def until(condition, what="the condition"):
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
@@ -55,8 +60,7 @@ def running(arguments, port, log, env=None, cwd=None):
 
     def listening():
         assert process.poll() is None, log.read_text()
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
+        return listens(port)
 
     try:
         until(listening, "the server")

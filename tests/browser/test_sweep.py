@@ -6,7 +6,6 @@ should then hold.
 
 import logging
 import queue
-import socket
 from concurrent.futures import Future
 from functools import partial
 
@@ -18,7 +17,7 @@ from panel.io.state import set_curdoc
 
 from cycleapp.host import EXTENSIONS
 from cycleapp.shell import Shell
-from tests.browser.driving import PATIENCE, Visitor, free_port, until
+from tests.browser.driving import PATIENCE, Visitor, free_port, listens, until
 from tests.page_sweep import EVERY_NTH_CONTROL, FULL, Sweep, cases, dataset
 
 _SEED = 12
@@ -41,11 +40,6 @@ _CAUGHT_UP = """([sums, headline]) => {
     const said = doc.get_model_by_id(headline[0]).text == headline[1]
     return said && sums.every(same) && charts.every(drawn)
 }"""
-
-
-def listens(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def _model_of(part):

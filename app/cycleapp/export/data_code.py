@@ -12,6 +12,7 @@ from cycleapp.export.literals import Code, call, comment, literal
 from cycleapp.export.script import Script
 from cycleapp.state import Dataset, Selection, example_dataset
 from cyclecore.data.shipped import EXAMPLES
+from cyclecore.data.transforms import lead_of
 
 _MOST_EMBEDDED = 5000  # numbers
 
@@ -95,8 +96,7 @@ def through_data_bar(script: Script, name: str, data: Selection, values: str, ho
     index, (first, last) = data.dataset.table.index, data.window
     if data.excluded:
         values = script.let(name, call("cc.exclude", Code(values), *data.excluded))
-    # A change needs the values before the window; a logarithm must not trip over them.
-    lead = {"growth": 1, "difference": 1, "annual_growth": round(data.steps)}.get(how, 0)
+    lead = lead_of(how, index)
     values += between(index, index[max(first - lead, 0)], index[last])
     values = values if how == "none" else f"cc.{how}({values})"
     return script.let(name, Code(values + between(index, index[first], index[last]) * bool(lead)))
