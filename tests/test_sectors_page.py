@@ -47,6 +47,11 @@ def test_one_column_gets_advice(monthly):
     assert "Choose data with several columns" in drawn(SectorsLab(monthly["total"]))
 
 
+def test_the_example_alone_says_which_dates_it_leaves_out(monthly):
+    assert "leaves out April 2020" in SectorsLab()._facts.object
+    assert "leaves out" not in SectorsLab(monthly)._facts.object
+
+
 def test_names_stay_text(monthly):
     lab = SectorsLab(monthly.set_axis(["<b>a</b>", "x[1]", "$$y$$", 7], axis=1))
     assert list(lab.result.loadings.index) == ["<b>a</b>", "x[1]", "$$y$$", "7"]

@@ -258,6 +258,8 @@ def test_the_server_bounds_uploads_and_remembers_how_a_file_was_read(monkeypatch
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.csv").write_bytes(content)
     assert cc.read(**dataset.reading).equals(dataset.table)
+    visitor.drawer._use(["real_gdp"])
+    assert visitor.store.dataset.reading == dataset.reading
 
 
 def test_a_visitors_words_never_name_a_file_or_an_address(monkeypatch, tmp_path):

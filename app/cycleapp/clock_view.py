@@ -13,8 +13,9 @@ from bokeh import models
 
 from cycleapp import text, widgets
 from cycleapp.plots import palette
-from cycleapp.plots.axes import TimeChart, dated, time_axis
+from cycleapp.plots.axes import TimeChart, dated
 from cycleapp.plots.chart import Chart
+from cycleapp.plots.years import time_axis
 from cycleapp.state import Selection
 from cyclecore.analysis.clocks import QUADRANTS, Clock
 

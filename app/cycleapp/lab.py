@@ -41,7 +41,7 @@ class Lab(pn.viewable.Viewer):
     A subclass declares its controls as parameters, and writes `build`, `compute` and `draw`.
     """
 
-    example: ClassVar[str | Dataset] = "us_gdp"
+    example: ClassVar[str] = "us_gdp"
     any_example: ClassVar[bool] = False  # whether it stays with the example of the page before
 
     def __init__(
@@ -77,7 +77,11 @@ class Lab(pn.viewable.Viewer):
 
     @classmethod
     def example_data(cls) -> Dataset:
-        return example_dataset(cls.example) if isinstance(cls.example, str) else cls.example
+        return example_dataset(cls.example)
+
+    @classmethod
+    def is_example(cls, data: Selection) -> bool:
+        return data.dataset is cls.example_data()
 
     @classmethod
     def defaults(cls) -> dict[str, Any]:

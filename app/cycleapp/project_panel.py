@@ -7,7 +7,7 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp import data_upload, text, widgets
+from cycleapp import text, upload, widgets
 from cycleapp.export.courier import Courier
 from cycleapp.host import Host
 from cycleapp.lab import explain
@@ -57,7 +57,7 @@ class ProjectPanel(pn.viewable.Viewer):
         )
         copy = widgets.button("Copy link", self._copy_link, _LINK_HELP, **style)
         place = {"label": "Open a project", "width": 380, "margin": (8, 10, 0, 10)}
-        dropper = data_upload.dropper(self._largest, self._open, self._refuse, **place)
+        dropper = upload.dropper(self._largest, self._open, self._refuse, **place)
         left = widgets.column(widgets.row(self._name, self._save, copy), self._status)
         self.view = widgets.column(widgets.row(left, dropper), self._courier)
 

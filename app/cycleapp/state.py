@@ -31,7 +31,7 @@ class Dataset:
     credit: str = ""
     transform: str = "none"  # the one to open with
     american: bool = False  # whether US recessions belong on its charts
-    # What `cc.read` needs to give this table: the file's name as "source", and any options.
+    # What `cc.read` needs to give these series: the file's name as "source", and any options.
     reading: Mapping[str, Any] | None = None
 
 

@@ -49,8 +49,7 @@ class Workspace:
         kind, leaving, self.page = page_class(slug), self.page != slug, slug
         if data is not None:
             self._leave_example()
-            own = data.dataset is not kind.example_data()
-            self.store.select(data, chosen=own)
+            self.store.select(data, chosen=not kind.is_example(data))
         elif leaving or slug not in self._unbuilt:
             self._offer_example(kind)
         if slug not in self.labs:

@@ -1,15 +1,14 @@
 """Charts over dates and over the length of a cycle."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from bokeh import models
 
-import cyclecore as cc
 from cycleapp.plots import palette
 from cycleapp.plots.chart import Chart, Layer
+from cycleapp.plots.years import recession_years, time_axis
 from cycleapp.state import Selection
 from cyclecore.kernels.jit import Array
 
@@ -22,23 +21,9 @@ return `${"JanFebMarAprMayJunJulAugSepOctNovDec".substr(3 * month, 3)} ${year}`
 """
 
 
-def time_axis(index: pd.Index) -> Array:
-    """The middle of each period in decimal years, or the index itself if it has no dates."""
-    if not isinstance(index, pd.PeriodIndex):
-        return np.asarray(index, float)
-    days = index.asfreq("D", "start").asi8 + index.asfreq("D", "end").asi8 + 1
-    return np.asarray(1970 + days / 2 / 365.2425)
-
-
 def dated(index: pd.Index) -> dict[str, Any]:
     """The columns "x" and "label" of a layer over these dates."""
     return {"x": time_axis(index), "label": np.asarray(index.astype(str))}
-
-
-@cache
-def _recessions() -> Array:
-    table = cc.us_recessions()
-    return np.array([time_axis(pd.PeriodIndex(table[edge])) for edge in ("peak", "trough")])
 
 
 class TimeChart(Chart):
@@ -54,7 +39,7 @@ class TimeChart(Chart):
         return super().layer(name, labelled=labelled)
 
     def shade_recessions(self, selection: Selection, x: Array) -> None:
-        start, end = np.clip(_recessions(), x[0], x[-1])
+        start, end = np.clip(recession_years(), x[0], x[-1])
         shown = (end > start) & selection.recessions
         if (
             list(start[shown]) + list(end[shown])

@@ -11,7 +11,8 @@ from bokeh import events, models
 
 from cycleapp import widgets
 from cycleapp.plots import palette
-from cycleapp.plots.axes import TimeChart, time_axis
+from cycleapp.plots.axes import TimeChart
+from cycleapp.plots.years import time_axis
 from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE
 
 

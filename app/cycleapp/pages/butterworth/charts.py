@@ -12,8 +12,9 @@ from cycleapp.lab import Frame, Settings
 from cycleapp.pages.page import point_of
 from cycleapp.plots import palette
 from cycleapp.plots.acf_chart import AcfChart, no_acf
-from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid, time_axis
+from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid
 from cycleapp.plots.chart import Chart
+from cycleapp.plots.years import time_axis
 from cyclecore.data.sample import Sample
 
 _LOWER = 278

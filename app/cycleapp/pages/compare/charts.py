@@ -8,9 +8,10 @@ from bokeh import models
 
 from cycleapp import text
 from cycleapp.plots import palette
-from cycleapp.plots.axes import PeriodChart, TimeChart, dated, time_axis
+from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
 from cycleapp.plots.named_rows import name_the_rows
+from cycleapp.plots.years import time_axis
 from cycleapp.state import Selection
 from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import per_year

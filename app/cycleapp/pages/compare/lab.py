@@ -14,7 +14,7 @@ from cycleapp.pages.compare.methods import OPENING, STANDARD, Replays, replay_al
 from cycleapp.pages.compare.tables import EQUATIONS
 from cycleapp.pages.page import Page, clock_date_parameter, mirror
 from cycleapp.pages.picker import Picker, by_name
-from cycleapp.pages.task import SideTask
+from cycleapp.pages.side_task import SideTask
 from cycleapp.plots import palette
 from cycleapp.state import Selection
 from cyclecore.analysis.turning_points import DatingRule

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp.pages.task import follow
+from cycleapp.pages.side_task import follow
 from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import per_year
 from cyclecore.inference.posterior import Posterior

@@ -173,7 +173,7 @@ class FinancialCycleLab(ModelPage):
             return values | {"others": kept or rest[: len(settings.others)]}
         others = rest if len(rest) < _ALL_COLUMNS_UP_TO else rest[:1]
         values |= {"others": others, "deflator": NOTHING, "gdp": NOTHING, "series_options": {}}
-        return values | (_EXAMPLE if data.dataset is self.example_data() else {})
+        return values | (_EXAMPLE if self.is_example(data) else {})
 
     def reset(self, **values: Any) -> None:
         self._dataset = None  # so that the series are chosen afresh
@@ -186,7 +186,7 @@ class FinancialCycleLab(ModelPage):
         self._lists["deflator"].offer({"Nothing": NOTHING} | columns)
         self._lists["gdp"].offer({"None: it is a ratio already": NOTHING} | columns)
         self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
-        self._about.object = text.quiet(EXAMPLE_NOTE * (data.dataset is self.example_data()))
+        self._about.object = text.quiet(EXAMPLE_NOTE * self.is_example(data))
         self._offer_series()
 
     def _offer_series(self, *_: object) -> None:

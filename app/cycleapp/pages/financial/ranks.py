@@ -11,7 +11,7 @@ import cyclecore as cc
 from cycleapp import text, widgets
 from cycleapp.lab import Settings
 from cycleapp.pages.financial.problem import Problem, with_priors
-from cycleapp.pages.task import SideTask, follow
+from cycleapp.pages.side_task import SideTask, follow
 from cyclecore.inference.run import Progress
 
 _MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
@@ -22,15 +22,15 @@ _INTRODUCTION = (
 _STALE = "Stale: the data or the settings have changed since this comparison."
 
 
-def _sampled(problem: Problem, settings: Settings, progress: Progress[Any], place: int) -> Any:
-    run = problem.model.start(problem.sample, seed=settings.seed, max_draws=_MOST_DRAWS)
+def _sampled(problem: Problem, options: dict[str, Any], progress: Progress[Any], place: int) -> Any:
+    run = problem.model.start(problem.sample, max_draws=_MOST_DRAWS, **options)
     posterior = follow(run, progress, f"Rank {problem.model.rank}", place, 2)
     progress.check()
     return posterior
 
 
 def _compare(
-    problem: Problem, settings: Settings, known: Any, progress: Progress[Any]
+    problem: Problem, settings: Settings, known: Any, threads: int | None, progress: Progress[Any]
 ) -> dict[str, Any]:
     count, rank = len(problem.sample.names), problem.model.rank
     if count == 1:
@@ -41,7 +41,7 @@ def _compare(
         if known is not None and each == rank
         else _sampled(
             with_priors(replace(problem.model, rank=each), problem.sample, settings.priors),
-            settings,
+            {"seed": settings.seed, "threads": threads},
             progress,
             number,
         )
@@ -104,7 +104,7 @@ class RankView:
 
     def compare(self) -> None:
         try:
-            work = partial(_compare, *self._ask())
+            work = partial(_compare, *self._ask(), self.task.allowance.threads)
         except cc.InputError as error:
             self.task.status.object = text.problem(error)
         else:

@@ -229,7 +229,7 @@ class SectorsLab(ModelPage):
         self._drift.visible = settings.trend_order == 1
         fitted = self.fitted(settings) is not None
         facts = words.facts(frame, data.dataset.table.shape[1], fitted=fitted)
-        self._facts.object = facts + text.quiet(_EXAMPLE_NOTE * (data.dataset is self.example))
+        self._facts.object = facts + text.quiet(_EXAMPLE_NOTE * self.is_example(data))
         notices = frame.notices
         if fitted and len(notices) > _MOST_NOTICES:
             *shown, last = notices[:_MOST_NOTICES]

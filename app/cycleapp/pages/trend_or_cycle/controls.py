@@ -11,7 +11,7 @@ from cycleapp.lab import Settings
 from cycleapp.pages.page import ModelPage, size_parameter
 from cycleapp.pages.trend_or_cycle.filters import FILTERS
 from cycleapp.pages.trend_or_cycle.problem import parameter_names, period_limits
-from cycleapp.state import Selection, example_dataset
+from cycleapp.state import Selection
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
 from cyclecore.models.arma import implied_period, inverted_roots, numbered
@@ -195,11 +195,8 @@ class Controls(ModelPage):
         self._dials["drift"].track.step = self._scale / 200
         self._dials["period"].set_range(*period_limits(data), length)
 
-    def is_example(self, data: Selection) -> bool:
-        return data.dataset is example_dataset(self.example)
-
     def _paper_window(self) -> tuple[int, int]:
-        return 0, position_of(_PAPER_ENDS, example_dataset(self.example).table.index)
+        return 0, position_of(_PAPER_ENDS, self.example_data().table.index)
 
     def _swap_sample(self) -> None:
         whole, paper = (0, len(self.store.dataset.table) - 1), self._paper_window()

@@ -98,8 +98,8 @@ class Preview:
 
     def _describe(self, *_: object) -> None:
         chosen = self._chosen()
-        label = f"Use {len(chosen)} series" if len(chosen) <= MOST_IN_USE else "Use the first 500"
-        self._use.param.update(label=label, disabled=not chosen)
+        few = f"{len(chosen)} series" if len(chosen) <= MOST_IN_USE else f"the first {MOST_IN_USE}"
+        self._use.param.update(label=f"Use {few}", disabled=not chosen)
         if not chosen:
             self._figures.object = text.quiet("No series has all of those words in its name.")
             return

@@ -8,7 +8,7 @@ import panel as pn
 
 import cyclecore as cc
 from cycleapp import text, widgets
-from cycleapp.data_options import METHODS
+from cycleapp.data_bar.options import METHODS
 from cycleapp.state import Dataset, DataStore
 
 _ACTIONS = {

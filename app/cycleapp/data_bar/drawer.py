@@ -4,21 +4,22 @@ import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import panel as pn
 
 from cycleapp import text, widgets
-from cycleapp.data_options import OptionControls
-from cycleapp.data_preview import MOST_IN_USE, Preview
-from cycleapp.data_upload import dropper
+from cycleapp.data_bar.options import OptionControls
+from cycleapp.data_bar.preview import MOST_IN_USE, Preview
 from cycleapp.host import Host
 from cycleapp.serving.allowance import Allowance
 from cycleapp.state import Dataset
+from cycleapp.upload import dropper
 from cyclecore import InputError, Stopped
 from cyclecore.data.downloads import PUBLISHERS, obtain
 from cyclecore.data.reading import Options, Question, Understood, understand
+from cyclecore.storage.archive import SUFFIX
 
 _FEW = 12  # series that the bar's own list shows well
 _SIDE = 320
@@ -49,7 +50,7 @@ class Drawer:
         self._host, self._share, self._load = host, share, load
         self._requests, self._one_at_a_time = 0, threading.Lock()
         self._name, self._content = "", b""
-        self._understood: Understood | None = None
+        self._whole: Dataset | None = None  # all that was last read
         self._options = OptionControls(self._read)
         self._preview = Preview(self._options.answer, self._use)
         self._preview.wait(
@@ -128,7 +129,7 @@ class Drawer:
         return widgets.column(source, code, hint, button)
 
     def _open(self, name: str, content: bytes) -> None:
-        if name.lower().endswith(".cyclecore"):
+        if name.lower().endswith(SUFFIX):
             self._refuse(name, _PROJECT)
             return
         if len(content) > self._share.upload_bytes:
@@ -191,18 +192,19 @@ class Drawer:
     def _show(
         self, understood: Understood, reading: dict[str, Any] | None, may_close: bool
     ) -> None:
-        self._understood, count = understood, understood.table.shape[1]
+        self._whole = Dataset(understood.table, self._name, reading=reading)
+        count = understood.table.shape[1]
         self._options.offer(understood)
         self._preview.show(self._name, understood)
         if count <= MOST_IN_USE:
             plain = count <= _FEW and not understood.cautions
-            self._load(Dataset(understood.table, self._name, reading=reading), may_close and plain)
+            self._load(self._whole, may_close and plain)
 
     def _use(self, names: list[str]) -> None:
-        if self._understood is not None:
-            table = self._understood.table[names]
+        if self._whole is not None:
+            table = self._whole.table[names]
             table = table.loc[table.first_valid_index() : table.last_valid_index()]
-            self._load(Dataset(table, self._name), True)
+            self._load(replace(self._whole, table=table), True)
 
 
 def _reading(name: str, options: Options) -> dict[str, Any]:

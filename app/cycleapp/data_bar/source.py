@@ -8,8 +8,8 @@ from typing import Any
 import panel as pn
 
 from cycleapp import widgets
-from cycleapp.data_combining import Combiner
-from cycleapp.data_drawer import Drawer
+from cycleapp.data_bar.combining import Combiner
+from cycleapp.data_bar.drawer import Drawer
 from cycleapp.host import Host
 from cycleapp.serving import allowance
 from cycleapp.state import EXAMPLE_TITLES, Dataset, DataStore, example_dataset, example_name

@@ -6,7 +6,7 @@ import panel as pn
 
 import cyclecore as cc
 from cycleapp import text, widgets
-from cycleapp.data_source import DataSource
+from cycleapp.data_bar.source import DataSource
 from cycleapp.host import Host
 from cycleapp.state import TRANSFORM_LABELS, DataStore
 
@@ -48,7 +48,15 @@ class DataBar(pn.viewable.Viewer):
             margin=(4, 10, 4, 4),
             align="end",
         )
-        self._problem, self._advice = text.pane(), text.pane()
+        self._problem, self._advice = text.pane(), text.pane(align="center")
+        self._take_logs = widgets.button(
+            "Use 100 × log",
+            lambda: self._set("transform", "log100"),
+            "Set the Transform to 100 × log.",
+            color="warning",
+            width=135,
+            margin=(2, 10, 2, 4),
+        )
         self._source = DataSource(store, host)
         self._follow()
         store.param.watch(self._follow, list(store.param))
@@ -95,10 +103,13 @@ class DataBar(pn.viewable.Viewer):
     def _advise(self) -> None:
         data = self._store.selection()
         try:
-            sentences = cc.suggest_transforms(data.series(), logged=data.transform != "none")
+            y = data.series()
+            apart_from_logs = cc.suggest_transforms(y, logged=True)
+            sentences = cc.suggest_transforms(y) if data.transform == "none" else apart_from_logs
         except cc.InputError:
-            sentences = []  # the problem is on show already
-        self._advice.object = text.quiet(" ".join(sentences)) if sentences else ""
+            sentences = apart_from_logs = []  # the problem is on show already
+        self._advice.object = text.notices([" ".join(sentences)] if sentences else [])
+        self._take_logs.visible = sentences != apart_from_logs
 
     def _date_at(self, row: int) -> str:
         return str(self._store.dataset.table.index[row])
@@ -123,6 +134,6 @@ class DataBar(pn.viewable.Viewer):
         # Left to itself, Panel makes a row at least as wide as its fields, which then never wrap.
         narrow = {"min-width": "0"}
         bar = widgets.row(*self._source.fields, *fields, styles=narrow | {"flex-wrap": "wrap"})
-        parts = bar, self._source.drawer, self._problem, self._advice
+        parts = bar, self._source.drawer, self._problem, widgets.row(self._advice, self._take_logs)
         rule = {"border-bottom": widgets.RULE, "padding-bottom": "3px"}
         return widgets.column(*parts, styles=narrow | rule)
