@@ -10,9 +10,9 @@ import panel as pn
 from bokeh.models import ColumnDataSource
 
 import cycleapp
-from benchmarks._browser import free_port
 from cycleapp.lab import CONTROLS_WIDTH
 from cycleapp.pages import PageEntry
+from tests.browser.driving import free_port
 
 _MOVES = 11
 

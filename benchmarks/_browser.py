@@ -1,16 +1,15 @@
-"""Start the app and Chromium, and time what appears on the screen."""
+"""Start the app, and time what appears on the screen."""
 
 import contextlib
 import os
 import re
-import shutil
-import socket
 import subprocess
-import sysconfig
 import time
 from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlparse
+
+from tests.browser.driving import free_port, installed, listens
 
 PATIENCE = 300  # seconds
 
@@ -59,32 +58,11 @@ _MOVE = """async (element, [position, [name, column, size], patience]) => {
 }"""
 
 
-def chromium_path() -> str | None:
-    names = os.environ.get("CYCLECORE_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
-    return next(filter(None, map(shutil.which, names)), None)
-
-
-@contextlib.contextmanager
-def chromium() -> Iterator[Any]:
-    from playwright.sync_api import sync_playwright
-
-    quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
-        yield browser
-        browser.close()
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
-
-
 @contextlib.contextmanager
 def app(**variables: str) -> Iterator[str]:
     """Run `cyclecore app` with these environment variables. Gives its address at once."""
     port = free_port()
-    command = [shutil.which("cyclecore", path=sysconfig.get_path("scripts")) or "cyclecore", "app"]
+    command = [installed("cyclecore"), "app"]
     process = subprocess.Popen(
         [*command, "--port", str(port), "--no-browser"],
         stdout=subprocess.DEVNULL,
@@ -108,10 +86,7 @@ class Tab:
     def open(self, address: str) -> None:
         """Wait for the server, then until a chart with data in it has been painted."""
         deadline = time.monotonic() + PATIENCE
-        while time.monotonic() < deadline:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", urlparse(address).port)) == 0:
-                    break
+        while time.monotonic() < deadline and not listens(urlparse(address).port):
             time.sleep(0.01)
         self.page.goto(address, wait_until="commit")
         self.page.wait_for_function(_FIRST_CHART, polling=25)

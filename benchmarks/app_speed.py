@@ -16,14 +16,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from benchmarks._bare_page import BarePage, Gesture, Move
-from benchmarks._browser import PATIENCE, Tab, app, chromium, chromium_path
+from benchmarks._browser import PATIENCE, Tab, app
 from benchmarks._timing import Row, print_rows
 from cycleapp.pages import OPENING_PAGE, PAGES, PageEntry
+from tests.browser.driving import chromium, chromium_path
 
 GESTURES = {
     "data": Gesture("Smoothing", 0.2, 0.6),
@@ -150,8 +150,8 @@ def first_launch_rows(browser: Any, *, to_the_end: bool = False) -> Iterator[Row
 
 def rows(*, to_the_end: bool = False) -> Iterator[Row]:
     """`to_the_end` also waits for a first launch to finish compiling."""
-    if chromium_path() is None or find_spec("playwright") is None:
-        yield Row("The app", "–", "–", "needs Chromium and Playwright", None)
+    if chromium_path() is None:
+        yield Row("The app", "–", "–", "needs Chromium", None)
         return
     with chromium() as browser:
         yield from slider_rows(browser)

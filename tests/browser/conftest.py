@@ -1,19 +1,9 @@
-import os
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
-from tests.browser.driving import Visitor, free_port, installed, running
+from tests.browser.driving import Visitor, chromium, chromium_path, free_port, installed, running
 from tests.conftest import unavailable
-
-_QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-]
 
 
 def pytest_collection_modifyitems(items):
@@ -24,12 +14,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    names = os.environ.get("CYCLECORE_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
+    if chromium_path() is None:
         unavailable("Chromium is not on PATH, and CYCLECORE_CHROMIUM does not name it")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture(scope="session")

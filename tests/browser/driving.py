@@ -10,11 +10,17 @@ import sysconfig
 import time
 from urllib.parse import urlparse
 
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 180  # seconds; a first launch compiles, and CI shares two cores
 expect.set_options(timeout=PATIENCE * 1000)
 
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 _SOURCE = """([name, column]) => {
     for (const doc of [...(window.Bokeh?.documents ?? [])].reverse())
         for (const model of doc._all_models.values())
@@ -26,6 +32,19 @@ _SOURCE = """([name, column]) => {
 
 def installed(command):
     return shutil.which(command, path=sysconfig.get_path("scripts"))
+
+
+def chromium_path():
+    names = os.environ.get("CYCLECORE_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
 
 
 def free_port():
@@ -78,9 +97,9 @@ def running(arguments, port, log, env=None, cwd=None):
 class Visitor:
     """A browser tab that notes script errors, and blocks and notes requests to other hosts."""
 
-    def __init__(self, browser, address, width=1366, height=768):
+    def __init__(self, browser, address, width=1366, height=768, **options):
         self.address, self.errors, self.outside = address, [], []
-        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(PATIENCE * 1000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.route(

@@ -1,4 +1,6 @@
 import secrets
+import shutil
+import subprocess
 import sys
 
 import pytest
@@ -6,6 +8,7 @@ from playwright.sync_api import expect
 
 import cyclecore as cc
 from tests.browser.driving import Visitor, free_port, running
+from tests.conftest import unavailable
 
 PASSWORD = secrets.token_hex(8)
 # Without the class's cap on draws, the first visitor's fit lasts until it is stopped.
@@ -18,17 +21,29 @@ cli.main()
 
 
 @pytest.fixture
-def address(tmp_path):
+def certificate(tmp_path):
+    """The flags for a certificate that nobody has signed but itself."""
+    if not shutil.which("openssl"):
+        unavailable("openssl is not on PATH")
+    public, key = str(tmp_path / "cert.pem"), str(tmp_path / "key.pem")
+    request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=127.0.0.1"]
+    command = ["openssl", *request, "-out", public, "-keyout", key]
+    subprocess.run(command, check=True, capture_output=True)
+    return ["--certificate", public, "--key", key]
+
+
+@pytest.fixture
+def address(tmp_path, certificate):
     port, log = free_port(), tmp_path / "log.txt"
     flags = ["--listen", "127.0.0.1", "--port", str(port), "--fits", "1", "--no-browser"]
-    command = [sys.executable, "-c", COMMAND, "app", *flags]
+    command = [sys.executable, "-c", COMMAND, "app", *flags, *certificate]
     with running(command, port, log, {"CYCLECORE_PASSWORD": PASSWORD}):
-        yield f"http://127.0.0.1:{port}"
-    assert log.read_text().splitlines()[2:] == []
+        yield f"https://127.0.0.1:{port}"
+    assert log.read_text().splitlines()[1:] == []
 
 
 def signed_in(browser, address):
-    visitor = Visitor(browser, address)
+    visitor = Visitor(browser, address, ignore_https_errors=True)
     visitor.page.goto(f"{address}/?page=butterworth")
     visitor.page.get_by_label("password").fill(PASSWORD)
     visitor.click("Sign in")
@@ -36,7 +51,7 @@ def signed_in(browser, address):
     return visitor
 
 
-def test_two_visitors_keep_their_data_apart_and_take_turns(browser, address, tmp_path):
+def test_two_visitors_keep_their_data_apart_and_take_turns_over_https(browser, address, tmp_path):
     path = tmp_path / "confidential.csv"
     cc.log100(cc.example("us_gdp")[:"2019Q4"]).set_axis(["embargoed"], axis=1).to_csv(path)
     first = signed_in(browser, address)
