@@ -1,6 +1,5 @@
 """The Export drawer of a page."""
 
-import logging
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
@@ -14,8 +13,7 @@ from cycleapp import text, widgets
 from cycleapp.export import snapshot
 from cycleapp.export.contents import charts_in, posterior_of
 from cycleapp.export.courier import Courier
-from cycleapp.lab import Lab
-from cyclecore import InputError
+from cycleapp.lab import Lab, explain
 
 _WIDTHS = {"Page": 6.5, "Column": 3.4, "Slide": 9.0}  # inches
 _ALL = "All charts"
@@ -28,13 +26,6 @@ _CODE_STYLE = (
     "margin:0;padding:4px 8px;max-height:78px;overflow:auto;font-size:11.5px;user-select:all;"
     "border-radius:5px;background:rgba(128,140,155,.12)"
 )
-
-
-def _problem_words(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    logging.getLogger("cyclecore").error("An export failed", exc_info=error)
-    return f"This could not be exported ({error}). The log has the details."
 
 
 def _product(page: snapshot.Snapshot, maker: str, *options: Any) -> Any:
@@ -145,7 +136,7 @@ class ExportPanel(pn.viewable.Viewer):
     def _make(self, maker: str, *options: Any) -> None:
         def deliver(outcome: Future[Any]) -> None:
             if (error := outcome.exception()) is not None:
-                self._set_busy(False, text.problem(_problem_words(error)))
+                self._set_busy(False, text.problem(explain(error)))
             elif isinstance(made := outcome.result(), str):
                 self._set_busy(False, "")
                 self._code_text = made
@@ -161,7 +152,7 @@ class ExportPanel(pn.viewable.Viewer):
         try:
             page = snapshot.take(self._lab)
         except Exception as error:
-            self._set_busy(False, text.problem(_problem_words(error)))
+            self._set_busy(False, text.problem(explain(error)))
             return
         self._lab.host.background(partial(_product, page, maker, *options), deliver)
 
