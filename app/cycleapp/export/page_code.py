@@ -7,14 +7,12 @@ import pandas as pd
 from cycleapp.export import data_code, result_code
 from cycleapp.export.compare_code import compare
 from cycleapp.export.data_code import between
+from cycleapp.export.financial_code import financial
 from cycleapp.export.literals import Code, call, literal
 from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
-from cycleapp.pages.financial import frames as financial_frames
-from cycleapp.pages.financial import problem as financial_problem
 from cycleapp.pages.trend_or_cycle.filters import COLUMNS
 from cyclecore.inference.posterior import LinearPosterior, Posterior
-from cyclecore.models.names import label
 
 _FILTERS = {
     "HP": "cc.hp(y)",
@@ -24,15 +22,6 @@ _FILTERS = {
     "Hamilton": "cc.hamilton(y)",
     "BN filter": "cc.bn_filter(y)",
 }
-
-
-def _model(script: Script, result: Any) -> None:
-    script.begin("The model")
-    if remark := result_code.unrepeatable(result):
-        script.note(remark)
-    script.note("Periods count observations.")
-    script.let("model", result.model)
-    script.let("result", result_code.estimation(result, "model", Code("y")))
 
 
 def _point(script: Script, result: Any) -> str:
@@ -68,7 +57,7 @@ def data(script: Script, settings: Settings, frame: Frame) -> None:
 
 def butterworth(script: Script, settings: Settings, frame: Frame) -> None:
     data_code.series(script, settings.data)
-    _model(script, frame.result)
+    result_code.model_and_result(script, frame.result)
     script.begin("The model as a filter")
     point, index = _point(script, frame.result), frame.y.index
     _periods(script, frame.gain.index)
@@ -85,7 +74,7 @@ def trend_or_cycle(script: Script, settings: Settings, frame: Frame) -> None:
     data_code.series(script, settings.data)
     if settings.skip_outliers:
         script.write("y = y.mask(y.index.isin(cc.outliers(y).index))  # leave out extreme jumps")
-    _model(script, frame.result)
+    result_code.model_and_result(script, frame.result)
     script.table("cycle", call("result.bands", one_sided=not settings.two_sided), frame.bands)
     script.begin("The best fit at each correlation, and other methods' cycles")
     script.table("profile", "model.profile(y)", frame.study.profile)
@@ -105,7 +94,7 @@ def sectors(script: Script, settings: Settings, frame: Frame) -> None:
     y = data_code.series(script, settings.data, [columns[name] for name in sample.names])
     if sample.per_year != settings.data.per_year:
         script.let(y, call("cc.to_frequency", y, "quarterly"))
-    _model(script, frame.result)
+    result_code.model_and_result(script, frame.result)
     script.begin("Stage two: each sector's own cycle")
     if frame.anchor is None:
         script.write("own = result.own")
@@ -120,76 +109,12 @@ def sectors(script: Script, settings: Settings, frame: Frame) -> None:
     script.table("variance_shares", "own.variance_shares", frame.shares)
 
 
-def _spliced(script: Script, settings: Settings, column: Any) -> Code:
-    history = financial_problem.options_of(settings, column).history
-    if history == financial_problem.NOTHING:
-        return script.column(column)
-    joined = call("cc.splice", script.column(history), script.column(column))
-    return Code(f"{joined}.reindex(table.index)")
-
-
-def financial(script: Script, settings: Settings, frame: Frame) -> None:
-    data, nothing, prepared = settings.data, financial_problem.NOTHING, {}
-    for number, column in enumerate(financial_problem.chosen_columns(settings), 1):
-        name, values, how = f"series{number}", _spliced(script, settings, column), data.transform
-        treatment = financial_problem.options_of(settings, column).treatment
-        if treatment in ("percent", "fraction"):
-            level = call("cc.cumulate", values, percent=treatment == "percent")
-            values, how = script.let(name, level), "none"
-        elif treatment == "real" and settings.deflator not in (nothing, column):
-            values = script.let(name, call("cc.deflate", values, script.column(settings.deflator)))
-        prepared[str(column)] = data_code.through_data_bar(script, name, data, values, how)
-    script.let("y", call("pd.DataFrame", prepared))
-    data_code.trim(script, "y", data, frame.result.sample.index)
-    _model(script, frame.result)
-    _financial_bands(script, frame)
-    if frame.gap is not None:
-        _credit_gap(script, settings, frame)
-
-
-def _financial_bands(script: Script, frame: Frame) -> None:
-    """As the page charts them, through the sample and on into the forecast."""
-    result, series = frame.result, str(frame.y.name)
-    steps = len(frame.bands["financial"]) - len(result.sample.index)
-    script.begin("Both cycles and their 90% bands, with the forecast")
-    script.let("ahead", call("result.sample.extended", steps))
-    if isinstance(result, Posterior):
-        paths = call("result.paths", financial_frames.PATHS, 0, steps=steps)
-        script.let("paths", Code(f"{paths}.components"))
-        script.write("\n\ndef bands_of(name):")
-        script.write("    lower, upper = np.quantile(paths[name], [0.05, 0.95], axis=0)")
-        script.write(
-            '    columns = {"mean": paths[name].mean(axis=0), "lower": lower, "upper": upper}'
-        )
-        script.write("    return pd.DataFrame(columns, ahead.index)\n\n")
-    else:
-        script.write("bands_of = model.decompose(ahead, result.params).bands")
-    edges = ["mean", "lower", "upper"]
-    for kind in ("financial", "business"):
-        code = f"{call('bands_of', label(kind, series))}[{literal(edges)}]"
-        script.table(f"{kind}_cycle", code, frame.bands[kind][edges])
-
-
-def _credit_gap(script: Script, settings: Settings, frame: Frame) -> None:
-    data, nothing = settings.data, financial_problem.NOTHING
-    script.begin("The credit gap: a ratio to GDP, less its one-sided HP trend")
-    ratio, year = _spliced(script, settings, data.column), round(data.per_year or 4)
-    if settings.gdp != nothing:
-        gdp = script.let("gdp", script.column(settings.gdp))
-        yearly = Code(f"{gdp}.rolling({year}, min_periods=1).mean().where({gdp}.notna())")
-        ratio = script.let("ratio", call("cc.ratio", ratio, yearly))
-    ratio = data_code.through_data_bar(script, "ratio", data, ratio, "none")
-    data_code.trim(script, ratio, data, frame.gap.index)
-    trend = call("cc.hp", ratio, financial_problem.BIS_SMOOTHING * (year / 4) ** 4, one_sided=True)
-    script.table("credit_gap", f'{trend}.components["cycle"]', frame.gap)
-
-
 def multi_frequency(script: Script, settings: Settings, frame: Frame) -> None:
     y = data_code.series(script, settings.data)
     if settings.differenced:
         script.let(y, call("cc.difference", y, round(settings.data.steps)))
         script.write("y = y.loc[y.first_valid_index() : y.last_valid_index()]")
-    _model(script, frame.result)
+    result_code.model_and_result(script, frame.result)
     script.begin("The wandering amplitude and phase, the forecast and the clock")
     for name in ("amplitude", "phase"):
         script.table(name, call("result.bands", name), frame.bands[name])
@@ -227,7 +152,7 @@ def asymmetry(script: Script, settings: Settings, frame: Frame) -> None:
 def unknown(script: Script, settings: Settings, frame: Frame) -> None:
     """A page of the user's own is taken to fit one model to the data bar's series."""
     data_code.series(script, settings.data)
-    _model(script, frame.result)
+    result_code.model_and_result(script, frame.result)
 
 
 WRITERS = {  # by the page's slug

@@ -4,6 +4,7 @@ from typing import Any
 
 from cycleapp.export.data_code import between
 from cycleapp.export.literals import Code, NoLiteral, call
+from cycleapp.export.script import Script
 from cyclecore.analysis.filters.bandpass import BaxterKing, ChristianoFitzgerald
 from cyclecore.analysis.filters.hodrick_prescott import HodrickPrescott
 from cyclecore.analysis.filters.kamber_morley_wong import BNFilter
@@ -14,7 +15,7 @@ from cyclecore.inference.posterior import Posterior
 from cyclecore.models.asymmetric.waves import WaveFits
 
 
-def given(options: Any) -> dict[str, Any]:
+def _given(options: Any) -> dict[str, Any]:
     return {name: x for name, x in options.items() if not hasattr(x, "__len__") or len(x)}
 
 
@@ -35,10 +36,20 @@ def estimation(result: Any, model: str, y: Code) -> Code:
             work["chains"] = chains.settings.chains
         if chains.ending != "converged" and not unrepeatable(result):
             work["max_draws"] = chains.shape[1]
-        return call(f"{model}.sample", y, **work, **given(result.options))
+        return call(f"{model}.sample", y, **work, **_given(result.options))
     if isinstance(result, Fit):
-        return call(f"{model}.fit", y, **given(result.options))
+        return call(f"{model}.fit", y, **_given(result.options))
     return call(f"{model}.decompose", y, result.params)
+
+
+def model_and_result(script: Script, result: Any) -> None:
+    """Sets those two variables, for the data in `y`."""
+    script.begin("The model")
+    if remark := unrepeatable(result):
+        script.note(remark)
+    script.note("Periods count observations.")
+    script.let("model", result.model)
+    script.let("result", estimation(result, "model", Code("y")))
 
 
 def waves(result: WaveFits, y: Code) -> Code:
