@@ -14,9 +14,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cycleapp
 import cyclecore as cc
+from cycleapp import text
 from cycleapp.export import data_code, result_code, snapshot
 from cycleapp.export.literals import Code, comment, literal
 from cycleapp.export.script import Script, as_python
+from cycleapp.pages.financial import ranks
 from cycleapp.state import Dataset, DataStore, Selection, example_dataset
 from tests.exporting import HOSTILE, finish_early
 
@@ -66,6 +68,10 @@ def test_data_page(analysed):
     same(names["result"], lab.result)
 
 
+def test_data_page_with_a_handful_of_dates(gdp):
+    reproduce(cycleapp.DataLab(gdp[:8], analysed="changes"))
+
+
 def test_butterworth_at_the_sliders_and_after_both_fits(gdp):
     lab = cycleapp.ButterworthLab(gdp.rename(HOSTILE), period=6.3, cycle_order=1, ess=400)
     lab.param.update(damping=0.61, weights_at=0.9)
@@ -96,7 +102,8 @@ def test_trend_or_cycle():
     store = DataStore(example_dataset("us_gdp"))
     store.window = (200, 310)
     lab = cycleapp.TrendOrCycleLab(store, correlation=-0.4, skip_outliers=True)
-    assert "cc.outliers" in reproduce(lab)[0]
+    code, names = reproduce(lab)
+    assert "cc.outliers" in code and "correlation_test" in names
     lab.two_sided = True
     lab.fit()
     reproduce(lab)
@@ -130,6 +137,27 @@ def test_financial():
     assert ".sample(" in reproduce(lab)[0]
 
 
+def test_a_comparison_of_ranks_is_in_the_code_until_it_is_stale(monkeypatch):
+    monkeypatch.setattr(ranks, "_MOST_DRAWS", 60)
+    lab = cycleapp.FinancialCycleLab(seasonal=False, seed=8)
+    lab.store.window = (220, 280)
+    lab.ranks.compare()
+    names = reproduce(lab)[1]
+    factor, share, same_side = (
+        names[name] for name in ("bayes_factor", "eigenvalue_share", "rank_concordance")
+    )
+    assert list(lab.rank_comparison["rows"].values()) == [
+        text.number(round(factor.log, 2), 4),
+        text.number(factor.error, 2),
+        f"{share['mean']:.0%}",
+        f"{share['lower']:.0%} to {share['upper']:.0%}",
+        f"{same_side.index:.2f}",
+        f"{same_side.expected:.2f}",
+    ]
+    lab.store.window = (221, 280)
+    assert "bayes_factor" not in snapshot.take(lab).python()
+
+
 def test_financial_series_that_are_spliced_and_cumulated(gdp):
     y = np.exp(gdp["1990":] / 100)
     rate = 4 + cc.hp(gdp).components["cycle"]["1990":]
@@ -160,6 +188,13 @@ def test_asymmetry():
     assert len(names["waves"]) == 3 and "whole_series" in names
 
 
+def test_a_wave_that_cannot_be_fitted_stays_blank_in_the_code():
+    y = cc.example("sunspots").loc["1954-04":"1986-08"]
+    lab = cycleapp.AsymmetryLab(y, starts="1954-04, 1964-10, 1976-03")
+    lab.store.excluded = ["1964-10:1976-02"]
+    assert list(reproduce(lab)[1]["waves"]["rise"].isna()) == [False, True, False]
+
+
 def test_compare_with_results_from_elsewhere_and_replays(gdp):
     y = gdp["1985":]
     own = {
@@ -174,7 +209,16 @@ def test_compare_with_results_from_elsewhere_and_replays(gdp):
     lab.param.update(first=132, refit=1.0, chronology="2001Q1:2001Q4, 2007Q4:2009Q2")
     lab.replay()
     names = reproduce(lab)[1]
-    assert list(names["replays"]) == ["mine", "HP", "Butterworth"] and "turns_scored" in names
+    assert list(names["replays"]) == ["mine", "HP", "Butterworth"]
+    assert {"turns_scored", "forecast_scores", "gains"} <= set(names)
+
+
+def test_compare_with_a_result_that_shares_no_date_and_has_no_replay(gdp):
+    y = gdp["2005":]
+    old = cc.hp(gdp[:"1990"])  # it ends before the first vintage
+    lab = cycleapp.CompareLab(y, results={"old": old}, methods=["old", "HP"], first=50)
+    lab.replay()
+    assert list(reproduce(lab)[1]["replays"]) == ["HP"]
 
 
 def test_a_files_numbers_travel_with_the_code_unless_they_are_many(tmp_path, monkeypatch):

@@ -150,6 +150,7 @@ def test_unconverged_and_stale_fits_say_so_in_every_file(gdp):
     posterior = lab.result
     assert press(panel, "CSV")[0].endswith("not-converged.csv")
     assert snapshot.NOT_CONVERGED in words_in(press(panel, "SVG", Chart="Cycle")[1])
+    assert cc.compare({"mine": posterior}).plot().get_supxlabel() == "Not converged."
     book = sheets(press(panel, "Excel")[1])
     assert ["Seed", "41"] in book["about"]
     assert any(item == "Notice" and "Not converged" in x for item, x in book["about"])

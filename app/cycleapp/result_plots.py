@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cycleapp.export import analysis_views, marks, views
+from cycleapp.export.convergence import unconverged
 from cycleapp.export.drawing import Rows
 from cycleapp.export.figures import figure_of
 from cyclecore import InputError, Result
@@ -64,7 +65,7 @@ def plot(
     if figsize is not None and np.shape(figsize) != (2,):
         raise InputError(f"figsize must be a width and a height in inches, not {figsize!r}.")
     width, height = [positive_number("figsize", x) for x in figsize] if figsize else (_WIDTH, None)
-    note = "Not converged." if getattr(result, "converged", True) is False else ""
+    note = "Not converged." if unconverged(result) else ""
     return figure_of(rows, width=width, height=height, note=note)
 
 

@@ -1,5 +1,6 @@
 """The code that reproduces the Compare page."""
 
+import contextlib
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ from cycleapp.export import data_code, result_code
 from cycleapp.export.literals import Code, NoLiteral, call, literal
 from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages.compare.frames import replay_question
 from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
 from cyclecore.analysis.filters.base import Filter
 from cyclecore.inference.posterior import Posterior
@@ -18,7 +20,7 @@ from cyclecore.models.asymmetric.waves import WaveByWave, WaveFits
 def _method(recipe: Recipe) -> Code:
     method = recipe.method
     if isinstance(method, WaveByWave):
-        return call("WaveByWave", **vars(method))
+        return result_code.wave_by_wave(method)
     return Code(f"cc.{method.__name__}" if callable(method) else literal(method))
 
 
@@ -79,6 +81,8 @@ def _dating(script: Script, settings: Settings, frame: Frame) -> None:
             script.table("turns_scored", f"{score}.table", dating.score(pairs or None).table)
     except cc.InputError as error:
         script.note(str(error))
+    if (chances := frame.dating[2]) is not None:
+        script.table("turn_probabilities", "dating.probabilities()", chances)
     script.table("phase_probabilities", "cc.clock(chosen).probabilities", frame.clock.probabilities)
     for name, part, (_, bands) in zip(
         ("series", "cycle"), (None, "cycle"), frame.fans, strict=True
@@ -95,8 +99,6 @@ def _replays(script: Script, settings: Settings, data: dict[str, Code]) -> None:
     for name, replay in done.items():
         own, year = settings.offered.get(name), replay.sample.years(1)
         recipe = STANDARD[name](settings.data.series()) if own is None else recipe_of(own)
-        if isinstance(recipe.method, WaveByWave):
-            script.write(f"from {WaveByWave.__module__} import WaveByWave")
         vintages, values = replay.first.index, data[name]
         if not replay.complete:
             index = replay.sample.index
@@ -105,10 +107,20 @@ def _replays(script: Script, settings: Settings, data: dict[str, Code]) -> None:
         options = {"first": vintages[0], "refit": refit, "horizon": min(round(2 * year), 24)}
         made = call("cc.replay", _method(recipe), values, **options | dict(recipe.options))
         script.write(f"replays[{literal(name)}] = {made}")
-    for table, part in (("revisions", "summary()"), ("first_estimates", "first")):
-        columns = {n: x.summary() if table == "revisions" else x.first for n, x in done.items()}
-        code = f"pd.DataFrame({{name: x.{part} for name, x in replays.items()}})"
-        script.table(table, code, pd.DataFrame(columns))
+    gathered = "pd.DataFrame({{name: x.{} for name, x in replays.items()}})".format
+    summaries = pd.DataFrame({name: x.summary() for name, x in done.items()})
+    script.table("revisions", gathered("summary()"), summaries)
+    firsts = pd.DataFrame({name: x.first for name, x in done.items()})
+    script.table("first_estimates", gathered("first"), firsts)
+
+
+def _forecast_scores(script: Script, settings: Settings, frame: Frame) -> None:
+    with contextlib.suppress(cc.InputError):  # a filter makes no forecasts
+        horizon = int(frame.replay.forecasts.index.get_level_values("steps").max())
+        ar_on = "changes" if settings.data.transform in ("none", "log100") else "levels"
+        asked = sorted({1, horizon}), ar_on
+        code = call(f"replays[{literal(frame.focus)}].forecast_scores", *asked)
+        script.table("forecast_scores", code, frame.replay.forecast_scores(*asked))
 
 
 def compare(script: Script, settings: Settings, frame: Frame) -> None:
@@ -120,9 +132,17 @@ def compare(script: Script, settings: Settings, frame: Frame) -> None:
     script.table("cycles", "result.cycles", comparison.cycles)
     script.table("latest", "result.latest()", frame.latest)
     script.table("correlation", "result.correlation", comparison.correlation)
-    script.table("concordance", 'result.concordance()["index"]', comparison.concordance()["index"])
     script.table("leads", "result.leads()", comparison.leads())
+    try:
+        same_side = comparison.concordance()["index"]
+        script.table("concordance", 'result.concordance()["index"]', same_side)
+    except cc.InputError as error:  # two cycles have too few dates in common
+        script.note(str(error))
+    script.table("gains", f"result.gains({script.periods(frame.gains.index)})", frame.gains)
     if frame.focus in data:
         _dating(script, settings, frame)
-    if frame.replay is not None:
+    replays = settings.replays
+    if replays is not None and replays.done and replays.question == replay_question(settings):
         _replays(script, settings, data)
+    if frame.replay is not None and frame.focus in data:
+        _forecast_scores(script, settings, frame)

@@ -32,10 +32,6 @@ def _point(script: Script, result: Any) -> str:
     return script.let("point", Code(f"result.{central}"))
 
 
-def _periods(script: Script, grid: pd.Index) -> None:
-    script.let("periods", call("np.geomspace", grid[0], grid[-1], len(grid)))
-
-
 def data(script: Script, settings: Settings, frame: Frame) -> None:
     y, viewed = data_code.series(script, settings.data), Code("viewed")
     script.let("result", y)
@@ -45,7 +41,8 @@ def data(script: Script, settings: Settings, frame: Frame) -> None:
         script.write("viewed = y - np.polyval(np.polyfit(steps[seen], y[seen], 1), steps)")
     else:
         script.let(viewed, Code("y.diff()" if settings.analysed == "changes" else y))
-    fine = max(round(len(frame.raw) / (len(frame.result) / 2)), 1)
+    longest, second = frame.raw.index[:2]
+    fine = round(second / (longest - second))  # a grid k times as fine starts at n, n k / (k + 1)
     script.table("periodogram", call("cc.periodogram", viewed, oversample=fine), frame.raw)
     smoothed = call("cc.periodogram", viewed, settings.smoothing, oversample=fine)
     script.table("smoothed_periodogram", smoothed, frame.smooth)
@@ -60,7 +57,7 @@ def butterworth(script: Script, settings: Settings, frame: Frame) -> None:
     result_code.model_and_result(script, frame.result)
     script.begin("The model as a filter")
     point, index = _point(script, frame.result), frame.y.index
-    _periods(script, frame.gain.index)
+    script.periods(frame.gain.index)
     script.table("gain", f"{point}.gain(periods)", frame.gain)
     script.table("spectrum", f"{point}.spectrum(periods)", frame.spectrum)
     script.table("model_acf", f"{point}.acf({len(frame.model_acf)}).iloc[1:]", frame.model_acf)
@@ -76,8 +73,15 @@ def trend_or_cycle(script: Script, settings: Settings, frame: Frame) -> None:
         script.write("y = y.mask(y.index.isin(cc.outliers(y).index))  # leave out extreme jumps")
     result_code.model_and_result(script, frame.result)
     script.table("cycle", call("result.bands", one_sided=not settings.two_sided), frame.bands)
-    script.begin("The best fit at each correlation, and other methods' cycles")
-    script.table("profile", "model.profile(y)", frame.study.profile)
+    point, acf = _point(script, frame.result), frame.implied[1]
+    script.periods(frame.gain.index)
+    script.table("gain", f'{point}.gain(periods)["cycle"]', frame.gain)
+    differencing = f"(2 * np.sin(np.pi / periods)) ** {2 * frame.study.growth.order}"
+    spectrum = f'{point}.spectrum(periods)["total"] * {differencing}'
+    script.table("spectrum_of_changes", spectrum, frame.implied[0])
+    script.table("model_acf", f"{point}.acf({len(acf)}).iloc[1:]", acf)
+    _correlations(script, settings, frame)
+    script.begin("Other methods' cycles")
     if frame.bn_cycle is not None:
         p, q = settings.ar_order, settings.ma_order
         orders = settings.bn_orders or (p, max(p, q + 1))
@@ -86,6 +90,21 @@ def trend_or_cycle(script: Script, settings: Settings, frame: Frame) -> None:
     cycles = frame.references.cycles.rename(columns={x: name for name, x in COLUMNS.items()})
     made = {name: Code(f'{_FILTERS[name]}.components["cycle"]') for name in cycles}
     script.table("filter_cycles", call("pd.DataFrame", made), cycles)
+
+
+def _correlations(script: Script, settings: Settings, frame: Frame) -> None:
+    study = frame.study
+    script.begin("The best fit at each correlation, and the test of zero")
+    script.table("profile", "model.profile(y)", study.profile)
+    zero = call("model.decompose", Code("y"), study.uncorrelated.params)
+    if (test := study.test) is not None:
+        script.write("test = model.test_correlation(y)")
+        figures = {name: getattr(test, name) for name in ("statistic", "p_value")}
+        made = call("pd.Series", {name: Code(f"test.{name}") for name in figures})
+        script.table("correlation_test", made, pd.Series(figures, name="value"))
+        zero = Code("test.restricted") if study.uncorrelated is test.restricted else zero
+    bands = call(f"{zero}.bands", one_sided=not settings.two_sided)
+    script.table("uncorrelated_cycle", f'{bands}["mean"]', frame.zero)
 
 
 def sectors(script: Script, settings: Settings, frame: Frame) -> None:
@@ -106,6 +125,7 @@ def sectors(script: Script, settings: Settings, frame: Frame) -> None:
         script.write(f"own = result.own_like({script.let('anchor', anchor)}.own)")
     script.table("own_cycles", "own.cycles", frame.own.cycles)
     script.table("own_trends", "own.trends", frame.own.trends)
+    script.table("cycle_changes", "own.growth", frame.growth)
     script.table("variance_shares", "own.variance_shares", frame.shares)
 
 
@@ -115,12 +135,19 @@ def multi_frequency(script: Script, settings: Settings, frame: Frame) -> None:
         script.let(y, call("cc.difference", y, round(settings.data.steps)))
         script.write("y = y.loc[y.first_valid_index() : y.last_valid_index()]")
     result_code.model_and_result(script, frame.result)
-    script.begin("The wandering amplitude and phase, the forecast and the clock")
+    script.begin("The wandering amplitude and phase, the forecast and the clocks")
     for name in ("amplitude", "phase"):
         script.table(name, call("result.bands", name), frame.bands[name])
     script.table("forecast", call("result.forecast", len(frame.forecast)), frame.forecast)
-    whole = next(iter(frame.clocks.values()))
+    whole, *each = frame.clocks.values()
     script.table("phase_probabilities", "cc.clock(result).probabilities", whole.probabilities)
+    for number, clock in enumerate(each, 1):
+        code = call("cc.clock", Code("result"), f"cycle{number}") + ".probabilities"
+        script.table(f"phase_probabilities{number}", code, clock.probabilities)
+    script.begin("The model's autocorrelations")
+    params = f"{_point(script, frame.result)}.params"
+    acf = f"model.acf({params}, {len(frame.model_acf)}).iloc[1:]"
+    script.table("model_acf", acf, frame.model_acf)
 
 
 def asymmetry(script: Script, settings: Settings, frame: Frame) -> None:

@@ -1,5 +1,6 @@
 """The call that makes a result again."""
 
+from dataclasses import replace
 from typing import Any
 
 from cycleapp.export.data_code import between
@@ -12,7 +13,7 @@ from cyclecore.analysis.filters.regression import Hamilton
 from cyclecore.inference.draws import FEWEST_FOR_DIAGNOSTICS, Settings
 from cyclecore.inference.fit import Fit
 from cyclecore.inference.posterior import Posterior
-from cyclecore.models.asymmetric.waves import WaveFits
+from cyclecore.models.asymmetric.waves import WaveByWave, WaveFits
 
 
 def _given(options: Any) -> dict[str, Any]:
@@ -52,7 +53,13 @@ def model_and_result(script: Script, result: Any) -> None:
     script.let("result", estimation(result, "model", Code("y")))
 
 
+def wave_by_wave(method: WaveByWave) -> Code:
+    return call("WaveByWave", **vars(method))
+
+
 def waves(result: WaveFits, y: Code) -> Code:
+    if result.table["rise"].isna().any():  # decompose_waves would refuse these starts
+        return Code(f"{wave_by_wave(replace(result, rule=None, shortest=None).model)}({y})")
     index, (*starts, stop) = result.sample.index, result.edges
     if stop < len(index):  # the last wave runs to the end of whatever it is given
         y = Code(y + between(index, index[0], index[stop - 1]))

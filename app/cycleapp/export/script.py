@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp.export.literals import Code, comment, literal
+from cycleapp.export.literals import Code, call, comment, literal
+from cyclecore.models.asymmetric.waves import WaveByWave
 
 
 @dataclass
@@ -41,9 +42,24 @@ class Script:
         self.let(name, Code(code))
         self.tables[name] = pd.DataFrame(value)
 
+    def periods(self, grid: pd.Index) -> Code:
+        """A variable for the geometric grid of a gain or a spectrum."""
+        return self.let("periods", call("np.geomspace", grid[0], grid[-1], len(grid)))
+
     def column(self, name: Any) -> Code:
         self.columns[name] = None
         return Code(f"table[{literal(str(name))}]")
+
+
+def with_imports(cells: list[Cell]) -> list[Cell]:
+    """A first cell imports what the others use."""
+    code = "\n".join(line for cell in cells for line in cell.lines)
+    peers = {"np.": "import numpy as np", "pd.": "import pandas as pd"}
+    lines = [line for prefix, line in peers.items() if prefix in code]
+    lines += [""] * bool(lines) + ["import cyclecore as cc"]
+    if "WaveByWave(" in code:
+        lines.append(f"from {WaveByWave.__module__} import WaveByWave")
+    return [Cell("", lines), *cells]
 
 
 def as_python(cells: list[Cell], remarks: list[str]) -> str:

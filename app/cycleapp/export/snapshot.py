@@ -6,10 +6,11 @@ from typing import Any
 
 from cycleapp.export import data_code
 from cycleapp.export.contents import Placed, Tab, charts_in, read_page
+from cycleapp.export.convergence import unconverged
 from cycleapp.export.drawing import Drawing
 from cycleapp.export.from_bokeh import drawing_of
 from cycleapp.export.literals import NoLiteral
-from cycleapp.export.script import Cell, Script, as_notebook, as_python
+from cycleapp.export.script import Cell, Script, as_notebook, as_python, with_imports
 from cycleapp.lab import Frame, Lab, Settings
 from cycleapp.model_lab import ModelLab
 from cycleapp.pages import PAGES, PageEntry
@@ -18,11 +19,6 @@ from cyclecore.inference.posterior import Posterior
 
 STALE = "Stale: the last fit was made before the data or the settings changed."
 NOT_CONVERGED = "Not converged: do not rely on these estimates."
-
-
-def _unconverged(result: object) -> bool:
-    parts = getattr(result, "results", {"": result}).values()
-    return not all(getattr(each, "converged", True) for each in parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +40,8 @@ class Snapshot:
     def warning(self, *, of_last_fit: bool = False) -> str:
         """What must be said beside the result on show, or beside the last fit's draws."""
         if not of_last_fit:
-            return NOT_CONVERGED * _unconverged(self.result)
-        return f"{STALE * self.stale} {NOT_CONVERGED * _unconverged(self.last_fit)}".strip()
+            return NOT_CONVERGED * unconverged(self.result)
+        return f"{STALE * self.stale} {NOT_CONVERGED * unconverged(self.last_fit)}".strip()
 
     def relies_on(self, placed: Placed) -> bool:
         """Whether a chart belongs with the result. Priors that no fit has used do not."""
@@ -78,11 +74,7 @@ class Snapshot:
             raise InputError(self.script.obstacle)
         dataset, columns = self.settings.data.dataset, list(self.script.columns)
         loading = data_code.loading(dataset, columns, self_contained=self_contained)
-        cells = [Cell("The data", loading), *self.script.cells]
-        code = "\n".join(line for cell in cells for line in cell.lines)
-        peers = {"np.": "import numpy as np\n", "pd.": "import pandas as pd\n"}
-        imports = "".join(line for prefix, line in peers.items() if prefix in code)
-        return [Cell("", [imports + "\n" * bool(imports) + "import cyclecore as cc"]), *cells]
+        return with_imports([Cell("The data", loading), *self.script.cells])
 
     @property
     def _remarks(self) -> list[str]:
@@ -123,6 +115,8 @@ def take(lab: Lab) -> Snapshot:
         if (outcome := settings.outcome) is not None:
             last_fit = outcome.result
             stale = outcome.question != lab.question(settings, bayesian=outcome.bayesian)
+    # What asks for no new frame, such as a comparison of ranks, is not among the drawn settings.
+    settings = Settings(**vars(lab.state()) | vars(settings))
     views, controls = tabs_of(lab)
     drawings = {x: drawing_of(x.chart, x.shared_keys) for x in charts_in(views + controls)}
     parts = settings, frame, lab.said, views, controls, drawings
