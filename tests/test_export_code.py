@@ -138,7 +138,7 @@ def test_financial():
 
 
 def test_a_comparison_of_ranks_is_in_the_code_until_it_is_stale(monkeypatch):
-    monkeypatch.setattr(ranks, "_MOST_DRAWS", 60)
+    monkeypatch.setattr(ranks, "MOST_DRAWS", 60)
     lab = cycleapp.FinancialCycleLab(seasonal=False, seed=8)
     lab.store.window = (220, 280)
     lab.ranks.compare()

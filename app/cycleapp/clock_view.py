@@ -20,9 +20,7 @@ from cycleapp.state import Selection
 from cyclecore.analysis.clocks import QUADRANTS, Clock
 
 _LEVELS = (0.9, 0.6, 0.3)
-_COLOURS = dict(
-    zip(QUADRANTS, (palette.CYCLE, palette.MODEL, palette.TREND, palette.ONE_SIDED), strict=True)
-)
+_COLOURS = dict(zip(QUADRANTS, palette.QUADRANTS, strict=True))
 _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 
 

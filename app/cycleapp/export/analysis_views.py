@@ -17,7 +17,6 @@ from cyclecore.models.correlated.unobserved import CorrelationTest
 from cyclecore.models.sectors.own_cycles import OwnCycles
 
 _TURNS = {"peak": palette.TREND, "trough": palette.SEASONAL}
-_QUADRANT_COLOURS = palette.CYCLE, palette.MODEL, palette.TREND, palette.ONE_SIDED
 _CORNERS = (1, 1), (-1, 1), (-1, -1), (1, -1)
 _MOST_VINTAGES = 40
 _TRAIL_YEARS = 6
@@ -104,7 +103,7 @@ def clock_rows(clock: Clock) -> Rows:
     trail = path.iloc[-round(_TRAIL_YEARS * (per_year(path.index) or 4)) :]
     face = [
         Mark("boxes", 0, 0, x * np.inf, y * np.inf, colour, 0.12, scenery=True)
-        for (x, y), colour in zip(_CORNERS, _QUADRANT_COLOURS, strict=True)
+        for (x, y), colour in zip(_CORNERS, palette.QUADRANTS, strict=True)
     ]
     reach = trail.abs().max()
     for level in (0.9, 0.6, 0.3) if clock.has_regions else ():
@@ -129,7 +128,7 @@ def clock_rows(clock: Clock) -> Rows:
     x, tops = time_axis(shares.index), shares.cumsum(axis=1)
     bands = [
         Mark("band", x, tops[name] - shares[name], None, tops[name], colour, 0.75, label=name)
-        for name, colour in zip(QUADRANTS, _QUADRANT_COLOURS, strict=True)
+        for name, colour in zip(QUADRANTS, palette.QUADRANTS, strict=True)
     ]
     share = Axis(style="percent", limits=(0, 1))
     timeline = over_time("Probability of each phase", shares.index, *bands, y=share, share=1.7)

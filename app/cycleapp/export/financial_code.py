@@ -124,7 +124,7 @@ def _ranks(script: Script, settings: Settings, frame: Frame) -> None:
             replace(shown.model, rank=each), shown.sample, settings.priors
         )
         model = "model" if each == rank else script.let(f"{name}_model", problem.model)
-        work = {"seed": settings.seed, "max_draws": ranks._MOST_DRAWS}
+        work = {"seed": settings.seed, "max_draws": ranks.MOST_DRAWS}
         script.let(name, call(f"{model}.sample", Code("y"), **work))
     script.write("bayes_factor = cc.bayes_factor(reduced, full)")
     script.write("eigenvalue_share = full.eigenvalue_share()")

@@ -13,7 +13,7 @@ from cycleapp.export.literals import NoLiteral
 from cycleapp.export.script import Cell, Script, as_notebook, as_python, with_imports
 from cycleapp.lab import Frame, Lab, Settings
 from cycleapp.model_lab import ModelLab
-from cycleapp.pages import PAGES, PageEntry
+from cycleapp.pages import PageEntry, entry_of
 from cyclecore import InputError
 from cyclecore.inference.posterior import Posterior
 
@@ -93,12 +93,6 @@ class Snapshot:
         return as_notebook(self.page.title, cells, self._remarks)
 
 
-def page_of(lab: Lab) -> PageEntry:
-    names = [kind.__name__ for kind in type(lab).__mro__]
-    own = PageEntry("page", names[0], names[0])
-    return next((page for page in PAGES if page.class_name in names), own)
-
-
 def tabs_of(lab: Lab) -> tuple[list[Tab], list[Tab]]:
     # This tab alone is worked out only while it is open, so otherwise it holds an old drawing.
     closed = lab.drawn is not None and getattr(lab.drawn[1], "whole", True) is None
@@ -120,4 +114,4 @@ def take(lab: Lab) -> Snapshot:
     views, controls = tabs_of(lab)
     drawings = {x: drawing_of(x.chart, x.shared_keys) for x in charts_in(views + controls)}
     parts = settings, frame, lab.said, views, controls, drawings
-    return Snapshot(page_of(lab), *parts, last_fit, stale)
+    return Snapshot(entry_of(lab), *parts, last_fit, stale)

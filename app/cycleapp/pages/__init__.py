@@ -24,3 +24,10 @@ PAGES = (
     PageEntry("compare", "Compare", "CompareLab"),
 )
 OPENING_PAGE = "butterworth"
+
+
+def entry_of(lab: object) -> PageEntry:
+    """That of the page, or of the one that it extends. A user's own page gets a new one."""
+    names = [kind.__name__ for kind in type(lab).__mro__]
+    own = PageEntry("page", names[0], names[0])
+    return next((page for page in PAGES if page.class_name in names), own)

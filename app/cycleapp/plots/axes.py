@@ -30,6 +30,7 @@ class TimeChart(Chart):
     def __init__(self, title: str, y_label: str = "", **options: Any) -> None:
         super().__init__(title, "", y_label, x_name="Date", **options)
         self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=_YEAR_OR_MONTH)
+        self.figure.xaxis.major_label_policy = models.NoOverlap()
         self.figure.xgrid.visible = False
         self._shaded = models.ColumnDataSource({"start": [], "end": []})
         style = {"color": palette.SHADE, "alpha": 0.17, "line_alpha": 0, "level": "underlay"}

@@ -13,4 +13,5 @@ AXIS = "#737D88"  # legible on both the light and the dark theme
 SHADE = "#8C96A0"
 
 COMPONENTS = {"trend": TREND, "cycle": CYCLE, "seasonal": SEASONAL, "noise": NOISE}
+QUADRANTS = CYCLE, MODEL, TREND, ONE_SIDED  # of a clock, anticlockwise from the top right
 SERIES = (CYCLE, MODEL, SEASONAL, NOISE, ONE_SIDED, TREND, DATA, "#8E6BBF")

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from cycleapp.demonstrations.demonstration import Demonstration
-from cycleapp.pages import PAGES
+from cycleapp.pages import PAGES, entry_of
 
 DEMONSTRATIONS: dict[str, tuple[Demonstration, ...]] = {
     page.slug: import_module(f"{__name__}.{page.slug}").DEMONSTRATIONS for page in PAGES
@@ -11,5 +11,4 @@ DEMONSTRATIONS: dict[str, tuple[Demonstration, ...]] = {
 
 
 def demonstrations_for(lab: object) -> tuple[Demonstration, ...]:
-    kinds = {kind.__name__ for kind in type(lab).__mro__}
-    return next((DEMONSTRATIONS[page.slug] for page in PAGES if page.class_name in kinds), ())
+    return DEMONSTRATIONS.get(entry_of(lab).slug, ())

@@ -14,7 +14,7 @@ from cycleapp.pages.financial.problem import Problem, with_priors
 from cycleapp.pages.side_task import SideTask, follow
 from cyclecore.inference.run import Progress
 
-_MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
+MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
 _INTRODUCTION = (
     "This samples the model at a reduced rank and at full rank, and asks which the data favour. "
     "The answer depends on the priors far more than the cycle itself does."
@@ -23,7 +23,7 @@ _STALE = "Stale: the data or the settings have changed since this comparison."
 
 
 def _sampled(problem: Problem, options: dict[str, Any], progress: Progress[Any], place: int) -> Any:
-    run = problem.model.start(problem.sample, max_draws=_MOST_DRAWS, **options)
+    run = problem.model.start(problem.sample, max_draws=MOST_DRAWS, **options)
     posterior = follow(run, progress, f"Rank {problem.model.rank}", place, 2)
     progress.check()
     return posterior

@@ -56,6 +56,8 @@ class SectorCharts:
         self._build_shares()
         self.each = SmallMultiples(owner)
         self.top = widgets.row(self.cycle_chart, self._loadings_chart)
+        for chart in (self._phase_chart, self._share_chart):
+            chart.view.align = "end"  # they share their rows' names, and a legend may wrap
         self.phases = widgets.row(self._phase_chart, self._share_chart)
 
     def _build_loadings(self) -> None:
