@@ -1,8 +1,10 @@
 """`cyclecore fit` gives what the library gives, and explains itself."""
 
+import base64
 import io
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -12,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 
 import cyclecore as cc
 from cycleapp.cli import main
@@ -55,6 +58,17 @@ def test_a_single_series_file_gives_tables_a_report_and_the_result(y, tmp_path, 
     printed = capsys.readouterr()
     assert f"In 2019Q4 the cycle is {expected.latest().value:.3g}" in printed.out
     assert printed.err == ""
+
+
+def test_the_level_reaches_the_reports_headline_charts_and_tables(y, tmp_path):
+    assert fit("bn-filter gdp.csv --transform log100 --level 0.68 --out out --save report") == 0
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8").replace("−", "-")
+    last = cc.bn_filter(y).bands().iloc[-1]
+    low, high = stats.norm(last["mean"], last["sd"]).interval(0.68)
+    assert f"68% band {low:.3g} to {high:.3g}</h1>" in report
+    assert "cycle_lower68" in report
+    chart = base64.b64decode(re.search(r'base64,([^"]+)', report)[1]).decode()
+    assert "68% band" in chart and "90%" not in chart
 
 
 def _several():

@@ -40,7 +40,7 @@ def files_of(
         files = {_csv_name(name): to_csv(table).encode() for name, table in tables.items()}
     if "report" in save:  # drawn by the app's package, which the library may not import
         report = entry_points(group="cyclecore.plotting")["report"].load()
-        files[REPORT] = report(result, source=source, settings=about).encode()
+        files[REPORT] = report(result, source=source, settings=about, level=recipe.level).encode()
     if "result" in save:
         files[RESULT] = to_bytes(result)
     if "draws" in save and isinstance(result, Posterior):

@@ -134,8 +134,8 @@ class _View:
         ]
         if "lower" in table:
             low, high = (table[e] * table["scaled"] / table["loading"] for e in ("lower", "upper"))
-            whiskers = Mark("segments", low, places, high, places, palette.MODEL)
-            marks.append(replace(whiskers, label="90% interval"))
+            name = "90% interval"  # the table's own, whatever the level of the bands
+            marks.append(Mark("segments", low, places, high, places, palette.MODEL, label=name))
         return Drawing("Scaled loadings", marks, y=Axis(names=list(table.index)))
 
     def waves(self) -> Rows:
