@@ -1,8 +1,8 @@
-"""Batches on a real Dask scheduler with two workers, all on loopback."""
+"""Batches on a real Dask scheduler and workers, all on loopback."""
 
+import itertools
 import socket
 import sys
-from pathlib import Path
 
 import distributed
 import pandas as pd
@@ -12,15 +12,32 @@ import cyclecore as cc
 from benchmarks._cluster import cluster
 from cyclecore.batches import cluster as running_there
 from cyclecore.batches.folder import Folder
+from tests.test_batch import contents
 
 HP = {"model": "hp", "data": "us_gdp"}
 
 
-def contents(folder):
-    return {x.relative_to(folder): x.read_bytes() for x in Path(folder).rglob("*.csv")}
+@pytest.fixture
+def on_third_job(monkeypatch):
+    """Call it with what is to happen once three more jobs have been written."""
+    write = Folder.write
+
+    def arrange(action):
+        written = itertools.count(1)
+
+        def writing(folder, files, about):
+            write(folder, files, about)
+            if next(written) == 3:
+                action()
+
+        monkeypatch.setattr(Folder, "write", writing)
+
+    return arrange
 
 
-def test_a_lost_worker_changes_nothing_and_a_lost_scheduler_loses_nothing(tmp_path, monkeypatch):
+def test_a_lost_worker_changes_nothing_and_a_lost_scheduler_loses_nothing(
+    tmp_path, monkeypatch, on_third_job
+):
     gdp = cc.log100(cc.example("us_gdp")["1990":"2019"])
     settings = {
         "model": "butterworth",
@@ -30,17 +47,7 @@ def test_a_lost_worker_changes_nothing_and_a_lost_scheduler_loses_nothing(tmp_pa
     }
     expected = cc.batch(settings, out=tmp_path / "local", workers=1)
     assert expected.summary["status"].value_counts().to_dict() == {"done": 12, "failed": 12}
-    write, written, held = Folder.write, [], []
-
-    def on_third_job(action):
-        def writing(folder, files, about):
-            write(folder, files, about)
-            written.append(folder.path.name)
-            if len(written) == 3:
-                action()
-
-        written.clear()
-        monkeypatch.setattr(Folder, "write", writing)
+    held = []
 
     with cluster(tmp_path, workers=2) as (address, (scheduler, *workers)):
 
@@ -69,6 +76,23 @@ def test_a_lost_worker_changes_nothing_and_a_lost_scheduler_loses_nothing(tmp_pa
 
     assert cc.batch(settings, out=tmp_path / "resumed", workers=1).reused >= 3
     assert contents(tmp_path / "resumed") == contents(tmp_path / "local")
+
+
+def test_a_scheduler_without_workers_is_waited_for_and_then_given_up(
+    tmp_path, monkeypatch, caplog, on_third_job
+):
+    monkeypatch.setattr(running_there, "_SECONDS_FOR_A_WORKER", 0.2)
+    monkeypatch.setattr(running_there, "_SECONDS_BETWEEN_LOOKS", 0.05)
+    settings, out = HP | {"vintages": {"first": "2010Q1", "last": "2012Q4"}}, tmp_path / "out"
+    with cluster(tmp_path, workers=1) as (address, (_, worker)):
+        on_third_job(worker.kill)
+        for _ in ("in the middle of a batch", "from the start"):
+            caplog.clear()
+            with pytest.raises(cc.InputError, match=r"no worker for 0\.2 seconds.*resume"):
+                cc.batch(settings, out=out, scheduler=address)
+            assert caplog.text.count("Waiting up to 0.2 seconds") == 1
+    assert set(pd.read_csv(out / "summary.csv")["status"]) == {"done", "not run"}
+    assert cc.batch(settings, out=out, workers=1).reused >= 3
 
 
 def test_an_absent_scheduler_and_an_absent_dask_are_named(monkeypatch):
