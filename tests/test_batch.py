@@ -1,5 +1,6 @@
 """Batches: their jobs, their failures, and resuming them."""
 
+import os
 import re
 from pathlib import Path
 
@@ -182,6 +183,9 @@ def test_only_what_has_changed_is_run_again(panel, ran):
     Path("out/jobs/panel_AT/components.csv").unlink()
     assert rerun().reused == 2 and ran == ["panel_AT"]
 
+    Path("out/jobs/panel_AT/components.csv").write_bytes(b"")  # as a power cut can leave it
+    assert rerun().reused == 2 and ran == ["panel_AT"]
+
     Path("out/jobs/panel_CZ/components.csv").write_text("edited")
     with pytest.raises(cc.InputError, match="changed since"):
         rerun()
@@ -194,6 +198,13 @@ def test_only_what_has_changed_is_run_again(panel, ran):
     panel.assign(AT=-1.0).to_csv("panel.csv")
     assert list(rerun().failures) == ["panel_AT"]
     assert not Path("out/jobs/panel_AT/components.csv").exists()
+
+
+def test_a_job_waits_for_the_disk_once_however_many_files_it_has(monkeypatch):
+    waits = []
+    monkeypatch.setattr(os, "fsync", waits.append)
+    batch(HP, out="out")
+    assert len(waits) == len(list(Path("out").rglob("cyclecore.json"))) == 4
 
 
 def test_local_workers_give_the_same_files_and_outlive_a_crash(monkeypatch):

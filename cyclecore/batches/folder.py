@@ -18,7 +18,7 @@ def _digest(content: bytes) -> str:
 
 
 class Folder:
-    """A file is ours, to replace or remove, only while it is exactly as we wrote it."""
+    """A file is ours, to replace or remove, only while it is as we wrote it, or empty."""
 
     def __init__(self, path: Path, overwrite: bool = False) -> None:
         self.path, self.overwrite = path, overwrite
@@ -39,9 +39,13 @@ class Folder:
             return None
 
     def _ours(self) -> dict[str, str]:
-        record = self.record()
-        listed = [*record.get("files", {}).items(), *record.get("replaced", {}).items()]
-        return {n: x for n, x in listed if Path(n).name == n and self._found(n) == x}
+        """The digest that each of our files has now."""
+        record, ours = self.record(), {}
+        for name, digest in [*record.get("files", {}).items(), *record.get("replaced", {}).items()]:
+            found = self._found(name) if Path(name).name == name else None
+            if found is not None and found in (digest, _digest(b"")):
+                ours[name] = found
+        return ours
 
     def finished(self, fingerprint: str) -> dict[str, Any] | None:
         """The record, if it is of this very work and all its files are whole."""
@@ -87,5 +91,7 @@ class Folder:
                 (self.path / name).unlink()
         except OSError as error:
             raise InputError(f"{error.filename} could not be written. {error.strerror}.") from error
+        # One process writes for all the workers, so it must not wait for the disk at every file.
+        # The digests show what a power cut has lost.
         for name, content in files.items():
-            write_atomically(self.path / name, content)
+            write_atomically(self.path / name, content, durable=False)

@@ -16,11 +16,15 @@ from itertools import islice
 
 from cyclecore.batches.jobs import Job, Outcome, run_job
 
-# Ctrl+C reaches the workers too, but it is the parent that ends them.
-_PROGRAM = (
-    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "from cyclecore.batches.local import serve; serve()"
-)
+_PROGRAM = """\
+import gc, signal
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches us too, but the parent ends us
+gc.disable()  # imports leave little garbage, and looking for it slows the start
+from cyclecore.batches.local import serve
+gc.freeze()
+gc.enable()
+serve()
+"""
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 

@@ -11,16 +11,20 @@ from cyclecore.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def write_atomically(path: PathLike, data: bytes) -> Path:
-    """Write beside the target, then rename, so that a crash or a full disk leaves no half file."""
+def write_atomically(path: PathLike, data: bytes, *, durable: bool = True) -> Path:
+    """Write beside the target, then rename, so that a crash or a full disk leaves no half file.
+
+    Without `durable` it does not wait for the disk, and a power cut may leave the file empty.
+    """
     asked = _as_path(path)
     target = asked.resolve()  # a link keeps pointing at the file
     draft = target.parent / f".cyclecore-{secrets.token_hex(6)}.part"
     try:
         with draft.open("xb") as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
         draft.replace(target)
