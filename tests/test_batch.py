@@ -255,6 +255,8 @@ MISTAKES = [
     (AR1 | {"data": "panel.csv", "fixed": {"phi9": 0}}, "phi9"),
     (AR1 | {"simulate": _SIMULATE | {"params": {"drift": 0}}}, "phi1"),
     (AR1 | {"simulate": _SIMULATE, "transform": "log100"}, "no effect"),
+    (AR1 | {"simulate": _SIMULATE, "vary": {"end": [2005]}}, "end is for data from a file"),
+    ({"simulate": _SIMULATE, "vary": {"model": ["hp"]}}, "the one to draw from"),
     ({"model": "hp", "simulate": _SIMULATE}, "cannot simulate"),
 ]
 

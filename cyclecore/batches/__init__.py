@@ -2,8 +2,9 @@
 
 values, options, methods    what may be set, and how it is checked
 recipe, sources             one method with its settings, and the data that it runs on
-plan, simulating            a batch file as a list of jobs
-jobs, outputs, folder       a job's work, its files, and where they are kept
+plan, inputs, simulating    a batch file as a list of jobs
+jobs, outputs               a job's work, and its files
+folder, shelf               where those are kept, and found again
 local, cluster              where jobs run
 running, summary            a batch from start to end
 """

@@ -1,21 +1,17 @@
 """A batch's settings as a list of jobs. Every mistake in them is raised here, before any work."""
 
-import glob
 import hashlib
 import itertools
 import json
 import re
+import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from cyclecore.batches import sources
-from cyclecore.batches.folder import Folder
+from cyclecore.batches.inputs import in_toml, open_all, path_setting
 from cyclecore.batches.jobs import Draw, Job, seed_from
 from cyclecore.batches.options import DATA, READER
 from cyclecore.batches.recipe import Recipe
@@ -23,12 +19,12 @@ from cyclecore.batches.simulating import cells_of
 from cyclecore.batches.sources import Source
 from cyclecore.batches.values import Date, checked, did_you_mean
 from cyclecore.data.periods import position_of
-from cyclecore.data.reading import Question
 from cyclecore.data.sample import as_sample
 from cyclecore.errors import InputError, whole_number
+from cyclecore.storage.files import PathLike
 
 MOST_JOBS = 100_000
-_OWN_KEYS = ("model", "data", "out", "seed", "groups", "vintages", "vary", "simulate")
+_BATCH_KEYS = ("data", "out", "seed", "groups", "vintages", "vary", "simulate")
 _OTHER_NAMES = {"column": "columns", "file": "data", "files": "data"}
 _UNFIT_FOR_A_FOLDER = re.compile(r"[^\w=,.+-]|^\.|\.$|^(?=(con|prn|aux|nul|com\d|lpt\d)\b)", re.I)
 
@@ -43,6 +39,25 @@ class Plan:
     out: Path | None
 
 
+def planned_from(settings: PathLike | Mapping[str, Any]) -> Plan:
+    if isinstance(settings, Mapping):
+        return plan(settings, Path())
+    path = Path(settings).expanduser()
+    try:
+        spec = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return plan({"out": f"{path.stem}-results"} | spec, path.parent)
+    except OSError as error:
+        raise InputError(f"{path} could not be opened: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} must be a TOML file, saved as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        windows = any(words in str(error) for words in ("Unescaped '\\'", "hex value"))
+        hint = " Write a path with / or in single quotes." * windows
+        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
 def plan(given: Mapping[str, Any], folder: Path) -> Plan:
     """Paths are relative to `folder`."""
     spec = {_OTHER_NAMES.get(key, key): value for key, value in given.items()}
@@ -54,18 +69,14 @@ def plan(given: Mapping[str, Any], folder: Path) -> Plan:
     if "simulate" in spec:
         jobs = _simulated(spec, variants, seed)
     else:
-        opened = _opened(spec["data"], folder, variants[0][1].settings, inputs)
+        opened, inputs = open_all(spec["data"], folder, variants[0][1].settings)
         jobs = _observed(spec, variants, opened, seed)
     listed = list(itertools.islice(jobs, MOST_JOBS + 1))
     if not 0 < len(listed) <= MOST_JOBS:
         raise InputError(f"A batch must have from 1 to {MOST_JOBS:,} jobs; check its lists.")
     _rehearse(listed)
-    out = folder / Path(_path("out", spec["out"])).expanduser() if "out" in spec else None
+    out = folder / Path(path_setting("out", spec["out"])).expanduser() if "out" in spec else None
     return Plan(_with_folder_names(listed), inputs, out)
-
-
-def _path(name: str, value: object) -> str:
-    return str(value if isinstance(value, PathLike) else checked(name, value, str))
 
 
 def _variants(spec: Mapping[str, Any]) -> list[_Variant]:
@@ -73,13 +84,13 @@ def _variants(spec: Mapping[str, Any]) -> list[_Variant]:
     axes = spec.get("vary", {})
     if not isinstance(axes, Mapping) or not all(isinstance(x, list) and x for x in axes.values()):
         raise InputError("[vary] must give a list for each setting, such as cycle_order = [1, 2].")
-    for name in axes.keys() & {*READER, *_OWN_KEYS[1:], "columns"}:
+    for name in axes.keys() & {*READER, *_BATCH_KEYS, "columns"}:
         raise InputError(f"{name} cannot be varied; give it above [vary].")
-    base = {name: x for name, x in spec.items() if name not in _OWN_KEYS[1:]}
+    base = {name: x for name, x in spec.items() if name not in _BATCH_KEYS}
     for name in base:
         if name in ("workers", "scheduler", "overwrite"):
             raise InputError(f"{name} is not part of a batch's file; give it when you run it.")
-        if name != "model" and (hint := did_you_mean(name, _OWN_KEYS, likeness=0.85)):
+        if name != "model" and (hint := did_you_mean(name, ["model", *_BATCH_KEYS], 0.85)):
             raise InputError(f"There is no setting {name}.{hint}")
     if "model" not in {*base, *axes}:
         raise InputError('Name a model, such as model = "butterworth".')
@@ -104,7 +115,7 @@ def _label(value: object) -> object:
 
 
 def _simulated(spec: Mapping[str, Any], variants: list[_Variant], seed: int) -> Iterator[Job]:
-    for name in spec.keys() & {*READER, *DATA, "groups", "vintages"}:
+    for name in {*spec, *spec.get("vary", {})} & {*READER, *DATA, "groups", "vintages"}:
         raise InputError(f"{name} is for data from a file, and has no effect with [simulate].")
     cells, replications = cells_of(spec["simulate"], spec)
     for cell in cells:
@@ -117,55 +128,6 @@ def _simulated(spec: Mapping[str, Any], variants: list[_Variant], seed: int) -> 
             name = "_".join(f"{key}={x}" for key, x in labels.items())
             seeded = recipe.seeded(seed_from(draw.seed, "fit"))
             yield Job(name, labels, seeded, draw, recipe.settings.get("save", ()))
-
-
-def _opened(
-    data: Any, folder: Path, settings: Mapping[str, Any], inputs: list[Path]
-) -> dict[str, Source | str]:
-    """Each table by a short name, or why it could not be read. Adds the files to `inputs`."""
-    if isinstance(data, pd.DataFrame | pd.Series):
-        data = {"data": data}
-    if not isinstance(data, Mapping):
-        patterns = data if isinstance(data, list | tuple) else [data]
-        found = [name for x in patterns for name in _matching(_path("data", x), folder)]
-        stems = Counter(Path(name).stem for name in set(found))
-        data = {Path(x).stem if stems[Path(x).stem] == 1 else x: x for x in found}
-    opened: dict[str, Source | str] = {}
-    for label, given in data.items():
-        if not isinstance(given, str | PathLike):
-            opened[str(label)] = sources.given_source(str(label), given, settings)
-            continue
-        if len(names := _matching(str(given), folder)) > 1:
-            raise InputError(f"{label} must name one file, but {given!r} matches {len(names)}.")
-        inputs.append(folder / Path(names[0]).expanduser())
-        try:
-            opened[str(label)] = sources.open_source(names[0], folder, settings)
-        except InputError as error:
-            opened[str(label)] = f"{names[0]}: {_in_toml(error)}"
-    return opened
-
-
-def _matching(pattern: str, folder: Path) -> list[str]:
-    whole = Path(pattern).expanduser()
-    if sources.is_example(pattern, folder) or (folder / whole).is_file():
-        return [pattern]
-    # Path.glob takes no absolute pattern.
-    found = glob.glob(str(whole), root_dir=folder, recursive=True)  # noqa: PTH207
-    files = [Path(x) for x in found if (folder / x).is_file()]
-    if "**" in pattern:  # it would reach the results of the last run
-        files = [
-            x for x in files if x.name not in Folder(folder / x.parent).record().get("files", ())
-        ]
-    if names := sorted(x.as_posix() for x in files if not x.name.startswith("~$")):  # Excel's lock
-        return names
-    raise InputError(f"No file matches {pattern!r} in {folder.resolve()}.")
-
-
-def _in_toml(error: InputError) -> str:
-    if not isinstance(error, Question) or not error.answers:
-        return str(error)
-    ways = " or ".join(f"{name} = {json.dumps(x)}" for name, x in sources.answers_to(error))
-    return f"{error.problem} Set {ways}."
 
 
 def _observed(
@@ -204,7 +166,7 @@ def _job(name: str, labels: Labels, recipe: Recipe, source: Source) -> Job:
     except InputError as error:
         data = str(error)
     save = recipe.settings.get("save", ("tables", "result"))
-    return Job(name, labels, recipe, data, save, tuple(map(_in_toml, source.cautions)))
+    return Job(name, labels, recipe, data, save, tuple(map(in_toml, source.cautions)))
 
 
 def _groups(spec: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:

@@ -59,6 +59,8 @@ def cells_of(table: object, fitted: Mapping[str, Any]) -> tuple[list[Cell], int]
     """A `[simulate]` table's cells and replications. Unless it names a model, that is `fitted`."""
     if not isinstance(table, Mapping) or {"params", "length"} - table.keys():
         raise InputError("[simulate] needs params and a length.")
+    if "model" not in {*table, *fitted}:
+        raise InputError("With the model varied, [simulate] must name the one to draw from.")
     method = method_named(table.get("model", fitted.get("model")))
     if not method.is_model:
         raise InputError(f"{method.name} cannot simulate; name a model in [simulate].")

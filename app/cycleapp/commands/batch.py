@@ -49,7 +49,7 @@ def add(commands: Any) -> None:
 
 def _run_batch(arguments: argparse.Namespace) -> None:
     import cyclecore as cc
-    from cyclecore.batches.running import planned_from
+    from cyclecore.batches.plan import planned_from
 
     if arguments.dry_run:
         for job in planned_from(arguments.plan).jobs:
