@@ -49,6 +49,17 @@ def test_deflate_and_ratio():
     assert list(cc.deflate(nominal.to_frame("credit"), prices)) == ["credit"]
 
 
+def test_fiscal_periods_are_matched_by_their_dates():
+    months = dated("2019-04", np.repeat([50, 100, 200, 400], 3))
+    fiscal = pd.Series(100.0, pd.period_range("2019-04-01", periods=4, freq="Q-MAR"), name="y")
+    for prices in (months, cc.to_frequency(months, "quarterly")):
+        same(cc.deflate(fiscal, prices), fiscal * [2, 1, 0.5, 0.25])
+    years = pd.Series([1.0, 2], pd.period_range("2019-01-01", periods=2, freq="Y-MAR"))
+    assert cc.splice(years, fiscal).iloc[0] == 50  # the year to March 2019
+    to_january = pd.Series(np.arange(9.0), pd.period_range("2019-01-01", periods=9, freq="Q-JAN"))
+    same(cc.to_frequency(to_january, "annual"), dated("2019", [1.5, 5.5], None))
+
+
 def test_splice_links_annual_history_by_ratio():
     history, recent = dated("2018", [1, 2, 4]), dated("2020Q1", [10, 10, 20, 40], "new")
     earlier = [10, NAN, NAN, NAN, 20]

@@ -56,6 +56,11 @@ def test_monthly_cycles_are_averaged_to_quarters(gdp):
     assert any("frequencies differ" in notice for notice in comparison.notices)
 
 
+def test_fiscal_quarters_line_up_with_the_calendars():
+    cycles = cc.compare({"a": wave(), "b": wave(dates=QUARTERS.asfreq("Q-MAR"))}).cycles
+    assert len(cycles) == 160 and cycles["a"].equals(cycles["b"])
+
+
 def zigzag():
     """Peaks in 2001Q2, 2003Q3 and 2006Q1; troughs in 2002Q1, 2004Q2 and 2007Q1."""
     corners = {0: 0, 5: 5, 8: -1, 14: 3, 17: 0, 24: 6, 28: 0, 33: 4}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.concordance import Phase, concordance_table
-from cyclecore.data.combining import lowered
+from cyclecore.data.combining import at_frequency
 from cyclecore.data.periods import per_year
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.display import Displayed
@@ -117,7 +117,7 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> Comparison:
         raise InputError("Either every result must have dates, or none.")
     coarsest = min((x.index for x in cycles.values()), key=lambda index: per_year(index) or 0)
     for name, cycle in cycles.items():
-        if per_year(cycle.index) != per_year(coarsest):
-            cycles[name] = lowered(cycle, coarsest.freqstr[0], "mean")
+        if per_year(coarsest) and cycle.index.freq != coarsest.freq:
+            cycles[name] = at_frequency(cycle, coarsest.freqstr, "mean")
     table = pd.concat({name: cycle["cycle"] for name, cycle in cycles.items()}, axis=1, sort=True)
     return Comparison(named, table)

@@ -25,26 +25,32 @@ def to_frequency(data: Data, frequency: str, how: str = "mean") -> Data:
     """
     if how not in METHODS:
         raise InputError(f"how must be one of {', '.join(METHODS)}, not {how!r}.")
-    frame, code = _dated(data, "A change of frequency"), frequency_code(frequency)
+    return _converted(data, frequency_code(frequency), how)
+
+
+def _converted(data: Data, code: str, how: str) -> Data:
+    frame = _dated(data, "A change of frequency")
+    result = at_frequency(frame, code, how)
+    if per_year(result.index) < per_year(frame.index):  # type: ignore[operator]
+        if result.isna().all(axis=None):
+            raise InputError(f"The data hold no complete {FREQUENCY_NAMES[code[0]]} period.")
+        result = result.loc[result.first_valid_index() : result.last_valid_index()]
+    return shaped_like(data, result)
+
+
+def at_frequency(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
+    """A regularly dated table at any of pandas' frequencies, such as "Q" or "Q-MAR"; unchecked."""
     target = frame.index.asfreq(code, "start" if how == "first" else "end")
     if per_year(target) >= per_year(frame.index):  # type: ignore[operator]
-        return shaped_like(data, regular(frame.set_axis(target)))
-    result = lowered(frame, code, how)
-    if result.isna().all(axis=None):
-        raise InputError(f"The data hold no complete {FREQUENCY_NAMES[code]} period.")
-    return shaped_like(data, result.loc[result.first_valid_index() : result.last_valid_index()])
-
-
-def lowered(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
-    """A regularly dated table at a lower frequency, unchecked."""
+        return regular(frame.set_axis(target))
     return (_from_days if frame.index.freqstr[0] in "WBD" else _from_months)(frame, code, how)
 
 
 def _from_months(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
     first, last = frame.index[[0, -1]].asfreq(code)
-    step = frame.index.freq
-    whole = pd.period_range(first.asfreq(step, "start"), last.asfreq(step, "end"))
     periods = pd.period_range(first, last, name=frame.index.name)
+    each = round(per_year(frame.index) / per_year(periods))  # type: ignore[operator]
+    whole = pd.period_range(first.asfreq(frame.index.freq, "start"), periods=each * len(periods))
     blocks = frame.reindex(whole).to_numpy().reshape(len(periods), -1, frame.shape[1])
     if how in ("first", "last"):
         values = blocks[:, 0 if how == "first" else -1]
@@ -90,8 +96,8 @@ def _divisor(frame: pd.DataFrame, data: Data, role: str) -> pd.Series:
     if wanted and given and given < wanted:
         coarser = FREQUENCY_NAMES[series.index.freqstr[0]]
         raise InputError(f"{role} is {coarser}; change the data to that frequency first.")
-    if wanted and given and given > wanted:
-        series = to_frequency(series, frame.index.freqstr[0])
+    if wanted:
+        series = _converted(series, frame.index.freqstr, "mean")
     if series.reindex(frame.index).isna().all():
         raise InputError(
             f"{role} ({_span(series)}) and the data ({_span(frame)}) have no date in common."
@@ -173,10 +179,10 @@ def splice(history: Data, recent: Data, link: str = "last") -> pd.Series:
         raise InputError(f"link must be 'last' or 'mean', not {link!r}.")
     old = _single(_dated(history, "Splicing"), "The history")
     new = _single(_dated(recent, "Splicing"), "The recent series")
-    code = new.index.freqstr[0]
+    code = new.index.freqstr
     if per_year(old.index) > per_year(new.index):  # type: ignore[operator]
-        old = to_frequency(old, code, link)
-    pairs = pd.concat([old, to_frequency(new, old.index.freqstr[0], link)], axis=1).dropna()
+        old = _converted(old, code, link)
+    pairs = pd.concat([old, _converted(new, old.index.freqstr, link)], axis=1).dropna()
     if pairs.empty:
         raise InputError(
             f"The history ({_span(old)}) and the recent series ({_span(new)}) must overlap in at "
@@ -189,6 +195,6 @@ def splice(history: Data, recent: Data, link: str = "last") -> pd.Series:
             "two values of the same sign."
         )
     start = new.first_valid_index()
-    earlier = to_frequency(old * (after / before), code).dropna()
+    earlier = _converted(old * (after / before), code, "last").dropna()
     joined = pd.concat([earlier[earlier.index < start], new.loc[start:]])
     return regular(joined).iloc[:, 0].rename(new.name)

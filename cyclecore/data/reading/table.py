@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.combining import lowered, made_unique
+from cyclecore.data.combining import at_frequency, made_unique
 from cyclecore.data.periods import FREQUENCY_NAMES, frequency_code
 from cyclecore.data.reading.dates import FINEST_FIRST, periods
 from cyclecore.data.reading.grid import Vector
@@ -158,7 +158,7 @@ def _lowered(table: pd.DataFrame, target: str, how: str) -> pd.DataFrame:
     groups = table.groupby(table.index.asfreq(target))
     counts = groups.count()
     already = (counts.max() == 1) & (counts.sum() > 2)
-    result = lowered(table, target, how).reindex(counts.index)
+    result = at_frequency(table, target, how).reindex(counts.index)
     if already.any():
         result.loc[:, already] = groups.first().loc[:, already]
     result = result.dropna(axis=1, how="all")
