@@ -78,6 +78,13 @@ def test_vintages_and_variants_see_no_later_data(panel):
         assert done.result(job).loglike == pytest.approx(expected.loglike)
 
 
+def test_a_file_that_ends_before_the_first_vintage_fails_alone(panel):
+    data = {"long": panel["AT"], "short": panel["AT"][:"2009"]}
+    done = batch({"model": "hp", "data": data, "vintages": ["2015"]})
+    assert list(done.summary["status"]) == ["done", "failed"]
+    assert "No vintage is within short" in done.failures["short"]
+
+
 def test_groups_give_each_country_its_own_series(panel):
     model = {"cycle_order": 1, "period": 20, "damping": 0.8}
     groups = {"north": ["AT", "BE"], "south": ["CZ", "AT"]}

@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from cyclecore.batches.inputs import in_toml, open_all, path_setting
 from cyclecore.batches.jobs import Draw, Job, seed_from
 from cyclecore.batches.options import DATA, READER
@@ -133,6 +135,12 @@ def _simulated(spec: Mapping[str, Any], variants: list[_Variant], seed: int) -> 
 def _observed(
     spec: Mapping[str, Any], variants: list[_Variant], opened: Mapping[str, Source | str], seed: int
 ) -> Iterator[Job]:
+    opened, vintages = dict(opened), {}
+    for short, source in opened.items():
+        if isinstance(source, Source):
+            vintages[short], dates = _vintages(spec, source.table.index), source.table.index
+            if not vintages[short]:
+                opened[short] = f"No vintage is within {source.name}, {dates[0]} to {dates[-1]}."
     tables = [source for source in opened.values() if isinstance(source, Source)]
     if not tables:
         raise InputError(next(map(str, opened.values()), "data names no file."))
@@ -144,10 +152,8 @@ def _observed(
                 name = "_".join([short, *(f"{key}={x}" for key, x in varied.items())])
                 yield Job(name, {"file": short} | varied, recipe, source, ())
                 continue
-            vintages = _vintages(spec, source)
-            for (series, columns), end in itertools.product(
-                _units(source, recipe, groups), vintages
-            ):
+            units = _units(source, recipe, groups)
+            for (series, columns), end in itertools.product(units, vintages[short]):
                 own = {"series": series, "vintage": end}
                 own = {key: x for key, x in own.items() if x is not None}
                 parts = [short, *own.values(), *(f"{key}={x}" for key, x in varied.items())]
@@ -211,11 +217,11 @@ def _check_against(
             raise InputError(f"exclude names {span}, which is outside the data.")
 
 
-def _vintages(spec: Mapping[str, Any], source: Source) -> Sequence[str | None]:
+def _vintages(spec: Mapping[str, Any], index: pd.Index) -> Sequence[str | None]:
     """The dates at which the sample is cut: a list, or a table of first, last and every."""
     if "vintages" not in spec:
         return [None]
-    given, index = spec["vintages"], source.table.index
+    given = spec["vintages"]
     if "end" in spec or "end" in spec.get("vary", {}):
         raise InputError("Give an end or vintages, not both.")
     if isinstance(given, Mapping):
@@ -228,10 +234,7 @@ def _vintages(spec: Mapping[str, Any], source: Source) -> Sequence[str | None]:
     else:
         dates = checked("vintages", given, Sequence[Date])
         rows = [position_of(date, index, end=True) for date in dates]
-    inside = [str(index[row]) for row in rows if 0 <= row < len(index)]
-    if not inside:
-        raise InputError(f"No vintage is within {source.name}, from {index[0]} to {index[-1]}.")
-    return inside
+    return [str(index[row]) for row in rows if 0 <= row < len(index)]
 
 
 def _rehearse(jobs: Sequence[Job]) -> None:
