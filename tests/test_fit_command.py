@@ -19,6 +19,7 @@ from scipy import stats
 import cyclecore as cc
 from cycleapp.cli import main
 from cyclecore.batches.methods import METHODS
+from tests.test_reading import workbook
 
 
 @pytest.fixture(autouse=True)
@@ -212,6 +213,19 @@ def test_a_forgotten_logarithm_is_noted_even_when_quiet(capsys):
     assert fit("hp us_gdp --quiet --save tables") == 0
     printed = capsys.readouterr()
     assert printed.out == "" and "--transform" in printed.err
+
+
+def test_the_flags_that_a_note_offers_do_what_it_says(tmp_path, capsys):
+    years = [[1950 + n, -1 if n < 14 else n + n % 3] for n in range(40)]
+    sheets = {"Cover": [["Contents"]], "1": [[year, year % 7] for year, _ in years], "2": years}
+    (tmp_path / "book.xlsx").write_bytes(workbook(**sheets))
+    words = "hp book.xlsx --out out --save tables"
+    for offer in ("--sheet 2", "--missing -1"):
+        assert fit(words) == 0
+        assert f"Give {offer}." in capsys.readouterr().err
+        words += f" {offer}"
+    assert fit(words) == 0
+    assert table("out/data_used.csv").iloc[:, 0].to_dict() == dict(years[14:])
 
 
 def test_output_survives_a_narrow_encoding(monkeypatch):

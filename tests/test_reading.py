@@ -351,7 +351,8 @@ def test_the_finest_sheet_is_read_and_the_others_are_offered():
     content = workbook(About=[["Made on", pd.Timestamp(2020, 1, 1)]], Years=years, Months=months)
     with pytest.warns(UserWarning, match="sheet='Years'"):
         check(cc.read(content), "2000-01", z=range(1, 13))
-    check(cc.read(content, sheet="Years"), "2000", y=[1.234] * 12)
+    for sheet in ("Years", 2, "2"):
+        check(cc.read(content, sheet=sheet), "2000", y=[1.234] * 12)
     assert understand(content).frequencies == ("monthly", "annual")
     with pytest.warns(UserWarning, match="Only 'Years'"):
         assert list(cc.read(content, frequency="annual")) == ["y"]

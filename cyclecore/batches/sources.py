@@ -88,9 +88,8 @@ def open_source(name: str, folder: Path, settings: Mapping[str, Any]) -> Source:
     given["start"] = given.pop("first_date", None)
     if given.get("separator") in ("tab", "\\t"):
         given["separator"] = "\t"
-    for key in ("sheet", "date_column"):  # 2 is the second, but 2020 is a name
-        if given.get(key, "").isdecimal() and len(given[key]) < 4:
-            given[key] = int(given[key])
+    if (column := given.get("date_column", "")).isdecimal() and len(column) < 4:
+        given["date_column"] = int(column)  # 2 is the second, but 2020 is a heading
     path = name if "://" in name else folder / Path(name).expanduser()
     understood = reading.understand(path, reading.Options(**given))
     return Source(Path(name).name, understood.table.rename(columns=str), understood.cautions)

@@ -72,13 +72,16 @@ def _data(request: Request) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _with_flags(question: Question) -> str:
-    ways = [
-        flag(name if x else f"no_{name}")
-        if isinstance(x, bool)
-        else f"{flag(name)} {shlex.quote(str(x))}".replace("'", '"')  # cmd.exe knows only these
-        for name, x in answers_to(question)
-    ]
+    ways = [_as_typed(name, value) for name, value in answers_to(question)]
     return f"{question.problem} Give {' or '.join(ways)}." if ways else question.problem
+
+
+def _as_typed(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return flag(name if value else f"no_{name}")
+    if isinstance(value, list):
+        return " ".join(_as_typed(name, each) for each in value)
+    return f"{flag(name)} {shlex.quote(str(value))}".replace("'", '"')  # cmd.exe knows only these
 
 
 def _note(words: str) -> None:

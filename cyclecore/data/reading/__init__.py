@@ -133,8 +133,9 @@ def understand(source: Source, options: Options | None = None) -> Understood:
 def _asked_for(sheets: Sheets, wanted: str | int | None) -> Sheets:
     if wanted is None:
         return sheets
+    # Text such as "2", from a command line, counts only if no sheet has that name.
     for number, name in enumerate(sheets, 1):
-        if wanted in (name, number):
+        if wanted == name or (wanted not in list(sheets) and str(wanted) == str(number)):
             return {name: sheets[name]}
     answers = {name: name for name in list(sheets)[:12] if name}
     raise Question(f"There is no sheet {quoted(wanted)}.", "sheet", answers)
