@@ -10,9 +10,8 @@ from cyclecore.inference.moments import frequencies_of
 from cyclecore.kernels.jit import Array
 
 HIGHEST_ORDER = 100
-_AT_A_POLE = (
-    1e-30  # keeps a pseudo-spectrum finite at its unit root, so that gains there are 0 or 1
-)
+# Keeps a pseudo-spectrum finite at its unit root, so that gains there are 0 or 1.
+_AT_A_POLE = 1e-30
 
 
 def _distance(frequencies: Array, angle: Any, damping: Any = 1.0) -> Array:

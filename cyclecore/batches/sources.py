@@ -12,7 +12,7 @@ from cyclecore.batches.values import did_you_mean
 from cyclecore.data import reading
 from cyclecore.data.combining import deflate, to_frequency
 from cyclecore.data.periods import position_of
-from cyclecore.data.reading.options import listed
+from cyclecore.data.reading.account import listed
 from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES, example
 from cyclecore.data.transforms import exclude, windowed

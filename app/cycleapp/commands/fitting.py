@@ -14,7 +14,7 @@ from cycleapp.commands.terminal import complain
 from cyclecore.batches.folder import Folder
 from cyclecore.batches.outputs import REPORT, files_of, possible_names
 from cyclecore.batches.sources import answers_to, open_source
-from cyclecore.data.reading.options import Question, listed
+from cyclecore.data.reading.account import Question, listed
 from cyclecore.inference.run import thread_count
 
 _EVERYTHING = ("tables", "report", "result", "draws")

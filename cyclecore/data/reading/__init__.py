@@ -1,10 +1,12 @@
 """Read dated series from a file as its publisher wrote it.
 
-containers, decoding, delimited    bytes to a grid of cells
-cells, labels, words               what a single cell says
-axis, dates                        where the dates are, and what they mean
-layout, keys, names, values        which cells belong to which series
-table                              one frequency, regularly dated
+options, account                         what the user and the reader tell each other
+containers, decoding, delimited, grid    bytes to a grid of cells
+cells, labels, words                     what a single cell says
+axis, split_dates, dates                 where the dates are, and what they mean
+layout, keys, names, unfolding           which cells belong to which series
+row_checks, values                       their numbers, and doubts about them
+table                                    one frequency, regularly dated
 """
 
 import warnings
@@ -14,18 +16,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.reading.account import Account, NoTable, Question, listed, quoted
 from cyclecore.data.reading.containers import Sheets, Source, content_of, sheets_in
 from cyclecore.data.reading.dates import FINEST_FIRST
 from cyclecore.data.reading.layout import Observations, observe
-from cyclecore.data.reading.options import (
-    Account,
-    NoTable,
-    Options,
-    Question,
-    check_cells,
-    listed,
-    quoted,
-)
+from cyclecore.data.reading.options import Options, check_cells
 from cyclecore.data.reading.table import frequencies_in, frequency_name, source_for, tabulate
 from cyclecore.errors import InputError
 

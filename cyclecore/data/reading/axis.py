@@ -1,4 +1,4 @@
-"""Find the dates in a grid: down a column or across a row, in one cell or spread over several."""
+"""Find the dates in a grid: down a column or across a row."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.reading import words
-from cyclecore.data.reading.cells import EMPTY, NUMBER, TEXT
+from cyclecore.data.reading import split_dates, words
+from cyclecore.data.reading.account import NoTable, Question, listed, quoted
+from cyclecore.data.reading.cells import NUMBER, TEXT
 from cyclecore.data.reading.dates import Dates, Labels, resolve
-from cyclecore.data.reading.grid import Grid, Vector, filled_down
-from cyclecore.data.reading.labels import NO_YEAR, Label, parse
-from cyclecore.data.reading.options import NoTable, Options, Question, listed, quoted
+from cyclecore.data.reading.grid import Grid, Vector
+from cyclecore.data.reading.labels import SERIALS, Label, has_year, parse
+from cyclecore.data.reading.options import Options
 from cyclecore.errors import InputError
 
 _COLUMNS_SEARCHED = 100
@@ -109,15 +110,9 @@ def _may_hold_dates(grid: Grid, column: int) -> bool:
         rows = np.flatnonzero(kinds == kind)
         rows = rows[:: len(rows) // _SAMPLE + 1]
         labels = [parse(grid.text(row, column)) for row in rows.tolist()]
-        if sum(x is not None and x.year != NO_YEAR for x in labels) > needed * len(rows):
+        if sum(map(has_year, labels)) > needed * len(rows):
             return True
     return False
-
-
-def heading_above(grid: Grid, row: int, column: int) -> str:
-    """The nearest text above a cell."""
-    above = np.flatnonzero(grid.kinds[:row, column] == TEXT)
-    return grid.text(above[-1], column) if above.size else ""
 
 
 def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
@@ -125,7 +120,7 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
     labels: Labels = [parse(text) for text in texts]
     numeric = grid.kinds[:, column] == NUMBER
     has_values = grid.numbers_in_row > numeric
-    dated = np.array([x is not None and x.year != NO_YEAR for x in labels])[which]
+    dated = np.array([has_year(x) for x in labels])[which]
     if not dated.any():
         return None
     # Dates in titles and footers have no values beside them, and must not sway the reading.
@@ -133,7 +128,7 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
     first = int(np.argmax(in_use))
     while first and dated[first - 1]:
         first -= 1
-    heading = heading_above(grid, first, column)
+    heading = grid.heading_above(first, column)
     named = words.mentions(heading, words.TIME) or options.date_column in (heading, column + 1)
     bare = bool(numeric[in_use].all())
     if bare:
@@ -144,21 +139,14 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
     columns: tuple[int, ...] = (column,)
     part = None
     years = np.array([x is None or x.form == "Y" for x in labels])[which[in_use]].all()
-    if years and (beside := _parts_beside(grid, column, first)):
+    if years and (beside := split_dates.parts_beside(grid, column, first)):
         columns, part = (column, *beside[0]), beside[1]
-        which, labels = _joined(grid, columns, which, labels)
-    elif any(
-        x and x.year == NO_YEAR and _is_written_out(x, text)
-        for x, text in zip(labels, texts, strict=False)
-    ):
-        which, labels = _with_years_carried(which, labels)
+        which, labels = split_dates.joined(grid, columns, which, labels)
+    elif any(map(split_dates.is_written_out, labels, texts)):
+        which, labels = split_dates.with_years_carried(which, labels)
     which, labels = _without_footer(which, labels, has_values)
     dates = resolve(labels, options.dayfirst, part).take(which)
     return _judged(grid, Axis(columns, dates, heading), named, bare)
-
-
-def _is_written_out(label: Label, text: str) -> bool:
-    return label.form != "part" or not text.isdigit()
 
 
 def _as_serials(grid: Grid, column: int, which: Vector, labels: Labels, named: bool) -> Labels:
@@ -166,14 +154,14 @@ def _as_serials(grid: Grid, column: int, which: Vector, labels: Labels, named: b
     values = grid.numbers(slice(None), column)
     known = np.unique(values[np.isfinite(values)])
     steps = np.diff(known)
-    inside = known.size > 2 and known[0] > 366 and known[-1] < 73_051 and known[-1] > 10_000
-    if inside:
+    before, after = SERIALS.start - 1, SERIALS.stop
+    if known.size > 2 and known[0] > before and 10_000 < known[-1] < after:
         quarters = np.isin(known % 10, (1, 2, 3, 4)).all() and known[-1] < 23_000
         monthly = np.isin(steps, (28, 29, 30, 31, 89, 90, 91, 92, 365, 366)).mean() > 0.9
         if (monthly and len(set(steps)) > 1) or (named and not quarters):
             serials: list[Label | None] = [None] * len(labels)
             for entry, row in zip(*np.unique(which, return_index=True), strict=True):
-                if 366 < values[row] < 73_051:
+                if before < values[row] < after:
                     serials[entry] = Label("serial", 0, day=int(values[row]))
             return serials
     return [None if x and x.form == "serial" else x for x in labels]
@@ -218,98 +206,6 @@ def _judged(grid: Grid, axis: Axis, named: bool, bare: bool) -> Axis | None:
     decoy = column > 0 and words.mentions(axis.heading, words.OTHER_DATE)
     score = count * (1 + named) * (0.25 + order) * (0.01 if decoy else 1)
     return replace(axis, score=score, convincing=order >= _ORDERLY and count > 2 and not decoy)
-
-
-def _parts_beside(grid: Grid, year: int, first: int) -> tuple[tuple[int, ...], str | None] | None:
-    """The columns of months or quarters, and perhaps days, that go with a column of years."""
-    width = grid.codes.shape[1]
-    near = [
-        c
-        for c in sorted(
-            range(max(year - 4, 0), min(year + 9, width)), key=lambda c: abs(c - year - 0.25)
-        )
-        if c != year
-    ]
-    for column in near:
-        heading = heading_above(grid, first, column)
-        form = words.part_named_by(heading)
-        if not _holds_parts(
-            grid, column, first, form is not None, not heading and column == year + 1
-        ):
-            continue
-        for day in near:
-            heading = heading_above(grid, first, day)
-            unnamed = not heading and day == column + 1 and _counts_round(grid, day, first, 28, 31)
-            if day != column and (unnamed or words.is_one_of(heading, words.DAY)):
-                return (column, day), "M"
-        return (column,), form or None
-    return None
-
-
-def _holds_parts(grid: Grid, column: int, first: int, named: bool, unnamed: bool) -> bool:
-    rows = first + np.flatnonzero(grid.kinds[first:, column] >= NUMBER)[:5000]
-    which, texts = grid.distinct(column, rows)
-    if not texts or len(texts) > 200:
-        return False
-    labels = [x if (x := parse(text)) and x.year == NO_YEAR else None for text in texts]
-    if np.array([x is not None for x in labels])[which].mean() < 0.6:
-        return False
-    if named:
-        return True
-    if all(text.isdigit() for x, text in zip(labels, texts, strict=True) if x):
-        return unnamed and any(_counts_round(grid, column, first, n, n) for n in (4, 12))
-    # M1, M2 and M3 are more often money than months.
-    coded = any(x and x.form == "M" and not x.digits for x in labels)
-    return len({x.part for x in labels if x}) >= (6 if coded else 2)
-
-
-def _counts_round(grid: Grid, column: int, first: int, least: int, most: int) -> bool:
-    """Whether a column counts from 1 to a top between these bounds, over and over."""
-    values = grid.numbers(slice(first, None), column)
-    values = values[np.isfinite(values)]
-    steps = np.abs(np.diff(values))
-    if not steps.any() or values.min() != 1 or not least <= values.max() <= most:
-        return False
-    return bool((values % 1 == 0).all() and np.mean(steps[steps > 0] == 1) >= 0.6)
-
-
-def _joined(
-    grid: Grid, columns: tuple[int, ...], which: Vector, labels: Labels
-) -> tuple[Vector, Labels]:
-    """One label from a year, which may be written only when it changes, a part and a day."""
-    kinds = grid.kinds[:, columns]
-    carried = (kinds[:, 0] == EMPTY) & (kinds[:, 1] != EMPTY)
-    years = np.where(carried, filled_down(which, kinds[:, 0] != EMPTY), which)
-    parts, part_texts = grid.distinct(columns[1])
-    days, day_texts = grid.distinct(columns[-1])
-    if len(columns) == 3:
-        parts = filled_down(parts, (kinds[:, 1] != EMPTY) | (kinds[:, 2] == EMPTY))
-    which, triples = pd.MultiIndex.from_arrays([years, parts, days]).factorize()
-    joined = [
-        _join(labels[year], part_texts[part], day_texts[day] if len(columns) == 3 else None)
-        for year, part, day in triples
-    ]
-    return which, joined
-
-
-def _join(year: Label | None, part_text: str, day_text: str | None) -> Label | None:
-    if year is None or not part_text or words.mentions(part_text, words.WHOLE_YEAR):
-        return year
-    part = parse(part_text)
-    if part is None or part.year != NO_YEAR:
-        return None
-    if day_text is None:
-        return part._replace(year=year.year)
-    day = parse(day_text)
-    return Label("D", year.year, part.part, day.part) if day and day.form == "part" else None
-
-
-def _with_years_carried(which: Vector, labels: Labels) -> tuple[Vector, Labels]:
-    """For a column that names the year once: 1990 Q1, Q2, Q3, Q4, 1991 Q1."""
-    has_year = np.array([x is not None and x.year != NO_YEAR for x in labels])[which]
-    which, pairs = pd.MultiIndex.from_arrays([which, filled_down(which, has_year)]).factorize()
-    both = ((labels[own], labels[above]) for own, above in pairs)
-    return which, [x._replace(year=above.year) if x and above else x for x, above in both]
 
 
 def ask_order(grid: Grid, axis: Axis) -> None:

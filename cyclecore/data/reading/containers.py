@@ -17,13 +17,13 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.reading import delimited, workbook_worker
+from cyclecore.data.reading.account import Account
 from cyclecore.data.reading.decoding import decode
 from cyclecore.data.reading.grid import Grid, make_grid
 from cyclecore.data.reading.options import (
     MOST_BYTES,
     MOST_CELLS,
     MOST_UNPACKED_BYTES,
-    Account,
     Options,
     check_cells,
     check_size,

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.reading.grid import Vector
-from cyclecore.data.reading.labels import NO_YEAR, PARTS_IN_YEAR, YEARS, Label
+from cyclecore.data.reading.labels import PARTS_IN_YEAR, YEARS, Label, has_year
 
 FINEST_FIRST = "DWMQHY"
+_PART_NAMES = {"H": "half-years", "Q": "quarters"}
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _YEARS_AHEAD = 10  # a two-digit year may be a forecast up to this far on
@@ -60,7 +61,7 @@ def periods(ordinals: Vector, frequency: str) -> pd.PeriodIndex:
 def resolve(labels: Labels, dayfirst: bool | None, part: str | None = None) -> Dates:
     """`labels` are a column's distinct ones, in order. `part` is what bare numbers count."""
     notes: list[str] = []
-    labels = [x if x and x.year != NO_YEAR else None for x in labels]
+    labels = [x if has_year(x) else None for x in labels]
     labels = _settle_parts(_settle_decimals(labels, notes), part, notes)
     if not any(x and x.form == "order" for x in labels):
         return _as_dates(labels, notes)
@@ -127,9 +128,6 @@ def _settle_parts(labels: Labels, form: str | None, notes: list[str]) -> Labels:
         else x
         for x in labels
     ]
-
-
-_PART_NAMES = {"H": "half-years", "Q": "quarters"}
 
 
 def _in_order(labels: Labels, dayfirst: bool) -> Labels:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
-from cyclecore.data.reading.options import Account
+from cyclecore.data.reading.account import Account
 from cyclecore.errors import InputError
 
 _MARKED = (

@@ -8,12 +8,13 @@ from itertools import chain, islice
 
 from cyclecore.data.reading import words
 from cyclecore.data.reading.cells import MISSING, NUMBER, classify
-from cyclecore.data.reading.labels import NO_YEAR, parse
+from cyclecore.data.reading.labels import has_year, parse
 from cyclecore.data.reading.options import Options, check_cells
 from cyclecore.errors import InputError
 
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_UNCUT = re.compile(r"[\t;|]|\d,\S*,\d|,\d+\.\d")
 _WIDE_SPACE, _ONE_COLUMN = "  ", "\0"
 _LONGEST_LINE = 4 * 2**20
 
@@ -85,7 +86,7 @@ def _with_row_names(rows: Iterator[list[str]]) -> Iterator[list[str]]:
     head = list(islice(rows, 6))
     if len(head) > 2 and head[0] and max(len(row) for row in head[1:]) == len(head[0]) + 1:
         header, full = head[0], [row for row in head[1:] if len(row) > len(head[0])]
-        dated = [x is not None and x.year != NO_YEAR for x in (parse(row[0]) for row in full)]
+        dated = [has_year(parse(row[0])) for row in full]
         counted = [row[0] for row in full] == [str(n + 1) for n in range(len(full))]
         unnamed = all(dated) and not words.mentions(header[0], words.TIME) and len(header) > 1
         worded = all(cell and classify(cell)[0] != NUMBER for cell in header)
@@ -109,10 +110,7 @@ def _separator(text: str, options: Options) -> str:
 
 
 def _is_datum(cell: str) -> bool:
-    if classify(cell)[0] in (NUMBER, MISSING):
-        return True
-    label = parse(cell)
-    return label is not None and label.year != NO_YEAR
+    return classify(cell)[0] in (NUMBER, MISSING) or has_year(parse(cell))
 
 
 def _score(lines: list[str], separator: str) -> float:
@@ -124,13 +122,9 @@ def _score(lines: list[str], separator: str) -> float:
     for row in rows:
         if len(row) > 1:
             cells = [cell.strip() for cell in row]
-            # A cell that still holds another separator shows that this one cut in the wrong place.
-            uncut = sum(
-                bool(re.search(r"[\t;|]|\d,\S*,\d|,\d+\.\d", cell))
-                for cell in cells
-                if not _is_datum(cell)
-            )
-            score += sum(map(_is_datum, cells)) - uncut * (separator in (" ", _WIDE_SPACE)) * len(
-                cells
-            )
+            others = [cell for cell in cells if not _is_datum(cell)]
+            score += len(cells) - len(others)
+            # A cell that still holds another separator shows that spaces cut in the wrong place.
+            if separator in (" ", _WIDE_SPACE):
+                score -= len(cells) * sum(bool(_UNCUT.search(cell)) for cell in others)
     return score

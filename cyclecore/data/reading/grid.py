@@ -48,6 +48,11 @@ class Grid:
     def row_texts(self, row: int, columns: Any = slice(None)) -> list[str]:
         return list(self.texts[self.codes[row, columns]].tolist())
 
+    def heading_above(self, row: int, column: int) -> str:
+        """The nearest text above a cell."""
+        above = np.flatnonzero(self.kinds[:row, column] == TEXT)
+        return self.text(above[-1], column) if above.size else ""
+
     def distinct(self, column: int, rows: Any = slice(None)) -> tuple[Vector, list[str]]:
         """A column's different texts in order of appearance, and which of them each row has."""
         which, codes = pd.factorize(self.codes[rows, column])

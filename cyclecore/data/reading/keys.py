@@ -74,11 +74,7 @@ def find_keys(
                 keys = tried
             else:
                 spare.append(column)
-    codes = (
-        [c for c in numeric[:-1] if c not in named]
-        if not named
-        else [c for c in numeric if c not in named]
-    )
+    codes = [c for c in numeric if c not in named] if named else numeric[:-1]
     most = 3 * int(np.bincount(times).max())
     for column in spare + codes:
         repeats = keys.repeats(times)

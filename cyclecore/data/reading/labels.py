@@ -8,7 +8,7 @@ from cyclecore.data.reading import words
 NO_YEAR = -1
 YEARS = range(1000, 2300)
 PARTS_IN_YEAR = {"H": 2, "Q": 4, "M": 12, "W": 53}
-_SERIALS = range(367, 73_051)  # Excel's day numbers for 1901 to 2099
+SERIALS = range(367, 73_051)  # Excel's day numbers for 1901 to 2099
 
 
 class Label(NamedTuple):
@@ -49,7 +49,7 @@ def parse(text: str) -> Label | None:
             return Label("decimal", int(whole), digits=digits)
         if not int(digits):
             return _from_digits(whole)
-        return Label("serial", 0, day=int(whole)) if int(whole) in _SERIALS else None
+        return Label("serial", 0, day=int(whole)) if int(whole) in SERIALS else None
     if not _SHAPE.fullmatch(text):
         return None
     numbers, months, marks = [], [], []
@@ -75,6 +75,16 @@ def parse(text: str) -> Label | None:
     return _from_two(*numbers) if len(numbers) == 2 else None
 
 
+def has_year(label: Label | None) -> bool:
+    return label is not None and label.year != NO_YEAR
+
+
+def parse_part(text: str) -> Label | None:
+    """A month, a quarter or a small number that stands without its year."""
+    label = parse(text)
+    return None if has_year(label) else label
+
+
 def _year(digits: str) -> int | None:
     return int(digits) if len(digits) == 2 or _is_year(digits) else None
 
@@ -92,7 +102,7 @@ def _from_digits(digits: str) -> Label | None:
         return Label("D", int(digits[:4]), int(digits[4:6]), int(digits[6:]))
     if len(digits) in (5, 6) and _is_year(digits[:4]):
         return Label("part", int(digits[:4]), int(digits[4:]), digits=digits[4:])
-    return Label("serial", 0, day=int(digits)) if int(digits) in _SERIALS else None
+    return Label("serial", 0, day=int(digits)) if int(digits) in SERIALS else None
 
 
 def _from_two(first: str, second: str) -> Label | None:

@@ -1,8 +1,8 @@
-"""What the user may tell the reader, what the reader tells the user, and the limits."""
+"""What the user may tell the reader, and the limits on what it takes."""
 
 import codecs
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from cyclecore.data.combining import METHODS
 from cyclecore.data.periods import frequency_code
@@ -66,38 +66,6 @@ class Options:
         return [str(mark).strip() for mark in marks]  # type: ignore[union-attr]
 
 
-class Question(InputError):
-    """A problem that one option settles. `answers` maps a button's words to a value."""
-
-    def __init__(
-        self, problem: str, option: str = "", answers: Mapping[str, object] | None = None
-    ) -> None:
-        self.problem, self.option, self.answers = problem, option, dict(answers or {})
-        ways = " or ".join(f"{option}={value!r}" for value in self.answers.values())
-        super().__init__(f"{problem} Read it with {ways}." if ways else problem)
-
-
-class NoTable(Question):
-    """A sheet holds no dated numbers, so the next one may be tried."""
-
-
-@dataclass
-class Account:
-    """How a file was understood. A caution is a guess that could change a number."""
-
-    notes: list[str] = field(default_factory=list)
-    cautions: list[Question] = field(default_factory=list)
-
-    def caution(
-        self, problem: str, option: str = "", answers: Mapping[str, object] | None = None
-    ) -> None:
-        self.cautions.append(Question(problem, option, answers))
-
-    def extend(self, other: "Account") -> None:
-        self.notes += other.notes
-        self.cautions += other.cautions
-
-
 def check_cells(count: int) -> None:
     if count > MOST_CELLS:
         raise InputError(
@@ -112,14 +80,3 @@ def check_size(size: int, limit: int = MOST_BYTES, what: str = "The file is") ->
             f"{what} larger than {limit // 2**20} MB, which is the limit. Download or keep fewer "
             "series."
         )
-
-
-def quoted(text: object) -> str:
-    """A cell for a message, cut short."""
-    words = str(text)
-    return repr(words if len(words) <= 50 else words[:47] + "...")
-
-
-def listed(texts: Sequence[object], most: int = 5) -> str:
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + more

@@ -5,10 +5,11 @@ import pandas as pd
 
 from cyclecore.data.combining import at_frequency, made_unique
 from cyclecore.data.periods import FREQUENCY_NAMES, frequency_code
+from cyclecore.data.reading.account import Account, NoTable, Question, quoted
 from cyclecore.data.reading.dates import FINEST_FIRST, periods
 from cyclecore.data.reading.grid import Vector
 from cyclecore.data.reading.layout import Observations
-from cyclecore.data.reading.options import Account, NoTable, Options, Question, check_cells, quoted
+from cyclecore.data.reading.options import Options, check_cells
 from cyclecore.data.sample import MOST_DATES
 from cyclecore.errors import InputError
 

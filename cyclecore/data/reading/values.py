@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from cyclecore.data.reading.account import Account, Question, quoted
 from cyclecore.data.reading.cells import DASHES, MISSING, NUMBER, TEXT, classify
 from cyclecore.data.reading.grid import Grid, Vector
-from cyclecore.data.reading.options import Account, Options, Question, quoted
+from cyclecore.data.reading.options import Options
 
 _MARKS = {"Decimal point": ".", "Decimal comma": ","}
 _SKIP = {"Leave such cells out": "skip"}
