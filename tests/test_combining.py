@@ -1,4 +1,4 @@
-"""Transforms of two series, changes of frequency, and suggestions."""
+"""Transforms of two series, changes of frequency, cumulated rates, and suggestions."""
 
 import numpy as np
 import pandas as pd
@@ -81,6 +81,27 @@ def test_combine_lowers_the_frequency_and_keeps_every_date():
     table = cc.combine(dated("2019Q4", [7, 8]), dated("2020-01", range(6)))
     same(table["y"], dated("2019Q4", [7, 8, NAN]))
     same(table["y (2)"], dated("2019Q4", [NAN, 1, 4], "y (2)"))
+
+
+RATES = 5 + 2 * np.sin(np.arange(400) / 6)  # per cent a year
+
+
+def test_cumulating_is_the_log_of_the_compounded_index():
+    rate = dated("2000-01", RATES / 100)
+    product = 100 * np.log(100 * np.cumprod(np.exp(rate) ** (1 / 12)))  # equation 26
+    np.testing.assert_allclose(cc.cumulate(rate, percent=False), product)
+    np.testing.assert_allclose(cc.cumulate(100 * rate), product)
+    np.testing.assert_allclose(cc.cumulate(dated("2000Q1", RATES)).diff()[1:], RATES[1:] / 4)
+
+
+def test_cumulating_keeps_ragged_ends_and_names_a_hole():
+    rate = dated("2000Q1", RATES)
+    table = pd.DataFrame({"early": rate[:-5], "late": rate[5:]})
+    assert cc.cumulate(table).isna().equals(table.isna())
+    with pytest.raises(cc.InputError, match="'early' is missing in 2005Q1"):
+        cc.cumulate(table.drop(table.index[20]))
+    with pytest.raises(cc.InputError, match="needs dates"):
+        cc.cumulate([1.0, 2.0])
 
 
 YEARS = dated("2019", [1, 2])

@@ -1,9 +1,6 @@
-"""Concordance, and rates cumulated into an index."""
-
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import cyclecore as cc
 
@@ -54,7 +51,7 @@ def test_results_and_tables(gdp):
     ("arguments", "words"),
     [
         ((wave()[:50], wave()[100:]), "share 0 dates"),
-        ((wave(), wave().to_numpy()), "both|Both"),
+        ((wave(), wave().to_numpy()), "Both"),
         ((wave(), pd.concat([wave(), wave()], axis=1)), "one series, not 2"),
         ((wave(), wave(), "peak"), "'level' or 'direction'"),
     ],
@@ -62,20 +59,3 @@ def test_results_and_tables(gdp):
 def test_unusable_cycles_are_named(arguments, words):
     with pytest.raises(cc.InputError, match=words):
         cc.concordance(*arguments)
-
-
-def test_cumulating_is_the_log_of_the_compounded_index():
-    rate = 0.05 + 0.02 * wave(frequency="M")
-    product = 100 * np.log(100 * np.cumprod(np.exp(rate) ** (1 / 12)))  # equation 26
-    assert_allclose(cc.cumulate(rate, percent=False), product)
-    assert_allclose(cc.cumulate(100 * rate), product)
-    assert_allclose(cc.cumulate(wave()).diff()[1:], wave()[1:] / 4, atol=1e-10)
-
-
-def test_cumulating_keeps_ragged_ends_and_names_a_hole():
-    table = pd.DataFrame({"early": wave()[:-5], "late": wave()[5:]})
-    assert cc.cumulate(table).isna().equals(table.isna())
-    with pytest.raises(cc.InputError, match="'early' is missing in 1905Q1"):
-        cc.cumulate(table.drop(table.index[20]))
-    with pytest.raises(cc.InputError, match="needs dates"):
-        cc.cumulate([1.0, 2.0])

@@ -88,9 +88,9 @@ def _join(year: Label | None, part_text: str, day_text: str | None) -> Label | N
 
 def is_written_out(label: Label | None, text: str) -> bool:
     """Whether a cell is a part of a year such as Q2 or March, and not just a small number."""
-    return (
-        label is not None and not has_year(label) and not (label.form == "part" and text.isdigit())
-    )
+    if label is None or has_year(label):
+        return False
+    return label.form != "part" or not text.isdigit()
 
 
 def with_years_carried(which: Vector, labels: Labels) -> tuple[Vector, Labels]:
