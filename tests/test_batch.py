@@ -1,5 +1,6 @@
 """Batches: their jobs, their failures, and resuming them."""
 
+import os
 import re
 from pathlib import Path
 
@@ -75,6 +76,13 @@ def test_vintages_and_variants_see_no_later_data(panel):
         expected = model.fit(panel["BE"][: row["vintage"]], seed=row["seed"], starts=2)
         assert row["phi1"] == pytest.approx(expected.params["phi1"])
         assert done.result(job).loglike == pytest.approx(expected.loglike)
+
+
+def test_a_file_that_ends_before_the_first_vintage_fails_alone(panel):
+    data = {"long": panel["AT"], "short": panel["AT"][:"2009"]}
+    done = batch({"model": "hp", "data": data, "vintages": ["2015"]})
+    assert list(done.summary["status"]) == ["done", "failed"]
+    assert "No vintage is within short" in done.failures["short"]
 
 
 def test_groups_give_each_country_its_own_series(panel):
@@ -182,6 +190,9 @@ def test_only_what_has_changed_is_run_again(panel, ran):
     Path("out/jobs/panel_AT/components.csv").unlink()
     assert rerun().reused == 2 and ran == ["panel_AT"]
 
+    Path("out/jobs/panel_AT/components.csv").write_bytes(b"")  # as a power cut can leave it
+    assert rerun().reused == 2 and ran == ["panel_AT"]
+
     Path("out/jobs/panel_CZ/components.csv").write_text("edited")
     with pytest.raises(cc.InputError, match="changed since"):
         rerun()
@@ -194,6 +205,13 @@ def test_only_what_has_changed_is_run_again(panel, ran):
     panel.assign(AT=-1.0).to_csv("panel.csv")
     assert list(rerun().failures) == ["panel_AT"]
     assert not Path("out/jobs/panel_AT/components.csv").exists()
+
+
+def test_a_job_waits_for_the_disk_once_however_many_files_it_has(monkeypatch):
+    waits = []
+    monkeypatch.setattr(os, "fsync", waits.append)
+    batch(HP, out="out")
+    assert len(waits) == len(list(Path("out").rglob("cyclecore.json"))) == 4
 
 
 def test_local_workers_give_the_same_files_and_outlive_a_crash(monkeypatch):
@@ -244,6 +262,8 @@ MISTAKES = [
     (AR1 | {"data": "panel.csv", "fixed": {"phi9": 0}}, "phi9"),
     (AR1 | {"simulate": _SIMULATE | {"params": {"drift": 0}}}, "phi1"),
     (AR1 | {"simulate": _SIMULATE, "transform": "log100"}, "no effect"),
+    (AR1 | {"simulate": _SIMULATE, "vary": {"end": [2005]}}, "end is for data from a file"),
+    ({"simulate": _SIMULATE, "vary": {"model": ["hp"]}}, "the one to draw from"),
     ({"model": "hp", "simulate": _SIMULATE}, "cannot simulate"),
 ]
 

@@ -1,4 +1,4 @@
-"""Transforms of two series, changes of frequency, and suggestions."""
+"""Transforms of two series, changes of frequency, cumulated rates, and suggestions."""
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,17 @@ def test_deflate_and_ratio():
     assert list(cc.deflate(nominal.to_frame("credit"), prices)) == ["credit"]
 
 
+def test_fiscal_periods_are_matched_by_their_dates():
+    months = dated("2019-04", np.repeat([50, 100, 200, 400], 3))
+    fiscal = pd.Series(100.0, pd.period_range("2019-04-01", periods=4, freq="Q-MAR"), name="y")
+    for prices in (months, cc.to_frequency(months, "quarterly")):
+        same(cc.deflate(fiscal, prices), fiscal * [2, 1, 0.5, 0.25])
+    years = pd.Series([1.0, 2], pd.period_range("2019-01-01", periods=2, freq="Y-MAR"))
+    assert cc.splice(years, fiscal).iloc[0] == 50  # the year to March 2019
+    to_january = pd.Series(np.arange(9.0), pd.period_range("2019-01-01", periods=9, freq="Q-JAN"))
+    same(cc.to_frequency(to_january, "annual"), dated("2019", [1.5, 5.5], None))
+
+
 def test_splice_links_annual_history_by_ratio():
     history, recent = dated("2018", [1, 2, 4]), dated("2020Q1", [10, 10, 20, 40], "new")
     earlier = [10, NAN, NAN, NAN, 20]
@@ -70,6 +81,27 @@ def test_combine_lowers_the_frequency_and_keeps_every_date():
     table = cc.combine(dated("2019Q4", [7, 8]), dated("2020-01", range(6)))
     same(table["y"], dated("2019Q4", [7, 8, NAN]))
     same(table["y (2)"], dated("2019Q4", [NAN, 1, 4], "y (2)"))
+
+
+RATES = 5 + 2 * np.sin(np.arange(400) / 6)  # per cent a year
+
+
+def test_cumulating_is_the_log_of_the_compounded_index():
+    rate = dated("2000-01", RATES / 100)
+    product = 100 * np.log(100 * np.cumprod(np.exp(rate) ** (1 / 12)))  # equation 26
+    np.testing.assert_allclose(cc.cumulate(rate, percent=False), product)
+    np.testing.assert_allclose(cc.cumulate(100 * rate), product)
+    np.testing.assert_allclose(cc.cumulate(dated("2000Q1", RATES)).diff()[1:], RATES[1:] / 4)
+
+
+def test_cumulating_keeps_ragged_ends_and_names_a_hole():
+    rate = dated("2000Q1", RATES)
+    table = pd.DataFrame({"early": rate[:-5], "late": rate[5:]})
+    assert cc.cumulate(table).isna().equals(table.isna())
+    with pytest.raises(cc.InputError, match="'early' is missing in 2005Q1"):
+        cc.cumulate(table.drop(table.index[20]))
+    with pytest.raises(cc.InputError, match="needs dates"):
+        cc.cumulate([1.0, 2.0])
 
 
 YEARS = dated("2019", [1, 2])

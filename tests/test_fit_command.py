@@ -1,8 +1,10 @@
 """`cyclecore fit` gives what the library gives, and explains itself."""
 
+import base64
 import io
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -12,10 +14,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 
 import cyclecore as cc
 from cycleapp.cli import main
 from cyclecore.batches.methods import METHODS
+from tests.test_reading import workbook
 
 
 @pytest.fixture(autouse=True)
@@ -55,6 +59,17 @@ def test_a_single_series_file_gives_tables_a_report_and_the_result(y, tmp_path, 
     printed = capsys.readouterr()
     assert f"In 2019Q4 the cycle is {expected.latest().value:.3g}" in printed.out
     assert printed.err == ""
+
+
+def test_the_level_reaches_the_reports_headline_charts_and_tables(y, tmp_path):
+    assert fit("bn-filter gdp.csv --transform log100 --level 0.68 --out out --save report") == 0
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8").replace("−", "-")
+    last = cc.bn_filter(y).bands().iloc[-1]
+    low, high = stats.norm(last["mean"], last["sd"]).interval(0.68)
+    assert f"68% band {low:.3g} to {high:.3g}</h1>" in report
+    assert "cycle_lower68" in report
+    chart = base64.b64decode(re.search(r'base64,([^"]+)', report)[1]).decode()
+    assert "68% band" in chart and "90%" not in chart
 
 
 def _several():
@@ -198,6 +213,19 @@ def test_a_forgotten_logarithm_is_noted_even_when_quiet(capsys):
     assert fit("hp us_gdp --quiet --save tables") == 0
     printed = capsys.readouterr()
     assert printed.out == "" and "--transform" in printed.err
+
+
+def test_the_flags_that_a_note_offers_do_what_it_says(tmp_path, capsys):
+    years = [[1950 + n, -1 if n < 14 else n + n % 3] for n in range(40)]
+    sheets = {"Cover": [["Contents"]], "1": [[year, year % 7] for year, _ in years], "2": years}
+    (tmp_path / "book.xlsx").write_bytes(workbook(**sheets))
+    words = "hp book.xlsx --out out --save tables"
+    for offer in ("--sheet 2", "--missing -1"):
+        assert fit(words) == 0
+        assert f"Give {offer}." in capsys.readouterr().err
+        words += f" {offer}"
+    assert fit(words) == 0
+    assert table("out/data_used.csv").iloc[:, 0].to_dict() == dict(years[14:])
 
 
 def test_output_survives_a_narrow_encoding(monkeypatch):

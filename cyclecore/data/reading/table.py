@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.combining import lowered, made_unique
+from cyclecore.data.combining import at_frequency, made_unique
 from cyclecore.data.periods import FREQUENCY_NAMES, frequency_code
+from cyclecore.data.reading.account import Account, NoTable, Question, quoted
 from cyclecore.data.reading.dates import FINEST_FIRST, periods
 from cyclecore.data.reading.grid import Vector
 from cyclecore.data.reading.layout import Observations
-from cyclecore.data.reading.options import Account, NoTable, Options, Question, check_cells, quoted
+from cyclecore.data.reading.options import Options, check_cells
 from cyclecore.data.sample import MOST_DATES
 from cyclecore.errors import InputError
 
@@ -158,7 +159,7 @@ def _lowered(table: pd.DataFrame, target: str, how: str) -> pd.DataFrame:
     groups = table.groupby(table.index.asfreq(target))
     counts = groups.count()
     already = (counts.max() == 1) & (counts.sum() > 2)
-    result = lowered(table, target, how).reindex(counts.index)
+    result = at_frequency(table, target, how).reindex(counts.index)
     if already.any():
         result.loc[:, already] = groups.first().loc[:, already]
     result = result.dropna(axis=1, how="all")
