@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from cycleapp.commands import app, batch, fit
-from cycleapp.commands.starting import importing
+from cycleapp.commands.starting import importing, restart_with_returnable_memory
 from cycleapp.commands.terminal import Parser, complain
 
 
@@ -24,8 +24,10 @@ def _parser() -> Parser:
     return parser
 
 
-def _run(argv: list[str]) -> int:
-    arguments = _parser().parse_args(argv)
+def _run(argv: Sequence[str] | None) -> int:
+    arguments = _parser().parse_args(list(sys.argv[1:] if argv is None else argv) or ["app"])
+    if argv is None and getattr(arguments, "listen", None):  # a caller's process is not ours
+        restart_with_returnable_memory()
     with importing():
         from cyclecore import InputError
 
@@ -42,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # redirected on Windows, it is not UTF-8
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv) or ["app"])
+        return _run(argv)
     except KeyboardInterrupt:
         return 130
     except MemoryError:
