@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 import cyclecore as cc
-from cycleapp.export.report import result_report
+from cycleapp.export.result_report import result_report
 from tests.saved_results import MAKERS
 
 PLAIN_VALUES = ("evidence", "wave", "table of waves")

@@ -8,7 +8,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cyclecore.storage.tables import to_csv
+from cyclecore.storage.csv_text import to_csv
 
 
 def rows(table, delimiter=","):

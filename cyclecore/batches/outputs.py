@@ -11,8 +11,9 @@ import pandas as pd
 from cyclecore.batches.recipe import Recipe
 from cyclecore.inference.posterior import Posterior
 from cyclecore.inference.result import Result
+from cyclecore.storage.csv_text import to_csv
 from cyclecore.storage.saving import to_bytes
-from cyclecore.storage.tables import TABLE_NAMES, dated, tables_of, to_csv
+from cyclecore.storage.tables import TABLE_NAMES, dated, tables_of
 
 REPORT, RESULT, DRAWS = "report.html", "result.cyclecore", "draws.nc"
 

@@ -12,7 +12,7 @@ from cyclecore.batches.jobs import Job, Outcome
 from cyclecore.batches.outputs import possible_names
 from cyclecore.batches.plan import Plan
 from cyclecore.batches.summary import JOBS_FOLDER, Batch
-from cyclecore.storage.tables import to_csv
+from cyclecore.storage.csv_text import to_csv
 
 _TABLES = ("summary", "cycles", "cells")
 

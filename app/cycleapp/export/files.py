@@ -15,7 +15,7 @@ from cycleapp.export.page_report import page_report
 from cycleapp.export.page_tables import every_table, main_table
 from cycleapp.export.snapshot import Snapshot
 from cycleapp.export.workbook import workbook_of
-from cyclecore.storage.tables import to_csv
+from cyclecore.storage.csv_text import to_csv
 
 _NOT_CONVERGED = "Not converged"
 _Limits = tuple[float | None, float | None]

@@ -11,12 +11,10 @@ from pathlib import Path
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp.export import views
 from cycleapp.export.drawing import Rows
 from cycleapp.export.figures import figure_of
 from cyclecore.inference.display import html_table
 from cyclecore.inference.posterior import Posterior
-from cyclecore.storage.tables import tables_of
 
 _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -26,31 +24,6 @@ _MOST_CELLS = 30_000
 _INITIALS = re.compile(r"\b(acf|bn)\b", re.IGNORECASE)
 
 Section = tuple[str, str]  # a heading, and HTML
-
-
-def result_report(
-    result: cc.Result, *, source: str, settings: Mapping[str, object], level: float = 0.9
-) -> str:
-    """The report of any result. `source` says where the data came from; `level` is the bands'."""
-    tables = {name: x for name, x in tables_of(result, level).items() if name != "notices"}
-    facts = {"Data": source, "Series": ", ".join(result.sample.names)}
-    facts |= {"Sample": describe_sample(result.sample.frame())} | estimation_facts(result)
-    sections = [("Charts", chart(views.result_rows(result, level=level)))]
-    if isinstance(result, Posterior):
-        sections.append(("Posterior draws", chart(views.densities(result), 1.6)))
-    sections += [("Tables", table_section(tables)), ("Settings", settings_section(settings))]
-    return document(result.method, _headline(result, level), facts, result.notices, sections)
-
-
-def _headline(result: cc.Result, level: float) -> str:
-    if "cycle" not in result.components:
-        return result.sample.names[0]
-    reading = result.latest(level=level)
-    numbers = [f"{x:z.3g}".replace("-", "−") for x in (reading.value, *(reading.band or ()))]
-    words = f"In {reading.date} the cycle in {result.sample.names[0]} stands at {numbers[0]}"
-    if reading.band is None:
-        return words
-    return f"{words}; {100 * level:g}% band {numbers[1]} to {numbers[2]}"
 
 
 def describe_sample(data: pd.DataFrame | pd.Series) -> str:

@@ -1,0 +1,37 @@
+"""The report that the command line and batches write."""
+
+from collections.abc import Mapping
+
+import cyclecore as cc
+from cycleapp.export import report, views
+from cyclecore.inference.posterior import Posterior
+from cyclecore.storage.tables import tables_of
+
+
+def result_report(
+    result: cc.Result, *, source: str, settings: Mapping[str, object], level: float = 0.9
+) -> str:
+    """The report of any result. `source` says where the data came from; `level` is the bands'."""
+    tables = {name: x for name, x in tables_of(result, level).items() if name != "notices"}
+    facts = {"Data": source, "Series": ", ".join(result.sample.names)}
+    facts |= {"Sample": report.describe_sample(result.sample.frame())}
+    facts |= report.estimation_facts(result)
+    sections = [("Charts", report.chart(views.result_rows(result, level=level)))]
+    if isinstance(result, Posterior):
+        sections.append(("Posterior draws", report.chart(views.densities(result), 1.6)))
+    sections += [
+        ("Tables", report.table_section(tables)),
+        ("Settings", report.settings_section(settings)),
+    ]
+    return report.document(result.method, _headline(result, level), facts, result.notices, sections)
+
+
+def _headline(result: cc.Result, level: float) -> str:
+    if "cycle" not in result.components:
+        return result.sample.names[0]
+    reading = result.latest(level=level)
+    numbers = [f"{x:z.3g}".replace("-", "−") for x in (reading.value, *(reading.band or ()))]
+    words = f"In {reading.date} the cycle in {result.sample.names[0]} stands at {numbers[0]}"
+    if reading.band is None:
+        return words
+    return f"{words}; {100 * level:g}% band {numbers[1]} to {numbers[2]}"
