@@ -75,6 +75,12 @@ class Draws:
     def shape(self) -> tuple[int, ...]:
         return next(iter(self.values.values())).shape
 
+    def spaced(self, count: int) -> dict[str, Array]:
+        """`count` draws of each parameter, spread evenly along the chains and among them."""
+        chains, draws = self.shape
+        rows = np.arange(count) % chains, np.linspace(0, draws - 1, count).round().astype(int)
+        return {name: x[rows] for name, x in self.values.items()}
+
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         current = self.checked is not None and self.ending in ("converged", "capped")

@@ -29,14 +29,6 @@ _LENGTHS = (1.0, 2.2)
 _MOST_LEAPS, _MOST_LEAPS_APPROACHING = 24, 5
 
 
-class _Score(Score):
-    def for_kernel(self) -> leapfrog.Gradient:
-        space, scratch = self._space, (self._plan, self._work, self._record, self._back)
-        return leapfrog.Gradient(
-            space.program, space.layout, space.observed, *scratch, space.log_prior_slot
-        )
-
-
 def _empty_chains(*shape: int) -> Chains:
     return Chains(np.empty(shape), np.empty(shape[:-1]), np.empty(shape))
 
@@ -52,7 +44,9 @@ class HamiltonianMoves:
     ) -> None:
         self._target, self._rng, self._streams, self._pool = target, rng, streams, pool
         groups = -(-len(starts) // LANES)
-        self._scores = [_Score(target.space, target.check, with_prior=True) for _ in range(groups)]
+        self._scores = [
+            Score(target.space, target.progress.check, with_prior=True) for _ in range(groups)
+        ]
         points = np.resize(starts, (groups * LANES, starts.shape[1]))
         self._chains = Chains(points, *self._score(points))
         self._log_steps = np.full(len(points), math.log(0.2))
@@ -139,7 +133,7 @@ class HamiltonianMoves:
                 leapfrog.Path(_empty_chains(LANES, k), *scratch),
                 leapfrog.Tuning(self._log_steps[own], age, most_leaps, _ACCEPTANCE, _LENGTHS),
                 self._streams[group],
-                self._target.stop_flag,
+                self._target.progress.stop_flag,
                 Chains(*(part[own] for part in out)),
             )
 

@@ -46,7 +46,7 @@ class MixtureMoves:
 
     def find_modes(self) -> None:
         target, space = self._target, self._target.space
-        f = optimiser.in_slices(target.heights, space.cost, target.threads, target.check)
+        f = optimiser.in_slices(target.heights, space.cost, target.threads, target.progress.check)
         starts = search.choose_starts(f, space.scope.free, _MODE_STARTS, self._rng)
         optima = optimiser.maximise(optimiser.central_differences(f), starts, most_steps=200)
         rows = mixture.main_modes(optima)
@@ -81,7 +81,7 @@ class MixtureMoves:
 
     def _advance(self, draws: int, thin: int, adapt: bool) -> Array:
         """The chains' next coordinates (chains, draws, k); fewer draws if the run is stopped."""
-        space, stop = self._target.space, self._target.stop_flag
+        space, stop = self._target.space, self._target.progress.stop_flag
         q, (groups, _, k) = self._proposal.arrays(), self._points.shape
         out = np.empty((groups, CHAINS_PER_GROUP, draws, k))
 

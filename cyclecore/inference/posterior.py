@@ -143,14 +143,12 @@ class LinearPosterior(Posterior):
         self, count: int, seed: int | None, *, steps: int = 0, one_sided: bool = False
     ) -> Paths:
         """Paths at `count` evenly spaced draws, `steps` beyond the data. With no seed, means."""
-        drawn = self.chains.values
+        drawn = self.chains.spaced(count)
         inputs = [name for name in self.names if name in drawn]
         held = {name: self.fixed[name] for name in self.names if name not in drawn}
         scope = Scope("evaluate", fixed=held, inputs=inputs)
         space = StateSpace(self.model, self.sample.extended(steps), scope)
-        chains, draws = self.chains.shape
-        rows = np.arange(count) % chains, np.linspace(0, draws - 1, count).round().astype(int)
-        points = np.column_stack([drawn[name][rows] for name in inputs])
+        points = np.column_stack([drawn[name] for name in inputs])
         rng = None if seed is None else np.random.default_rng([self.seed, seed])
         return conditional_paths(space, points, rng, one_sided=one_sided)
 

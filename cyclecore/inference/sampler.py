@@ -1,33 +1,26 @@
-"""The multi-chain sampler: find the modes, learn how to move, then draw until converged.
+"""The sampler for linear models: find the modes, learn how to move, then draw until converged."""
 
-Every decision is taken at a fixed count of draws, so neither the number of threads nor their speed
-can change the result.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
-import pandas as pd
 
 from cyclecore.errors import Stopped
 from cyclecore.inference import search
-from cyclecore.inference.draws import Draws, Ending, Settings, diagnose, readiness
+from cyclecore.inference.draws import Draws
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.hamiltonian import HamiltonianMoves
 from cyclecore.inference.mixture_moves import MixtureMoves
 from cyclecore.inference.optimiser import in_slices
+from cyclecore.inference.recorder import Named, Pace, Recorder
 from cyclecore.inference.target import Target
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.metropolis import CHAINS_PER_GROUP
 
-Publish = Callable[[str, float, Draws], None]
-
 # Up to here a mixture can be learnt quickly, and it crosses between modes best. Beyond, only
 # gradients keep the cost down.
 _MOST_FOR_MIXTURE = 12
-_FIRST_CHECK = 250
 _BLOCK_NANOSECONDS = 60_000_000
 
 
@@ -47,11 +40,9 @@ class Moves(Protocol):
 
 
 class Sampler:
-    def __init__(
-        self, space: StateSpace, settings: Settings, stop_flag: Array, publish: Publish
-    ) -> None:
-        self._space, self._settings, self._publish = space, settings, publish
-        self._target = target = Target(space, stop_flag, settings.threads)
+    def __init__(self, space: StateSpace, recorder: Recorder) -> None:
+        self._space, self._recorder, settings = space, recorder, recorder.settings
+        self._target = target = Target(space, recorder.progress, settings.threads)
         groups = -(-settings.chains // CHAINS_PER_GROUP)
         self._rng, *self._streams = np.random.default_rng(settings.seed).spawn(groups + 1)
         count = groups * CHAINS_PER_GROUP
@@ -61,66 +52,30 @@ class Sampler:
         self._starts = np.resize(starts[::-1], (count, starts.shape[1]))
         self._names = [each.reported_name for each in space.scope.free]
         self._names += [n for n, value in space.scope.derived.items() if not np.isscalar(value)]
-        self._warmup = self._quantities(self._starts[:, None])
-        self._kept, self._checked = self._warmup[:, :0], None
+        recorder.add_warmup(self._named(self._starts[:, None]))
 
     def run(self) -> Draws:
-        with ThreadPoolExecutor(min(self._settings.threads, len(self._streams))) as pool:
+        recorder = self._recorder
+        with ThreadPoolExecutor(min(recorder.settings.threads, len(self._streams))) as pool:
             try:
                 moves = self._moves(pool)
-                self._publish("Looking for the posterior's modes", 0.0, self._draws("warming up"))
+                recorder.show_warmup("Looking for the posterior's modes")
                 moves.find_modes()
                 for points in moves.warm_up():
-                    self._warmup = np.hstack([self._warmup, self._quantities(points)])
-                    self._target.check()
-                    self._publish("Warming up", 0.0, self._draws("warming up"))
-                return self._draws(self._draw_until_converged(moves))
-            except Stopped:
-                return self._draws("stopped" if self._kept.size else "stopped warming up")
+                    recorder.add_warmup(self._named(points))
+                    recorder.show_warmup("Warming up")
+                block = max(1, _BLOCK_NANOSECONDS // moves.cost)
+                pace = Pace(block, usual_draws=250, least_growth=1.2, most_growth=2)
+                return recorder.draw_until_converged(lambda n: self._named(moves.advance(n)), pace)
+            except Stopped as stop:
+                return recorder.after_stop(stop)
 
     def _moves(self, pool: ThreadPoolExecutor) -> Moves:
         kind = MixtureMoves if self._starts.shape[1] <= _MOST_FOR_MIXTURE else HamiltonianMoves
         return kind(self._target, self._starts, self._rng, self._streams, pool)
 
-    def _quantities(self, points: Array) -> Array:
-        """(chains, draws, names), from coordinates (chains, draws, k)."""
-        points = points[: self._settings.chains]
+    def _named(self, points: Array) -> Named:
+        """The parameters that vary, from coordinates (chains, draws, k)."""
+        points = points[: self._recorder.settings.chains]
         found = self._space.quantities(points.reshape(-1, points.shape[2]))
-        stacked = np.stack([found[name] for name in self._names], axis=-1)
-        return stacked.reshape(*points.shape[:2], len(self._names))
-
-    def _by_name(self, stacked: Array) -> dict[str, Array]:
-        return {name: stacked[:, :, j] for j, name in enumerate(self._names)}
-
-    def _draws(self, ending: Ending) -> Draws:
-        half = self._warmup.shape[1] // 2
-        values, warmup = self._kept, self._warmup
-        if not values.size:
-            values, warmup = warmup[:, half:], warmup[:, :half]
-        checked: pd.DataFrame | None = self._checked
-        return Draws(self._by_name(values), self._by_name(warmup), ending, self._settings, checked)
-
-    def _draw_until_converged(self, moves: Moves) -> Ending:
-        settings, count = self._settings, 0
-        store = np.empty((settings.chains, 0, len(self._names)))
-        block = max(1, _BLOCK_NANOSECONDS // moves.cost)
-        expected = max(_FIRST_CHECK, 2 * settings.ess // settings.chains)
-        goal = _FIRST_CHECK
-        while True:
-            goal = min(goal, settings.max_draws)
-            store = np.hstack([store, np.empty((settings.chains, goal - count, store.shape[2]))])
-            while count < goal:
-                new = self._quantities(moves.advance(min(block, goal - count)))
-                store[:, count : count + new.shape[1]] = new
-                count += new.shape[1]
-                self._kept = store[:, :count]
-                self._target.check()
-                self._publish("Sampling", min(count / expected, 0.99), self._draws("running"))
-            self._checked = diagnose(self._by_name(self._kept))
-            ready = readiness(self._checked, settings.ess)
-            if ready >= 1:
-                return "converged"
-            if count >= settings.max_draws:
-                return "capped"
-            expected = min(int(count * max(1.1 / max(ready, 1e-4), 1.2)), settings.max_draws)
-            goal = min(expected, 2 * count)
+        return {name: found[name].reshape(points.shape[:2]) for name in self._names}

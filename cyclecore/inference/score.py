@@ -7,7 +7,7 @@ import numpy as np
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import Expression
 from cyclecore.inference.system import System
-from cyclecore.kernels import score, tape
+from cyclecore.kernels import leapfrog, score, tape
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.kalman import run_filter
 from cyclecore.kernels.lanes import LANES, lane_zeros
@@ -65,6 +65,13 @@ class Score:
         impossible = ~np.isfinite(values)
         values[impossible], gradients[impossible] = -np.inf, np.nan
         return values, gradients
+
+    def for_kernel(self) -> leapfrog.Gradient:
+        """The same arrays, for the kernel that follows a whole Hamiltonian path."""
+        space, scratch = self._space, (self._plan, self._work, self._record, self._back)
+        return leapfrog.Gradient(
+            space.program, space.layout, space.observed, *scratch, space.log_prior_slot
+        )
 
 
 def _plan_for(space: StateSpace) -> score.Plan:

@@ -1,23 +1,20 @@
-"""The log posterior that chains move on, and the flag that stops them."""
+"""The log posterior that chains move on, and the run that can stop them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from cyclecore.errors import Stopped
 from cyclecore.inference.engine import StateSpace
+from cyclecore.inference.run import Progress
 from cyclecore.kernels.jit import Array
 
 
 @dataclass(frozen=True)
 class Target:
     space: StateSpace
-    stop_flag: Array
+    progress: Progress[Any]
     threads: int
-
-    def check(self) -> None:
-        if self.stop_flag[0]:
-            raise Stopped
 
     def heights(self, points: Array) -> Array:
         return np.asarray(self.space.loglike(points) + self.space.log_prior(points))

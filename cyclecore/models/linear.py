@@ -26,6 +26,7 @@ from cyclecore.inference.fit import Fit
 from cyclecore.inference.parameters import Free, Priors, Scope, Values
 from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.inference.priors import Prior
+from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.inference.sampler import Sampler
 from cyclecore.inference.system import System
@@ -232,9 +233,6 @@ class LinearModel(ABC):
             return self.posterior_type(self, space.sample, draws, held, names, options=options)
 
         def work(progress: Progress[LinearPosterior]) -> LinearPosterior:
-            def publish(stage: str, fraction: float, draws: Draws) -> None:
-                progress.report(stage, fraction, posterior(draws))
-
-            return posterior(Sampler(space, settings, progress.stop_flag, publish).run())
+            return posterior(Sampler(space, Recorder(settings, progress, posterior)).run())
 
         return Run(work)

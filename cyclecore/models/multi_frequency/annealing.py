@@ -102,7 +102,7 @@ class AnnealingSampler(WaveSampler):
         scores = np.full((2, len(points)), -np.inf)
 
         def score_slice(first: int) -> None:
-            self.check()
+            self.progress.check()
             some = rows[first : first + _SLICE]
             scores[:, some] = self.problem.scores(points[some])
 
@@ -117,7 +117,7 @@ class AnnealingSampler(WaveSampler):
         """Shrink the lattice's spacing until a finer one would change the posterior little."""
         problem, before = self.problem, self.problem.spacing
         while True:
-            self.check()
+            self.progress.check()
             problem.roughness = problem.lattice_error(points[: 4 * LANES])
             if power * problem.roughness < _TOLERANCE or problem.spacing * _REFINEMENT < _FINEST:
                 break

@@ -14,6 +14,7 @@ from cyclecore.inference.draws import Draws, Settings
 from cyclecore.inference.moments import frequencies_of
 from cyclecore.inference.parameters import Priors, Values
 from cyclecore.inference.priors import Prior
+from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
 from cyclecore.models.linear import Bounds
@@ -236,10 +237,7 @@ class MultiFrequency:
             return MultiFrequencyPosterior(self, sample, draws, held, tuple(form.places), *used)
 
         def work(progress: Progress[MultiFrequencyPosterior]) -> MultiFrequencyPosterior:
-            def publish(stage: str, fraction: float, draws: Draws) -> None:
-                progress.report(stage, fraction, posterior(draws))
-
-            return posterior(kind(problem, settings, progress.stop_flag, publish).run())
+            return posterior(kind(problem, Recorder(settings, progress, posterior)).run())
 
         return Run(work)
 

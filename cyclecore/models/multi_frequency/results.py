@@ -181,10 +181,7 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
     lattice_error: float = 0.0  # under separate shocks, in log-likelihood
 
     def _waves(self, count: int) -> Waves:
-        chains, draws = self.chains.shape
-        rows = np.arange(count) % chains, np.linspace(0, draws - 1, count).round().astype(int)
-        drawn = {name: x[rows] for name, x in self.chains.values.items()}
-        waves: Waves = self.model.form.pack({**self.fixed, **drawn})
+        waves: Waves = self.model.form.pack({**self.fixed, **self.chains.spaced(count)})
         return waves
 
     @cached_property

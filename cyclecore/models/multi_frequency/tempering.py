@@ -77,7 +77,8 @@ class TemperingSampler(WaveSampler):
 
         def climb(g: int) -> int:
             target, stream = self.problem.target(rungs), self._streams[g]
-            return tempering.climb(target, ladders[g], stream, self._thin, self.stop, out[g])
+            stop = self.progress.stop_flag
+            return tempering.climb(target, ladders[g], stream, self._thin, stop, out[g])
 
         made = min(self.pool.map(climb, range(len(ladders))))
         points = out.transpose(2, 0, 4, 1, 3).reshape(kept, -1, draws, k)
