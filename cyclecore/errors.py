@@ -1,4 +1,4 @@
-"""The errors that cyclecore raises on purpose."""
+"""The errors that cyclecore raises on purpose, and the checks of single numbers."""
 
 import math
 from numbers import Integral, Real
@@ -20,6 +20,10 @@ def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
     if not lowest <= int(value) <= highest:
         raise InputError(f"{name} must be from {lowest} to {highest:,}, not {value}.")
     return int(value)
+
+
+def checked_seed(seed: object) -> int:
+    return whole_number("seed", seed, 0, 2**63)
 
 
 def finite_number(name: str, value: object) -> float:

@@ -139,6 +139,7 @@ def test_notices(y, gdp_to_2026):
         (lambda y: cc.AsymmetricCycle(300).fit(y), "longer than the sample"),
         (lambda y: cc.AsymmetricCycle(8).fit(y, fixed={"rise": 8}), "from 1 to 7"),
         (lambda y: cc.AsymmetricCycle(8).fit(y, fixed={"fall": 2}), "no parameter 'fall'"),
+        (lambda y: cc.AsymmetricCycle(8).fit(y, fixed=2), "as a mapping"),
         (lambda y: cc.AsymmetricCycle(8).decompose(y, {"rise": 2}), "amplitude, phase"),
         (lambda y: cc.AsymmetricCycle(8).fit(y).symmetric.symmetry_test(), "not estimated"),
         (lambda y: cc.AsymmetricCycle().fit(y.iloc[:5]), "at least 8"),

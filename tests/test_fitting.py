@@ -83,6 +83,7 @@ def test_a_fit_recovers_what_was_simulated():
 def test_specs_are_immutable_values():
     model = cc.Butterworth(priors={"period": cc.priors.Gamma.between(8, 32)})
     assert {model: 1}[pickle.loads(pickle.dumps(model))] == 1
+    assert {cc.Cycle(years=[2, 8])} == {cc.Cycle(years=(2, 8))}
     with pytest.raises(TypeError):
         model.priors["period"] = None
 
@@ -109,6 +110,14 @@ def test_changing_a_table_does_not_change_the_result(gdp):
             "outside its bounds",
         ),
         (lambda y: MODEL.fit(y, bounds={"period": (30, 10)}), "no room"),
+        (lambda y: MODEL.fit(y, bounds=(8, 32)), "bounds as a mapping"),
+        (lambda y: MODEL.fit(y, bounds={"period": 32}), "bounds for period must be a pair"),
+        (lambda y: cc.Butterworth(priors=cc.priors.Gamma(2, 1)), "priors must be a mapping"),
+        (lambda y: cc.Cycle(years=8), "years must be a pair"),
+        (lambda y: cc.Cycle(years=(12, 2)), "years must rise"),
+        (lambda y: cc.Cycle(name=""), "name must be some text"),
+        (lambda y: MODEL.simulate(PARAMS, 40, seed=-1), "seed must be from 0"),
+        (lambda y: MODEL.decompose(y, PARAMS).component_draws(seed=0.5), "seed must be a whole"),
         (lambda y: MODEL.loglike(y, {"period": 24}), "needs a value"),
         (lambda y: MODEL.loglike(y, PARAMS | {"cycle_sd": 1}), "same thing"),
         (lambda y: MODEL.loglike(y, pd.DataFrame([PARAMS | {"noise_var": -1}])), "noise_var must"),

@@ -204,6 +204,8 @@ def test_a_trend_is_named(gdp):
         (lambda m, y: m.sample(y[:12]), "too few"),
         (lambda m, y: m.sample(y, fixed={"damping": 1}), "no parameter 'damping'"),
         (lambda m, y: m.sample(y, bounds={"frequency1": (4, 5)}), "no weight"),
+        (lambda m, y: m.sample(y, bounds=(0.1, 0.5)), "bounds as a mapping"),
+        (lambda m, y: m.simulate(SINGLE, 30, seed=-1), "seed must be from 0"),
         (lambda m, y: m.loglike(y, WAVES), "alpha_amplitude needs a value"),
         (lambda m, y: m.loglike(y, SINGLE | {"frequency1": 4}), "frequency1 must lie"),
         (lambda m, y: m.loglike(y, SINGLE | {"phi1": 1.0}), "non-stationary"),

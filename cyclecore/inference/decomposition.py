@@ -11,6 +11,7 @@ from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, probability, whole_number
 from cyclecore.inference import moments
+from cyclecore.inference.draws import generator
 from cyclecore.inference.engine import NO_INPUTS, Describes, StateSpace
 from cyclecore.inference.parameters import Scope, Values
 from cyclecore.inference.paths import conditional_paths, simulated_series
@@ -105,7 +106,7 @@ class Decomposition(Result):
     ) -> pd.DataFrame:
         """Whole paths given the data, one in each column, from the simulation smoother."""
         points = np.empty((whole_number("count", count, 1, MOST_PATHS), 0))
-        paths = conditional_paths(self.smoothing.space, points, np.random.default_rng(seed))
+        paths = conditional_paths(self.smoothing.space, points, generator(seed))
         return pd.DataFrame(paths.components[self._known(component)].T, self.sample.index)
 
     def forecast(
@@ -128,7 +129,7 @@ class Decomposition(Result):
 
     def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
         """New data from the model on the same dates, starting at the first observation."""
-        y = simulated_series(self.smoothing.space, NO_INPUTS, np.random.default_rng(seed))
+        y = simulated_series(self.smoothing.space, NO_INPUTS, generator(seed))
         return self._like_data(y)
 
     def _like_data(self, values: Array) -> pd.Series | pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from cyclecore.errors import whole_number
+from cyclecore.errors import checked_seed, whole_number
 from cyclecore.kernels.jit import Array
 
 R_HAT_LIMIT = 1.01
@@ -27,10 +27,15 @@ class Settings:
     threads: int = 1
 
     def __post_init__(self) -> None:
-        whole_number("seed", self.seed, 0, 2**63)
+        checked_seed(self.seed)
         whole_number("ess", self.ess, 1, 1_000_000)
         whole_number("max_draws", self.max_draws, FEWEST_FOR_DIAGNOSTICS, 1_000_000)
         whole_number("chains", self.chains, 2, 64)
+
+
+def generator(seed: int | None) -> np.random.Generator:
+    """From a user's seed; with none, a fresh one."""
+    return np.random.default_rng(None if seed is None else checked_seed(seed))
 
 
 def effective_sizes(values: Array) -> Array:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from cyclecore.errors import InputError, whole_number
+from cyclecore.errors import InputError, checked_seed
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.parameters import Scope
 from cyclecore.inference.posterior import LinearPosterior
@@ -77,7 +77,7 @@ def marginal_likelihood(posterior: LinearPosterior, *, seed: int = 0) -> Evidenc
         constant = np.log(np.diag(factor)).sum() + k / 2 * math.log(2 * math.pi) - math.log(2)
         return np.asarray(mirrored + constant + (normals**2).sum(axis=1) / 2)
 
-    rng = np.random.default_rng([posterior.seed, whole_number("seed", seed, 0, 2**63)])
+    rng = np.random.default_rng([posterior.seed, checked_seed(seed)])
     at_draws = log_ratio(np.linalg.solve(factor, (late.reshape(-1, k) - centre).T).T)
     at_normals = log_ratio(rng.standard_normal((_MOST_DRAWS, k)))
     value, error = _bridge(at_draws.reshape(chains, -1), at_normals)

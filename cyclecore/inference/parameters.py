@@ -5,7 +5,7 @@ value is held, and otherwise with an expression of a new coordinate that suits t
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -13,9 +13,11 @@ from cyclecore.errors import InputError, finite_number
 from cyclecore.inference import coordinates
 from cyclecore.inference.coordinates import Coordinate, Range
 from cyclecore.inference.expression import Scalar, Tape, sqrt
+from cyclecore.inference.frozen import FrozenMapping
 from cyclecore.inference.priors import Gamma, Prior
 
 Values = Mapping[str, float] | Any  # a pandas Series will do
+Bounds = Mapping[str, tuple[float | None, float | None]]
 
 
 @dataclass(frozen=True)
@@ -30,32 +32,15 @@ class Parameter:
     is_period: bool = False
 
 
-class Priors(Mapping[str, Prior]):
-    """An immutable, hashable mapping from a parameter's name to its prior."""
-
+class Priors(FrozenMapping[Prior]):
     def __init__(self, priors: Mapping[str, Prior] | None = None) -> None:
-        self._priors = dict(priors or {})
-        for name, prior in self._priors.items():
+        super().__init__({} if priors is None else priors, "priors")
+        for name, prior in self.items():
             if not isinstance(prior, Prior):
                 raise InputError(
                     f"The prior for {name} must be a distribution, such as "
                     f"Gamma.between(8, 32, 0.9), not {prior!r}."
                 )
-
-    def __getitem__(self, name: str) -> Prior:
-        return self._priors[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._priors)
-
-    def __len__(self) -> int:
-        return len(self._priors)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._priors.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._priors)
 
 
 @dataclass(frozen=True)
@@ -81,14 +66,14 @@ class Scope:
         task: Literal["evaluate", "search", "sample"],
         *,
         fixed: Values | None = None,
-        bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+        bounds: Bounds | None = None,
         priors: Mapping[str, Prior] | None = None,
         inputs: Sequence[str] = (),
     ) -> None:
         self.task = task
         self.tape = Tape()
-        self.fixed = {} if fixed is None else _checked_values(fixed)
-        self._bounds, self._priors = dict(bounds or {}), dict(priors or {})
+        self.fixed = checked_values(fixed)
+        self._bounds, self._priors = checked_bounds(bounds), dict(priors or {})
         self._inputs = {name: self.tape.new_input() for name in inputs}
         self._mentioned = {*self.fixed, *self._bounds, *self._priors, *inputs}
         self.declared: dict[str, Parameter] = {}
@@ -174,15 +159,11 @@ class Scope:
         name, domain = parameter.name, parameter.domain
         if name not in self._bounds:
             return (parameter.search or domain) if self.task == "search" else domain
-        try:
-            first, last = self._bounds[name]
-            low = domain[0] if first is None else max(float(first), domain[0])
-            high = domain[1] if last is None else min(float(last), domain[1])
-        except (TypeError, ValueError):
-            raise InputError(f"The bounds for {name} must be a pair (low, high).") from None
+        first, last = self._bounds[name]
+        low, high = max(first, domain[0]), min(last, domain[1])
         if not low < high:
             raise InputError(
-                f"The bounds {self._bounds[name]} leave no room for {name}, which can run from "
+                f"The bounds ({first:g}, {last:g}) leave no room for {name}, which can run from "
                 f"{domain[0]:g} to {domain[1]:g}. To hold it at one value, use fixed."
             )
         return low, high
@@ -196,7 +177,26 @@ class Scope:
             )
 
 
-def _checked_values(values: Values) -> dict[str, float]:
+def checked_values(values: Values | None) -> dict[str, float]:
+    if values is None:
+        return {}
     if not hasattr(values, "items"):
         raise InputError("Give parameter values as a mapping, such as {'period': 24}.")
     return {name: finite_number(name, value) for name, value in values.items()}
+
+
+def checked_bounds(bounds: Bounds | None) -> dict[str, Range]:
+    """An end that is None becomes infinite."""
+    if bounds is None:
+        return {}
+    if not hasattr(bounds, "items"):
+        raise InputError("Give bounds as a mapping, such as {'period': (8, 32)}.")
+    return {name: _checked_pair(name, pair) for name, pair in bounds.items()}
+
+
+def _checked_pair(name: str, pair: Any) -> Range:
+    try:
+        low, high = pair
+        return -math.inf if low is None else float(low), math.inf if high is None else float(high)
+    except (TypeError, ValueError):
+        raise InputError(f"The bounds for {name} must be a pair (low, high).") from None

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, probability, whole_number
+from cyclecore.errors import InputError, checked_seed, probability, whole_number
 from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS, Decomposition, smoothing_at
 from cyclecore.inference.draws import Draws
 from cyclecore.inference.engine import Describes, StateSpace
@@ -149,7 +149,7 @@ class LinearPosterior(Posterior):
         scope = Scope("evaluate", fixed=held, inputs=inputs)
         space = StateSpace(self.model, self.sample.extended(steps), scope)
         points = np.column_stack([drawn[name] for name in inputs])
-        rng = None if seed is None else np.random.default_rng([self.seed, seed])
+        rng = None if seed is None else np.random.default_rng([self.seed, checked_seed(seed)])
         return conditional_paths(space, points, rng, one_sided=one_sided)
 
     def _mean_paths(self, *, one_sided: bool) -> pd.DataFrame:

@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, whole_number
+from cyclecore.errors import whole_number
 from cyclecore.inference.expression import Scalar, cos
 from cyclecore.inference.parameters import Parameter, Scope
 from cyclecore.inference.priors import Beta, Uniform
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
-from cyclecore.models.components import Component, damping_parameter, period_parameter
+from cyclecore.models.components import (
+    Component,
+    check_component_name,
+    damping_parameter,
+    period_parameter,
+)
 
 HIGHEST_ORDER = 12
 LARGEST_PARTIAL = 0.9999
@@ -132,8 +137,7 @@ class ARMA(Component):
 
     def __post_init__(self) -> None:
         check_orders(self.p, self.q)
-        if not isinstance(self.name, str) or not self.name:
-            raise InputError(f"An ARMA's name must be some text, not {self.name!r}.")
+        check_component_name(self.name)
 
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
         prefix = "" if self.name == "cycle" else f"{self.name}_"

@@ -56,6 +56,11 @@ def seasons_in(sample: Sample) -> int:
     return int(sample.years(1))
 
 
+def check_component_name(name: object) -> None:
+    if not isinstance(name, str) or not name:
+        raise InputError(f"A component's name must be some text, not {name!r}.")
+
+
 class Component(ABC):
     @abstractmethod
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None: ...
@@ -96,8 +101,13 @@ class Cycle(Component):
 
     def __post_init__(self) -> None:
         whole_number("The cycle's order", self.order, 1, 8)
-        for edge in self.years:
-            positive_number("years", edge)
+        check_component_name(self.name)
+        if np.shape(self.years) != (2,):
+            raise InputError(f"years must be a pair, such as (1.5, 12), not {self.years!r}.")
+        shortest, longest = (positive_number("years", edge) for edge in self.years)
+        if shortest >= longest:
+            raise InputError(f"years must rise, but run from {shortest:g} to {longest:g}.")
+        object.__setattr__(self, "years", tuple(self.years))
 
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
         prefix = "" if self.name == "cycle" else f"{self.name}_"

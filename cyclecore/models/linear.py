@@ -17,13 +17,13 @@ from cyclecore.data.sample import (
     as_sample,
     changes_per_step,
 )
-from cyclecore.errors import InputError, whole_number
+from cyclecore.errors import InputError, checked_seed, whole_number
 from cyclecore.inference import optimiser, search
 from cyclecore.inference.decomposition import Decomposition, smoothing_at
 from cyclecore.inference.draws import Draws, Settings
 from cyclecore.inference.engine import NO_INPUTS, StateSpace
 from cyclecore.inference.fit import Fit
-from cyclecore.inference.parameters import Free, Priors, Scope, Values
+from cyclecore.inference.parameters import Bounds, Free, Priors, Scope, Values, checked_values
 from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.recorder import Recorder
@@ -31,8 +31,6 @@ from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.inference.sampler import Sampler
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
-
-Bounds = Mapping[str, tuple[float | None, float | None]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +93,7 @@ class LinearModel(ABC):
         """New data on these dates, or of this length, with each trend starting at zero."""
         if not isinstance(dates, pd.Index):
             dates = pd.RangeIndex(whole_number("dates", dates, FEWEST_OBSERVATIONS, MOST_DATES))
-        names = self._series_named(list(Scope("evaluate", fixed=params).fixed))
+        names = self._series_named(list(checked_values(params)))
         placeholder = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
         return self.decompose(placeholder, params).simulate(seed=seed)
 
@@ -151,7 +149,7 @@ class LinearModel(ABC):
                 "Use a longer sample or a simpler model."
             )
         count = whole_number("starts", self.default_starts if starts is None else starts, 1, 10_000)
-        rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63))
+        rng = np.random.default_rng(checked_seed(seed))
         workers = thread_count(threads)
 
         def work(progress: Progress[Fit]) -> Fit:

@@ -13,6 +13,7 @@ from cyclecore.data.periods import describe_length
 from cyclecore.data.sample import Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, positive_number
 from cyclecore.inference.fit import RIVAL_GAP
+from cyclecore.inference.parameters import checked_values
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC, UNTIED
@@ -180,7 +181,7 @@ class AsymmetricCycle:
     def fit(self, y: Data, fixed: Mapping[str, float] | None = None) -> AsymmetricFit:
         """`fixed` holds any of rise, amplitude, phase, period, mean and noise_var."""
         sample = as_sample(y, single=True, fewest=8)
-        held = {} if fixed is None else dict(fixed)
+        held = checked_values(fixed)
         found = minima(sample.values[:, 0], self._problem(sample, held))
         return AsymmetricFit(self, sample, found, options={"fixed": held})
 

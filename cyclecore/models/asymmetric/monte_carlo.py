@@ -12,6 +12,7 @@ import pandas as pd
 
 from cyclecore.data.sample import MOST_DATES
 from cyclecore.errors import InputError, Stopped, finite_number, positive_number, whole_number
+from cyclecore.inference.draws import generator
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import AMPLITUDE, PHASE, RISE
@@ -149,8 +150,7 @@ def wave_monte_carlo(
         _check(cell, estimator)
     phases, workers = _shares("phase_shares", phase_shares), thread_count(threads)
     count = whole_number("replications", replications, 2, MOST_SAMPLES_IN_A_CELL // len(phases))
-    entropy = None if seed is None else whole_number("seed", seed, 0, 2**63)
-    generators = np.random.default_rng(entropy).spawn(len(cells))
+    generators = generator(seed).spawn(len(cells))
 
     def work(progress: Progress[pd.DataFrame]) -> pd.DataFrame:
         def simulate(cell: _Cell, rng: np.random.Generator) -> dict[str, float]:

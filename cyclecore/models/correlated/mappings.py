@@ -12,7 +12,7 @@ import pandas as pd
 
 from cyclecore.errors import InputError
 from cyclecore.inference.moments import frequencies_of
-from cyclecore.inference.parameters import Scope, Values
+from cyclecore.inference.parameters import Values, checked_values
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import inverted_roots, numbered
 
@@ -22,7 +22,7 @@ _ROUNDING = 1e-9
 
 def _read(params: Values, *others: str) -> tuple[Array, Array, list[float]]:
     """The lag polynomials φ(L) and θ(L), and the other named values."""
-    values = dict(Scope("evaluate", fixed=params).fixed)
+    values = checked_values(params)
     if "drift_sd" in values:
         raise InputError(
             "With a stochastic drift the series must be differenced twice, so it has no "

@@ -15,7 +15,7 @@ from cyclecore.inference.display import Displayed
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import equals
 from cyclecore.inference.fit import Fit
-from cyclecore.inference.parameters import Parameter, Scope, Values
+from cyclecore.inference.parameters import Parameter, Scope, Values, checked_values
 from cyclecore.inference.priors import Beta, Gamma, Prior
 from cyclecore.inference.run import Run
 from cyclecore.inference.system import System
@@ -169,7 +169,7 @@ class CorrelatedUC(LinearModel):
 
 
 def _without_correlation(fixed: Values | None) -> dict[str, float]:
-    held = Scope("search", fixed=fixed).fixed
+    held = checked_values(fixed)
     if "correlation" in held:
         raise InputError("The correlation is what varies here, so it cannot be among the fixed.")
     return held

@@ -1,9 +1,8 @@
 """The model: equations (1) to (9) of Luginbuhl (2020)."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from cyclecore.inference import optimiser, search
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import Scalar
 from cyclecore.inference.fit import Fit
+from cyclecore.inference.frozen import FrozenMapping
 from cyclecore.inference.parameters import Free, Scope
 from cyclecore.inference.run import Progress
 from cyclecore.inference.score import Score
@@ -31,32 +31,6 @@ from cyclecore.models.names import label
 
 MOST_SERIES = 10
 _FEWEST_EARLY_VALUES = 5
-
-V = TypeVar("V")
-
-
-class BySeries(Mapping[str, V]):
-    """An immutable, hashable mapping from a series' name to a setting."""
-
-    def __init__(self, settings: Mapping[Any, V], what: str) -> None:
-        if not isinstance(settings, Mapping):
-            raise InputError(f"{what} must be a mapping by series name, not {settings!r}.")
-        self._settings = {str(name): value for name, value in settings.items()}
-
-    def __getitem__(self, name: str) -> V:
-        return self._settings[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._settings)
-
-    def __len__(self) -> int:
-        return len(self._settings)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._settings.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._settings)
 
 
 @dataclass(frozen=True)
@@ -92,7 +66,7 @@ class FinancialCycle(LinearModel):
             if getattr(self, name) is not None:
                 whole_number(name, getattr(self, name), 1, MOST_SERIES)
         for name in ("financial_signs", "business_signs", "noise_changes"):
-            object.__setattr__(self, name, BySeries(getattr(self, name), name))
+            object.__setattr__(self, name, FrozenMapping(getattr(self, name), name))
         for name, sign in [*self.financial_signs.items(), *self.business_signs.items()]:
             if sign not in (1, -1):
                 raise InputError(f"The sign for {name!r} must be 1 or -1, not {sign!r}.")

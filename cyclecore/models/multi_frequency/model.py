@@ -10,14 +10,13 @@ import pandas as pd
 
 from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, whole_number
-from cyclecore.inference.draws import Draws, Settings
+from cyclecore.inference.draws import Draws, Settings, generator
 from cyclecore.inference.moments import frequencies_of
-from cyclecore.inference.parameters import Priors, Values
+from cyclecore.inference.parameters import Bounds, Priors, Values, checked_bounds
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
-from cyclecore.models.linear import Bounds
 from cyclecore.models.multi_frequency import defaults, moments, paths
 from cyclecore.models.multi_frequency.annealing import AnnealingSampler
 from cyclecore.models.multi_frequency.parameters import Form, Shocks, Waves
@@ -121,7 +120,7 @@ class MultiFrequency:
         With `components`, a table of the series "y", its parts, its amplitude and its phase.
         """
         index = _index(dates)
-        drawn, y = paths.simulate(self._waves(params), len(index), np.random.default_rng(seed))
+        drawn, y = paths.simulate(self._waves(params), len(index), generator(seed))
         columns = {"y": y, **drawn.parts, "amplitude": drawn.amplitude, "phase": drawn.phase}
         table = pd.DataFrame({name: x[0] for name, x in columns.items()}, index)
         return table if components else table["y"]
@@ -224,7 +223,7 @@ class MultiFrequency:
             )
         paths.check_size(form.pack(held, partly=True), len(sample.index))
         priors = self._priors(sample, held)
-        problem = Problem(sample.values[:, 0].copy(), form, priors, held, bounds or {})
+        problem = Problem(sample.values[:, 0].copy(), form, priors, held, checked_bounds(bounds))
         if problem.observations < len(problem.names) + 2:
             raise InputError(
                 f"{problem.observations} observations are too few for {len(problem.names)} "

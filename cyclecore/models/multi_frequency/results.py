@@ -11,6 +11,7 @@ import pandas as pd
 from cyclecore.data.sample import Sample
 from cyclecore.errors import whole_number
 from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS
+from cyclecore.inference.draws import generator
 from cyclecore.inference.paths import check_path_count
 from cyclecore.inference.posterior import Posterior, quantile_table
 from cyclecore.inference.priors import Prior
@@ -44,7 +45,7 @@ class _WaveResult(Result):
         check_path_count(count, len(self.sample.index), 2 * self.model.frequencies + 4)
         if self.model.shocks != "separate":
             return paths.recover(self._waves(count), self._y)
-        waves, rng = self._waves(min(count, _MOST_FILTERS)), np.random.default_rng(seed)
+        waves, rng = self._waves(min(count, _MOST_FILTERS)), generator(seed)
         return paths.draw_given_data(waves, self._y, -(-count // len(waves)), rng)
 
     @cached_property

@@ -34,14 +34,6 @@ def _prior_terms(name: str, prior: Prior) -> dict[str, float]:
     raise InputError(f"The prior for {name} must be Normal, Beta, Uniform, Gamma or InverseGamma.")
 
 
-def _bounded(name: str, bounds: Any) -> Range:
-    try:
-        low, high = bounds
-        return -math.inf if low is None else float(low), math.inf if high is None else float(high)
-    except (TypeError, ValueError):
-        raise InputError(f"The bounds for {name} must be a pair (low, high).") from None
-
-
 class Problem:
     """Data, priors and held values. A shift is sampled as its cycle's angle at mid-sample."""
 
@@ -51,7 +43,7 @@ class Problem:
         form: Form,
         priors: Mapping[str, Prior],
         fixed: Mapping[str, float],
-        bounds: Mapping[str, Any],
+        bounds: Mapping[str, Range],
     ) -> None:
         self.y, self.form, self.fixed = y, form, fixed
         self.spacing, self.roughness = 1.0, 0.0  # of the phase lattice, as the sampler sets them
@@ -75,9 +67,9 @@ class Problem:
         self._axes = [self._axis(name) for name in self.names]
         self.ratios = np.array([kind == tempering.RATIO for kind, _ in self._axes])
 
-    def _limits(self, name: str, bounds: Mapping[str, Any]) -> Range:
+    def _limits(self, name: str, bounds: Mapping[str, Range]) -> Range:
         prior = self.priors[name]
-        ranges = [domain(name), prior.support, _bounded(name, bounds.get(name, _EVERYWHERE))]
+        ranges = [domain(name), prior.support, bounds.get(name, _EVERYWHERE)]
         if family(name) in ("amplitude", "weight"):
             # Half a turn of the phase undoes a change of sign, so one sign is enough.
             shift = "shift1" if name == "amplitude" else name.replace("weight", "shift")
