@@ -188,7 +188,7 @@ class Decomposition(Result):
         frequencies, matrices = moments.frequencies_of(periods), self.smoothing.matrices
         parts = self._recurring(series)
         spectra = moments.cross_spectra(matrices, np.array(list(parts.values())), frequencies)
-        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
+        index = moments.period_index(periods)
         own = pd.DataFrame(np.einsum("fii->fi", spectra).real, index, list(parts))
         cross = pd.DataFrame(spectra.sum(axis=2), index, list(parts))
         if (name := self.smoothing.space.system.noise_names.get(series)) is not None:

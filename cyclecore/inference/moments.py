@@ -4,6 +4,7 @@ Spectra are in units of variance: white noise of variance v has the flat spectru
 """
 
 import numpy as np
+import pandas as pd
 
 from cyclecore.errors import InputError
 from cyclecore.inference.matrices import Matrices
@@ -21,6 +22,11 @@ def frequencies_of(periods: object) -> Array:
     if lengths.ndim > 1 or not (lengths >= 2).all():
         raise InputError("periods count observations, and each must be at least 2.")
     return np.asarray(2 * np.pi / lengths)
+
+
+def period_index(periods: object) -> pd.Index:
+    """For a table with a row for each of the periods."""
+    return pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
 
 
 def cross_spectra(matrices: Matrices, weights: Array, frequencies: Array) -> Array:

@@ -46,7 +46,7 @@ def implied_period(roots: Array) -> float:
     return float(2 * np.pi / np.angle(turning[0])) if turning.size else math.nan
 
 
-def _from_partials(partials: Sequence[Any]) -> list[Any]:
+def from_partials(partials: Sequence[Any]) -> list[Any]:
     """The Durbin-Levinson recursion, which maps the cube (-1, 1)^p onto the stationary region."""
     phi: list[Any] = []
     for partial in partials:
@@ -83,7 +83,7 @@ def _coefficients(
         partials.append(
             scope.value(Parameter(partial, (-1, 1), typical, prior, (-edge, edge), stands_for))
         )
-    values = [sign * x for x in _from_partials(partials)]
+    values = [sign * x for x in from_partials(partials)]
     (scope.derived if held else scope.reported).update(zip(names, values, strict=True))
     return values
 

@@ -13,7 +13,7 @@ from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.fit import Fit
-from cyclecore.inference.moments import frequencies_of
+from cyclecore.inference.moments import frequencies_of, period_index
 from cyclecore.inference.parameters import Scope
 from cyclecore.inference.residuals import outlier_notices
 from cyclecore.inference.system import System
@@ -37,8 +37,7 @@ class ButterworthDecomposition(Decomposition):
             frequencies_of(periods), params.get("period"), params.get("damping"), self.sample
         )
         spectra = {name: params[f"{name}_var"] * shape for name, shape in shapes.items()}
-        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
-        table = pd.DataFrame(spectra, index)
+        table = pd.DataFrame(spectra, period_index(periods))
         return table, table
 
     @property

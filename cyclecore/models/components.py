@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -77,14 +78,20 @@ class Trend(Component):
         whole_number("The trend's order", self.order, 1, 4)
 
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
-        size = trend_size(sample, self.order)
-        states = blocks.trend_states(system, self.order, sample.first_value())
-        variance = scope.variance("trend_var", size, sd_name="trend_sd")
+        self.add_to_series(system, scope, sample, 0, str)
+
+    def add_to_series(
+        self, system: System, scope: Scope, sample: Sample, series: int, named: Callable[[str], str]
+    ) -> None:
+        """For one of several series. `named` turns a name such as "drift" into that series' own."""
+        size = trend_size(sample, self.order, series)
+        states = blocks.trend_states(system, self.order, sample.first_value(series))
+        variance = scope.variance(named("trend_var"), size, sd_name=named("trend_sd"))
         system.set_shock(states[-1], states[-1], variance)
         if self.drift:
-            mean = sample.mean_change() if self.order == 1 else 0.0
-            system.drift[states[-1]] = scope.value(drift_parameter("drift", mean, 2 * size))
-        system.observe("trend", states[0])
+            mean = sample.mean_change(series) if self.order == 1 else 0.0
+            system.drift[states[-1]] = scope.value(drift_parameter(named("drift"), mean, 2 * size))
+        system.observe(named("trend"), states[0], series=series)
 
 
 @dataclass(frozen=True)
@@ -110,6 +117,10 @@ class Cycle(Component):
         object.__setattr__(self, "years", tuple(self.years))
 
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
+        system.observe(self.name, self.add_states(system, scope, sample))
+
+    def add_states(self, system: System, scope: Scope, sample: Sample) -> int:
+        """In the first series' units, and as yet in no series. Returns the cycle's own state."""
         prefix = "" if self.name == "cycle" else f"{self.name}_"
         period = scope.value(period_parameter(f"{prefix}period", sample, self.years))
         damping = scope.value(damping_parameter(f"{prefix}damping", sample))
@@ -118,10 +129,9 @@ class Cycle(Component):
         variance = scope.variance(
             f"{self.name}_var", size, sd_name=f"{self.name}_sd", factor=factor
         )
-        state = blocks.cycle_states(
+        return blocks.cycle_states(
             system, period, damping, variance, self.order, balanced=self.balanced
         )
-        system.observe(self.name, state)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from cyclecore.models.financial.results import (
     FinancialPosterior,
 )
 from cyclecore.models.linear import LinearModel
-from cyclecore.models.names import label
+from cyclecore.models.names import label, split
 
 MOST_SERIES = 10
 _FEWEST_EARLY_VALUES = 5
@@ -186,8 +186,7 @@ class FinancialCycle(LinearModel):
         return search.summarise(space, f, optima, score)
 
     def _series_named(self, parameters: list[str]) -> list[str]:
-        prefix = "level_var["
-        names = [name[len(prefix) : -1] for name in parameters if name.startswith(prefix)]
+        names = [name for kind, name in map(split, parameters) if kind == "level_var" and name]
         if not names:
             raise InputError("params must give a level_var[NAME] for each series to simulate.")
         return names

@@ -11,7 +11,7 @@ import pandas as pd
 from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, whole_number
 from cyclecore.inference.draws import Draws, Settings, generator
-from cyclecore.inference.moments import frequencies_of
+from cyclecore.inference.moments import frequencies_of, period_index
 from cyclecore.inference.parameters import Bounds, Priors, Values, checked_bounds
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.recorder import Recorder
@@ -151,7 +151,7 @@ class MultiFrequency:
         else:
             length = whole_number("length", length, 2, MOST_DATES)
             spectra = moments.expected_periodograms(waves, frequencies, length)[0]
-        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
+        index = period_index(periods)
         table = pd.DataFrame({f"cycle{j}": x for j, x in enumerate(spectra, 1)}, index)
         table["noise"] = waves.noise_sd[0, 0] ** 2
         return table.assign(total=table.sum(axis=1))

@@ -15,6 +15,7 @@ from cyclecore.inference.parameters import Values
 from cyclecore.kernels import waves
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES, lane_zeros
+from cyclecore.models.arma import from_partials
 
 Shocks = Literal["single", "separate", "none"]
 
@@ -211,10 +212,8 @@ class Waves:
 
     @cached_property
     def phi(self) -> Array:
-        phi = np.empty((len(self), 0))
-        for partial in self._columns(self.form.slots.partials, self.form.order).T[:, :, None]:
-            phi = np.hstack([phi - partial * phi[:, ::-1], partial])
-        return phi
+        partials = self._columns(self.form.slots.partials, self.form.order)
+        return np.column_stack(from_partials(list(partials.T)))
 
     def trend(self, times: Array, length: int) -> Array:
         """The polynomial mean, in powers of time over the sample's length."""

@@ -97,7 +97,9 @@ class Problem:
             if self.form.shocks == "separate" and not self.form.stationary_phase:
                 # The data then fix each angle when the first cycle has done half its turns.
                 origin, unit = 0.0, origin * self._typical[0] * (name != "shift1")
-        elif self.form.shocks == "separate" and family(name) == "frequency" and name[9:] != "1":
+        elif (
+            self.form.shocks == "separate" and family(name) == "frequency" and name != "frequency1"
+        ):
             # One phase moves every cycle, so long series fix the ratios far better than the rest.
             kind, origin, unit = tempering.RATIO, 0.0, self._median(name) / self._typical[0]
         elif isinstance(self.priors[name], Normal) or (low, high) == _EVERYWHERE:

@@ -80,15 +80,6 @@ def rough_params(space: StateSpace, steps: int) -> pd.Series:
     return search.reported_at(space, best.points).iloc[0]
 
 
-def check_distinct(sample: Sample) -> None:
-    """A copy of another series makes the likelihood unbounded."""
-    changes = sample.frame().diff()
-    alike = np.triu(changes.corr(min_periods=8).abs().to_numpy() > 1 - 1e-10, 1)
-    if alike.any():
-        first, second = (sample.names[i] for i in np.argwhere(alike)[0])
-        raise InputError(f"{second!r} repeats {first!r}, perhaps in other units; leave one out.")
-
-
 def _ranked(sample: Sample) -> tuple[list[str], dict[str, float]]:
     """The joining order, and the slope of each series' yearly change on the reference's."""
     lag = int(np.clip(sample.years(1), 1, len(sample.index) // 6))

@@ -18,17 +18,14 @@ from cyclecore.inference.priors import Normal
 from cyclecore.inference.run import Progress
 from cyclecore.inference.search import Estimate
 from cyclecore.inference.system import System
-from cyclecore.models import blocks
 from cyclecore.models.components import (
     LARGEST_DAMPING,
-    damping_parameter,
-    drift_parameter,
-    period_parameter,
-    trend_size,
+    Cycle,
+    Trend,
 )
 from cyclecore.models.linear import LinearModel
 from cyclecore.models.names import label, split
-from cyclecore.models.sectors.joining import check_distinct, fit_by_joining, rough_params
+from cyclecore.models.sectors.joining import fit_by_joining, rough_params
 from cyclecore.models.sectors.results import SectorDecomposition, SectorFit, SectorPosterior
 
 Shape = float | Literal["free", "paper"]
@@ -109,7 +106,7 @@ class SectorCycles(LinearModel):
 
     def _estimable(self, y: Data, scope: Scope) -> StateSpace:
         space = super()._estimable(y, scope)
-        check_distinct(space.sample)
+        _check_distinct(space.sample)
         return space
 
     def build(self, system: System, scope: Scope, sample: Sample) -> None:
@@ -117,14 +114,7 @@ class SectorCycles(LinearModel):
             chosen = getattr(self, name)
             if chosen != "free" and not scope.mentions(name):
                 scope.fixed[name] = value if chosen == "paper" else float(chosen)
-        period = scope.value(period_parameter("period", sample))
-        damping = scope.value(damping_parameter("damping", sample))
-        factor = blocks.cycle_variance_factor(period, damping, self.cycle_order, balanced=False)
-        size = 1.5 * sample.scales[0] * math.sqrt(sample.years(1))
-        variance = scope.variance("cycle_var", size, sd_name="cycle_sd", factor=factor)
-        cycle = blocks.cycle_states(
-            system, period, damping, variance, self.cycle_order, balanced=False
-        )
+        cycle = Cycle(self.cycle_order).add_states(system, scope, sample)
         system.track("cycle", cycle)
         for s, name in enumerate(sample.names):
             ratio, anything = sample.scales[s] / sample.scales[0], (-math.inf, math.inf)
@@ -140,14 +130,8 @@ class SectorCycles(LinearModel):
     def _add_trend(self, system: System, scope: Scope, sample: Sample, s: int) -> None:
         name = sample.names[s]
         order = self.order_of(name)
-        size = trend_size(sample, order, s)
-        states = blocks.trend_states(system, order, sample.first_value(s))
-        variance = scope.variance(label("trend_var", name), size, sd_name=label("trend_sd", name))
-        system.set_shock(states[-1], states[-1], variance)
-        if self.drift and order == 1:
-            drift = drift_parameter(label("drift", name), sample.mean_change(s), 2 * size)
-            system.drift[states[0]] = scope.value(drift)
-        system.observe(label("trend", name), states[0], series=s)
+        trend = Trend(order, drift=self.drift and order == 1)
+        trend.add_to_series(system, scope, sample, s, lambda kind: label(kind, name))
 
     def _search(
         self,
@@ -177,6 +161,15 @@ def provisional_params(model: SectorCycles, y: Data) -> pd.Series:
     """Values near the estimates for the paper's period and damping, found quickly."""
     scope = Scope("search", fixed=paper_shape(model._sample(y)))
     return rough_params(model._estimable(y, scope), _ROUGH_STEPS)
+
+
+def _check_distinct(sample: Sample) -> None:
+    """A copy of another series makes the likelihood unbounded."""
+    changes = sample.frame().diff()
+    alike = np.triu(changes.corr(min_periods=8).abs().to_numpy() > 1 - 1e-10, 1)
+    if alike.any():
+        first, second = (sample.names[i] for i in np.argwhere(alike)[0])
+        raise InputError(f"{second!r} repeats {first!r}, perhaps in other units; leave one out.")
 
 
 def _checked_orders(orders: Any) -> int | tuple[tuple[str, int], ...]:
