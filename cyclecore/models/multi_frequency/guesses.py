@@ -7,7 +7,7 @@ import numpy as np
 
 from cyclecore.data.sample import Data, Sample
 from cyclecore.kernels.jit import Array
-from cyclecore.models.multi_frequency import paths
+from cyclecore.models.multi_frequency import likelihood
 from cyclecore.models.multi_frequency.defaults import detrend
 from cyclecore.models.multi_frequency.model import MultiFrequency
 
@@ -57,7 +57,7 @@ def completed(model: MultiFrequency, y: Data, params: Mapping[str, float]) -> di
         for reach in (1.5, 0.4, 0.1):
             trials = np.vstack([angles, angles + rng.normal(0, reach, (255, len(rates)))])
             shifted = form.pack(values | dict(zip(names, (trials / rates).T, strict=True)))
-            angles = trials[paths.loglikes(shifted, sample.values[:, 0].copy()).argmax()]
+            angles = trials[likelihood.loglikes(shifted, sample.values[:, 0].copy()).argmax()]
     return {
         n: float(x) for n, x in (values | dict(zip(names, angles / rates, strict=True))).items()
     }

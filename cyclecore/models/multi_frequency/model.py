@@ -17,7 +17,7 @@ from cyclecore.inference.priors import Prior
 from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
-from cyclecore.models.multi_frequency import defaults, moments, paths
+from cyclecore.models.multi_frequency import defaults, likelihood, moments, paths
 from cyclecore.models.multi_frequency.annealing import AnnealingSampler
 from cyclecore.models.multi_frequency.parameters import Form, Shocks, Waves
 from cyclecore.models.multi_frequency.results import (
@@ -98,13 +98,13 @@ class MultiFrequency:
     def loglike(self, y: Data, params: Values) -> float | Array:
         """A DataFrame of parameters, one vector in each row, gives an array."""
         waves = self.form.pack(self.form.read(params))
-        loglikes = paths.loglikes(waves, self.usable_sample(y).values[:, 0].copy())
+        loglikes = likelihood.loglikes(waves, self.usable_sample(y).values[:, 0].copy())
         return loglikes if isinstance(params, pd.DataFrame) else float(loglikes[0])
 
     def decompose(self, y: Data, params: Values) -> MultiFrequencyDecomposition:
         """Split the series into components at the given parameter values."""
         sample, waves = self.usable_sample(y), self._waves(params)
-        paths.check_size(waves, len(sample.index))
+        likelihood.check_size(waves, len(sample.index))
         return MultiFrequencyDecomposition(self, sample, waves)
 
     def simulate(
@@ -221,7 +221,7 @@ class MultiFrequency:
             raise InputError(
                 "Every parameter is held, which leaves nothing to draw; use decompose."
             )
-        paths.check_size(form.pack(held, partly=True), len(sample.index))
+        likelihood.check_size(form.pack(held, partly=True), len(sample.index))
         priors = self._priors(sample, held)
         problem = Problem(sample.values[:, 0].copy(), form, priors, held, checked_bounds(bounds))
         if problem.observations < len(problem.names) + 2:

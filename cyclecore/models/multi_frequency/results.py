@@ -17,7 +17,7 @@ from cyclecore.inference.posterior import Posterior, quantile_table
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
-from cyclecore.models.multi_frequency import moments, paths, reporting
+from cyclecore.models.multi_frequency import likelihood, moments, paths, reporting
 from cyclecore.models.multi_frequency.parameters import Waves
 from cyclecore.models.multi_frequency.paths import Paths
 
@@ -66,7 +66,7 @@ class _WaveResult(Result):
         """One-sided given the parameters. With a single shock the components already are."""
         if self.model.shocks != "separate":
             return self.components
-        cycles = paths.filtered_cycles(self._waves(_MOST_FILTERS), self._y)
+        cycles = likelihood.filtered_cycles(self._waves(_MOST_FILTERS), self._y)
         parts = {"trend": self._paths.parts["trend"].mean(axis=0), "cycle": cycles.sum(axis=0)}
         return self._with_noise(parts | {f"cycle{j}": x for j, x in enumerate(cycles, 1)})
 
@@ -164,7 +164,7 @@ class MultiFrequencyDecomposition(_WaveResult):
 
     @cached_property
     def loglike(self) -> float:
-        return float(paths.loglikes(self.waves, self._y)[0])
+        return float(likelihood.loglikes(self.waves, self._y)[0])
 
     @property
     def notices(self) -> list[str]:
@@ -195,7 +195,7 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
         spread = waves.table.std(axis=0)
         scores = (waves.table - np.median(waves.table, axis=0)) / np.where(spread > 0, spread, 1)
         nearest = waves.take((scores**2).sum(axis=1).argsort()[:16])
-        best = nearest.take([paths.loglikes(nearest, self._y).argmax()])
+        best = nearest.take([likelihood.loglikes(nearest, self._y).argmax()])
         return MultiFrequencyDecomposition(self.model, self.sample, best)
 
     @property
