@@ -130,8 +130,19 @@ def test_a_single_shock_names_the_gap_that_it_cannot_bridge():
     y = method.data
     with pytest.raises(cc.InputError, match=rf"missing at {y.index[70]}.*separate shocks"):
         method.estimate(y.drop(y.index[70]))
-    ragged = method.estimate(spoiled(y, [*range(12), -1]))
-    assert ragged.components.equals(method.estimate(y.iloc[12:-1]).components)
+
+
+def test_a_single_shock_names_the_empty_ends_that_it_drops(tmp_path):
+    method = methods.SINGLE_SHOCK
+    y = spoiled(method.data, [*range(12), -1])
+    ragged, cut = method.estimate(y), method.estimate(y.iloc[12:-1])
+    assert ragged.components.equals(cut.components)
+    assert ragged.notices[1:] == cut.notices
+    assert "no observation at 1990Q1 to 1992Q4 or at 2019Q4," in ragged.notices[0]
+    assert "no observation at 0 to 11 or at 119," in said(method.estimate(y.to_numpy()))
+    posterior = method.model.sample(y["2014":], seed=1, max_draws=8)
+    for result in (posterior, cc.load(posterior.save(tmp_path / "ragged.cyclecore"))):
+        assert "no observation at 2019Q4," in said(result)
 
 
 @each(ALL, but=[methods.SINGLE_SHOCK])

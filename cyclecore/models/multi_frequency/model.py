@@ -78,17 +78,22 @@ class MultiFrequency:
 
     def usable_sample(self, y: Data) -> Sample:
         """A single shock cannot be recovered across a gap, so that version drops empty ends."""
+        return self._trimmed(y)[0]
+
+    def _trimmed(self, y: Data) -> tuple[Sample, tuple[int, int]]:
+        """The usable sample, and how many empty dates were dropped before it and after it."""
         sample = as_sample(y, single=True)
-        present = np.flatnonzero(~np.isnan(sample.values[:, 0]))
         if self.shocks != "single":
-            return sample
+            return sample, (0, 0)
+        present = np.flatnonzero(~np.isnan(sample.values[:, 0]))
         if (jumps := np.flatnonzero(np.diff(present) > 1)).size:
             raise InputError(
                 f"{sample.names[0]!r} is missing at {sample.index[present[jumps[0]] + 1]}, and a "
                 "single shock cannot bridge a gap. Use separate shocks, or a sample without gaps."
             )
-        kept = slice(present[0], present[-1] + 1)
-        return Sample(sample.values[kept], sample.index[kept], sample.names)
+        first, end = int(present[0]), int(present[-1]) + 1
+        kept = Sample(sample.values[first:end], sample.index[first:end], sample.names)
+        return kept, (first, len(sample.index) - end)
 
     def _waves(self, params: Values) -> Waves:
         if isinstance(params, pd.DataFrame):
@@ -103,9 +108,9 @@ class MultiFrequency:
 
     def decompose(self, y: Data, params: Values) -> MultiFrequencyDecomposition:
         """Split the series into components at the given parameter values."""
-        sample, waves = self.usable_sample(y), self._waves(params)
+        (sample, dropped), waves = self._trimmed(y), self._waves(params)
         likelihood.check_size(waves, len(sample.index))
-        return MultiFrequencyDecomposition(self, sample, waves)
+        return MultiFrequencyDecomposition(self, sample, waves, dropped)
 
     def simulate(
         self,
@@ -215,7 +220,7 @@ class MultiFrequency:
         """`sample` in the background. Each snapshot's result holds the draws so far."""
         seed = secrets.randbits(32) if seed is None else seed
         settings = Settings(seed, ess, max_draws, chains, thread_count(threads))
-        sample, form = self.usable_sample(y), self.form
+        (sample, dropped), form = self._trimmed(y), self.form
         held = form.read({} if fixed is None else fixed)
         if len(held) == len(form.places):
             raise InputError(
@@ -232,7 +237,7 @@ class MultiFrequency:
         kind = AnnealingSampler if self.shocks == "separate" else TemperingSampler
 
         def posterior(draws: Draws) -> MultiFrequencyPosterior:
-            used = problem.priors, problem.limits, problem.roughness
+            used = problem.priors, problem.limits, problem.roughness, dropped
             return MultiFrequencyPosterior(self, sample, draws, held, tuple(form.places), *used)
 
         def work(progress: Progress[MultiFrequencyPosterior]) -> MultiFrequencyPosterior:

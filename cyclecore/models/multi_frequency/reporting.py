@@ -57,6 +57,19 @@ def parameter_table(posterior: Posterior, level: float) -> pd.DataFrame:
     return pd.concat([table.drop(index=periods), lengths])
 
 
+def dropped_notices(index: pd.Index, before: int, after: int) -> list[str]:
+    """For the empty dates that were dropped on each side of `index`."""
+    ends = (before, index[0] - before, index[0] - 1), (after, index[-1] + 1, index[-1] + after)
+    spans = [f"{first} to {last}" if n > 1 else f"{first}" for n, first, last in ends if n]
+    if not spans:
+        return []
+    return [
+        f"There is no observation at {' or at '.join(spans)}, and a single shock needs one at "
+        f"every date, so the results run from {index[0]} to {index[-1]}. Separate shocks cover "
+        "empty dates."
+    ]
+
+
 def chaos_notices(chaos: float, length: int) -> list[str]:
     if chaos > CHAOS_LIMIT:
         return [

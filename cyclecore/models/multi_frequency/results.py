@@ -31,6 +31,7 @@ class _WaveResult(Result):
     """What follows from paths, whether their parameters are given or drawn."""
 
     model: Any
+    dropped: tuple[int, int]  # empty dates that the data had before `sample`, and after it
 
     @abstractmethod
     def _waves(self, count: int) -> Waves:
@@ -134,7 +135,8 @@ class _WaveResult(Result):
         return float(np.median(self._growth)) if self.model.shocks == "single" else 0.0
 
     def _own_notices(self) -> list[str]:
-        notices = reporting.trend_notices(self.sample, self.model.mean_degree)
+        notices = reporting.dropped_notices(self.sample.index, *self.dropped)
+        notices += reporting.trend_notices(self.sample, self.model.mean_degree)
         if self.model.shocks == "single":
             notices += reporting.chaos_notices(self.chaos, len(self.sample.index))
         return notices + reporting.outlier_notices(self.sample)
@@ -145,6 +147,7 @@ class MultiFrequencyDecomposition(_WaveResult):
     model: Any
     sample: Sample
     waves: Waves
+    dropped: tuple[int, int] = (0, 0)
 
     def _waves(self, count: int) -> Waves:
         return self.waves
@@ -180,6 +183,7 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
     priors: dict[str, Prior]  # those that were used
     limits: dict[str, tuple[float, float]]
     lattice_error: float = 0.0  # under separate shocks, in log-likelihood
+    dropped: tuple[int, int] = (0, 0)
 
     def _waves(self, count: int) -> Waves:
         waves: Waves = self.model.form.pack({**self.fixed, **self.chains.spaced(count)})
