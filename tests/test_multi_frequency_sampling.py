@@ -142,6 +142,13 @@ def test_a_seed_fixes_the_draws_and_overlapping_priors_keep_their_order(shocks):
     assert np.isfinite(first.forecast(4, component="cycle2")).all(axis=None)
 
 
+def test_a_posterior_carries_the_options_that_repeat_it():
+    model, work = cc.MultiFrequency(shocks="none"), {"seed": 1, "max_draws": 8}
+    y = model.simulate(WAVES, 20, seed=1)
+    first = model.sample(y, fixed={"period2": 40}, bounds={"amplitude": (None, 1.5)}, **work)
+    assert model.sample(y, **first.options, **work).draws.equals(first.draws)
+
+
 def test_modes_of_known_densities():
     rng = np.random.default_rng(0)
     assert reporting.modes(rng.gamma(4, 1, 20_000)) == pytest.approx((3,), abs=0.2)

@@ -238,7 +238,8 @@ class MultiFrequency:
 
         def posterior(draws: Draws) -> MultiFrequencyPosterior:
             used = problem.priors, problem.limits, problem.roughness, dropped
-            return MultiFrequencyPosterior(self, sample, draws, held, tuple(form.places), *used)
+            names, options = tuple(form.places), {"fixed": held, "bounds": dict(bounds or {})}
+            return MultiFrequencyPosterior(self, sample, draws, held, names, *used, options=options)
 
         def work(progress: Progress[MultiFrequencyPosterior]) -> MultiFrequencyPosterior:
             return posterior(kind(problem, Recorder(settings, progress, posterior)).run())
