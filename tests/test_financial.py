@@ -213,7 +213,7 @@ def test_monthly_quarterly_and_annual_series_mix():
 
 def test_short_and_undated_samples_say_so(y, params):
     assert "covers 15 years" in MODEL.decompose(y[:60], params).notices[-1]
-    assert "no dates" in MODEL.fit(y.to_numpy()[:120, 0], starts=2).notices.__repr__()
+    assert "no dates" in " ".join(MODEL.fit(y.to_numpy()[:120, 0], starts=2).notices)
 
 
 def test_maximum_likelihood_honours_signs_and_names_bounds(y):

@@ -1,3 +1,5 @@
+"""The prior families against scipy, and their compiled densities."""
+
 import numpy as np
 import pytest
 from hypothesis import given
