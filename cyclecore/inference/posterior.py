@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, probability, whole_number
+from cyclecore.errors import InputError, checked_seed, probability, whole_number
 from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS, Decomposition, smoothing_at
 from cyclecore.inference.draws import Draws
 from cyclecore.inference.engine import Describes, StateSpace
@@ -143,15 +143,13 @@ class LinearPosterior(Posterior):
         self, count: int, seed: int | None, *, steps: int = 0, one_sided: bool = False
     ) -> Paths:
         """Paths at `count` evenly spaced draws, `steps` beyond the data. With no seed, means."""
-        drawn = self.chains.values
+        drawn = self.chains.spaced(count)
         inputs = [name for name in self.names if name in drawn]
         held = {name: self.fixed[name] for name in self.names if name not in drawn}
         scope = Scope("evaluate", fixed=held, inputs=inputs)
         space = StateSpace(self.model, self.sample.extended(steps), scope)
-        chains, draws = self.chains.shape
-        rows = np.arange(count) % chains, np.linspace(0, draws - 1, count).round().astype(int)
-        points = np.column_stack([drawn[name][rows] for name in inputs])
-        rng = None if seed is None else np.random.default_rng([self.seed, seed])
+        points = np.column_stack([drawn[name] for name in inputs])
+        rng = None if seed is None else np.random.default_rng([self.seed, checked_seed(seed)])
         return conditional_paths(space, points, rng, one_sided=one_sided)
 
     def _mean_paths(self, *, one_sided: bool) -> pd.DataFrame:

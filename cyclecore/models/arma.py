@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, whole_number
+from cyclecore.errors import whole_number
 from cyclecore.inference.expression import Scalar, cos
 from cyclecore.inference.parameters import Parameter, Scope
 from cyclecore.inference.priors import Beta, Uniform
 from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
-from cyclecore.models.components import Component, damping_parameter, period_parameter
+from cyclecore.models.components import (
+    Component,
+    check_component_name,
+    damping_parameter,
+    period_parameter,
+)
 
 HIGHEST_ORDER = 12
 LARGEST_PARTIAL = 0.9999
@@ -41,7 +46,7 @@ def implied_period(roots: Array) -> float:
     return float(2 * np.pi / np.angle(turning[0])) if turning.size else math.nan
 
 
-def _from_partials(partials: Sequence[Any]) -> list[Any]:
+def from_partials(partials: Sequence[Any]) -> list[Any]:
     """The Durbin-Levinson recursion, which maps the cube (-1, 1)^p onto the stationary region."""
     phi: list[Any] = []
     for partial in partials:
@@ -78,7 +83,7 @@ def _coefficients(
         partials.append(
             scope.value(Parameter(partial, (-1, 1), typical, prior, (-edge, edge), stands_for))
         )
-    values = [sign * x for x in _from_partials(partials)]
+    values = [sign * x for x in from_partials(partials)]
     (scope.derived if held else scope.reported).update(zip(names, values, strict=True))
     return values
 
@@ -132,8 +137,7 @@ class ARMA(Component):
 
     def __post_init__(self) -> None:
         check_orders(self.p, self.q)
-        if not isinstance(self.name, str) or not self.name:
-            raise InputError(f"An ARMA's name must be some text, not {self.name!r}.")
+        check_component_name(self.name)
 
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
         prefix = "" if self.name == "cycle" else f"{self.name}_"

@@ -10,14 +10,14 @@ import pandas as pd
 
 from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, whole_number
-from cyclecore.inference.draws import Draws, Settings
-from cyclecore.inference.moments import frequencies_of
-from cyclecore.inference.parameters import Priors, Values
+from cyclecore.inference.draws import Draws, Settings, generator
+from cyclecore.inference.moments import frequencies_of, period_index
+from cyclecore.inference.parameters import Bounds, Priors, Values, checked_bounds
 from cyclecore.inference.priors import Prior
+from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
-from cyclecore.models.linear import Bounds
-from cyclecore.models.multi_frequency import defaults, moments, paths
+from cyclecore.models.multi_frequency import defaults, likelihood, moments, paths
 from cyclecore.models.multi_frequency.annealing import AnnealingSampler
 from cyclecore.models.multi_frequency.parameters import Form, Shocks, Waves
 from cyclecore.models.multi_frequency.results import (
@@ -78,17 +78,22 @@ class MultiFrequency:
 
     def usable_sample(self, y: Data) -> Sample:
         """A single shock cannot be recovered across a gap, so that version drops empty ends."""
+        return self._trimmed(y)[0]
+
+    def _trimmed(self, y: Data) -> tuple[Sample, tuple[int, int]]:
+        """The usable sample, and how many empty dates were dropped before it and after it."""
         sample = as_sample(y, single=True)
-        present = np.flatnonzero(~np.isnan(sample.values[:, 0]))
         if self.shocks != "single":
-            return sample
+            return sample, (0, 0)
+        present = np.flatnonzero(~np.isnan(sample.values[:, 0]))
         if (jumps := np.flatnonzero(np.diff(present) > 1)).size:
             raise InputError(
                 f"{sample.names[0]!r} is missing at {sample.index[present[jumps[0]] + 1]}, and a "
                 "single shock cannot bridge a gap. Use separate shocks, or a sample without gaps."
             )
-        kept = slice(present[0], present[-1] + 1)
-        return Sample(sample.values[kept], sample.index[kept], sample.names)
+        first, end = int(present[0]), int(present[-1]) + 1
+        kept = Sample(sample.values[first:end], sample.index[first:end], sample.names)
+        return kept, (first, len(sample.index) - end)
 
     def _waves(self, params: Values) -> Waves:
         if isinstance(params, pd.DataFrame):
@@ -98,14 +103,14 @@ class MultiFrequency:
     def loglike(self, y: Data, params: Values) -> float | Array:
         """A DataFrame of parameters, one vector in each row, gives an array."""
         waves = self.form.pack(self.form.read(params))
-        loglikes = paths.loglikes(waves, self.usable_sample(y).values[:, 0].copy())
+        loglikes = likelihood.loglikes(waves, self.usable_sample(y).values[:, 0].copy())
         return loglikes if isinstance(params, pd.DataFrame) else float(loglikes[0])
 
     def decompose(self, y: Data, params: Values) -> MultiFrequencyDecomposition:
         """Split the series into components at the given parameter values."""
-        sample, waves = self.usable_sample(y), self._waves(params)
-        paths.check_size(waves, len(sample.index))
-        return MultiFrequencyDecomposition(self, sample, waves)
+        (sample, dropped), waves = self._trimmed(y), self._waves(params)
+        likelihood.check_size(waves, len(sample.index))
+        return MultiFrequencyDecomposition(self, sample, waves, dropped)
 
     def simulate(
         self,
@@ -120,7 +125,7 @@ class MultiFrequency:
         With `components`, a table of the series "y", its parts, its amplitude and its phase.
         """
         index = _index(dates)
-        drawn, y = paths.simulate(self._waves(params), len(index), np.random.default_rng(seed))
+        drawn, y = paths.simulate(self._waves(params), len(index), generator(seed))
         columns = {"y": y, **drawn.parts, "amplitude": drawn.amplitude, "phase": drawn.phase}
         table = pd.DataFrame({name: x[0] for name, x in columns.items()}, index)
         return table if components else table["y"]
@@ -151,7 +156,7 @@ class MultiFrequency:
         else:
             length = whole_number("length", length, 2, MOST_DATES)
             spectra = moments.expected_periodograms(waves, frequencies, length)[0]
-        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
+        index = period_index(periods)
         table = pd.DataFrame({f"cycle{j}": x for j, x in enumerate(spectra, 1)}, index)
         table["noise"] = waves.noise_sd[0, 0] ** 2
         return table.assign(total=table.sum(axis=1))
@@ -215,15 +220,15 @@ class MultiFrequency:
         """`sample` in the background. Each snapshot's result holds the draws so far."""
         seed = secrets.randbits(32) if seed is None else seed
         settings = Settings(seed, ess, max_draws, chains, thread_count(threads))
-        sample, form = self.usable_sample(y), self.form
+        (sample, dropped), form = self._trimmed(y), self.form
         held = form.read({} if fixed is None else fixed)
         if len(held) == len(form.places):
             raise InputError(
                 "Every parameter is held, which leaves nothing to draw; use decompose."
             )
-        paths.check_size(form.pack(held, partly=True), len(sample.index))
+        likelihood.check_size(form.pack(held, partly=True), len(sample.index))
         priors = self._priors(sample, held)
-        problem = Problem(sample.values[:, 0].copy(), form, priors, held, bounds or {})
+        problem = Problem(sample.values[:, 0].copy(), form, priors, held, checked_bounds(bounds))
         if problem.observations < len(problem.names) + 2:
             raise InputError(
                 f"{problem.observations} observations are too few for {len(problem.names)} "
@@ -232,14 +237,12 @@ class MultiFrequency:
         kind = AnnealingSampler if self.shocks == "separate" else TemperingSampler
 
         def posterior(draws: Draws) -> MultiFrequencyPosterior:
-            used = problem.priors, problem.limits, problem.roughness
-            return MultiFrequencyPosterior(self, sample, draws, held, tuple(form.places), *used)
+            used = problem.priors, problem.limits, problem.roughness, dropped
+            names, options = tuple(form.places), {"fixed": held, "bounds": dict(bounds or {})}
+            return MultiFrequencyPosterior(self, sample, draws, held, names, *used, options=options)
 
         def work(progress: Progress[MultiFrequencyPosterior]) -> MultiFrequencyPosterior:
-            def publish(stage: str, fraction: float, draws: Draws) -> None:
-                progress.report(stage, fraction, posterior(draws))
-
-            return posterior(kind(problem, settings, progress.stop_flag, publish).run())
+            return posterior(kind(problem, Recorder(settings, progress, posterior)).run())
 
         return Run(work)
 

@@ -11,12 +11,13 @@ import pandas as pd
 from cyclecore.data.sample import Sample
 from cyclecore.errors import whole_number
 from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS
+from cyclecore.inference.draws import generator
 from cyclecore.inference.paths import check_path_count
 from cyclecore.inference.posterior import Posterior, quantile_table
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
-from cyclecore.models.multi_frequency import moments, paths, reporting
+from cyclecore.models.multi_frequency import likelihood, moments, paths, reporting
 from cyclecore.models.multi_frequency.parameters import Waves
 from cyclecore.models.multi_frequency.paths import Paths
 
@@ -30,6 +31,7 @@ class _WaveResult(Result):
     """What follows from paths, whether their parameters are given or drawn."""
 
     model: Any
+    dropped: tuple[int, int]  # empty dates that the data had before `sample`, and after it
 
     @abstractmethod
     def _waves(self, count: int) -> Waves:
@@ -44,7 +46,7 @@ class _WaveResult(Result):
         check_path_count(count, len(self.sample.index), 2 * self.model.frequencies + 4)
         if self.model.shocks != "separate":
             return paths.recover(self._waves(count), self._y)
-        waves, rng = self._waves(min(count, _MOST_FILTERS)), np.random.default_rng(seed)
+        waves, rng = self._waves(min(count, _MOST_FILTERS)), generator(seed)
         return paths.draw_given_data(waves, self._y, -(-count // len(waves)), rng)
 
     @cached_property
@@ -65,7 +67,7 @@ class _WaveResult(Result):
         """One-sided given the parameters. With a single shock the components already are."""
         if self.model.shocks != "separate":
             return self.components
-        cycles = paths.filtered_cycles(self._waves(_MOST_FILTERS), self._y)
+        cycles = likelihood.filtered_cycles(self._waves(_MOST_FILTERS), self._y)
         parts = {"trend": self._paths.parts["trend"].mean(axis=0), "cycle": cycles.sum(axis=0)}
         return self._with_noise(parts | {f"cycle{j}": x for j, x in enumerate(cycles, 1)})
 
@@ -133,7 +135,8 @@ class _WaveResult(Result):
         return float(np.median(self._growth)) if self.model.shocks == "single" else 0.0
 
     def _own_notices(self) -> list[str]:
-        notices = reporting.trend_notices(self.sample, self.model.mean_degree)
+        notices = reporting.dropped_notices(self.sample.index, *self.dropped)
+        notices += reporting.trend_notices(self.sample, self.model.mean_degree)
         if self.model.shocks == "single":
             notices += reporting.chaos_notices(self.chaos, len(self.sample.index))
         return notices + reporting.outlier_notices(self.sample)
@@ -144,6 +147,7 @@ class MultiFrequencyDecomposition(_WaveResult):
     model: Any
     sample: Sample
     waves: Waves
+    dropped: tuple[int, int] = (0, 0)
 
     def _waves(self, count: int) -> Waves:
         return self.waves
@@ -163,7 +167,7 @@ class MultiFrequencyDecomposition(_WaveResult):
 
     @cached_property
     def loglike(self) -> float:
-        return float(paths.loglikes(self.waves, self._y)[0])
+        return float(likelihood.loglikes(self.waves, self._y)[0])
 
     @property
     def notices(self) -> list[str]:
@@ -179,12 +183,10 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
     priors: dict[str, Prior]  # those that were used
     limits: dict[str, tuple[float, float]]
     lattice_error: float = 0.0  # under separate shocks, in log-likelihood
+    dropped: tuple[int, int] = (0, 0)
 
     def _waves(self, count: int) -> Waves:
-        chains, draws = self.chains.shape
-        rows = np.arange(count) % chains, np.linspace(0, draws - 1, count).round().astype(int)
-        drawn = {name: x[rows] for name, x in self.chains.values.items()}
-        waves: Waves = self.model.form.pack({**self.fixed, **drawn})
+        waves: Waves = self.model.form.pack({**self.fixed, **self.chains.spaced(count)})
         return waves
 
     @cached_property
@@ -197,7 +199,7 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
         spread = waves.table.std(axis=0)
         scores = (waves.table - np.median(waves.table, axis=0)) / np.where(spread > 0, spread, 1)
         nearest = waves.take((scores**2).sum(axis=1).argsort()[:16])
-        best = nearest.take([paths.loglikes(nearest, self._y).argmax()])
+        best = nearest.take([likelihood.loglikes(nearest, self._y).argmax()])
         return MultiFrequencyDecomposition(self.model, self.sample, best)
 
     @property
