@@ -141,8 +141,11 @@ def test_a_single_shock_names_the_empty_ends_that_it_drops(tmp_path):
     assert "no observation at 1990Q1 to 1992Q4 or at 2019Q4," in ragged.notices[0]
     assert "no observation at 0 to 11 or at 119," in said(method.estimate(y.to_numpy()))
     posterior = method.model.sample(y["2014":], seed=1, max_draws=8)
-    for result in (posterior, cc.load(posterior.save(tmp_path / "ragged.cyclecore"))):
-        assert "no observation at 2019Q4," in said(result)
+    for result in (ragged, posterior):
+        assert " 2019Q4, and" in said(cc.load(result.save(tmp_path / "ragged.cyclecore")))
+    replay = cc.replay(method.model, y, first="2019Q3", params=ragged.params, horizon=1)
+    assert replay.vintages["2019Q4"].dropna().equals(ragged.components["cycle"])
+    assert_allclose(replay.forecasts["mean"], ragged.forecast(2)["mean"])
 
 
 @each(ALL, but=[methods.SINGLE_SHOCK])

@@ -5,6 +5,7 @@ not check their arrays, so whatever reaches one is rebuilt through a function th
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -134,8 +135,8 @@ RECORDS = (
     _by_attributes(
         "multi-frequency decomposition",
         MultiFrequencyDecomposition,
-        "model sample params",
-        _decomposed,
+        "model sample params dropped",
+        lambda dropped=(0, 0), **x: replace(_decomposed(**x), dropped=dropped),
     ),
     by_fields("multi-frequency posterior", MultiFrequencyPosterior, _check_posterior),
     by_fields("asymmetric fit", AsymmetricFit, _check_wave),

@@ -79,9 +79,12 @@ class _Replayer:
 
     def _vintage(self, row: int) -> Vintage:
         result, forecast = self._result(row), None
-        path = result.components[result._known(self.component)].to_numpy()
+        dates = self.sample.index[: row + 1]  # a result may leave out the empty ones at its ends
+        path = result.components[result._known(self.component)].reindex(dates).to_numpy()
         if self.horizon and hasattr(result, "forecast"):
-            forecast = result.forecast(self.horizon, scoring.LEVEL)[scoring.COLUMNS].to_numpy()
+            steps = self.horizon + row - position_of(result.sample.index[-1], dates)
+            ahead = result.forecast(steps, scoring.LEVEL).tail(self.horizon)
+            forecast = ahead[scoring.COLUMNS].to_numpy()
         self._name = result.method
         return Vintage(row, path, getattr(result, "params", pd.Series()), forecast)
 
