@@ -171,6 +171,7 @@ MISTAKES = {
     "hp gdp.csv --level 90": (1, "--level must lie between 0 and 1"),
     "hp gdp.csv --out gdp.csv/here": (1, "gdp.csv is a file"),
     "hp gdp.csv --threads 0": (1, "threads must be from 1"),
+    "hp us_gdp --sheet 2": (1, "--sheet is for a file"),
     "hp twice.csv": (1, "Give --duplicates first or"),
     f"butterworth {_ON_GDP} --ess 100": (1, "set --bayes too"),
     f"butterworth {_ON_GDP} --fixed period": (1, "NAME=VALUE"),

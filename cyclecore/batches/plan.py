@@ -22,7 +22,7 @@ from cyclecore.batches.sources import Source
 from cyclecore.batches.values import Date, checked, did_you_mean
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
-from cyclecore.errors import InputError, whole_number
+from cyclecore.errors import InputError, checked_seed, whole_number
 from cyclecore.storage.files import PathLike
 
 MOST_JOBS = 100_000
@@ -64,7 +64,7 @@ def plan(given: Mapping[str, Any], folder: Path) -> Plan:
     """Paths are relative to `folder`."""
     spec = {_OTHER_NAMES.get(key, key): value for key, value in given.items()}
     variants = _variants(spec)
-    seed = whole_number("seed", spec.get("seed", 0), 0, 2**63)
+    seed = checked_seed(spec.get("seed", 0))
     if ("data" in spec) == ("simulate" in spec):
         raise InputError("Give either data or a [simulate] table.")
     inputs: list[Path] = []

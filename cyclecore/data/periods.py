@@ -81,6 +81,13 @@ def position_of(date: object, index: pd.Index, *, end: bool = False) -> int:
         raise InputError(f"{date!r} is not a date; write it like {index[-1]}.") from None
 
 
+def position_within(date: object, index: pd.Index) -> int:
+    position = position_of(date, index)
+    if not 0 <= position < len(index):
+        raise InputError(f"{date} is outside the data, which run from {index[0]} to {index[-1]}.")
+    return position
+
+
 def extend_index(index: pd.Index, steps: int) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[0], periods=len(index) + steps, name=index.name)

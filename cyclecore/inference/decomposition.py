@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cyclecore.data.periods import position_of
+from cyclecore.data.periods import position_within
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, probability, whole_number
 from cyclecore.inference import moments
@@ -163,11 +163,7 @@ class Decomposition(Result):
     ) -> pd.Series | pd.DataFrame:
         """Each observation's weight in the estimate at `date`, by default the last."""
         index = self.sample.index
-        row = len(index) - 1 if date is None else position_of(date, index)
-        if not 0 <= row < len(index):
-            raise InputError(
-                f"{date} is outside the data, which run from {index[0]} to {index[-1]}."
-            )
+        row = len(index) - 1 if date is None else position_within(date, index)
         smoothing = self.smoothing
         if self._known(component) in smoothing.space.components:
             w = smoothing.state_weights(component)[row]

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from cyclecore.data.periods import position_of
+from cyclecore.data.periods import position_within
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, positive_number, whole_number
 from cyclecore.inference.parameters import Parameter, Scope
@@ -164,7 +164,7 @@ class Noise(Component):
         system.set_noise(0, scope.variance("noise_var", size, sd_name="noise_sd"))
         if self.change is not None:
             late = scope.variance("late_noise_var", size, sd_name="late_noise_sd")
-            system.set_noise(0, late, start=_position_within(self.change, sample))
+            system.set_noise(0, late, start=position_within(self.change, sample.index))
 
 
 @dataclass(frozen=True)
@@ -179,17 +179,10 @@ class Intervention(Component):
             raise InputError(f"kind must be 'pulse', 'step' or 'slope', not {self.kind!r}.")
 
     def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
-        since = np.arange(len(sample.index)) - _position_within(self.date, sample)
+        since = np.arange(len(sample.index)) - position_within(self.date, sample.index)
         shape = {"pulse": since == 0, "step": since >= 0, "slope": np.maximum(since + 1, 0)}
         state = system.add_states([[1.0]], diffuse=True)[0]
         system.observe(f"{self.kind} {self.date}", state, regressor=shape[self.kind].astype(float))
-
-
-def _position_within(date: str, sample: Sample) -> int:
-    position, index = position_of(date, sample.index), sample.index
-    if not 0 <= position < len(index):
-        raise InputError(f"{date} is outside the data, which run from {index[0]} to {index[-1]}.")
-    return position
 
 
 @dataclass(frozen=True)

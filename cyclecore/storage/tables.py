@@ -66,8 +66,7 @@ def _by_date(result: Result, level: float) -> _Named:
     components = result.components.rename_axis(None)
     yield "data", result.sample.frame().rename_axis(None)
     yield "components", components
-    with suppress(InputError):  # fitted waves have no one-sided values
-        yield "one_sided", result.filtered.rename_axis(None)
+    yield "one_sided", result.filtered.rename_axis(None)
     edges = {"sd": "sd", "lower": f"lower{100 * level:g}", "upper": f"upper{100 * level:g}"}
     bands = {
         f"{component}_{label}": band[column]

@@ -12,8 +12,9 @@ import cyclecore as cc
 from cycleapp.commands.fit_flags import Request, flag
 from cycleapp.commands.terminal import complain
 from cyclecore.batches.folder import Folder
+from cyclecore.batches.options import READER
 from cyclecore.batches.outputs import REPORT, files_of, possible_names
-from cyclecore.batches.sources import answers_to, open_source
+from cyclecore.batches.sources import answers_to, is_example, open_source
 from cyclecore.data.reading.account import Question, listed
 from cyclecore.inference.run import thread_count
 
@@ -56,6 +57,9 @@ def fit_and_write(request: Request) -> None:
 def _data(request: Request) -> tuple[pd.DataFrame, list[str]]:
     """What to fit, and doubts about how it was read and transformed."""
     method, settings = request.recipe.method, request.recipe.settings
+    for_files = [name for name in READER if name in settings and name not in ("frequency", "how")]
+    if for_files and is_example(request.file, Path()):
+        raise cc.InputError(f"{flag(for_files[0])} is for a file, and {request.file} is built in.")
     try:
         source = open_source(request.file, Path(), settings)
     except Question as question:

@@ -10,7 +10,7 @@ import pandas as pd
 from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
-from cyclecore.inference.moments import frequencies_of
+from cyclecore.inference.moments import frequencies_of, period_index
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
 
@@ -33,7 +33,7 @@ class Filter(Result):
     def gain(self, periods: object) -> pd.DataFrame:
         """The share of a wave's amplitude that goes to each component, far from the ends."""
         response = self._cycle_response(frequencies_of(periods))
-        index = pd.Index(np.atleast_1d(np.asarray(periods, float)), name="period")
+        index = period_index(periods)
         return pd.DataFrame({"trend": np.abs(1 - response), "cycle": np.abs(response)}, index)
 
     @property
