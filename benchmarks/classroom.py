@@ -6,6 +6,7 @@ memory returns to a level.
 """
 
 import asyncio
+import math
 import secrets
 import statistics
 import tempfile
@@ -23,6 +24,7 @@ from tests.browser.driving import free_port, installed, running
 VISITORS, CLASSES, MOVES = 20, 3, 5
 _PAUSE_SECONDS = 3  # on average, between one visitor's moves
 _IDLE_SECONDS = 15  # longer than any of the server's waits before it clears up
+_IDLE_SHARE = 0.03  # of a core
 
 
 async def _timed(work: Awaitable[object]) -> float:
@@ -60,8 +62,8 @@ def _cpu_seconds(server: psutil.Process) -> float:
 
 
 def _wait_until_idle(server: psutil.Process) -> None:
-    before = -1.0
-    while _cpu_seconds(server) - before > 0.1:
+    before = -math.inf
+    while _cpu_seconds(server) - before > _IDLE_SHARE * _IDLE_SECONDS:
         before = _cpu_seconds(server)
         time.sleep(_IDLE_SECONDS)
 

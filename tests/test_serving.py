@@ -220,6 +220,25 @@ def test_a_class_is_refused_with_a_reason(password, flags, words, monkeypatch, c
     assert words in capsys.readouterr().err
 
 
+def test_only_the_command_for_a_class_changes_its_allocator(monkeypatch):
+    restarts = []
+    monkeypatch.setattr("os.execve", lambda _, __, variables: restarts.append(variables))
+    monkeypatch.setattr("platform.libc_ver", lambda: ("glibc", "2.36"))
+    monkeypatch.delenv("PYTHONMALLOC", raising=False)
+    monkeypatch.setattr("sys.stdin", None)
+    refused = ["app", "--listen", "localhost"]
+    cli.main(refused)
+    monkeypatch.setattr("sys.argv", ["cyclecore", "app", "--fits", "2"])
+    cli.main()
+    assert restarts == []
+    monkeypatch.setattr("sys.argv", ["cyclecore", *refused])
+    cli.main()
+    assert [each["PYTHONMALLOC"] for each in restarts] == ["malloc"]
+    monkeypatch.setenv("PYTHONMALLOC", "pymalloc")
+    cli.main()
+    assert len(restarts) == 1
+
+
 class ClassDrawer:
     """The data drawer as a class's visitor has it."""
 
