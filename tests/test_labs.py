@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 import panel as pn
 import pytest
+from bokeh.document import Document
 from numpy.testing import assert_allclose
 
 import cycleapp
 import cyclecore as cc
 from cycleapp import cli
+from cycleapp.host import Host
 
 
 def words(lab):
@@ -96,6 +98,14 @@ def test_the_command_gives_one_line_errors(tmp_path, capsys):
     missing, busy = capsys.readouterr().err.splitlines()
     assert "absent.csv" in missing
     assert "in use" in busy
+
+
+def test_work_that_ends_while_its_tab_is_taken_apart_is_dropped(monkeypatch):
+    host, document, delivered = Host(), Document(), []
+    monkeypatch.setattr(host, "_document", document)
+    document.callbacks.destroy()
+    host._deliver(lambda: delivered.append(True))
+    assert delivered == []
 
 
 def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(monkeypatch):

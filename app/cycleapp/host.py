@@ -161,7 +161,11 @@ class Host:
         if self.closed:
             return
         if document:
-            document.add_next_tick_callback(on_server)
+            try:
+                document.add_next_tick_callback(on_server)
+            except AttributeError:  # Bokeh takes a closed tab's document apart before it says so
+                if document.session_context is not None:
+                    raise
         elif self._loop:
             self._loop.call_soon_threadsafe(in_notebook)
 
