@@ -180,7 +180,7 @@ def differences_from_a_new_page(lab):
     found = [] if lab.said == twin.said else [f"Says {lab.said}, not {twin.said}"]
     ours = plotted(lab)
     for source, columns in plotted(twin).items():
-        if not source.startswith("prior ") or source == "prior spectrum":  # paging is not saved
+        if not re.fullmatch(r"(prior|posterior|trace) \d", source):  # their paging is not saved
             stale = [name for name, x in columns.items() if not _alike(ours[source][name], x)]
             found += [f"Stale: {source} {stale}"] if stale else []
     return found
