@@ -62,7 +62,7 @@ class Lab(pn.viewable.Viewer):
         self.opening: dict[str, Any] = {}  # what `opening_values` chose for these data
         self.drawn: tuple[Settings, Frame] | None = None  # None while there is no result on show
         self.said: tuple[str, list[str], str] = "", [], ""
-        self._headline = text.pane(min_height=28, margin=(2, 10, 0, 10))
+        self._headline = text.pane(announced=True, min_height=28, margin=(2, 10, 0, 10))
         self._notes = text.pane()
         self.controls, self._charts = self.build()
         self.view = widgets.column(self._headline, self._notes, self._charts)

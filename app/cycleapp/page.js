@@ -1,21 +1,27 @@
 // The theme, the cookie by which a reloaded tab finds its work, and waiting for a lost server.
 document.cookie = `cyclecore_visitor=${document.querySelector("header").dataset.visitor}; SameSite=Lax`
 
-function useTheme(theme) {
-  document.documentElement.style.colorScheme = theme
-  localStorage.setItem("cyclecore-theme", theme)
+const systemIsDark = matchMedia("(prefers-color-scheme: dark)")
+function applyTheme() {
+  const theme = localStorage.getItem("cyclecore-theme") ?? (systemIsDark.matches ? "dark" : "light")
+  const style = document.documentElement.style
+  style.colorScheme = theme
+  style.setProperty("--chart-filter", theme === "dark" ? "brightness(1.35)" : "none")
 }
-if (localStorage.getItem("cyclecore-theme")) useTheme(localStorage.getItem("cyclecore-theme"))
+applyTheme()
+systemIsDark.onchange = applyTheme
 document.getElementById("theme").onclick = () => {
-  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"
-  useTheme((document.documentElement.style.colorScheme || system) === "dark" ? "light" : "dark")
+  const dark = document.documentElement.style.colorScheme === "dark"
+  localStorage.setItem("cyclecore-theme", dark ? "light" : "dark")
+  applyTheme()
 }
+document.getElementById("skip").onclick = () => document.querySelector("main").focus()
 
 async function awaitServer() {
   // Asking for the page itself would start a visit each time.
   const script = document.querySelector("script[src]").src
   document.getElementById("lost").hidden = false
-  for (const part of document.querySelectorAll("header, aside, main")) part.inert = true
+  for (const part of document.querySelectorAll("header, #drawer, aside, main")) part.inert = true
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, 1000))
     const answer = await fetch(script, {method: "HEAD", cache: "no-store"}).catch(() => null)

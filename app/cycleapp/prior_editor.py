@@ -23,8 +23,9 @@ class _Belief:
         self._slider = widgets.Slider(help, span=True, margin=(3, 0, 3, 12))
         self._range = self._slider.track
         self._sure = widgets.styled(
-            pn.widgets.Select, options=_SURENESS, value=0.9, width=66, margin=(8, 10, 0, 6)
+            widgets.UncaptionedSelect, options=_SURENESS, value=0.9, width=66, margin=(8, 10, 0, 6)
         )
+        self._sure.name_it(f"How sure you are of {quantity.label}")
         self._problem = text.pane()
         self._shown: tuple[Quantity, Prior] | None = None
         self.view = widgets.column(

@@ -11,7 +11,7 @@ from cycleapp.data_bar import DataBar
 from cycleapp.demonstrations import Demonstration, DemonstrationPanel
 from cycleapp.demonstrations.catalogue import demonstrations_for
 from cycleapp.host import EXTENSIONS
-from cycleapp.pages import OPENING_PAGE, PAGES
+from cycleapp.pages import OPENING_PAGE, PAGES, entry_of
 from cycleapp.pages.page import Page
 from cycleapp.project import Project
 from cycleapp.quick_page import QuickPage
@@ -22,7 +22,11 @@ from cycleapp.workspace import Workspace, page_class
 from cyclecore import InputError
 
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-_SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
+_SCRIPT = "\n".join(
+    Path(__file__).with_name(name).read_text(encoding="utf-8")
+    for name in ("page.js", "keyboard.js")
+)
+_MARK_OPENING = 'document.body.classList.toggle("opening", tabs.labels[tabs.active] != open.value)'
 _PROJECT_HELP = "Save or open all your work, or copy a link to this page."
 
 
@@ -56,6 +60,11 @@ class Shell:
             margin=0,
         )
         self.tabs.param.watch(lambda event: self._open(event.new.slug), "value")
+        # The browser dims the old page until this names the one that was asked for.
+        self._on_show = pn.widgets.TextInput(visible=False)
+        pair = {"tabs": self.tabs, "open": self._on_show}
+        self.tabs.jscallback(pair, active=_MARK_OPENING)
+        self._on_show.jscallback(pair, value=_MARK_OPENING)
         controls, view = (
             widgets.column(*slots) for slots in zip(*self._slots.values(), strict=True)
         )
@@ -64,7 +73,9 @@ class Shell:
             "tabs": self.tabs,
             "tools": self.toolbar.bar,
             "controls": controls,
-            "drawer": widgets.column(self.toolbar.drawer, self._complaint, self._tab.view),
+            "drawer": widgets.column(
+                self.toolbar.drawer, self._complaint, self._tab.view, self._on_show
+            ),
             "data": DataBar(self.store, self._tab.host),
             "view": view,
         }
@@ -96,6 +107,7 @@ class Shell:
             for each, (controls, view) in self._slots.items():
                 controls.visible = view.visible = each == slug
             self.toolbar.serve(lab)
+            self._on_show.value = entry_of(lab).title
         self._tab.changed()
 
     def _follow_link(self, link: address.Query) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
+import param
 
 from cyclecore.inference.result import Reading
 
@@ -20,9 +21,15 @@ class _Text(pn.pane.HTML):
         model.text = self._transform_object(self.object)["object"]
 
 
-def pane(html: str = "", **layout: Any) -> Any:
+class _Announced(_Text):
+    html_attributes = param.Dict(default={"aria-live": "polite"})  # Bokeh's; Panel lacks it
+
+
+def pane(html: str = "", *, announced: bool = False, **layout: Any) -> Any:
+    """With `announced`, a screen reader says what it changes to."""
     layout = {"sizing_mode": "stretch_width", "margin": (0, 10)} | layout
-    return _Text(html, stylesheets=[_STYLE], disable_math=True, **layout)
+    kind = _Announced if announced else _Text
+    return kind(html, stylesheets=[_STYLE], disable_math=True, **layout)
 
 
 def number(value: float, digits: int = 3) -> str:

@@ -40,8 +40,9 @@ class Toolbar:
         self._slots: dict[Any, Any] = {}
         self.on_new_panel: Callable[[Any], None] = lambda panel: None
         style = {"sizing_mode": None, "margin": (0, 2), "css_classes": ["in-header"] * in_header}
+        toggle = style | {"css_classes": ["toggle"] + ["in-header"] * in_header}
         self._buttons = {
-            name: widgets.button(name, partial(self._toggle, name), tool.help, **style)
+            name: widgets.button(name, partial(self._toggle, name), tool.help, **toggle)
             for name, tool in tools.items()
         }
         reset = widgets.button("Reset", self.reset, _RESET_HELP, **style)

@@ -139,7 +139,8 @@ class TraceView(pn.viewable.Viewer):
         self._quantities: list[Quantity] = []
         self._priors: Mapping[str, Prior] = {}
         self._traces: Mapping[str, Trace] = {}
-        self._group = widgets.styled(pn.widgets.Select, visible=False)
+        self._group = widgets.styled(widgets.UncaptionedSelect, visible=False)
+        self._group.name_it("Parameters to show")
         self._group.param.watch(lambda _: self._draw(), "value")
         self._stale = text.pane()
         self._receipt: Any = None  # a model whose tags the browser clears when it has caught up

@@ -57,6 +57,15 @@ class _SpanTrack(_Prompt, pn.widgets.RangeSlider):
     pass
 
 
+class UncaptionedSelect(pn.widgets.Select):
+    """A list with no room for a caption. It is named for screen readers alone."""
+
+    html_attributes = param.Dict(default={})
+
+    def name_it(self, words: str) -> None:
+        self.html_attributes = {"role": "group", "aria-label": words}
+
+
 class Slider(pn.viewable.Viewer):
     """A track, with two handles if `span`, under a caption that its owner writes."""
 

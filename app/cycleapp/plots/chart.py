@@ -12,6 +12,8 @@ from cycleapp.plots import palette
 
 _FONT = "Helvetica, Arial, sans-serif"
 _HEADER_HEIGHT = 20
+_TOOLBAR = {"background": "light-dark(#fff, #232a31)"}
+_BRIGHTER_IN_THE_DARK = ".bk-Canvas { filter: var(--chart-filter, none); }"  # page.js sets it
 
 
 class Layer:
@@ -165,9 +167,10 @@ class Chart(pn.viewable.Viewer):
             background_fill_alpha=0,
             border_fill_alpha=0,
             min_border_right=12,
+            stylesheets=[_BRIGHTER_IN_THE_DARK],
             **options,
         )
-        plot.toolbar.update(logo=None, autohide=True)
+        plot.toolbar.update(logo=None, autohide=True, styles=_TOOLBAR)
         plot.grid.grid_line_color, plot.grid.grid_line_alpha = palette.SHADE, 0.16
         for axis in plot.axis:
             axis.update(
