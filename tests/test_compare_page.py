@@ -4,7 +4,7 @@ import pytest
 
 import cycleapp
 import cyclecore as cc
-from tests.test_labs import words
+from tests.page_controls import words
 
 
 @pytest.mark.parametrize(
@@ -40,3 +40,10 @@ def test_a_method_that_cannot_run_is_left_out_with_the_reason(gdp):
     assert "Choose at least one method" in words(lab)
     with pytest.raises(cc.InputError):
         _ = lab.result
+
+
+def test_the_jumps_behind_the_warnings_are_named_until_they_are_excluded():
+    lab = cycleapp.CompareLab(methods=["HP"])
+    assert "jumps at 2020Q2 and 2020Q3" in lab.said[1][0]
+    lab.store.excluded = ["2020Q2:2020Q3"]
+    assert "jumps" not in " ".join(lab.said[1])

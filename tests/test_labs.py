@@ -17,10 +17,8 @@ import cycleapp
 import cyclecore as cc
 from cycleapp import cli
 from cycleapp.host import Host
-
-
-def words(lab):
-    return " ".join(pane.object for pane in lab.view.select(pn.pane.HTML))
+from cycleapp.state import DataStore, example_dataset
+from tests.page_controls import words
 
 
 def test_the_result_follows_the_controls(gdp):
@@ -89,6 +87,16 @@ def test_unusable_data_gives_words_and_the_page_recovers(gdp):
         _ = lab.result
     lab.store.window = (0, 100)
     assert "In 1972Q1" in words(lab)
+
+
+def test_a_data_set_comes_back_as_it_was_left(gdp):
+    store = DataStore(gdp)
+    store.param.update(transform="difference", window=(8, 100), excluded=["1958Q1"])
+    left = store.selection()
+    store.return_to(example_dataset("sunspots"))
+    assert (store.transform, store.excluded) == ("none", [])
+    store.return_to(left.dataset)
+    assert store.selection() == left
 
 
 def test_the_command_gives_one_line_errors(tmp_path, capsys):

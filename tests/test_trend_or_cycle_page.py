@@ -89,3 +89,9 @@ def test_other_data_give_a_result(change, options, gdp):
     lab = cycleapp.TrendOrCycleLab(change(gdp), overlays=["HP", "BN filter"], **options)
     assert "90% band" in shown(lab)
     assert np.isfinite(lab.result.components).all(axis=None)
+
+
+def test_a_wave_that_2020_causes_is_blamed_on_it(gdp_to_2026):
+    lab = cycleapp.TrendOrCycleLab(gdp_to_2026)
+    assert lab.period < 3 and lab.damping > 0.985
+    assert "Leave out extreme jumps" in lab._advice.object

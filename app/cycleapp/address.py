@@ -82,8 +82,8 @@ def selection_in(query: Query, usual: Selection, current: Selection) -> Selectio
     if query.get("data") == OWN_DATA:
         if example_name(current.dataset) is not None:
             raise cc.InputError(
-                "it was made with its author's own data, which a link does not carry. Open the "
-                "data file, or a saved project."
+                "it was made with its author's own data, which a link does not carry. If it is "
+                "yours, that visit is no longer kept. Open the data file, or a saved project."
             )
         data = Selection.whole(current.dataset)
     elif "data" in query:

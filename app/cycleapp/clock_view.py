@@ -28,7 +28,7 @@ def phase_words(clock: Clock, row: int) -> str:
     """For example "above trend and falling (probability 72%)"."""
     shares = clock.probabilities.iloc[row]
     odds = f" (probability {shares.max():.0%})" if clock.has_regions else ""
-    return QUADRANTS[shares.idxmax()] + odds
+    return "perhaps " * bool(shares.max() < 0.5) + QUADRANTS[shares.idxmax()] + odds
 
 
 def _identities(clocks: Mapping[str, Clock]) -> list[tuple[str, int]]:

@@ -1,7 +1,7 @@
 """Numbers as the pages' tables and captions write them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -26,6 +26,10 @@ def p_is(p: float) -> str:
 
 def share(value: float) -> str:
     return "–" if math.isnan(value) else f"{value:.0%}"
+
+
+def a_few(names: Sequence[str]) -> str:
+    return " and ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1} more"
 
 
 def duration(data: Selection) -> Callable[[float], str]:

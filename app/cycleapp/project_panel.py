@@ -56,6 +56,8 @@ class ProjectPanel(pn.viewable.Viewer):
             "Save project", self.save, "Download it as one file.", color="primary", **style
         )
         copy = widgets.button("Copy link", self._copy_link, _LINK_HELP, **style)
+        self._save.description.position = "left"  # beneath, a tip would cover the answer
+        copy.description.position = "right"
         place = {"label": "Open a project", "width": 380, "margin": (8, 10, 0, 10)}
         dropper = upload.dropper(self._largest, self._open, self._refuse, **place)
         left = widgets.column(widgets.row(self._name, self._save, copy), self._status)

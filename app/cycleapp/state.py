@@ -141,10 +141,15 @@ class DataStore(param.Parameterized):
     def __init__(self, data: Data | Dataset) -> None:
         super().__init__()
         self.datasets: list[Dataset] = []  # the user's own, newest first
+        self._left_as: dict[Dataset, Selection] = {}
         self.load(data if isinstance(data, Dataset) else Dataset(regular(data), "Your data"))
 
     def load(self, dataset: Dataset, *, chosen: bool = False, column: Any = None) -> None:
         self.select(Selection.whole(dataset, column), chosen=chosen)
+
+    def return_to(self, dataset: Dataset) -> None:
+        """Choose a data set, with the data bar as it was last left for it."""
+        self.select(self._left_as.get(dataset) or Selection.whole(dataset), chosen=True)
 
     def select(self, selection: Selection, *, chosen: bool | None = None) -> None:
         """Set the whole data bar at once."""
@@ -152,6 +157,10 @@ class DataStore(param.Parameterized):
         if example_name(dataset) is None:
             older = [each for each in self.datasets if each.title != dataset.title]
             self.datasets = [dataset, *older][:MOST_DATASETS]
+        if self.dataset is not None:
+            self._left_as[self.dataset] = self.selection()
+            on_offer = [x for x in self._left_as if x in self.datasets or example_name(x)]
+            self._left_as = {each: self._left_as[each] for each in on_offer}
         values = vars(selection) | {"excluded": list(selection.excluded)}
         self.param.update(**values, chosen=self.chosen if chosen is None else chosen)
 

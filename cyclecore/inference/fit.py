@@ -83,7 +83,7 @@ class Fit(Decomposition):
 
     def _bound_notice(self, name: str) -> str:
         value = self._describe(name, self.params[name])
-        advice = " Fix it, widen its bounds, or give it a prior." if self._is_period(name) else ""
+        advice = " Hold it fixed, widen its bounds, or give it a prior." * self._is_period(name)
         return f"{name} is on its bound at {value}, so it has no standard error.{advice}"
 
     def _rival_notice(self, rival: pd.Series) -> str:

@@ -58,7 +58,7 @@ class DataSource:
 
     def _choose(self, event: Any) -> None:
         if event.new != self._store.dataset.title:
-            self._store.load(self._datasets[event.new](), chosen=True)
+            self._store.return_to(self._datasets[event.new]())
 
     def _load(self, dataset: Dataset, close: bool) -> None:
         if dataset.title in EXAMPLE_TITLES.values():

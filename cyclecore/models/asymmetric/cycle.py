@@ -138,7 +138,7 @@ class AsymmetricFit(Result):
         if fit.on_bound[PERIOD]:
             notices.append(
                 f"period is on its bound at {describe_length(fit.x[PERIOD], index)}, so it has no "
-                "standard error. Fix it, or widen period_bounds."
+                "standard error. Hold it fixed, or widen period_bounds."
             )
         close = self.minima[0, RSS] * math.exp(2 * RIVAL_GAP / fit.count)
         apart = np.abs(1 / self.minima[:, PERIOD] - 1 / fit.x[PERIOD]) * len(index) > 0.5

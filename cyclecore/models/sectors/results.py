@@ -83,7 +83,7 @@ class SectorDecomposition(_Sectors, Decomposition):
         dates = ", ".join(map(str, sorted(worst.index[worst > OUTLIER_SIZE])))
         return [
             f"Outliers in {len(found)} series, worst at {dates} (up to {sizes.max().max():.0f} "
-            f"standard deviations, in {sizes.max().idxmax()}). Consider excluding them."
+            f"standard deviations, in {sizes.max().idxmax()}). Exclude any one-off event."
         ]
 
     def _cycle_notices(self) -> list[str]:

@@ -69,7 +69,7 @@ class WholeView(pn.viewable.Viewer):
             tests.to_numpy(), ["The paper's", "Robust"], ["Either way", "Fast rise", "Slow rise"]
         )
         self._tables.object = text.table(
-            estimates, f"Lengths in {unit_name(fit.sample.index)}"
+            estimates, f"Estimates, with lengths in {unit_name(fit.sample.index)}"
         ) + text.table(tests, "Tests of symmetry, p")
         self._reading.object = text.quiet(
             f"One fixed wave explains {fit.r_squared:.0%} of the variance (SNR "

@@ -3,6 +3,7 @@
 from typing import Any
 
 import cyclecore as cc
+from cycleapp import formats
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.compare import charts, details, tables
 from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
@@ -25,6 +26,15 @@ def replay_question(settings: Settings) -> str:
     column = data.dataset.table[data.column]
     parts += str(column.index[0]), column.tolist(), data.transform, data.window, data.excluded
     return fingerprint(*parts, settings.methods, settings.first, settings.refit)
+
+
+def _jumps(settings: Settings) -> str:
+    """The dates that the data bar flags, in a few words."""
+    try:
+        dates = [str(date) for date in cc.outliers(settings.data.series()).index]
+    except cc.InputError:  # results from other pages can be compared without usable data
+        return ""
+    return formats.a_few(dates)
 
 
 class Frames:
@@ -89,6 +99,7 @@ class Frames:
                 (key, replays, current), lambda: tables.sentence(comparison, settings.data, done)
             ),
             problems=problems,
+            jumps=self._remember((settings.data, "jumps"), lambda: _jumps(settings)),
             notes=self._remember((key, "notes"), lambda: comparison.notices)
             + [f"{n}, replayed: {x}" for n, r in done.items() for x in r.notices],
         )

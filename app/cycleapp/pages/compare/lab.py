@@ -28,6 +28,7 @@ _REFITS = {
     "Held at the first vintage's": None,
 }
 _REAL_TIME_TAB = 3
+_ABOUT_METHODS = "Butterworth holds its period at 8 years. Your fits on other pages join this list."
 
 
 class CompareLab(Page):
@@ -147,6 +148,7 @@ class CompareLab(Page):
             widgets.row(start, stop, margin=(6, 0, 0, 0)),
             self.task.status,
             self._chooser,
+            text.pane(text.quiet(_ABOUT_METHODS), margin=(0, 12, 4, 12)),
             self._focus,
             side,
         )
@@ -236,6 +238,8 @@ class CompareLab(Page):
             {note.partition(":")[0].removesuffix(", replayed") for note in frame.notes} & set(names)
         )
         pointer = [f"See the Notes tab for warnings about {', '.join(warned)}."] if warned else []
+        if warned and (jumps := frame.jumps):
+            pointer = [f"Exclude the jumps at {jumps}, which distort the models. {pointer[0]}"]
         self.say(frame.sentence, frame.problems + pointer)
 
     def replay(self) -> None:

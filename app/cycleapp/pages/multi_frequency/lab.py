@@ -254,8 +254,10 @@ class MultiFrequencyLab(ModelPage):
         self._fit_words.object = text.quiet(words)
         *others, last = frame.lengths
         waves = f"cycles of {', '.join(others)} and {last}" if others else f"a cycle of {last}"
+        growing = settings.differenced or data.transform in ("growth", "annual_growth")
+        subject = "growth" if growing else "the series"
         sentence = (
-            f"With {waves} {data.time_unit}, in {frame.y.index[-1]} the series is "
+            f"With {waves} {data.time_unit}, in {frame.y.index[-1]} {subject} is "
             f"{phase_words(frame.clocks['All cycles'], -1)}"
         )
         self.say(sentence, frame.notices, self.origin(settings, frame.result))

@@ -12,6 +12,7 @@ from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
 
 UPPER, LOWER = 268, 262
+_BN_DASH = [4, 2]  # it often lies on the model's line, and the two colours would mix
 _REJECTED_BELOW = special.chdtri(1, 0.05) / 2
 
 
@@ -45,13 +46,13 @@ class TrendOrCycleCharts:
         self._spectrum.line("model", "this model", palette.CYCLE, 2.5)
         self._periodogram = self.spectrum_chart.layer("periodogram")
         self._periodogram.line("smooth", "data", palette.DATA, 1.5, level="underlay")
-        self._spectrum.line("bn", "BN", palette.MODEL, 1.2)
+        self._spectrum.line("bn", "BN", palette.MODEL, 1.5, line_dash=_BN_DASH)
         figure = self.spectrum_chart.figure
         figure.y_range.update(renderers=list(figure.renderers), range_padding=0.6)
         self._periodogram.dots("raw", "", palette.DATA, 3, alpha=0.35, line_alpha=0)
         self.acf_chart = AcfChart(LOWER)
         self.acf_chart.curves.line("model", "this model", palette.CYCLE, 2.5)
-        self.acf_chart.curves.line("bn", "BN", palette.MODEL, 1.2)
+        self.acf_chart.curves.line("bn", "BN", palette.MODEL, 1.5, line_dash=_BN_DASH)
 
         self.top = widgets.row(self.cycle_chart, self.profile_chart)
         self.growth = widgets.row(self.trend_chart, self.spectrum_chart, self.acf_chart)
@@ -96,6 +97,8 @@ class TrendOrCycleCharts:
         )
         for name, column in COLUMNS.items():
             self._cycle.show(column, name in settings.overlays)
+        always = {"cycle": "this model", "uncorrelated": "correlation 0", "bn": "Beveridge-Nelson"}
+        self._cycle.name_in_hover(always | {COLUMNS[name]: name for name in settings.overlays})
         self._cycle.show("lower", settings.show_band)
         self._cycle.show("bn_lower", settings.show_band and "BN filter" in settings.overlays)
         self._trend.update(**dates, y=frame.y, trend=frame.trend)

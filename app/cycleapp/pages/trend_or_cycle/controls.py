@@ -22,6 +22,11 @@ _SLOWDOWN = (
     "This cycle takes decades to fade, so it may stand in for a change in trend growth. "
     "Try Stochastic drift under Options, or a shorter sample."
 )
+_TOO_REGULAR = (
+    "This cycle is an almost perfect wave, which is rarely real. Extreme jumps can cause that: try "
+    "Leave out extreme jumps under Options."
+)
+_LONGEST_RIPPLE_YEARS = 8
 _MOST_AR, _MOST_MA = 4, 2
 _COEFFICIENTS = [*numbered("phi", _MOST_AR), *numbered("theta", _MOST_MA)]
 _OWN_VALUES = ["drift", "drift_sd", "trend_sd", "cycle_sd", *_COEFFICIENTS]
@@ -209,8 +214,11 @@ class Controls(ModelPage):
             label="Use the whole sample" if at_paper else "Use the paper's sample",
         )
         slow = settings.damping > _HARDLY_DAMPED ** (4 / (settings.data.per_year or 4))
-        advised = slow and settings.follow and not settings.stochastic_drift
-        self._advice.object = text.notices([_SLOWDOWN] if advised else [])
+        years = settings.period * settings.data.steps / (settings.data.per_year or 4)
+        advice = [] if settings.stochastic_drift else [_SLOWDOWN]
+        if years < _LONGEST_RIPPLE_YEARS:
+            advice = [] if settings.skip_outliers else [_TOO_REGULAR]
+        self._advice.object = text.notices(advice if slow and settings.follow else [])
         shown = {*parameter_names(settings), "damping", *["period"] * (settings.ar_order == 2)}
         for name, dial in self._dials.items():
             dial.view.visible = name in shown

@@ -1,5 +1,7 @@
 """The "Trend or cycle?" page's names for parameters, its notice and its equations."""
 
+from cycleapp.formats import a_few
+
 LABELS = {
     "drift": "Drift",
     "drift_sd": "Drift shock sd",
@@ -31,5 +33,4 @@ EQUATIONS = (
 def left_out(dates: list[str]) -> list[str]:
     if not dates:
         return []
-    named = " and ".join(dates) if len(dates) <= 2 else f"{dates[0]} and {len(dates) - 1} more"
-    return [f"Left out as extreme jumps: {named}. The Options tab puts them back."]
+    return [f"Left out as extreme jumps: {a_few(dates)}. The Options tab puts them back."]
