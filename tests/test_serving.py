@@ -3,6 +3,7 @@
 import asyncio
 import re
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from types import SimpleNamespace
 from urllib.parse import urlencode
@@ -69,7 +70,8 @@ class Client:
             link.close()
             return first is not None and "ACK" in first
 
-        return asyncio.run(connect())
+        with ThreadPoolExecutor(1) as pool:  # Playwright may have a loop running in this thread
+            return pool.submit(asyncio.run, connect()).result()
 
 
 def serving(folder, *flags):

@@ -39,7 +39,8 @@ def address(tmp_path, certificate):
     command = [sys.executable, "-c", COMMAND, "app", *flags, *certificate]
     with running(command, port, log, {"CYCLECORE_PASSWORD": PASSWORD}):
         yield f"https://127.0.0.1:{port}"
-    assert log.read_text().splitlines()[1:] == []
+    # Chromium objects to the certificate on each connection before it carries on.
+    assert [x for x in log.read_text().splitlines()[1:] if "CERTIFICATE_UNKNOWN" not in x] == []
 
 
 def signed_in(browser, address):

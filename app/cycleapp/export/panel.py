@@ -175,5 +175,5 @@ class ExportPanel(pn.viewable.Viewer):
 
 
 def _heading(title: str) -> Any:
-    layout = {"sizing_mode": None, "width": 50, "align": "end", "margin": (0, 2, 9, 10)}
-    return text.pane(text.chart_header(title, []), **layout)
+    words = text.chart_header(title, [])
+    return text.pane(words, sizing_mode=None, width=50, align="end", margin=(0, 2, 9, 10))
