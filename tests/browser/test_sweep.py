@@ -145,12 +145,14 @@ class BrowserSweep(Sweep):
         self._await_browser()
 
     def _slide(self, control, ends):
-        order = list(enumerate(ends))
-        for number, end in order if ends[0] == control.start else reversed(order):
+        """A prior's track grows with the prior, so its ends are looked up at each step."""
+        keys = ["Home" if x < (control.start + control.end) / 2 else "End" for x in ends]
+        order = list(enumerate(keys))
+        for number, key in order if keys[0] == "Home" else reversed(order):
+            end = control.start if key == "Home" else control.end
             if not np.isclose(np.atleast_1d(control.value)[number], end, 0, control.step / 100):
                 handle = self._find(control, ".noUi-handle")[number]
-                key = "Home" if end == control.start else "End"
-                self._act(control, lambda handle=handle, key=key: handle.press(key))
+                self._act(control, partial(handle.press, key))
 
     def _pick(self, control, wanted):
         while set(control.value) - set(wanted):
