@@ -54,6 +54,15 @@
     leave = () => watcher.disconnect()
   }
 
+  // noUiSlider would go to the ends that the track had when it was first drawn.
+  function slideToEnd(handle, key) {
+    const model = modelOf(hostOf(handle)), number = Number(handle.dataset.handle)
+    const stops = [model.start, model.value, model.end].flat()
+    stops[number + 1] = stops[key === "Home" ? number : number + 2]
+    const value = stops.length === 3 ? stops[1] : stops.slice(1, 3)
+    model.setv({value, value_throttled: value})
+  }
+
   function showHelp(element) {
     const host = hostOf(element), target = host?.shadowRoot.querySelector(".bk-description") ?? host
     target?.dispatchEvent(new MouseEvent("mouseenter"))
@@ -74,7 +83,11 @@
     usingKeys = true
     if (event.key === "Tab") setTimeout(follow)
     else follow()
-    if (event.key === "F1") {
+    if (["Home", "End"].includes(event.key) && focused().matches(".noUi-handle")) {
+      event.preventDefault()
+      event.stopPropagation()
+      slideToEnd(focused(), event.key)
+    } else if (event.key === "F1") {
       event.preventDefault()
       showHelp(focused())
     } else if (event.key === "Escape" && event.target.closest("header, #drawer")) {

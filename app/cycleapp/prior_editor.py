@@ -69,6 +69,8 @@ class _Belief:
         self._describe(low, high)
         interval = low * quantity.per, high * quantity.per, self._sure.value
         try:
+            if low == high:  # the library would say so in its own units
+                raise InputError("Pull the two ends apart.")
             prior = (
                 Beta.between(*interval, old.limits)
                 if isinstance(old, Beta)

@@ -37,6 +37,14 @@ def test_drawers_sliders_fits_and_help_need_no_mouse(visitor):
     expect(handle).to_have_accessible_name("Period")
     expect(handle).to_have_attribute("aria-valuetext", "30 years")
 
+    visitor.choose("Data", "Sunspots")  # the track grows
+    expect(visitor.headline).to_contain_text("In 2008-12 sunspots")
+    last = visitor.slider("Sample").locator(".noUi-handle").last
+    last.press("ArrowLeft")
+    expect(visitor.headline).to_contain_text("In 2008-11")
+    last.press("End")
+    expect(visitor.headline).to_contain_text("In 2008-12")
+
     page.get_by_role("button", name="Skip to the data").press("Enter")
     keys.press("Tab")
     expect(page.locator("main select").first).to_be_focused()
