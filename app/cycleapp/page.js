@@ -1,4 +1,4 @@
-// The theme, the cookie by which a reloaded tab finds its work, and waiting for a lost server.
+// The cookie by which a reloaded tab finds its work, the theme, and waiting for the server.
 document.cookie = `cyclecore_visitor=${document.querySelector("header").dataset.visitor}; SameSite=Lax`
 
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)")
@@ -16,6 +16,12 @@ document.getElementById("theme").onclick = () => {
   applyTheme()
 }
 document.getElementById("skip").onclick = () => document.querySelector("main").focus()
+
+// The old page is dimmed until the one that was asked for is shown.
+function notePage(news) {
+  const {shown, asked = shown} = Object.assign(document.querySelector("header").dataset, news)
+  document.body.classList.toggle("opening", asked !== shown)
+}
 
 async function awaitServer() {
   // Asking for the page itself would start a visit each time.

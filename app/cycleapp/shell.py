@@ -26,7 +26,6 @@ _SCRIPT = "\n".join(
     Path(__file__).with_name(name).read_text(encoding="utf-8")
     for name in ("page.js", "keyboard.js")
 )
-_MARK_OPENING = 'document.body.classList.toggle("opening", tabs.labels[tabs.active] != open.value)'
 _PROJECT_HELP = "Save or open all your work, or copy a link to this page."
 
 
@@ -60,11 +59,10 @@ class Shell:
             margin=0,
         )
         self.tabs.param.watch(lambda event: self._open(event.new.slug), "value")
-        # The browser dims the old page until this names the one that was asked for.
+        # Neither callback may take the other widget as an argument: Panel would never free them.
         self._on_show = pn.widgets.TextInput(visible=False)
-        pair = {"tabs": self.tabs, "open": self._on_show}
-        self.tabs.jscallback(pair, active=_MARK_OPENING)
-        self._on_show.jscallback(pair, value=_MARK_OPENING)
+        self.tabs.jscallback(active="notePage({asked: cb_obj.labels[cb_obj.active]})")
+        self._on_show.jscallback(value="notePage({shown: cb_obj.value})")
         controls, view = (
             widgets.column(*slots) for slots in zip(*self._slots.values(), strict=True)
         )
@@ -81,6 +79,7 @@ class Shell:
         }
         self.page = QuickPage(_TEMPLATE, items=roots)
         self.page.add_variable("script", _SCRIPT)
+        self.page.add_variable("shown", self._on_show.value)
         self.page.add_variable("visitor", self._tab.secret)
         self.store.param.watch(self._tab.changed, list(self.store.param))
         self._tab.attend(self.workspace.project, self.query, self.close)

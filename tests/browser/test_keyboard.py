@@ -51,7 +51,10 @@ def test_drawers_sliders_fits_and_help_need_no_mouse(visitor):
 
 
 def test_tab_gets_past_a_list_that_scrolls(visitor):
-    page = visitor.open("compare").page
+    page = visitor.open("data").page
+    page.get_by_role("button", name="Compare").press("Enter")
+    expect(visitor.headline).to_contain_text("methods put")
+    expect(page.locator("main")).to_have_css("opacity", "1")
     page.locator("aside .choices__list--dropdown .choices__list").first.evaluate(
         "(list) => list.style.maxHeight = '40px'"
     )
