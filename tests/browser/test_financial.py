@@ -18,8 +18,10 @@ def test_priors_move_the_charts_and_a_fit_streams_to_its_end(visitor):
     spectrum, cycle = (visitor.plotted(s, "financial") for s in ("prior spectrum", "financial"))
     visitor.drag("Financial period, years", 0.8, handle=1)
     visitor.await_change("prior 0", "x", density)
-    longer = visitor.await_change("prior spectrum", "financial", spectrum)
-    assert np.argmax(longer) > np.argmax(spectrum)
+    until(  # the drag's first frames hardly move it
+        lambda: np.argmax(visitor.plotted("prior spectrum", "financial")) > np.argmax(spectrum),
+        "the spectrum's peak to move to a longer period",
+    )
     visitor.await_change("financial", "financial", cycle)
 
     preview = visitor.plotted("financial", "upper")
