@@ -12,8 +12,8 @@
   const modelOf = (host) => [...Bokeh.index.all_views()].find((view) => view.el === host)?.model
   const captionOf = (track) => track.previousElementSibling?.shadowRoot
 
-  function describe(element, host) {
-    const model = modelOf(host), help = model?.description ?? model?.tooltip
+  function describe(element, host, model) {
+    const help = model?.description ?? model?.tooltip
     if (help) element.ariaDescription = help.content?.text ?? help.content ?? help
     if (element.matches(".noUi-handle")) {
       element.ariaLabel = host.ariaLabel
@@ -43,10 +43,11 @@
     const element = focused(), host = hostOf(element)
     if (!host?.className.includes("bk-") || element.shadowRoot) return
     leave()
-    describe(element, host)
+    const model = modelOf(host)
+    describe(element, host, model)
     const place = [...host.shadowRoot.querySelectorAll("button")].indexOf(element)
     const watcher = new MutationObserver(() => {
-      if (element.isConnected) describe(element, host)
+      if (element.isConnected) describe(element, host, model)
       else if (place >= 0) keepFocus(host, place)
     })
     const root = element.matches(".noUi-handle") ? captionOf(host) : host.shadowRoot
