@@ -12,6 +12,7 @@ from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.compare.frames import replay_question
 from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
+from cycleapp.pages.compare.tables import scores_asked
 from cyclecore.analysis.filters.base import Filter
 from cyclecore.inference.posterior import Posterior
 from cyclecore.models.asymmetric.waves import WaveByWave, WaveFits
@@ -116,9 +117,7 @@ def _replays(script: Script, settings: Settings, data: dict[str, Code]) -> None:
 
 def _forecast_scores(script: Script, settings: Settings, frame: Frame) -> None:
     with contextlib.suppress(cc.InputError):  # a filter makes no forecasts
-        horizon = int(frame.replay.forecasts.index.get_level_values("steps").max())
-        ar_on = "changes" if settings.data.transform in ("none", "log100") else "levels"
-        asked = sorted({1, horizon}), ar_on
+        asked = scores_asked(frame.replay, settings.data)
         code = call(f"replays[{literal(frame.focus)}].forecast_scores", *asked)
         script.table("forecast_scores", code, frame.replay.forecast_scores(*asked))
 

@@ -1,6 +1,7 @@
 """The Compare page's sentences, tables and equations."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 import pandas as pd
 
@@ -88,10 +89,14 @@ def revisions(replays: Mapping[str, Replay]) -> str:
     return text.table(pd.DataFrame(shown), "First against final estimates")
 
 
-def forecast_scores(replay: Replay, name: str, data: Selection) -> str:
+def scores_asked(replay: Replay, data: Selection) -> tuple[list[int], Literal["changes", "levels"]]:
+    """The page's arguments for `replay.forecast_scores`."""
     horizon = int(replay.forecasts.index.get_level_values("steps").max())
-    ar_on = "changes" if data.transform in ("none", "log100") else "levels"
-    table = replay.forecast_scores(sorted({1, horizon}), ar_on)  # type: ignore[arg-type]
+    return sorted({1, horizon}), "changes" if data.transform in ("none", "log100") else "levels"
+
+
+def forecast_scores(replay: Replay, name: str, data: Selection) -> str:
+    table = replay.forecast_scores(*scores_asked(replay, data))
     methods = {replay.method: name, "Random walk with drift": "Random walk"}
     shown = {
         "Ahead": [str(steps) for steps, _ in table.index],
