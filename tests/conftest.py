@@ -9,6 +9,8 @@ import cyclecore as cc
 
 # No test or example may reach a publisher. Those of downloads start a server of their own.
 os.environ["CYCLECORE_OFFLINE"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers, which inherit it, fill the cores
+os.environ["CYCLECORE_AUTOSAVE"] = "0"  # tests of it name a folder of their own
 os.environ["CYCLECORE_PRECOMPILE"] = "0"  # the tests compile all the kernels themselves
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)

@@ -108,6 +108,17 @@ def test_the_command_gives_one_line_errors(tmp_path, capsys):
     assert "in use" in busy
 
 
+def test_a_running_loop_and_an_imported_ipykernel_do_not_make_a_notebook(gdp):
+    import ipykernel  # noqa: F401
+
+    async def fitted():
+        lab = cycleapp.ButterworthLab(gdp)
+        lab.fit()
+        return lab.outcome
+
+    assert asyncio.run(fitted()).result.loglike == pytest.approx(-369.572, abs=1e-3)
+
+
 def test_work_that_ends_while_its_tab_is_taken_apart_is_dropped(monkeypatch):
     host, document, delivered = Host(), Document(), []
     monkeypatch.setattr(host, "_document", document)

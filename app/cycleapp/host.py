@@ -39,8 +39,11 @@ def extension() -> None:
 
 
 def _notebook_loop() -> asyncio.AbstractEventLoop | None:
+    """Any program may import ipykernel and run a loop. Only a notebook's shell has a kernel."""
+    ipython = sys.modules.get("IPython")
     try:
-        return asyncio.get_running_loop() if "ipykernel" in sys.modules else None
+        in_kernel = hasattr(ipython and ipython.get_ipython(), "kernel")
+        return asyncio.get_running_loop() if in_kernel else None
     except RuntimeError:
         return None
 

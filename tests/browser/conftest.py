@@ -12,15 +12,16 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
+    """Playwright runs an event loop on this thread, which must end before other tests begin."""
     if chromium_path() is None:
         unavailable("Chromium is not on PATH, and CYCLECORE_CHROMIUM does not name it")
     with chromium() as started:
         yield started
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
     """The installed command's address, and its log."""
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log.txt"
