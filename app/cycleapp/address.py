@@ -12,6 +12,7 @@ import param
 import cyclecore as cc
 from cycleapp.demonstrations import Demonstration
 from cycleapp.pages.page import Page
+from cycleapp.prior_editor import SURENESS
 from cycleapp.state import (
     EXAMPLE_TITLES,
     TRANSFORM_LABELS,
@@ -20,6 +21,7 @@ from cycleapp.state import (
     example_name,
 )
 from cyclecore.data.periods import position_of
+from cyclecore.data.typed_dates import split_list, split_span
 from cyclecore.inference.priors import Prior
 from cyclecore.storage.codec import Decoder, Encoder
 from cyclecore.storage.records import RECORDS
@@ -99,7 +101,7 @@ def selection_in(query: Query, usual: Selection, current: Selection) -> Selectio
     if "sample" in query:
         changes["window"] = _window(query["sample"], table.index)
     if "exclude" in query:
-        changes["excluded"] = tuple(_items(query["exclude"]))
+        changes["excluded"] = tuple(split_list(query["exclude"], table.index))
         cc.exclude(table, *changes["excluded"])
     return replace(data, **changes)
 
@@ -116,10 +118,10 @@ def _items(text: str) -> list[str]:
 
 
 def _window(text: str, index: Any) -> tuple[int, int]:
-    start, colon, end = text.partition(":")
+    start, end = split_span(text, index)
     first = max(position_of(start, index), 0) if start else 0
     last = min(position_of(end, index, end=True) if end else len(index), len(index) - 1)
-    if not colon or first >= last:
+    if start == text.strip() or first >= last:
         raise cc.InputError(f"sample is {text!r}; give two dates, as in {index[0]}:{index[-1]}.")
     return first, last
 
@@ -175,5 +177,7 @@ def _read(text: str, about: param.Parameter) -> Any:
         value = text
     about._validate(value)
     if about.name == "priors" and not all(isinstance(x, Prior) for x in value.values()):
+        raise ValueError
+    if about.name == "sureness" and not set(value.values()) <= set(SURENESS.values()):
         raise ValueError
     return value

@@ -105,12 +105,8 @@ class ClockView(pn.viewable.Viewer):
             return
         path, shares = clock.path, clock.probabilities
         known = np.flatnonzero(path["change"].notna())
-
-        def row_at(moment: float) -> int:
-            return int(known[round(moment * (len(known) - 1))])
-
-        row = row_at(self.moment)
-        self._scrubber.set_range(0, 1, lambda moment: str(clock.index[row_at(moment)]))
+        row = int(known[round(self.moment * (len(known) - 1))])
+        self._scrubber.run_along(clock.index[known])
         self._reading.object = text.quiet(f"In {clock.index[row]}: {phase_words(clock, row)}.")
         self._now.location = time_axis(clock.index[row : row + 1])[0]
         tops = shares.iloc[known].cumsum(axis=1)

@@ -16,7 +16,7 @@ def _for_people(
     known = [each for each in quantities if each.name in table.index]
     table = table.loc[[each.name for each in known]].copy()
     table[scaled] = table[scaled].div([each.per for each in known], axis=0)
-    return table.set_axis([each.label for each in known])
+    return table.set_axis([each.title for each in known])
 
 
 def fit_tables(fit: Fit, quantities: Sequence[Quantity]) -> str:

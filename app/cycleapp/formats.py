@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 
-import pandas as pd
-
 from cycleapp import text
 from cycleapp.state import Selection
 
@@ -37,9 +35,8 @@ def duration(data: Selection) -> Callable[[float], str]:
     return lambda steps: f"{text.number(steps / data.steps)} {data.time_unit}"
 
 
-def date_along(index: pd.Index) -> Callable[[float], str]:
-    """A slider's caption for a share of the way through these dates."""
-    return lambda share: str(index[round(share * (len(index) - 1))])
+def damping(data: Selection) -> Callable[[float], str]:
+    return with_unit(f" {data.each_step}")
 
 
 def with_unit(unit: str, digits: int = 3) -> Callable[[float], str]:

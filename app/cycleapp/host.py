@@ -81,6 +81,11 @@ class Host:
         if self._loop and not _extension_loaded.is_set():
             extension()
 
+    @property
+    def live(self) -> bool:
+        """Whether someone is at the page, as opposed to a script."""
+        return bool(self._document or self._loop)
+
     @contextlib.contextmanager
     def waiting_up_to(self, seconds: float) -> Iterator[None]:
         """Finish quick jobs on the spot, so that a new page arrives already drawn.
@@ -99,7 +104,7 @@ class Host:
 
     def give_way(self, unless: threading.Event) -> None:
         """In a worker, hold back a fit while a slider is dragged, but not for long."""
-        limit = time.monotonic() + (_LONGEST_YIELD_SECONDS if self._document or self._loop else 0)
+        limit = time.monotonic() + _LONGEST_YIELD_SECONDS * self.live
         while time.monotonic() < min(self._hurry_until, limit) and not unless.wait(0.05):
             pass
 
@@ -118,7 +123,7 @@ class Host:
 
         if self.closed:
             return
-        if not (self._document or self._loop):
+        if not self.live:
             work()
             self._in_turn(lambda: then(outcome))
             return
@@ -171,6 +176,10 @@ class Host:
                     raise
         elif self._loop:
             self._loop.call_soon_threadsafe(in_notebook)
+
+    def soon(self, callback: Callable[[], None]) -> None:
+        """From any thread, have it called on the page's."""
+        self._deliver(callback)
 
     def display(self, root: Any) -> None:
         """Note what a notebook will show."""

@@ -71,9 +71,16 @@
     for (const name of ["keydown", "pointerdown"]) addEventListener(name, hide, {once: true, capture: true})
   }
 
+  const hostsLike = (selector) => [...Bokeh.index.all_views()].map((view) => view.el).filter((x) => x?.matches?.(selector))
+  const press = (selector) => hostsLike(selector)[0]?.shadowRoot.querySelector("button").click()
+  // A box with words that are not yet entered keeps the browser's own Undo.
+  function isTyping() {
+    const box = focused()
+    return box.matches("textarea") || (box.matches("input[type=text]") && box.value !== String(modelOf(hostOf(box))?.value))
+  }
+
   function closeDrawer() {
-    const hosts = [...Bokeh.index.all_views()].map((view) => view.el).filter((x) => x?.matches?.(".toggle"))
-    const open = hosts.map((host) => host.shadowRoot.querySelector(".bk-btn-primary")).find(Boolean)
+    const open = hostsLike(".toggle").map((host) => host.shadowRoot.querySelector(".bk-btn-primary")).find(Boolean)
     open?.focus()
     open?.click()
   }
@@ -88,6 +95,9 @@
       event.preventDefault()
       event.stopPropagation()
       slideToEnd(focused(), event.key)
+    } else if ((event.ctrlKey || event.metaKey) && /^[zy]$/i.test(event.key) && !isTyping()) {
+      event.preventDefault()
+      press(event.shiftKey || /y/i.test(event.key) ? ".redo" : ".undo")
     } else if (event.key === "F1") {
       event.preventDefault()
       showHelp(focused())

@@ -1,18 +1,20 @@
 """A page whose model can be fitted: buttons, progress, traces, estimates and staleness."""
 
 import contextlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import param
 
 from cycleapp import estimates, text, widgets
 from cycleapp.lab import Frame, Lab, Settings
+from cycleapp.pages import entry_of
 from cycleapp.prior_editor import PriorEditor
 from cycleapp.quantities import Quantity
 from cycleapp.task import Task
 from cycleapp.traces import TraceView, traces_of
+from cycleapp.work import SavedFit, SavedPage
 from cyclecore import Run
 from cyclecore.inference.posterior import Posterior
 from cyclecore.inference.priors import Prior
@@ -28,19 +30,22 @@ _PRECISIONS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Outcome:
     """A finished fit, with the question that it answered and the slider values that show it."""
 
     result: Any
-    question: object
+    question: object = field(compare=False)
     values: Mapping[str, Any]
-    tables: str
-    asked: Settings  # the page's settings when the fit began
+    tables: str = field(compare=False)
+    asked: Settings = field(compare=False)  # the page's settings when the fit began
 
     @property
     def bayesian(self) -> bool:
         return isinstance(self.result, Posterior)
+
+    def saved(self) -> SavedFit:
+        return SavedFit(vars(self.asked), self.result, self.values)
 
 
 class ModelLab(Lab):
@@ -50,6 +55,9 @@ class ModelLab(Lab):
     """
 
     priors = param.Dict(default={}, doc="Priors that replace the model's defaults, by name.")
+    sureness = param.Dict(
+        default={}, doc="By name, the probability of the interval by which a prior is shown."
+    )
     ess = param.Integer(
         default=400,
         label="Effective draws",
@@ -66,6 +74,10 @@ class ModelLab(Lab):
         self._estimates = text.pane(text.quiet(_NO_FIT), margin=10)
         self._status = text.pane()
         self._launched: tuple[Settings, bool] | None = None
+        self._verdict = ""  # how the last fit ended
+        # What became of a fit that left no result here. It is said until the question changes.
+        self._refusal: tuple[object, str] | None = None
+        self._traced: object = None  # the outcome or the launch whose chains are on show
         super().__init__(data, **params)
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
@@ -108,9 +120,10 @@ class ModelLab(Lab):
 
     def _is_current(self, settings: Settings) -> bool:
         outcome = settings.outcome
-        return outcome is not None and outcome.question == self.question(
-            settings, bayesian=outcome.bayesian
-        )
+        if outcome is not None:
+            with contextlib.suppress(ValueError):  # the data or the settings may be unusable
+                return bool(outcome.question == self.question(settings, bayesian=outcome.bayesian))
+        return False
 
     def fitted(self, settings: Settings) -> Any:
         """The last fit, if it still answers the question and the sliders still stand at it."""
@@ -126,6 +139,12 @@ class ModelLab(Lab):
         if settings.outcome.bayesian:
             return "Posterior" if result.converged else "Posterior, not converged"
         return "Maximum likelihood"
+
+    def set_priors(self, priors: Mapping[str, Prior], sureness: Mapping[str, float]) -> None:
+        self.param.update(priors=dict(priors), sureness=dict(sureness))
+
+    def use_default_priors(self) -> None:
+        self.set_priors({}, {})
 
     def follow_priors(self, settings: Settings, priors: Mapping[str, Prior]) -> None:
         quantities = self.quantities(settings)
@@ -206,37 +225,67 @@ class ModelLab(Lab):
         self._views.active = tab
 
     def _return_to_fit(self) -> None:
-        self.param.update(**self.outcome.values)
+        self.assign(**self.outcome.values)
+
+    def _open(self, settings: Settings, values: dict[str, Any]) -> None:
+        super()._open(settings, values | {"sureness": {}})
 
     def _show(self, settings: Settings, frame: Frame) -> None:
+        self._show_chains(settings)
         super()._show(settings, frame)
-        outcome = settings.outcome
-        if outcome is not None:
-            current = self._is_current(settings)
-            stale = f'{text.notices([_STALE])}<div class="stale">{outcome.tables}</div>'
-            self._estimates.object = outcome.tables if current else stale
-            self._back.visible = current and frame.result is not outcome.result
-            self.traces.mark("" if current or self._task.busy else _STALE)
-            if not self._task.busy:
-                self._status.object = (
-                    self._task.ending if current else text.quiet("The last fit is stale.")
-                )
+        self._show_fit(settings, frame.result)
+
+    def _fail(self, settings: Settings, error: Exception) -> None:
+        super()._fail(settings, error)
+        self._show_chains(settings)
+        self._show_fit(settings, None)
+
+    def _show_chains(self, settings: Settings) -> None:
+        """Those of a running fit if it is of these data, or else the last fit's."""
+        running, outcome = self.under_way, settings.outcome
+        if (running and running[0].data == settings.data) or self._traced is outcome:
+            return
+        self._traced, bayesian = outcome, outcome and outcome.bayesian
+        self.traces.show_traces(traces_of(outcome.result.chains) if bayesian else {})
+
+    def _show_fit(self, settings: Settings, shown: Any) -> None:
+        outcome, current = settings.outcome, self._is_current(settings)
+        tables = text.quiet(_NO_FIT) if outcome is None else outcome.tables
+        stale = outcome is not None and not current
+        if stale:
+            tables = f'{text.notices([_STALE])}<div class="stale">{tables}</div>'
+        self._estimates.object, self._back.visible = tables, current and shown is not outcome.result
+        self.traces.mark(_STALE * (stale and self._traced is outcome))
+        if self._task.busy:
+            return
+        if self._refusal and self._refusal[0] == self._asked(settings):
+            self._status.object = self._refusal[1]
+        else:
+            self._refusal = None
+            self._status.object = text.quiet("The last fit is stale.") if stale else self._verdict
+
+    def _asked(self, settings: Settings) -> object:
+        """The latest launch's question, as these settings would put it."""
+        bayesian = self._launched is not None and self._launched[1]
+        with contextlib.suppress(ValueError):
+            return self.question(settings, bayesian=bayesian)
+        return settings
 
     def fit(self) -> None:
         """Start a maximum-likelihood fit. When it ends the sliders move to the estimates."""
-        self.launch(self.settings(), bayesian=False)
+        self.launch(self._settings_to_fit(), bayesian=False)
 
     def sample(self) -> None:
         """Start a Bayesian fit, whose chains stream into the page."""
-        self.launch(self.settings(), bayesian=True)
+        self.launch(self._settings_to_fit(), bayesian=True)
+
+    def _settings_to_fit(self) -> Settings:
+        self._follow_data()
+        return self.settings()
 
     def stop(self) -> None:
         """End the fit early. A Bayesian fit keeps its draws."""
         self._task.stop()
-
-    def close(self) -> None:
-        super().close()
-        self.stop()
 
     @property
     def run(self) -> Run[Any] | None:
@@ -253,20 +302,26 @@ class ModelLab(Lab):
         if self._task.busy:
             return
         settings = _without_outcome(settings)
-        self._launched = settings, bayesian
+        self._launched = self._traced = settings, bayesian
+        self._refusal = None
+        self.traces.mark("")
+        self.traces.show_traces({})
         if bayesian:
-            self.traces.mark("")
             self._reveal(self._traces_tab)
-        else:
-            self.traces.show_traces({})
+
+        def words(snapshot: Snapshot[Any]) -> str:
+            elsewhere = settings.data != self.store.selection()
+            return ("For the earlier data. " if elsewhere else "") + _progress_words(snapshot)
+
         self._task.start(
             lambda: self._begin(settings, bayesian),
             self._finish,
             gather=lambda snapshot: self._gather(settings, snapshot),
-            stream=lambda seen: self._stream(settings, seen),
-            words=_progress_words,
-            abandon=self._redraw,
+            stream=self._stream,
+            words=words,
+            abandon=self._abandon,
         )
+        self.visit.note()
 
     def outcome_of(self, settings: Settings, result: Any) -> Outcome:
         """A fit that was made for these settings, ready to be set as `outcome`."""
@@ -278,11 +333,46 @@ class ModelLab(Lab):
             _without_outcome(settings),
         )
 
-    def _restore(self, state: Settings) -> None:
-        """A saved fit comes as a function, as it takes the restored page to rebuild it."""
-        fit = getattr(state, "outcome", None)
-        super()._restore(_without_outcome(state))
-        self.outcome = fit(self) if callable(fit) else fit
+    def saved(self) -> SavedPage:
+        running = self.under_way
+        return replace(
+            super().saved(),
+            fit=self.outcome and self.outcome.saved(),
+            unfinished=(vars(running[0]), running[1]) if running else None,
+        )
+
+    def _saved_from(self, state: Settings) -> SavedPage:
+        outcome = getattr(state, "outcome", None)
+        return replace(super()._saved_from(state), fit=outcome and outcome.saved())
+
+    def _settings_in(self, stored: Mapping[str, Any]) -> Settings:
+        return Settings(**self.defaults() | dict(stored))  # a later release may add controls
+
+    def _take(self, saved: SavedPage, but: Collection[str] = ()) -> None:
+        super()._take(saved, but)
+        fit, outcome = saved.fit, self.outcome
+        if fit is None:
+            outcome = None
+        elif outcome is None or outcome.result is not fit.result:
+            if not self._opened:
+                self.adapt_to(fit.asked["data"])
+            outcome = self.outcome_of(self._settings_in(fit.asked), fit.result)
+            outcome = replace(outcome, values=fit.values)
+        with self._leading(automatic=True):
+            self.outcome = outcome
+
+    def resume(self, saved: SavedPage) -> None:
+        if saved.unfinished:
+            self.launch(self._settings_in(saved.unfinished[0]), bayesian=saved.unfinished[1])
+
+    def _with_work(self, saved: SavedPage, values: dict[str, Any]) -> SavedPage:
+        if "outcome" not in values:
+            return super()._with_work(saved, values)
+        fit: SavedFit = values["outcome"].saved()
+        if not saved.controls:
+            return fit.as_page()
+        as_asked = all(fit.asked.get(name, x) == x for name, x in saved.controls.items())
+        return replace(super()._with_work(saved, dict(fit.values) if as_asked else {}), fit=fit)
 
     def _begin(self, settings: Settings, bayesian: bool) -> Any:
         model, data, options = self.problem(settings)
@@ -297,46 +387,58 @@ class ModelLab(Lab):
         result = snapshot.result
         if snapshot.done:
             return self.outcome_of(settings, result)
-        return Frame(
-            traces=traces_of(result.chains) if isinstance(result, Posterior) else None,
-            partial=None if result is None else self.compute_partial(settings, result),
-        )
+        seen, drawn = Frame(drawn=self._drawn, traces=None, partial=None), self._drawn
+        if result is not None and drawn is not None and drawn.data == settings.data:
+            if isinstance(result, Posterior):
+                seen.traces = traces_of(result.chains)
+            if self._asked(drawn) == self._asked(settings):
+                seen.partial = self.compute_partial(drawn, result)
+        return seen
 
-    def _stream(self, settings: Settings, seen: Frame) -> None:
-        if self.traces.behind:
+    def _stream(self, seen: Frame) -> None:
+        """Only onto the charts that it was gathered for."""
+        drawn = self._drawn
+        if self.traces.behind or drawn is None or seen.drawn is None:
             return
-        if seen.traces is not None:
+        if seen.traces is not None and drawn.data == seen.drawn.data:
+            self._traced = self._launched
+            self.traces.mark("")
             self.traces.show_traces(seen.traces)
-        if seen.partial is not None:
-            self.draw_partial(settings, seen.partial)
+        if seen.partial is not None and drawn is seen.drawn and self.drawn is not None:
+            self.draw_partial(drawn, seen.partial)
 
     def _redraw(self) -> None:
-        """Or else what was streamed from a fit that came to nothing would stay on the charts."""
+        """Or else what was streamed from a fit would stay on the charts."""
         self._drawn = None
+        self.visit.note()
         self.refresh()
 
+    def _abandon(self) -> None:
+        self._refusal = self._asked(self.settings()), self._task.ending
+        self._redraw()
+
     def _finish(self, snapshot: Snapshot[Any], outcome: Outcome) -> None:
-        if not outcome.bayesian:
+        data, now = outcome.asked.data, self.settings()
+        if now.data.subject != data.subject:
+            now.data = data
+            words = f"The fit of {data.column} in {data.dataset.title} has ended, and waits there."
+            self._refusal = self._asked(self.settings()), text.quiet(words)
+        elif not outcome.bayesian:
             self._reveal(self._estimates_tab)
-        now, current = self.settings(), False
         now.outcome = outcome
-        with contextlib.suppress(ValueError):  # the data may have become unusable meanwhile
-            current = self._is_current(now)
-        self.param.update(outcome=outcome, **(outcome.values if current else {}))
+        moved = outcome.values if self._is_current(now) else {}
+        self._drawn = None
+        self.keep_work(data, f"the fit on {entry_of(self).title}", outcome=outcome, **moved)
+        self.refresh()
 
     def _present(self, event: Any) -> None:
-        """Show the chains and the verdict of a fit, which may come from a saved project."""
-        outcome = event.new
-        if outcome is None:
-            self._estimates.object, self._back.visible = text.quiet(_NO_FIT), False
-            self.traces.mark("")
-        if self._task.busy:
-            return
-        ours = self.run and self.run.snapshot()
-        seconds = ours.seconds if ours and outcome and ours.result is outcome.result else None
-        self._task.conclude(text.quiet(_ending_words(outcome.result, seconds)) if outcome else "")
-        bayesian = outcome and outcome.bayesian
-        self.traces.show_traces(traces_of(outcome.result.chains) if bayesian else {})
+        """Word the verdict of a fit, which may come from a saved project."""
+        outcome, ours = event.new, self.run.snapshot() if self.run else None
+        if outcome is not None and ours is not None and ours.result is outcome.result:
+            self._task.conclude(text.quiet(_ending_words(outcome.result, ours.seconds)))
+            self._verdict = self._task.ending
+        else:
+            self._verdict = text.quiet(_ending_words(outcome.result, None)) if outcome else ""
 
 
 def _without_outcome(settings: Settings) -> Settings:

@@ -1,7 +1,6 @@
-"""All of a visitor's work as one value, and as a file."""
+"""A visitor's work as a file."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from cycleapp.state import (
     example_dataset,
     example_name,
 )
+from cycleapp.work import Detour, Project, SavedFit, SavedPage
 from cyclecore import InputError, Result
 from cyclecore.data.sample import regular
 from cyclecore.storage.archive import MOST_BYTES, Refusal, unpacked
@@ -22,40 +22,6 @@ from cyclecore.storage.files import read_whole
 from cyclecore.storage.saving import content_of, to_bytes
 
 _KIND = "project"
-
-
-@dataclass(frozen=True)
-class SavedFit:
-    """What a page needs to show a fit again. Its tables are made afresh: a file holds no HTML."""
-
-    asked: Mapping[str, Any]  # the page's settings, with "data", when the fit began
-    result: Any
-    values: Mapping[str, Any]  # the sliders that stand for it
-
-
-@dataclass(frozen=True)
-class SavedPage:
-    data: Selection | None  # what the controls were set for
-    controls: Mapping[str, Any]  # with finished replays and rank comparisons
-    opening: Mapping[str, Any] = field(default_factory=dict)
-    fit: SavedFit | None = None
-    unfinished: tuple[Mapping[str, Any], bool] | None = None  # settings, and whether Bayesian
-
-
-@dataclass(frozen=True)
-class Project:
-    page: str
-    data: Selection
-    chosen: bool  # False while each page opens its own example
-    datasets: Sequence[Dataset]
-    examples_left_as: Sequence[Selection]
-    pages: Mapping[str, SavedPage]
-    results: Mapping[str, Result]  # by the names that the Compare page offers
-    result_slots: Mapping[str, str]  # by name, what a later result replaces
-
-    def without_unfinished(self) -> "Project":
-        pages = {slug: replace(page, unfinished=None) for slug, page in self.pages.items()}
-        return replace(self, pages=pages)
 
 
 def _require(*conditions: object) -> None:
@@ -68,6 +34,7 @@ def _dataset(example: str | None, **fields: Any) -> Dataset:
     dataset = Dataset(**fields)
     _require(isinstance(dataset.title, str), isinstance(dataset.credit, str))
     _require(dataset.transform in TRANSFORM_LABELS)
+    _require(all(isinstance(x, str) for x in dataset.credits.values()))
     if example in EXAMPLE_TITLES and example_dataset(example).table.equals(dataset.table):
         return example_dataset(example)
     title = f"{dataset.title} (as saved)" if example else dataset.title
@@ -82,12 +49,16 @@ def _check_selection(data: Selection) -> None:
 
 
 def _check_project(project: Project) -> None:
-    unknown = {project.page, *project.pages} - {page.slug for page in PAGES}
+    detour = project.detour or Detour(project.page, project.data, project.chosen)
+    named = {project.page, *project.pages, *project.shelves, detour.page, *detour.pages}
+    unknown = named - {page.slug for page in PAGES}
     if unknown:
         raise Refusal(f"has a page that this version lacks ({min(unknown)}). Try upgrading.")
-    _require(all(isinstance(x, Selection) for x in (project.data, *project.examples_left_as)))
+    bars = project.data, *project.examples_left_as, detour.data, *detour.left_as
+    _require(all(isinstance(x, Selection) for x in (*bars, *project.result_data.values())))
     _require(all(isinstance(x, Dataset) for x in project.datasets))
-    _require(all(isinstance(x, SavedPage) for x in project.pages.values()))
+    _require(all(isinstance(x, SavedPage) for x in project.every_page()))
+    _require(all(isinstance(x.data, Selection | None) for x in project.every_page()))
     _require(all(isinstance(x, Result) for x in project.results.values()))
     _require(isinstance(project.chosen, bool), set(project.results) == set(project.result_slots))
 
@@ -97,8 +68,23 @@ _RECORDS = (
     by_fields(APP + "selection", Selection, _check_selection),
     by_fields(APP + "fit", SavedFit),
     by_fields(APP + "page", SavedPage),
+    by_fields(APP + "detour", Detour),
     by_fields(APP + "project", Project, _check_project),
 )
+
+
+def _with_fits_on_their_data(project: Project) -> Project:
+    """A project without `shelves` may hold a page's last fit beside settings for other data."""
+    for slug, page in project.pages.items():
+        fitted = page.fit.as_page() if page.fit else page
+        if fitted.data is None:
+            continue
+        if not project.page_for(slug, fitted.data).fit and not page.is_for(fitted.data):
+            project = project.with_page(slug, fitted)
+        dataset = fitted.data.dataset
+        if page.fit and example_name(dataset) is None and dataset not in project.datasets:
+            project = replace(project, datasets=[*project.datasets, dataset])
+    return project
 
 
 def project_bytes(project: Project) -> bytes:
@@ -110,7 +96,7 @@ def project_from(data: bytes, name: str, most_bytes: int = MOST_BYTES) -> Projec
         if archive.kind == _KIND:
             project: Project = content_of(archive, _RECORDS)
             _require(isinstance(project, Project))
-            return project
+            return _with_fits_on_their_data(project)
     raise InputError(
         f"{name} holds a result, not a project. Open it in Python with cyclecore.load."
     )

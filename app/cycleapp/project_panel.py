@@ -1,18 +1,19 @@
 """The Project drawer: save all the work, open saved work, or copy a link to the page."""
 
 import re
-from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
 import panel as pn
+import param
 
 from cycleapp import text, upload, widgets
+from cycleapp.browser_tab import BrowserTab
 from cycleapp.export.courier import Courier
-from cycleapp.host import Host
 from cycleapp.lab import explain
-from cycleapp.project import Project, project_bytes, project_from
-from cycleapp.serving.allowance import Allowance
+from cycleapp.project import project_bytes, project_from
+from cycleapp.recent_work import RecentWork
+from cycleapp.work import Project
 from cycleapp.workspace import Workspace
 from cyclecore.storage.archive import MOST_BYTES, SUFFIX
 
@@ -27,18 +28,17 @@ _UNPACKED = 8  # times the largest upload
 
 
 class ProjectPanel(pn.viewable.Viewer):
-    """`link` gives the page's address, and `switch` moves the tab on to another project."""
+    shown = param.Boolean(default=True)
 
-    def __init__(
-        self,
-        workspace: Workspace,
-        host: Host,
-        share: Allowance,
-        link: Callable[[], str],
-        switch: Callable[[Project], None],
-    ) -> None:
+    def __init__(self, workspace: Workspace, tab: BrowserTab) -> None:
         super().__init__()
-        self._workspace, self._host, self._link, self._switch = workspace, host, link, switch
+        self._workspace, self._host, self._link, self._switch = (
+            workspace,
+            tab.host,
+            tab.link,
+            tab.switch,
+        )
+        share = tab.share
         self._largest = share.upload_bytes * _CLASS_UPLOADS if share.shared else _LARGEST_ALONE
         self._courier, self._status = Courier(), text.pane(text.quiet(_ABOUT), margin=(2, 10))
         self._courier.param.watch(self._answered, "answer")
@@ -60,7 +60,10 @@ class ProjectPanel(pn.viewable.Viewer):
         copy.description.position = "right"
         place = {"label": "Open a project", "width": 380, "margin": (8, 10, 0, 10)}
         dropper = upload.dropper(self._largest, self._open, self._refuse, **place)
-        left = widgets.column(widgets.row(self._name, self._save, copy), self._status)
+        recent = RecentWork(tab, lambda html: setattr(self._status, "object", html))
+        recent.update()
+        self.param.watch(lambda _: recent.update(), "shown")
+        left = widgets.column(widgets.row(self._name, self._save, copy), self._status, recent.view)
         self.view = widgets.column(widgets.row(left, dropper), self._courier)
 
     def save(self) -> None:

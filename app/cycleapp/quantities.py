@@ -12,3 +12,8 @@ class Quantity:
     limits: tuple[float, float] | None = None
     log: bool = False
     traced: bool = True  # False for one that only restates another, and belongs in tables alone
+    unit: str = ""  # such as " a quarter", where the label does not say
+
+    @property
+    def title(self) -> str:
+        return f"{self.label},{self.unit}" if self.unit else self.label

@@ -9,11 +9,13 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import IO, NamedTuple
 
-from cycleapp.project import Project, project_bytes, project_from
+from cycleapp.history import Steps
+from cycleapp.project import project_bytes, project_from
+from cycleapp.work import Project
 
 KEPT_SECONDS = 24 * 3600
 MOST_VISITS = 300
@@ -28,6 +30,8 @@ class Key(NamedTuple):
 class Work(NamedTuple):
     project: Project
     query: Mapping[str, str]  # what the address said when the tab was last heard from
+    steps: Steps = Steps()  # of Undo, which do not outlast the tab's session
+    older_queries: Sequence[Mapping[str, str]] = ()  # the address may lag a moment behind
 
 
 @dataclass
@@ -36,6 +40,7 @@ class _Left:
 
     project: Project | None
     query: Mapping[str, str]
+    older_queries: Sequence[Mapping[str, str]]
     file: IO[bytes] | None = None
     size: int = 0
     since: float = field(default_factory=lambda: time.monotonic())
@@ -53,7 +58,7 @@ class Keeper:
 
     def leave(self, key: Key, work: Work) -> None:
         """Keep the work of a tab that is no longer connected, or not yet."""
-        left = _Left(*work)
+        left = _Left(work.project, work.query, work.older_queries)
         with self._lock:
             self._drop(key)
             self._left[key] = left
@@ -71,11 +76,18 @@ class Keeper:
             if left is None:
                 return None
             if left.project is not None:
-                return Work(left.project, left.query)
+                return Work(left.project, left.query, Steps(), left.older_queries)
             assert left.file is not None
             left.file.seek(0)
             data = left.file.read()
-        return Work(project_from(data, "Your earlier work"), left.query)
+        project = project_from(data, "Your earlier work")
+        return Work(project, left.query, Steps(), left.older_queries)
+
+    def forget(self, owned: Callable[[Key], bool]) -> None:
+        with self._lock:
+            for key in filter(owned, [*self._left, *self._open]):
+                self._drop(key)
+                self._open.pop(key, None)
 
     def _put_away(self, key: Key, left: _Left) -> None:
         assert left.project is not None

@@ -6,6 +6,7 @@ import secrets
 import socket
 import webbrowser
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import panel as pn
@@ -13,6 +14,8 @@ from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from cycleapp import precompile
+from cycleapp.autosave import Autosave
+from cycleapp.browser_tab import sign_out
 from cycleapp.serving.allowance import Allowance
 from cycleapp.serving.classroom import Classroom
 from cycleapp.serving.gate import Gate
@@ -47,7 +50,7 @@ def _class_options(classroom: Classroom) -> dict[str, Any]:
     from cycleapp.serving.sign_in import SignIn
 
     return {
-        "auth_provider": SignIn(classroom.password),
+        "auth_provider": SignIn(classroom.password, sign_out),
         "cookie_secret": secrets.token_hex(32),
         "secret_key": secrets.token_hex(32).encode(),
         "sign_sessions": True,
@@ -72,7 +75,10 @@ def serve(
     port = _free_port(address, port)
     for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(name).addFilter(_worth_logging)
-    share = classroom.allowance if classroom else Allowance.alone()
+    if classroom:
+        share = classroom.allowance
+    else:
+        share = replace(Allowance.alone(), autosave=Autosave.as_configured())
     visitors = Visitors(share, lambda: build_app(dataset))
     usual = {
         "title": "cyclecore",
@@ -95,5 +101,9 @@ def serve(
     if start:
         precompile.start()
         server.start()
-        server.io_loop.start()
+        try:
+            server.io_loop.start()
+        finally:
+            if share.autosave:
+                share.autosave.flush()
     return server

@@ -1,23 +1,24 @@
 """The frame around the pages: title, tabs, tools and the data bar."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 
-from cycleapp import address, text, widgets
+from cycleapp import address, recent_work, widgets
 from cycleapp.browser_tab import BrowserTab
 from cycleapp.data_bar import DataBar
 from cycleapp.demonstrations import Demonstration, DemonstrationPanel
 from cycleapp.demonstrations.catalogue import demonstrations_for
+from cycleapp.history import Steps
 from cycleapp.host import EXTENSIONS
 from cycleapp.pages import OPENING_PAGE, PAGES, entry_of
 from cycleapp.pages.page import Page
-from cycleapp.project import Project
 from cycleapp.quick_page import QuickPage
-from cycleapp.serving import allowance
 from cycleapp.state import Dataset, Selection
 from cycleapp.toolbar import DEMOS, PAGE_TOOLS, Tool, Toolbar
+from cycleapp.work import Project
 from cycleapp.workspace import Workspace, page_class
 from cyclecore import InputError
 
@@ -38,18 +39,17 @@ class Shell:
         page: str | None = OPENING_PAGE,
         tab: BrowserTab | None = None,
         link: address.Query | None = None,
+        steps: Steps | None = None,
     ) -> None:
         self.workspace = Workspace(dataset, page)
         self.store, self.labs = self.workspace.store, self.workspace.labs
-        self._tab, self._share = tab or BrowserTab(), allowance.current()
+        self._tab, self.visit = tab or BrowserTab(), self.workspace.visit
+        self.visit.turn_to = self._turn_to
         self._project_drawer: Any = None
         self._slots = {each.slug: (widgets.column(), widgets.column()) for each in PAGES}
-        self._problem = text.pane(align="center")
-        dismiss = widgets.button("OK", lambda: self.complain(""), "Hide this message.", width=44)
-        self._complaint = widgets.row(self._problem, dismiss, visible=False)
-        self.toolbar = Toolbar(
-            PAGE_TOOLS | {"Project": Tool(_PROJECT_HELP, self._project_panel)}, in_header=True
-        )
+        tools = PAGE_TOOLS | {"Project": Tool(_PROJECT_HELP, self._project_panel)}
+        self.toolbar = Toolbar(self.visit, tools, in_header=True)
+        self._problem, self.offer = self.toolbar.message, widgets.column()
         self.toolbar.on_new_panel = self._watch_panel
         self.tabs = widgets.styled(
             pn.widgets.RadioButtonGroup,
@@ -58,7 +58,7 @@ class Shell:
             css_classes=["tabs", "in-header"],
             margin=0,
         )
-        self.tabs.param.watch(lambda event: self._open(event.new.slug), "value")
+        self.tabs.param.watch(self._tab_pressed, "value")
         # Neither callback may take the other widget as an argument: Panel would never free them.
         self._on_show = pn.widgets.TextInput(visible=False)
         self.tabs.jscallback(active="notePage({asked: cb_obj.labels[cb_obj.active]})")
@@ -66,13 +66,16 @@ class Shell:
         controls, view = (
             widgets.column(*slots) for slots in zip(*self._slots.values(), strict=True)
         )
+        self.visit.history.steps = steps or Steps()
         self._follow_link(link or {})
+        if steps is None:  # following a link is not the user's work
+            self.visit.history.steps = Steps()
         roots = {
             "tabs": self.tabs,
             "tools": self.toolbar.bar,
             "controls": controls,
             "drawer": widgets.column(
-                self.toolbar.drawer, self._complaint, self._tab.view, self._on_show
+                self.toolbar.drawer, self.toolbar.news, self.offer, self._tab.view, self._on_show
             ),
             "data": DataBar(self.store, self._tab.host),
             "view": view,
@@ -81,33 +84,38 @@ class Shell:
         self.page.add_variable("script", _SCRIPT)
         self.page.add_variable("shown", self._on_show.value)
         self.page.add_variable("visitor", self._tab.secret)
-        self.store.param.watch(self._tab.changed, list(self.store.param))
-        self._tab.attend(self.workspace.project, self.query, self.close)
+        self.page.add_variable("in_a_class", self._tab.share.shared)
+        self.page.add_variable("autosaved", self._tab.share.autosave is not None)
+        self._tab.attend(self.visit, self.query, self.close)
 
     @property
     def lab(self) -> Page:
         return self.labs[self.workspace.page]
 
     def complain(self, words: object) -> None:
-        self._problem.object, self._complaint.visible = text.problem(words), bool(words)
+        self.visit.news = str(words)
+
+    def _tab_pressed(self, event: Any) -> None:
+        if event.new.slug != self.workspace.page:
+            self._open(event.new.slug)
 
     def _open(self, slug: str, data: Selection | None = None) -> None:
         with pn.io.hold():
-            try:
-                self.complain("")
+            with contextlib.suppress(InputError):  # it is the visit's news, and so on show
                 self.workspace.open(slug, data)
-            except InputError as error:
-                self.complain(error)
+            self._turn_to(slug)
+
+    def _turn_to(self, slug: str) -> None:
+        with pn.io.hold():
+            self.workspace.show(slug)
             lab, (controls, view) = self.lab, self._slots[slug]
             if not view.objects:
                 controls.objects, view.objects = [lab.controls], [lab.view]
-                lab.param.watch(self._tab.changed, list(lab.defaults()))
-                lab.when_settled.append(self._tab.changed)
             for each, (controls, view) in self._slots.items():
                 controls.visible = view.visible = each == slug
             self.toolbar.serve(lab)
+            self.tabs.value = entry_of(lab)
             self._on_show.value = entry_of(lab).title
-        self._tab.changed()
 
     def _follow_link(self, link: address.Query) -> None:
         """Open the first page, as far as possible as the link says, and say what was not."""
@@ -155,11 +163,8 @@ class Shell:
     def _project_panel(self, _: Page) -> Any:
         from cycleapp.project_panel import ProjectPanel  # not needed for the first chart
 
-        tab = self._tab
         if self._project_drawer is None:
-            self._project_drawer = ProjectPanel(
-                self.workspace, tab.host, self._share, tab.link, tab.switch
-            )
+            self._project_drawer = ProjectPanel(self.workspace, self._tab)
         return self._project_drawer
 
     def close(self) -> None:
@@ -171,9 +176,15 @@ def build_app(dataset: Dataset | Project | None = None) -> Any:
     pn.extension(*EXTENSIONS)
     tab = BrowserTab()
     link, earlier = tab.asked, tab.earlier_work()
-    if earlier is None or link != earlier.query:  # perhaps an address that was edited, or kept
-        return Shell(earlier.project if earlier else dataset, link.get("page"), tab, link).page
-    shell = Shell(earlier.project, None, tab)
-    if "demo" in link:
-        shell.toolbar.demonstrations().mark(link["demo"])
+    if earlier is None:
+        shell = Shell(dataset, link.get("page"), tab, link)
+        shell.offer.objects = [recent_work.offer(tab)]
+    elif link in (earlier.query, *earlier.older_queries):
+        shell = Shell(earlier.project, None, tab, None, earlier.steps)
+        if "demo" in link and earlier.project.detour:
+            shell.toolbar.demonstrations().mark(link["demo"])
+    else:  # an address that was edited, or kept
+        shell = Shell(earlier.project, link.get("page"), tab, link, earlier.steps)
+    if tab.news:
+        shell.complain(tab.news)
     return shell.page

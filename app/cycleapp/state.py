@@ -1,7 +1,9 @@
 """The data that every page works on."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+import contextlib
+import itertools
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -9,12 +11,12 @@ import pandas as pd
 import param
 
 import cyclecore as cc
-from cyclecore.data.periods import per_year
+from cyclecore.data.periods import per_year, position_of, unit_name
 from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES
 from cyclecore.data.transforms import windowed
 
-MOST_DATASETS = 12
+MOST_DATASETS = 40
 TRANSFORM_LABELS = {
     "none": "As it is",
     "log100": "100 × log",
@@ -33,6 +35,11 @@ class Dataset:
     american: bool = False  # whether US recessions belong on its charts
     # What `cc.read` needs to give these series: the file's name as "source", and any options.
     reading: Mapping[str, Any] | None = None
+    credits: Mapping[Any, str] = field(default_factory=dict)  # by column, where `credit` is not it
+
+    def credit_for(self, columns: Iterable[Any]) -> str:
+        sources = (self.credits.get(name, self.credit) for name in columns)
+        return "; ".join(filter(None, dict.fromkeys(sources)))
 
 
 # The library's examples, and the parts of them that two pages open with.
@@ -62,6 +69,14 @@ def example_name(dataset: Dataset) -> str | None:
     return next((name for name in named if example_dataset(name) is dataset), None)
 
 
+def unused_title(title: str, taken: Collection[str]) -> str:
+    numbered = (f"{title} ({number})" for number in itertools.count(2))
+    return next(each for each in itertools.chain([title], numbered) if each not in taken)
+
+
+Subject = tuple[object, ...]
+
+
 @dataclass(frozen=True)
 class Selection:
     """The data bar at one moment: safe to hand to a worker, and to compare with a later one."""
@@ -80,9 +95,27 @@ class Selection:
         column = table.columns[0] if column is None else column
         return cls(dataset, column, dataset.transform, (0, len(table) - 1), (), dataset.american)
 
+    def carried_to(self, dataset: Dataset, column: Any = None) -> "Selection":
+        """The same choices, as far as they go, for a data set that was made from this one."""
+        old, table = self.dataset.table.index, dataset.table
+        whole = Selection.whole(dataset, self.column if self.column in table else None)
+        (first, last), excluded = whole.window, []
+        with contextlib.suppress(cc.InputError):  # one of them has no dates
+            if self.window[0] > 0:
+                first = max(position_of(old[self.window[0]], table.index), first)
+            if self.window[1] < len(old) - 1:
+                last = min(position_of(old[self.window[1]], table.index, end=True), last)
+        for span in self.excluded:
+            with contextlib.suppress(cc.InputError):  # it lies outside the new data
+                cc.exclude(table.iloc[:, 0], span)
+                excluded.append(span)
+        column = whole.column if column is None else column
+        window = (first, last) if first < last else whole.window
+        return Selection(dataset, column, self.transform, window, tuple(excluded), self.recessions)
+
     @property
-    def subject(self) -> tuple[object, ...]:
-        """What is being studied. Settings in the data's units survive until this changes."""
+    def subject(self) -> Subject:
+        """What is being studied. Each page keeps its settings and its fit for each subject."""
         return self.dataset, self.column, self.transform
 
     @property
@@ -97,6 +130,12 @@ class Selection:
     @property
     def time_unit(self) -> str:
         return "years" if self.per_year else "observations"
+
+    @property
+    def each_step(self) -> str:
+        """Such as "a quarter"."""
+        index = self.dataset.table.index
+        return f"a {unit_name(index).removesuffix('s')}" if self.per_year else "a step"
 
     @property
     def units(self) -> str:
@@ -141,26 +180,32 @@ class DataStore(param.Parameterized):
     def __init__(self, data: Data | Dataset) -> None:
         super().__init__()
         self.datasets: list[Dataset] = []  # the user's own, newest first
-        self._left_as: dict[Dataset, Selection] = {}
+        self.left_as: dict[Dataset, Selection] = {}
+        self.visit: Any = None  # the `Visit` of the pages that it feeds
         self.load(data if isinstance(data, Dataset) else Dataset(regular(data), "Your data"))
 
     def load(self, dataset: Dataset, *, chosen: bool = False, column: Any = None) -> None:
         self.select(Selection.whole(dataset, column), chosen=chosen)
 
+    def last_left(self, dataset: Dataset) -> Selection:
+        if dataset is self.dataset:
+            return self.selection()
+        return self.left_as.get(dataset) or Selection.whole(dataset)
+
     def return_to(self, dataset: Dataset) -> None:
         """Choose a data set, with the data bar as it was last left for it."""
-        self.select(self._left_as.get(dataset) or Selection.whole(dataset), chosen=True)
+        self.select(self.last_left(dataset), chosen=True)
+
+    def offer(self, dataset: Dataset) -> None:
+        if example_name(dataset) is None and dataset not in self.datasets:
+            self.datasets = [dataset, *self.datasets]
 
     def select(self, selection: Selection, *, chosen: bool | None = None) -> None:
         """Set the whole data bar at once."""
-        dataset = selection.dataset
-        if example_name(dataset) is None:
-            older = [each for each in self.datasets if each.title != dataset.title]
-            self.datasets = [dataset, *older][:MOST_DATASETS]
+        self.offer(selection.dataset)
         if self.dataset is not None:
-            self._left_as[self.dataset] = self.selection()
-            on_offer = [x for x in self._left_as if x in self.datasets or example_name(x)]
-            self._left_as = {each: self._left_as[each] for each in on_offer}
+            self.left_as[self.dataset] = self.selection()
+        self.left_as.pop(selection.dataset, None)
         values = vars(selection) | {"excluded": list(selection.excluded)}
         self.param.update(**values, chosen=self.chosen if chosen is None else chosen)
 

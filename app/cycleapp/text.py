@@ -10,9 +10,14 @@ import pandas as pd
 import panel as pn
 import param
 
+from cycleapp.advice import on_a_page
 from cyclecore.inference.result import Reading
 
 _STYLE = Path(__file__).with_name("text.css").read_text(encoding="utf-8")
+_COMPACT = """
+th, td { padding: 2px 6px; white-space: nowrap; } table { font-size: 12px; }
+thead th { position: sticky; top: 0; opacity: 1; background: light-dark(#fff, #181d22); }
+"""
 
 
 class _Text(pn.pane.HTML):
@@ -30,6 +35,13 @@ def pane(html: str = "", *, announced: bool = False, **layout: Any) -> Any:
     layout = {"sizing_mode": "stretch_width", "margin": (0, 10)} | layout
     kind = _Announced if announced else _Text
     return kind(html, stylesheets=[_STYLE], disable_math=True, **layout)
+
+
+def table_pane(height: int, **layout: Any) -> Any:
+    """For compact tables, which scroll under their headings rather than outgrow the page."""
+    made = pane(max_height=height, styles={"overflow": "auto", "min-width": "0"}, **layout)
+    made.stylesheets = [*made.stylesheets, _COMPACT]
+    return made
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -69,11 +81,13 @@ def chart_header(title: str, keys: Sequence[str]) -> str:
 
 
 def notices(lines: Iterable[str]) -> str:
-    return "".join(f'<div class="notice">{escape(line)}</div>' for line in lines)
+    return "".join(f'<div class="notice">{escape(on_a_page(line))}</div>' for line in lines)
 
 
 def problem(words: object) -> str:
-    return f'<div class="problem" role="alert">{escape(str(words))}</div>' if words else ""
+    return (
+        f'<div class="problem" role="alert">{escape(on_a_page(str(words)))}</div>' if words else ""
+    )
 
 
 def table(frame: pd.DataFrame, caption: str = "") -> str:

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
-from cycleapp import widgets
+from cycleapp import text, widgets
 from cycleapp.demonstrations import DemonstrationPanel
 from cycleapp.pages.page import Page
+from cycleapp.visit import Visit
 
 DEMOS = "Demos"
 _RESET_HELP = "Put this page's controls back as they opened. Your data and fits stay."
@@ -32,26 +33,53 @@ PAGE_TOOLS = {
 
 
 class Toolbar:
-    """`bar` holds the buttons; `drawer` shows one tool at a time, for the page given to `serve`."""
+    """`bar` holds the buttons; `drawer` shows one tool at a time, for the page given to `serve`.
 
-    def __init__(self, tools: Mapping[str, Tool] = PAGE_TOOLS, *, in_header: bool = False) -> None:
-        self._tools, self._open = tools, ""
+    `news` shows the visit's, until it is dismissed.
+    """
+
+    def __init__(
+        self, visit: Visit, tools: Mapping[str, Tool] = PAGE_TOOLS, *, in_header: bool = False
+    ) -> None:
+        self._visit, self._tools, self._open = visit, tools, ""
         self._panels: dict[tuple[str, Page], Any] = {}
         self._slots: dict[Any, Any] = {}
         self.on_new_panel: Callable[[Any], None] = lambda panel: None
-        style = {"sizing_mode": None, "margin": (0, 2), "css_classes": ["in-header"] * in_header}
-        toggle = style | {"css_classes": ["toggle"] + ["in-header"] * in_header}
+        plain = ["in-header"] * in_header
+        style = {"sizing_mode": None, "margin": (0, 2), "css_classes": plain}
+        toggle = style | {"css_classes": ["toggle", *plain]}
         self._buttons = {
             name: widgets.button(name, partial(self._toggle, name), tool.help, **toggle)
             for name, tool in tools.items()
         }
         reset = widgets.button("Reset", self.reset, _RESET_HELP, **style)
-        self.bar = pn.Row(
-            *self._buttons.values(), reset, margin=(6, 0) if in_header else (6, 8, 0, 8)
-        )
+        self._steppers = [
+            widgets.button(name, action, name, **style | {"css_classes": [name.lower(), *plain]})
+            for name, action in (("Undo", visit.undo), ("Redo", visit.redo))
+        ]
+        buttons = *self._buttons.values(), reset, *self._steppers
+        self.bar = pn.Row(*buttons, margin=(6, 0) if in_header else (6, 0, 0, 8))
+        self.message = text.pane(announced=True, align="center")
+        hide = partial(setattr, visit, "news", "")
+        dismiss = widgets.button("OK", hide, "Hide this message.", width=44)
+        self.news = widgets.row(self.message, dismiss)
+        visit.history.param.watch(self._follow_steps, "steps")
+        visit.param.watch(self._follow_news, "news")
+        self._follow_steps()
+        self._follow_news()
         self.drawer = widgets.column(
             visible=False, styles={"border-bottom": widgets.RULE, "padding-bottom": "4px"}
         )
+
+    def _follow_steps(self, *_: object) -> None:
+        for button, steps in zip(self._steppers, self._visit.history.steps, strict=True):
+            button.disabled = not steps
+            what = steps[-1].change.words if steps else "the last change"
+            button.description.content = f"{button.label} {what}."
+
+    def _follow_news(self, *_: object) -> None:
+        self.message.object = text.notices([self._visit.news] * bool(self._visit.news))
+        self.news.visible = bool(self._visit.news)
 
     def serve(self, lab: Page) -> None:
         self._lab = lab

@@ -106,7 +106,7 @@ class _Panel:
         ):
             return
         self._drawn, per = (quantity, prior, trace), quantity.per
-        self._densities.label(title=quantity.label)
+        self._densities.label(title=quantity.label, unit=quantity.unit)
         self._trace.view.visible = trace is not None
         self._trace.label(title=(trace and trace.verdict) or " ")
         grid = np.empty(0)

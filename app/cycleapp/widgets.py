@@ -6,15 +6,21 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import panel as pn
 import param
-from bokeh.models import Tooltip
+from bokeh.events import ButtonClick
+from bokeh.models import CustomJS, Tooltip
 
 from cycleapp import text
 from cycleapp.host import push_after_input
 
 _CSS = Path(__file__).with_name("controls.css").read_text(encoding="utf-8")
 _SECONDS_BETWEEN_MOVES = 0.04
+_LEAVE = """
+for (const view of Bokeh.index.find_all(cb_obj.origin))
+  view.el.dispatchEvent(new MouseEvent("mouseleave"))
+"""
 WIDE = {"sizing_mode": "stretch_width"}
 SURFACE = {"background": "light-dark(#fff, #181d22)", "color": "light-dark(#1c2530, #dde3e9)"}
 RULE = "1px solid rgba(128, 140, 155, .3)"
@@ -125,6 +131,7 @@ class Dial(Slider):
         super().__init__(owner.param[name].doc, span=self._span, step=step, **layout)
         self._owner, self._name, self._log, self._zero, self._show = owner, name, log, zero, show
         self._whole, self._moving = isinstance(step, int), False
+        self.in_force: Callable[[Any], Any] = lambda value: value  # where a page overrules it
         self.set_range(low, high)
         self.track.param.watch(self._dragged, "value")
         owner.param.watch(self._follow, name)
@@ -142,8 +149,14 @@ class Dial(Slider):
         self._ends = self._position(low), self._position(high)
         self._follow()
 
+    def run_along(self, dates: pd.Index) -> None:
+        """For a share of the way through these dates. An arrow key moves it by one of them."""
+        last = len(dates) - 1
+        self.track.step = 1 / max(last, 1)
+        self.set_range(0, 1, lambda share: str(dates[round(share * last)]))
+
     def _follow(self, *_: object) -> None:
-        value = getattr(self._owner, self._name)
+        value = self.in_force(getattr(self._owner, self._name))
         values, (start, end) = value if self._span else (value,), self._ends
         self.describe(self._owner.param[self._name].label, " to ".join(map(self._show, values)))
         if self._moving:
@@ -208,14 +221,21 @@ def whole_number(owner: Any, name: str, **layout: Any) -> Any:
     return box
 
 
+class _Button(pn.widgets.Button):
+    """A press puts its tip away. The tip would cover the answer, or outlive a button that goes."""
+
+    def _get_model(self, *arguments: Any, **options: Any) -> Any:
+        model = super()._get_model(*arguments, **options)
+        model.js_on_event(ButtonClick, CustomJS(code=_LEAVE))
+        return model
+
+
 def button(label: str, action: Callable[[], object], help: str, **style: Any) -> Any:
     """`color` may be "primary" or "warning"."""
     tip = Tooltip(
         content=help, position="bottom", interactive=False
     )  # beside it, the tip would cover its neighbours
-    return styled(
-        pn.widgets.Button, label=label, description=tip, on_click=lambda _: action(), **style
-    )
+    return styled(_Button, label=label, description=tip, on_click=lambda _: action(), **style)
 
 
 class Tabs(pn.viewable.Viewer):

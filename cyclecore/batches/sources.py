@@ -16,6 +16,7 @@ from cyclecore.data.reading.account import listed
 from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES, example
 from cyclecore.data.transforms import exclude, windowed
+from cyclecore.data.typed_dates import split_span
 from cyclecore.errors import InputError
 
 
@@ -52,8 +53,8 @@ class Source:
         return [wanted] if wanted in self.table.columns else [x.strip() for x in wanted.split(",")]
 
     def reaches(self, span: str) -> bool:
-        first, _, last = span.partition(":")
         index = self.table.index
+        first, last = split_span(span, index)
         ends = position_of(first, index), position_of(last or first, index, end=True)
         return max(ends) >= 0 and min(ends) < len(index)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.typed_dates import periods_in, split_span
 from cyclecore.errors import InputError
 
 _PER_YEAR = {"Y": 1.0, "Q": 4.0, "M": 12.0, "W": 365.25 / 7, "B": 261.0, "D": 365.25}
@@ -73,12 +74,20 @@ def position_of(date: object, index: pd.Index, *, end: bool = False) -> int:
     try:
         if not isinstance(index, pd.PeriodIndex):
             return int(str(date)) - int(index[0])
-        period = date if isinstance(date, pd.Period) else pd.Period(str(date).strip())
-        if period is pd.NaT:
-            raise ValueError
-        return int(period.asfreq(index.freq, "end" if end else "start").ordinal - index[0].ordinal)
+        return int(periods_in(date, index)[end].ordinal - index[0].ordinal)
     except (ValueError, OverflowError):
         raise InputError(f"{date!r} is not a date; write it like {index[-1]}.") from None
+
+
+def rows_of(span: object, index: pd.Index) -> tuple[int, int]:
+    """The first and last position of a date or a span, which must touch the index."""
+    first, last = split_span(span, index) if isinstance(span, str) else (span, span)
+    start, end = position_of(first, index), position_of(last or first, index, end=True)
+    if end < start:
+        raise InputError(f"The span {span} ends before it starts.")
+    if end < 0 or start >= len(index):
+        raise InputError(f"{span} is outside the data, which run from {index[0]} to {index[-1]}.")
+    return max(start, 0), min(end, len(index) - 1)
 
 
 def position_within(date: object, index: pd.Index) -> int:

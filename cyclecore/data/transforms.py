@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.periods import per_year, position_of
+from cyclecore.data.periods import per_year, rows_of
 from cyclecore.data.sample import Data, regular
 from cyclecore.errors import InputError, whole_number
 
@@ -52,17 +52,8 @@ def exclude(data: Data, *periods: object) -> Data:
     """Set periods to missing. Each is a date such as "2020Q2" or a span such as "2020Q2:2021Q1"."""
     frame = regular(data)
     for period in periods:
-        first, _, last = period.partition(":") if isinstance(period, str) else (period, "", "")
-        start = position_of(first, frame.index)
-        end = position_of(last or first, frame.index, end=True)
-        if end < start:
-            raise InputError(f"The span {period} ends before it starts.")
-        if end < 0 or start >= len(frame):
-            raise InputError(
-                f"{period} is outside the data, which run from {frame.index[0]} to "
-                f"{frame.index[-1]}."
-            )
-        frame.iloc[max(start, 0) : end + 1] = np.nan
+        first, last = rows_of(period, frame.index)
+        frame.iloc[first : last + 1] = np.nan
     return shaped_like(data, frame)
 
 

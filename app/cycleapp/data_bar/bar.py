@@ -1,16 +1,20 @@
 """The bar above every page: series, transform, sample window, exclusions and flagged outliers."""
 
+import re
 from typing import Any
 
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import text, widgets
+from cycleapp import long_names, text, widgets
 from cycleapp.data_bar.source import DataSource
 from cycleapp.host import Host
 from cycleapp.state import TRANSFORM_LABELS, DataStore
+from cyclecore.data.periods import rows_of
+from cyclecore.data.typed_dates import split_list
 
 _MOST_FLAGS = 12
+_SERIES_LETTERS = 13
 
 
 class DataBar(pn.viewable.Viewer):
@@ -41,13 +45,13 @@ class DataBar(pn.viewable.Viewer):
         self._flag = widgets.button(
             "",
             self._exclude_flagged,
-            "",
+            "Leave out the extreme jumps.",
             color="warning",
             visible=False,
             width=135,
-            margin=(4, 10, 4, 4),
-            align="end",
+            margin=0,
         )
+        self._refusal = text.pane()  # of what the Exclude box holds
         self._problem, self._advice = text.pane(), text.pane(align="center")
         self._take_logs = widgets.button(
             "Use 100 × log",
@@ -63,22 +67,22 @@ class DataBar(pn.viewable.Viewer):
         self._series.param.watch(lambda event: self._set("column", event.new), "value")
         self._excluded.param.watch(self._read_exclusions, "value")
 
-    def _complain(self, problem: object) -> None:
-        self._problem.object = text.problem(problem)
-
     def _set(self, name: str, value: object) -> None:
         if not self._following:
             self._store.param.update(**{name: value})
 
     def _read_exclusions(self, event: Any) -> None:
-        periods = [part.strip() for part in event.new.split(",") if part.strip()]
+        if self._following:
+            return
+        index = self._store.dataset.table.index
         try:
-            cc.exclude(self._store.dataset.table.iloc[:, 0], *periods)
+            spans = [_as_understood(span, index) for span in split_list(event.new, index)]
         except cc.InputError as error:
-            self._complain(f"Exclude: {error}")
+            in_force = ", ".join(self._store.excluded) or "nothing"
+            self._refusal.object = text.problem(f"Exclude: {error} Excluded for now: {in_force}.")
         else:
-            self._complain("")
-            self._set("excluded", periods)
+            self._refusal.object = ""
+            self._set("excluded", spans)
 
     def _exclude_flagged(self) -> None:
         self._set("excluded", [*self._store.excluded, *self._flagged])
@@ -88,10 +92,10 @@ class DataBar(pn.viewable.Viewer):
         changed = {event.name for event in events}
         self._following = True
         try:
-            options = {str(name): name for name in table.columns}
+            options = long_names.options({str(name): name for name in table}, _SERIES_LETTERS)
             self._series.param.update(options=options, value=store.column)
             if not events or changed & {"excluded", "dataset"}:
-                self._excluded.value = ", ".join(store.excluded)
+                self._excluded.value, self._refusal.object = ", ".join(store.excluded), ""
             if not events or "dataset" in changed:
                 self._window.set_range(0, max(len(table) - 1, 1), self._date_at)
         finally:
@@ -121,19 +125,31 @@ class DataBar(pn.viewable.Viewer):
             self._flagged = [str(date) for date in sorted(sizes.abs().nlargest(_MOST_FLAGS).index)]
         except cc.InputError as error:
             problem = str(error)
-        self._complain(problem)
+        self._problem.object = text.problem(problem)
         count = len(self._flagged)
         self._flag.param.update(
             visible=count > 0,
             label=f"Exclude {self._flagged[0] if count == 1 else f'{count} outliers'}",
-            description=f"Extreme jumps at {', '.join(self._flagged)}. Click to leave them out.",
         )
+        jumps = ", ".join(self._flagged)
+        self._flag.description.content = f"Extreme jumps at {jumps}. Click to leave them out."
 
     def __panel__(self) -> Any:
-        fields = self._series, self._transform, self._window, self._excluded, self._flag
+        # The button keeps its place while it is away, or the Sample's track would grow in mid-drag.
+        flag = widgets.column(self._flag, width=135, margin=(4, 10, 4, 4), align="end")
+        fields = self._series, self._transform, self._window, self._excluded, flag
         # Left to itself, Panel makes a row at least as wide as its fields, which then never wrap.
         narrow = {"min-width": "0"}
         bar = widgets.row(*self._source.fields, *fields, styles=narrow | {"flex-wrap": "wrap"})
-        parts = bar, self._source.drawer, self._problem, widgets.row(self._advice, self._take_logs)
+        advice = widgets.row(self._advice, self._take_logs)
+        parts = bar, self._source.drawer, self._refusal, self._problem, advice
         rule = {"border-bottom": widgets.RULE, "padding-bottom": "3px"}
         return widgets.column(*parts, styles=narrow | rule)
+
+
+def _as_understood(span: str, index: Any) -> str:
+    """In the index's own labels, which shows how it was read. Plain years stay as they are."""
+    first, last = rows_of(span, index)
+    if re.fullmatch(r"\d{4}(:\d{4})?", span):
+        return span
+    return str(index[first]) + f":{index[last]}" * (last > first)

@@ -7,10 +7,11 @@ import pandas as pd
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import text, widgets
+from cycleapp import long_names, text, widgets
 from cycleapp.data_bar.options import METHODS
 from cycleapp.state import Dataset, DataStore
 
+_LETTERS = 26
 _ACTIONS = {
     "Add a series beside these": "add",
     "Add a whole data set": "all",
@@ -58,19 +59,20 @@ class Combiner:
         fields = self._action, self._other, self._column, self._frequency, self._how, apply
         self.view = widgets.column(widgets.row(*fields), self._words, self._problem)
         self.follow()
-        store.param.watch(self.follow, ["dataset", "column"])
+        store.param.watch(self._show, "column")
         for field in (self._action, self._other):
             field.param.watch(self._show, "value")
 
     def follow(self, *_: object) -> None:
         titles = list(self._datasets)
         chosen = self._other.value if self._other.value in titles else titles[0]
-        self._other.param.update(options=titles, value=chosen)
+        options = long_names.options({title: title for title in titles}, _LETTERS)
+        self._other.param.update(options=options, value=chosen)
         self._show()
 
     def _show(self, *_: object) -> None:
         action = self._action.value
-        names = {str(name): name for name in self._other_table()}
+        names = long_names.options({str(name): name for name in self._other_table()}, _LETTERS)
         kept = self._column.value in names.values()
         self._column.param.update(
             options=names, value=self._column.value if kept else next(iter(names.values()))
@@ -94,9 +96,19 @@ class Combiner:
         dataset, changed = self._store.dataset, self._action.value == "frequency"
         title = f"{dataset.title.removesuffix(', combined')}, combined"
         title = f"{dataset.title}, {self._frequency.value}" if changed else title
-        self._done(
-            replace(dataset, table=table, title=title, transform="none", reading=None), column
-        )
+        made = replace(dataset, table=table, title=title, transform="none", reading=None)
+        self._done(made if changed else self._credited(made), column)
+
+    def _credited(self, made: Dataset) -> Dataset:
+        """Each new column is credited to the sources of what went into it."""
+        ours, other = self._store.dataset, self._datasets[self._other.value]()
+        action, credits = self._action.value, dict(ours.credits)
+        taken = list(other.table) if action == "all" else [self._column.value]
+        for new, name in zip(made.table.columns[ours.table.shape[1] :], taken, strict=True):
+            parts = [(ours, self._store.column)] * (action not in ("add", "all")) + [(other, name)]
+            sources = (each.credit_for([column]) or each.title for each, column in parts)
+            credits[new] = "; ".join(dict.fromkeys(sources))
+        return replace(made, credits=credits, american=ours.american and other.american)
 
     def _combined(self) -> tuple[pd.DataFrame, str]:
         table, name = self._store.dataset.table, self._store.column

@@ -9,7 +9,7 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp import text, widgets
+from cycleapp import formats, text, widgets
 from cycleapp.data_bar.options import OptionControls
 from cycleapp.data_bar.preview import MOST_IN_USE, Preview
 from cycleapp.host import Host
@@ -42,15 +42,24 @@ _SOURCES = {
 
 
 class Drawer:
-    """`load` gets a data set, and whether the drawer may close because nothing needs a look."""
+    """`load` gets a data set, whether the drawer may close because nothing needs a look, and the
+    earlier reading that it corrects, if any. It returns the data set as the data bar has it.
+    """
 
     def __init__(
-        self, host: Host, share: Allowance, load: Callable[[Dataset, bool], None], combiner: Any
+        self,
+        host: Host,
+        share: Allowance,
+        load: Callable[[Dataset, bool, Dataset | None], Dataset],
+        combiner: Any,
     ) -> None:
         self._host, self._share, self._load = host, share, load
         self._requests, self._one_at_a_time = 0, threading.Lock()
         self._name, self._content = "", b""
         self._whole: Dataset | None = None  # all that was last read
+        self._sheet = ""
+        self._loaded: Dataset | None = None  # what the data bar has of it
+        self._picked: list[str] = []
         self._options = OptionControls(self._read)
         self._preview = Preview(self._options.answer, self._use)
         self._preview.wait(
@@ -119,7 +128,7 @@ class Drawer:
         def fetch() -> None:
             key, typed = _SOURCES[source.value][0], (code.value_input or "") * code.visible
             self._name, self._content = f"{source.value} {typed.strip()[:60]}".strip(), b""
-            self._options.view.visible = False
+            self._options.view.visible, self._whole = False, None
             self._start("Downloading", lambda: obtain(key, typed), None, may_close=True)
 
         explain()
@@ -135,7 +144,7 @@ class Drawer:
         if len(content) > self._share.upload_bytes:
             self._refuse(name, "That is more than can be pasted here.")
             return
-        self._name, self._content = name, content
+        self._name, self._content, self._whole = name, content, None
         self._options.reset()
         self._options.view.visible = True
         self._read(may_close=True)
@@ -192,19 +201,32 @@ class Drawer:
     def _show(
         self, understood: Understood, reading: dict[str, Any] | None, may_close: bool
     ) -> None:
-        self._whole = Dataset(understood.table, self._name, reading=reading)
-        count = understood.table.shape[1]
+        again = self._whole is not None and understood.sheet == self._sheet
+        other_sheet = f": {understood.sheet}" * bool(reading and "sheet" in reading)
+        self._whole = Dataset(understood.table, self._name + other_sheet, reading=reading)
+        self._sheet, count = understood.sheet, understood.table.shape[1]
         self._options.offer(understood)
-        self._preview.show(self._name, understood)
-        if count <= MOST_IN_USE:
+        self._preview.show(self._name, understood, again=again)
+        earlier = self._loaded if again else None
+        self._picked = [name for name in self._picked if again and name in understood.table]
+        self._loaded = None
+        if self._picked:
+            self._loaded = self._load(self._part(self._whole), False, earlier)
+        elif count <= MOST_IN_USE:
             plain = count <= _FEW and not understood.cautions
-            self._load(self._whole, may_close and plain)
+            self._loaded = self._load(self._whole, may_close and plain, earlier)
 
     def _use(self, names: list[str]) -> None:
         if self._whole is not None:
-            table = self._whole.table[names]
-            table = table.loc[table.first_valid_index() : table.last_valid_index()]
-            self._load(replace(self._whole, table=table), True)
+            self._picked = names
+            self._loaded = self._load(self._part(self._whole), True, None)
+
+    def _part(self, whole: Dataset) -> Dataset:
+        if self._picked == list(whole.table):
+            return whole
+        table = whole.table[self._picked]
+        table = table.loc[table.first_valid_index() : table.last_valid_index()]
+        return replace(whole, table=table, title=f"{whole.title}: {formats.a_few(self._picked)}")
 
 
 def _reading(name: str, options: Options) -> dict[str, Any]:

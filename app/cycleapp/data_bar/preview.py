@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import panel as pn
 
-from cycleapp import text, widgets
+from cycleapp import long_names, text, widgets
 from cyclecore.data.periods import FREQUENCY_NAMES
 from cyclecore.data.reading import Question, Understood
 
@@ -54,7 +54,8 @@ class Preview:
         self._questions.objects = [self._asked(text.problem(f"{name}: {problem}"), error)]
         self._found.visible = False
 
-    def show(self, name: str, understood: Understood) -> None:
+    def show(self, name: str, understood: Understood, *, again: bool = False) -> None:
+        """A file that is read `again` keeps its search and its marks."""
         self._table = table = understood.table
         self._questions.objects = [
             self._asked(text.notices([caution.problem]), caution)
@@ -67,8 +68,11 @@ class Preview:
         self._account.object = text.chart_header(summary, ()) + text.quiet(
             " ".join(understood.notes)
         )
-        self._search.param.update(value="", value_input="")
+        marked = self._list.value if again else []
+        if not again:
+            self._search.param.update(value="", value_input="")
         self._filter()
+        self._list.value = [name for name in marked if name in self._list.options]
         self._picker.visible, self._found.visible = table.shape[1] > _PREVIEWED, True
 
     def _asked(self, html: str, error: Exception) -> object:
@@ -116,6 +120,6 @@ def _ends(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
         known = table[name].dropna()
         first, last = (f"{known.iloc[i]:.8g}" for i in (0, -1))
         rows.append((known.index[0], first, known.index[-1], last, f"{len(known):,}"))
-    short = [x if len(x) <= _NAME_LENGTH else x[: _NAME_LENGTH - 1] + "…" for x in names]
+    short = long_names.shortened(names, _NAME_LENGTH)
     columns = ["From", "First", "To", "Last", "Values"]
     return pd.DataFrame(rows, pd.Index(short, name="Series"), columns)

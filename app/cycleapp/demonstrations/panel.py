@@ -48,6 +48,8 @@ class DemonstrationPanel(pn.viewable.Viewer):
         )
         self.view = widgets.column(buttons, self._words)
         lab.store.param.watch(self._follow, list(lab.store.param))
+        lab.visit.param.watch(self._follow, "detour")
+        lab.visit.param.watch(self._restored, "restored")
         self._follow()
         if slug:
             self.show(slug)
@@ -64,12 +66,14 @@ class DemonstrationPanel(pn.viewable.Viewer):
             self.mark(slug)
 
     def go_back(self) -> None:
-        try:
-            staging.go_back(self._lab)
-        except InputError as error:
-            self._words.object = text.problem(error)
-        else:
-            self.mark("")
+        staging.go_back(self._lab)
+        self.mark("")
+
+    def _restored(self, _: object) -> None:
+        """Nor is it true of other settings, which Undo may have brought."""
+        shown, lab = self._offered.get(self.current), self._lab
+        stands = shown and all(getattr(lab, name) == x for name, x in shown.values.items())
+        self.mark(self.current if stands and staging.can_go_back(lab) else "")
 
     def _clicked(self, slug: str, _: object) -> None:
         self.show(slug)

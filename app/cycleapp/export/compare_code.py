@@ -10,7 +10,7 @@ from cycleapp.export import data_code, result_code
 from cycleapp.export.literals import Code, NoLiteral, call, literal
 from cycleapp.export.script import Script
 from cycleapp.lab import Frame, Settings
-from cycleapp.pages.compare.frames import replay_question
+from cycleapp.pages.compare.details import chronology_of
 from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
 from cycleapp.pages.compare.tables import scores_asked
 from cyclecore.analysis.filters.base import Filter
@@ -76,8 +76,8 @@ def _dating(script: Script, settings: Settings, frame: Frame) -> None:
     try:
         script.table("turning_points", "dating.points", dating.points)
         script.table("phases", "dating.phases", dating.phases)
-        pairs = [tuple(x.split(":")) for x in settings.chronology.split(",") if x.strip()]
-        if pairs or settings.data.dataset.american:
+        pairs = chronology_of(settings)
+        if pairs or settings.nber:
             score = call("dating.score", *[pairs] * bool(pairs))
             script.table("turns_scored", f"{score}.table", dating.score(pairs or None).table)
     except cc.InputError as error:
@@ -93,10 +93,10 @@ def _dating(script: Script, settings: Settings, frame: Frame) -> None:
             script.table(f"{name}_forecast", ahead, bands[0.9])
 
 
-def _replays(script: Script, settings: Settings, data: dict[str, Code]) -> None:
+def _replays(script: Script, settings: Settings, frame: Frame, data: dict[str, Code]) -> None:
     script.begin("In real time")
     script.let("replays", {})
-    done = {name: x for name, x in settings.replays.done.items() if name in data}
+    done = {name: x for name, x in frame.replays.items() if name in data}
     for name, replay in done.items():
         own, year = settings.offered.get(name), replay.sample.years(1)
         recipe = STANDARD[name](settings.data.series()) if own is None else recipe_of(own)
@@ -140,8 +140,7 @@ def compare(script: Script, settings: Settings, frame: Frame) -> None:
     script.table("gains", f"result.gains({script.periods(frame.gains.index)})", frame.gains)
     if frame.focus in data:
         _dating(script, settings, frame)
-    replays = settings.replays
-    if replays is not None and replays.done and replays.question == replay_question(settings):
-        _replays(script, settings, data)
+    if frame.replays:
+        _replays(script, settings, frame, data)
     if frame.replay is not None and frame.focus in data:
         _forecast_scores(script, settings, frame)

@@ -79,7 +79,7 @@ def loading(dataset: Dataset, columns: Sequence[Any], *, self_contained: bool) -
     """Lines that make `table`. A browser never tells where a file lies, so the code holds the
     numbers themselves, unless they are shipped, or too many to read and in a file."""
     table = dataset.table[list(columns)]
-    lines = [comment(", from ".join(filter(None, (dataset.title, dataset.credit))))]
+    lines = [comment(", from ".join(filter(None, (dataset.title, dataset.credit_for(columns)))))]
     if example := _as_example(table):
         return [*lines, f"table = {example}"]
     if dataset.reading is not None:

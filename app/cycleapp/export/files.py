@@ -7,6 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
 import cyclecore as cc
 from cycleapp.export import figures, marks
 from cycleapp.export.contents import Placed
@@ -15,6 +18,9 @@ from cycleapp.export.page_report import page_report
 from cycleapp.export.page_tables import every_table, main_table
 from cycleapp.export.snapshot import Snapshot
 from cycleapp.export.workbook import workbook_of
+from cycleapp.plots.years import time_axis
+from cyclecore.data.periods import position_of
+from cyclecore.data.typed_dates import split_span
 from cyclecore.storage.csv_text import to_csv
 
 _NOT_CONVERGED = "Not converged"
@@ -60,11 +66,32 @@ def all_csv(page: Snapshot) -> File:
     return File(_name(page, "tables", "zip"), _zipped(files))
 
 
-def _years(words: str) -> _Limits:
-    found = re.fullmatch(r"\s*(\d{1,4})?\s*(?:(?:[-–:]|to)\s*(\d{1,4})?)?\s*", words)
-    if found is None or (found[1] and found[2] and int(found[1]) > int(found[2])):
-        raise cc.InputError(f"Write the years as in 2000-2025, or leave them out; not {words!r}.")
-    return (float(found[1]) if found[1] else None), (float(found[2]) + 1 if found[2] else None)
+def _years(words: str, index: pd.Index) -> _Limits:
+    """On a chart's axis. A single date is where the chart starts."""
+    if not words.strip():
+        return None, None
+    first, last = split_span(words, index)
+    last = "" if first == words.strip() else last
+
+    def edge(date: str, *, end: bool) -> float:
+        step = index[0] + position_of(date, index, end=end)
+        middle, after = time_axis(pd.Index([step, step + 1]))
+        return float(middle + (after - middle) * (0.5 if end else -0.5))
+
+    try:
+        low, high = (edge(x, end=end) if x else None for x, end in ((first, False), (last, True)))
+        if low is not None and high is not None and low >= high:
+            raise cc.InputError("they end before they start.")
+    except cc.InputError as error:
+        raise cc.InputError(
+            f"Write the years as in 2000-2025, or leave them out; not {words!r}: {error}"
+        ) from None
+    return low, high
+
+
+def _overlaps(limits: _Limits, drawing: Drawing) -> bool:
+    dates = np.hstack([mark.x for mark in drawing.marks if not mark.scenery])
+    return bool(((dates > (limits[0] or -np.inf)) & (dates < (limits[1] or np.inf))).any())
 
 
 def _within(limits: _Limits, drawing: Drawing) -> _Limits:
@@ -75,7 +102,7 @@ def _within(limits: _Limits, drawing: Drawing) -> _Limits:
 
 
 def _figure(page: Snapshot, placed: Placed, width: float, years: str) -> figures.Figure:
-    drawing, limits = page.drawings[placed], _years(years)
+    drawing, limits = page.drawings[placed], _years(years, page.settings.data.dataset.table.index)
     if drawing.x.style == "years" and limits != (None, None):
         limits = _within(limits, drawing)
         drawing = replace(drawing, x=replace(drawing.x, limits=limits))
@@ -95,6 +122,14 @@ def figure(
     chosen = [x for x in page.drawings if x.chart is chart or (chart is None and page.relies_on(x))]
     if not chosen:
         raise cc.InputError("That chart is empty at these settings. Choose another.")
+    index = page.settings.data.dataset.table.index
+    limits = _years(years, index)
+    dated = [page.drawings[x] for x in chosen if page.drawings[x].x.style == "years"]
+    if dated and not any(_overlaps(limits, drawing) for drawing in dated):
+        first, last = index[list(page.settings.data.window)]
+        raise cc.InputError(
+            f"Years: {years.strip()} is outside what is drawn. The sample is {first} to {last}."
+        )
     made = [_figure(page, placed, width, years) for placed in chosen]
     warnings = [page.warning(of_last_fit=placed.of_last_fit) for placed in chosen]
     if chart is not None:

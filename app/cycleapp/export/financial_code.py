@@ -57,12 +57,12 @@ def _bands(script: Script, frame: Frame) -> None:
     script.let("ahead", call("result.sample.extended", steps))
     if isinstance(result, Posterior):
         paths = call("result.paths", PATHS, 0, steps=steps)
-        script.let("paths", Code(f"{paths}.components"))
+        script.let("past", Code(f"{call('result.paths', PATHS, 0)}.components"))
+        script.let("future", Code(f"{paths}.components"))
         script.write("\n\ndef bands_of(name):")
-        script.write("    lower, upper = np.quantile(paths[name], [0.05, 0.95], axis=0)")
-        script.write(
-            '    columns = {"mean": paths[name].mean(axis=0), "lower": lower, "upper": upper}'
-        )
+        script.write("    paths = np.hstack([past[name], future[name][:, past[name].shape[1] :]])")
+        script.write("    lower, upper = np.quantile(paths, [0.05, 0.95], axis=0)")
+        script.write('    columns = {"mean": paths.mean(axis=0), "lower": lower, "upper": upper}')
         script.write("    return pd.DataFrame(columns, ahead.index)\n\n")
     else:
         script.write("bands_of = model.decompose(ahead, result.params).bands")

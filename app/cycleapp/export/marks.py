@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib import collections, colors, font_manager, lines, patches, ticker
 
+from cycleapp import long_names
 from cycleapp.export.drawing import Axis, Drawing, Key, Mark
 from cyclecore.kernels.jit import Array
 
@@ -64,7 +65,7 @@ def draw(drawing: Drawing, ax: Any, inches: float) -> None:
     across = ax.xaxis if drawing.y.names else ax.yaxis
     if drawing.x.style != "years" or not drawing.y.names:
         across.grid(True, color=_RULE, linewidth=0.5)
-    room = inches - 0.5 - 0.055 * max((len(_short(name)) for name in drawing.y.names), default=0)
+    room = inches - 0.5 - 0.055 * max(map(len, _labels(drawing.y.names)), default=0)
     rows = _add_legend(ax, drawing.legend(with_scenery=inches >= _ROOMY), room)
     title = wrapped(drawing.title, room, _TITLE * 1.05)
     style = type_style(_TITLE, INK) | {"weight": "bold"}
@@ -156,9 +157,8 @@ def _add(ax: Any, mark: Mark, limits: Sequence[tuple[float, float]], zorder: flo
         ax.add_collection(made, autolim=False)
 
 
-def _short(name: str) -> str:
-    name = printable(name)
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+def _labels(names: Sequence[str]) -> list[str]:
+    return long_names.shortened(map(printable, names), _LONGEST_NAME)
 
 
 class _Years(ticker.Formatter):
@@ -185,7 +185,7 @@ def _style_axis(shown: Any, axis: Axis, ends: tuple[float, float], inches: float
     if axis.style == "hidden":
         shown.set_major_locator(ticker.NullLocator())
     elif axis.names:
-        shown.set_ticks(range(len(axis.names)), list(map(_short, axis.names)), **type_style())
+        shown.set_ticks(range(len(axis.names)), _labels(axis.names), **type_style())
     else:
         if axis.ticks:
             shown.set_major_locator(ticker.FixedLocator(axis.ticks))

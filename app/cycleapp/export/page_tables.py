@@ -20,7 +20,9 @@ def facts(page: Snapshot) -> dict[str, str]:
     used = result.sample.frame() if isinstance(result, cc.Result) else data.series().to_frame()
     facts = {
         "Data": data.dataset.title,
-        "Source": data.dataset.credit,
+        "Source": data.dataset.credit_for(
+            [x for x in data.dataset.table if str(x) in map(str, used.columns)] or [data.column]
+        ),
         "Series": ", ".join(map(str, used.columns)),
         "Transform": TRANSFORM_LABELS[data.transform],
         "Sample": report.describe_sample(used),

@@ -1,7 +1,6 @@
 """The Export drawer of a page."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import partial
 from html import escape
 from typing import Any
@@ -14,6 +13,8 @@ from cycleapp.export import snapshot
 from cycleapp.export.contents import charts_in, posterior_of
 from cycleapp.export.courier import Courier
 from cycleapp.lab import Lab, explain
+from cycleapp.task import Task
+from cyclecore import Run
 
 _WIDTHS = {"Page": 6.5, "Column": 3.4, "Slide": 9.0}  # inches
 _ALL = "All charts"
@@ -51,6 +52,14 @@ class ExportPanel(pn.viewable.Viewer):
         self._courier = Courier()
         self._courier.param.watch(self._answered, "answer")
         self._status, self._code = text.pane(align="center"), text.pane(margin=(0, 10))
+        self._cancel = widgets.button(
+            "Cancel",
+            self._stop,
+            "Give up this export's place in the queue.",
+            width=64,
+            visible=False,
+        )
+        self._task = Task(lab.host, self._status, self._buttons, self._cancel)
         self.view = widgets.column(
             self._tables_and_charts(), self._whole_page(), self._code, self._courier
         )
@@ -106,6 +115,7 @@ class ExportPanel(pn.viewable.Viewer):
                 "Download as notebook", "The same, with the data inside.", 156, "notebook"
             ),
             self._draws,
+            self._cancel,
             self._status,
         )
 
@@ -134,10 +144,8 @@ class ExportPanel(pn.viewable.Viewer):
         self._make(maker, *options)
 
     def _make(self, maker: str, *options: Any) -> None:
-        def deliver(outcome: Future[Any]) -> None:
-            if (error := outcome.exception()) is not None:
-                self._set_busy(False, text.problem(explain(error)))
-            elif isinstance(made := outcome.result(), str):
+        def deliver(_: object, made: Any) -> None:
+            if isinstance(made, str):
                 self._set_busy(False, "")
                 self._code_text = made
                 self._show_code(made[:_LONGEST_SHOWN] + "…" * (len(made) > _LONGEST_SHOWN))
@@ -154,10 +162,20 @@ class ExportPanel(pn.viewable.Viewer):
         except Exception as error:
             self._set_busy(False, text.problem(explain(error)))
             return
-        self._lab.host.background(partial(_product, page, maker, *options), deliver)
+        self._cancel.visible = self._task.allowance.shared
+        self._task.start(
+            lambda: Run(lambda _: _product(page, maker, *options)),
+            deliver,
+            words=lambda _: "Preparing…",
+            abandon=lambda: self._set_busy(False, self._task.ending),
+        )
+
+    def _stop(self) -> None:
+        self._task.stop()
 
     def _set_busy(self, busy: bool, status: str) -> None:
         self._status.object, self._code.object = status, ""
+        self._cancel.visible = False
         for button in self._buttons:
             button.disabled = busy
 

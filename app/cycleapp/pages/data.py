@@ -153,7 +153,8 @@ class DataLab(Page):
             "Standard deviation": y.std(),
             f"Latest ({y.index[-1]})": text.number(y.iloc[-1], 5),
         }
-        credit = text.quiet(f"Source: {data.dataset.credit}") if data.dataset.credit else ""
+        source = data.dataset.credit_for([data.column])
+        credit = text.quiet(f"Source: {source}") if source else ""
         self._facts.object = text.table(pd.DataFrame({"": facts}), "In the sample") + credit
         subject = _SUBJECTS[settings.analysed].format(data.column)
         sentence = f"No cycle stands out in {subject}"

@@ -1,20 +1,19 @@
 """What the eight pages share beyond `Lab`: views that are saved, and controls that lead others."""
 
-import contextlib
-from collections.abc import Iterator
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, ClassVar
-from weakref import WeakKeyDictionary, WeakSet
 
 import param
 
 from cycleapp import text, widgets
 from cycleapp.lab import Lab, Settings
 from cycleapp.model_lab import ModelLab
-from cycleapp.state import DataStore
+from cycleapp.pages.side_task import SideTask
+from cycleapp.work import FINISHED_WORK, SavedPage
 from cyclecore.inference.posterior import LinearPosterior
 
-_FINISHED_WORK = "outcome", "rank_comparison", "replayed"
-_FED_BY: WeakKeyDictionary[DataStore, WeakSet["Page"]] = WeakKeyDictionary()
+_INTERRUPTED = "It was still running when the page closed, and is lost. Start it again."
 
 
 class Page(Lab):
@@ -22,12 +21,7 @@ class Page(Lab):
 
     # These choose what to look at. They are saved with the page, but ask for no new frame.
     view_only: ClassVar[tuple[str, ...]] = ("tab",)
-    _led = False
-
-    def __init__(self, data: Any = None, **params: Any) -> None:
-        super().__init__(data, **params)
-        self.companions = _FED_BY.setdefault(self.store, WeakSet())  # the pages on its data bar
-        self.companions.add(self)
+    side_task: SideTask | None = None  # long work other than a fit
 
     @property
     def shown_now(self) -> bool:
@@ -36,21 +30,46 @@ class Page(Lab):
     @property
     def working(self) -> bool:
         """Whether a fit or other long work is running."""
-        return False
+        return self.side_task is not None and self.side_task.busy
 
     def followers(self) -> set[str]:
         """The controls that only follow others at present, and so need no place in a link."""
         return set()
 
     def finished_work(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _FINISHED_WORK if name in self.param}
+        return {name: getattr(self, name) for name in FINISHED_WORK if name in self.param}
 
     def return_to(self, state: Settings) -> None:
         """Go back to an earlier `state()`."""
-        self._resets += 1
-        self._opened_for, self._drawn, self._set_by_user = None, None, set()
-        self._restore(state)
-        self.refresh()
+        with self.visit.at_once():
+            self._take(self._saved_from(state))
+
+    def saved(self) -> SavedPage:
+        running = self.side_task is not None and self.side_task.busy
+        return replace(super().saved(), interrupted=True) if running else super().saved()
+
+    def resume(self, saved: SavedPage) -> None:
+        super().resume(saved)
+        if saved.interrupted and self.side_task is not None:
+            self.side_task.conclude(text.notices([_INTERRUPTED]))
+
+    def _take(self, saved: SavedPage, but: Collection[str] = ()) -> None:
+        super()._take(saved, but)
+        self._clear_side_task()
+
+    def _open(self, settings: Settings, values: dict[str, Any]) -> None:
+        super()._open(settings, values)
+        self._clear_side_task()
+
+    def _clear_side_task(self) -> None:
+        """What it last said was of other data or settings."""
+        if self.side_task is not None and not self.side_task.busy:
+            self.side_task.conclude("")
+
+    def close(self) -> None:
+        super().close()
+        if self.side_task is not None:
+            self.side_task.stop()
 
     def settings(self) -> Settings:
         settings = super().settings()
@@ -65,35 +84,18 @@ class Page(Lab):
         mirror(self, "tab", tabs, "active")
         return tabs
 
-    @contextlib.contextmanager
-    def _leading(self) -> Iterator[None]:
-        """Set controls together, without the knock-on effects that a user's change would have."""
-        before, self._led = self._led, True
-        try:
-            yield
-        finally:
-            self._led = before
-
-    def assign(self, **values: Any) -> None:
-        with self._leading():
-            super().assign(**values)
-
-    def _open(self, settings: Settings, values: dict[str, Any]) -> None:
-        with self._leading():
-            super()._open(settings, values)
-
     def tools(self) -> tuple[Any, Any]:
         from cycleapp.toolbar import Toolbar  # which imports this module
 
-        self.toolbar = Toolbar()
+        self.toolbar = Toolbar(self.visit)
         self.toolbar.serve(self)
-        return self.toolbar.bar, self.toolbar.drawer
+        return self.toolbar.bar, widgets.column(self.toolbar.drawer, self.toolbar.news)
 
 
 class ModelPage(Page, ModelLab):
     @property
     def working(self) -> bool:
-        return self.under_way is not None
+        return self.under_way is not None or super().working
 
     def assemble(self, *parts: Any) -> tuple[Any, Any]:
         layout = super().assemble(*parts)

@@ -1,11 +1,13 @@
 """A list whose options come from the data."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import panel as pn
 
-from cycleapp import widgets
+from cycleapp import long_names, widgets
+
+_ROOM = 36  # letters; a multiple choice wraps its names instead
 
 
 class Picker(pn.viewable.Viewer):
@@ -19,6 +21,7 @@ class Picker(pn.viewable.Viewer):
         super().__init__()
         self._owner, self._name, self._following = owner, name, False
         self._options: dict[str, Any] = {}
+        self._unused: Collection[Any] = ()
         self._several, about = isinstance(getattr(owner, name), list), owner.param[name]
         kind = pn.widgets.MultiChoice if self._several else pn.widgets.Select
         self.view = widgets.styled(
@@ -27,14 +30,16 @@ class Picker(pn.viewable.Viewer):
         self.view.param.watch(self._picked, "value")
         owner.param.watch(self._follow, name)
 
-    def offer(self, options: Mapping[str, Any]) -> None:
-        self._options = dict(options)
+    def offer(self, options: Mapping[str, Any], unused: Collection[Any] = ()) -> None:
+        """A multiple choice does not show the `unused` as chosen."""
+        self._unused = unused
+        self._options = long_names.options(options, _ROOM) if not self._several else dict(options)
         self._follow()
 
     def _follow(self, *_: object) -> None:
         value, known = getattr(self._owner, self._name), list(self._options.values())
         if self._several:
-            value = [each for each in value if each in known]
+            value = [each for each in value if each in known and each not in self._unused]
         elif value not in known:
             value = next(iter(known), None)
         self._following = True
@@ -45,6 +50,7 @@ class Picker(pn.viewable.Viewer):
 
     def _picked(self, event: Any) -> None:
         if not self._following:
+            self._unused = ()
             setattr(self._owner, self._name, event.new)
 
     def __panel__(self) -> Any:

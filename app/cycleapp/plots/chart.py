@@ -1,10 +1,11 @@
 """A styled figure, and layers of glyphs that share a data source."""
 
+from html import escape
 from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh import models
+from bokeh import events, models
 from bokeh.plotting import figure
 
 from cycleapp import text
@@ -13,7 +14,21 @@ from cycleapp.plots import palette
 _FONT = "Helvetica, Arial, sans-serif"
 _HEADER_HEIGHT = 20
 _TOOLBAR = {"background": "light-dark(#fff, #232a31)"}
+# Bokeh takes a pointer that rests for 0.3 s for a long press, and ignores the drag that follows.
+_PRESS_AFTER = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = {}'
 _BRIGHTER_IN_THE_DARK = ".bk-Canvas { filter: var(--chart-filter, none); }"  # page.js sets it
+_PLAIN_NUMBER = """
+const step = Math.abs(ticks[1] - ticks[0]) || Math.abs(tick) || 1
+const whole = (digits) => ticks.every((x) => Math.abs(x - x.toFixed(digits)) < step / 1000)
+const digits = [...Array(13).keys()].find(whole)
+if (digits === undefined || Math.abs(tick) >= 1e15) return tick.toPrecision(3)
+const style = {minimumFractionDigits: digits, maximumFractionDigits: digits}
+return tick.toLocaleString("en", {...style, signDisplay: "negative"}).replace("-", "−")
+"""
+_PLAIN_POWER = """
+const plain = Math.abs(Math.log10(tick)) < 12
+return plain ? tick.toLocaleString("en", {maximumSignificantDigits: 3}) : tick.toPrecision(1)
+"""
 
 
 class Layer:
@@ -23,6 +38,7 @@ class Layer:
         self._chart = chart
         self._hidden: set[str] = set()
         self._renderers: dict[str, Any] = {}
+        self._lone: dict[str, Any] = {}  # for a dated line, the dots of its points between gaps
         self.source = models.ColumnDataSource(
             {"x": []} | ({"label": []} if labelled else {}), name=name
         )
@@ -57,6 +73,8 @@ class Layer:
             "line_join": "round",
         } | style
         self._describe(self._add("line", column, [column], label, **style), column, label)
+        if "label" in self.source.data and style.get("line_alpha") != 0:
+            self._lone[column] = None
         return self
 
     def band(self, lower: str, upper: str, label: str, colour: str, alpha: float = 0.18) -> "Layer":
@@ -112,6 +130,20 @@ class Layer:
             if renderer.visible != visible:
                 renderer.visible = visible
                 self._chart.label()
+        for column in self._lone:
+            self._mark_lone_points(column)
+
+    def _mark_lone_points(self, column: str) -> None:
+        """A line cannot show them. Most data have none, so the dots are made when first needed."""
+        line, dots = self._renderers[column], self._lone[column]
+        x, y = (np.asarray(self.source.data[name], float) for name in ("x", column))
+        present = np.pad(np.isfinite(y) & line.visible, 1)
+        lone = present[1:-1] & ~present[:-2] & ~present[2:]
+        if dots is None and lone.any():
+            style = {"color": line.glyph.line_color, "size": 2 + line.glyph.line_width}
+            dots = self._lone[column] = self._chart.figure.scatter([], [], **style)
+        if dots is not None and (dots.visible or lone.any()):
+            dots.data_source.data, dots.visible = {"x": x[lone], "y": y[lone]}, bool(lone.any())
 
     def update(self, **columns: Any) -> None:
         """Send only the columns that changed. Any that are left out become empty."""
@@ -173,6 +205,10 @@ class Chart(pn.viewable.Viewer):
         plot.toolbar.update(logo=None, autohide=True, styles=_TOOLBAR)
         plot.grid.grid_line_color, plot.grid.grid_line_alpha = palette.SHADE, 0.16
         for axis in plot.axis:
+            if isinstance(axis, models.LogAxis):
+                axis.formatter = models.CustomJSTickFormatter(code=_PLAIN_POWER)
+            elif isinstance(axis, models.LinearAxis):
+                axis.formatter = models.CustomJSTickFormatter(code=_PLAIN_NUMBER)
             axis.update(
                 axis_line_alpha=0,
                 major_tick_line_alpha=0,
@@ -195,7 +231,10 @@ class Chart(pn.viewable.Viewer):
         if zero_line:
             plot.add_layout(models.Span(location=0, line_color=palette.SHADE, level="underlay"))
         plot.js_on_change("tags", models.CustomJS(code="cb_obj.reset.emit()"))
+        for event, milliseconds in ((events.MouseEnter, 10**9), (events.MouseLeave, 300)):
+            plot.js_on_event(event, models.CustomJS(code=_PRESS_AFTER.format(milliseconds)))
         self._title, self._axes = title, (plot.xaxis, plot.yaxis)
+        self._unit = ""
         self._keys: list[tuple[Any, str]] = []
         self._header = text.pane(margin=(0, 6), min_height=_HEADER_HEIGHT)
         self.label(x=x_label, y=y_label)
@@ -223,13 +262,20 @@ class Chart(pn.viewable.Viewer):
         return True
 
     def label(
-        self, *, x: str | None = None, y: str | None = None, title: str | None = None
+        self,
+        *,
+        x: str | None = None,
+        y: str | None = None,
+        title: str | None = None,
+        unit: str | None = None,
     ) -> None:
+        """A `unit` stands after the title, for a chart with no room to label its axis."""
+        self._unit = self._unit if unit is None else unit
         for axis, words in zip(self._axes, (x, y), strict=True):
             if words is not None and (axis.axis_label or "") != words:
                 axis.axis_label = words or None
         self._title = self._title if title is None else title
-        self._header.object = self.header
+        self._header.object = self.header + escape(self._unit)
 
     @property
     def header(self) -> str:

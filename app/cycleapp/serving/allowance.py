@@ -9,6 +9,7 @@ from typing import Any
 
 import panel as pn
 
+from cycleapp.autosave import Autosave
 from cycleapp.serving.fair_queue import FairQueue
 from cyclecore.data.reading.options import MOST_BYTES
 from cyclecore.inference.run import thread_count
@@ -32,6 +33,7 @@ class Allowance:
     downloads: bool = True  # whether the publishers may be contacted
     threads: int | None = None  # for one fit
     draws: int | None = None  # in one chain
+    autosave: Autosave | None = None
 
     @classmethod
     def alone(cls) -> "Allowance":

@@ -4,17 +4,21 @@ import hmac
 import secrets
 import time
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from panel.auth import BasicAuthProvider, BasicLoginHandler
+from panel.auth import BasicAuthProvider, BasicLoginHandler, LogoutHandler
 
 MOST_MISTAKES = 20  # a minute, from one address
 _PAGE = str(Path(__file__).with_name("sign_in.html"))
 
 
 class SignIn(BasicAuthProvider):
-    def __init__(self, password: str) -> None:
+    """`signed_out` is told the identity of a visitor who signs out."""
+
+    def __init__(self, password: str, signed_out: Callable[[str], None] = lambda _: None) -> None:
+        self.signed_out = signed_out
         super().__init__(login_template=_PAGE, logout_template=_PAGE)
         self._password = password.encode(errors="replace")
         self._mistakes: deque[tuple[float, str]] = deque()
@@ -22,6 +26,10 @@ class SignIn(BasicAuthProvider):
     @property
     def login_handler(self) -> Any:
         return type("Login", (_Login,), {"_login_template": self._login_template})
+
+    @property
+    def logout_handler(self) -> Any:
+        return type("Logout", (_Logout,), {"_logout_template": self._logout_template})
 
     def accepts(self, password: str) -> bool:
         return hmac.compare_digest(password.encode(errors="replace"), self._password)
@@ -33,6 +41,15 @@ class SignIn(BasicAuthProvider):
         while self._mistakes and self._mistakes[0][0] < time.monotonic() - 60:
             self._mistakes.popleft()
         return sum(each == address for _, each in self._mistakes) >= MOST_MISTAKES
+
+
+class _Logout(LogoutHandler):
+    def get(self) -> None:
+        if user := self.get_secure_cookie("user"):
+            self.application.auth_provider.signed_out(user.decode())
+        for name in ("cyclecore_visitor", "next_url"):
+            self.clear_cookie(name)
+        super().get()
 
 
 class _Login(BasicLoginHandler):

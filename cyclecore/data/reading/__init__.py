@@ -2,7 +2,7 @@
 
 options, account                         what the user and the reader tell each other
 containers, decoding, delimited, grid    bytes to a grid of cells
-cells, labels, words                     what a single cell says
+cells                                    what a single cell says, with `data.labels` for dates
 axis, split_dates, dates                 where the dates are, and what they mean
 layout, keys, names, unfolding           which cells belong to which series
 row_checks, values                       their numbers, and doubts about them

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.reading import split_dates, words
+from cyclecore.data import words
+from cyclecore.data.labels import SERIALS, Label, has_year, parse
+from cyclecore.data.reading import split_dates
 from cyclecore.data.reading.account import NoTable, Question, listed, quoted
 from cyclecore.data.reading.cells import NUMBER, TEXT
 from cyclecore.data.reading.dates import Dates, Labels, resolve
 from cyclecore.data.reading.grid import Grid, Vector
-from cyclecore.data.reading.labels import SERIALS, Label, has_year, parse
 from cyclecore.data.reading.options import Options
 from cyclecore.errors import InputError
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.labels import EXCEL_EPOCH, PARTS_IN_YEAR, YEARS, Label, has_year
 from cyclecore.data.reading.grid import Vector
-from cyclecore.data.reading.labels import PARTS_IN_YEAR, YEARS, Label, has_year
 
 FINEST_FIRST = "DWMQHY"
 _PART_NAMES = {"H": "half-years", "Q": "quarters"}
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _YEARS_AHEAD = 10  # a two-digit year may be a forecast up to this far on
 
 Labels = Sequence[Label | None]
@@ -199,7 +198,7 @@ def _counted(label: Label) -> tuple[str, int]:
     form, year, part, day, _ = label
     try:
         if form == "serial":
-            return "D", _EXCEL_EPOCH.toordinal() + day - _EPOCH
+            return "D", EXCEL_EPOCH.toordinal() + day - _EPOCH
         if year not in YEARS:
             return "", 0
         if form == "D":

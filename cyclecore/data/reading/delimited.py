@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from cyclecore.data.reading import words
+from cyclecore.data import words
+from cyclecore.data.labels import has_year, parse
 from cyclecore.data.reading.cells import MISSING, NUMBER, classify
-from cyclecore.data.reading.labels import has_year, parse
 from cyclecore.data.reading.options import Options, check_cells
 from cyclecore.errors import InputError
 

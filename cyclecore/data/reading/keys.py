@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.reading import words
+from cyclecore.data import words
+from cyclecore.data.labels import parse
 from cyclecore.data.reading.grid import Grid, Vector, filled_down
-from cyclecore.data.reading.labels import parse
 from cyclecore.data.reading.names import from_keys, tidy
 from cyclecore.data.reading.options import MOST_SERIES
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cyclecore.data import words
 from cyclecore.data.combining import made_unique
-from cyclecore.data.reading import words
+from cyclecore.data.labels import parse
 from cyclecore.data.reading.account import Account, NoTable, listed, quoted
 from cyclecore.data.reading.axis import Axis, ask_order, find_axes
 from cyclecore.data.reading.cells import NUMBER, TEXT
 from cyclecore.data.reading.dates import FINEST_FIRST
 from cyclecore.data.reading.grid import Grid, Vector
 from cyclecore.data.reading.keys import Keys, find_keys
-from cyclecore.data.reading.labels import parse
 from cyclecore.data.reading.names import Headings
 from cyclecore.data.reading.options import MOST_SERIES, Options
 from cyclecore.data.reading.row_checks import check_undated, check_widths

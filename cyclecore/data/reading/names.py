@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cyclecore.data.reading import words
+from cyclecore.data import words
 from cyclecore.data.reading.cells import NUMBER, TEXT
 from cyclecore.data.reading.grid import Grid, Vector, filled_down
 

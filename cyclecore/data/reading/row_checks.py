@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cyclecore.data.reading import words
+from cyclecore.data import words
 from cyclecore.data.reading.account import Account, Question, listed, quoted
 from cyclecore.data.reading.axis import Axis
 from cyclecore.data.reading.cells import EMPTY, NUMBER

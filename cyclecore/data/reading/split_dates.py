@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.reading import words
+from cyclecore.data import words
+from cyclecore.data.labels import Label, has_year, parse, parse_part
 from cyclecore.data.reading.cells import EMPTY, NUMBER
 from cyclecore.data.reading.dates import Labels
 from cyclecore.data.reading.grid import Grid, Vector, filled_down
-from cyclecore.data.reading.labels import Label, has_year, parse, parse_part
 
 
 def parts_beside(grid: Grid, year: int, first: int) -> tuple[tuple[int, ...], str | None] | None:

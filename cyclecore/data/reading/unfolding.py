@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cyclecore.data.labels import PARTS_IN_YEAR, parse_part
 from cyclecore.data.reading.grid import Vector
-from cyclecore.data.reading.labels import PARTS_IN_YEAR, parse_part
 from cyclecore.data.reading.names import Headings
 
 

@@ -2,6 +2,7 @@
 
 from cycleapp.demonstrations.demonstration import Demonstration
 
+_ROW_OF_1986Q3 = 158
 _BEFORE_2020 = "2019Q4"
 
 DEMONSTRATIONS = (
@@ -19,7 +20,7 @@ DEMONSTRATIONS = (
         "This replays history; wait for it to end. In 2007Q4 the HP filter put output below "
         "trend, and it now says more than 2% above. Its revisions are as large as its cycle, and "
         "its sign flips at over 40% of dates, against under 10% for the other two.",
-        {"methods": ["HP", "Hamilton", "BN filter"], "vintage": 0.64},
+        {"methods": ["HP", "Hamilton", "BN filter"], "first": _ROW_OF_1986Q3, "vintage": 0.64},
         until=_BEFORE_2020,
         view="Real time",
         action="replay",

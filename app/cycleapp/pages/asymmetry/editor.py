@@ -10,6 +10,7 @@ import panel as pn
 from bokeh import events, models
 
 from cycleapp import widgets
+from cycleapp.pages.asymmetry.edges import as_dates
 from cycleapp.plots import palette
 from cycleapp.plots.axes import TimeChart
 from cycleapp.plots.years import time_axis
@@ -23,6 +24,7 @@ class BoundaryEditor:
         self._owner, self._showing = owner, False
         self._index: pd.Index = pd.RangeIndex(0)
         self._edges: list[int] = []
+        self._beyond: Sequence[int] = ()
         self._between = np.zeros(0)  # on the chart's axis, the place of every possible edge
         self._picker = widgets.Dial(owner, "chosen", 1, 2, step=1, show=str)
         self._slider = widgets.Slider(
@@ -55,7 +57,7 @@ class BoundaryEditor:
         for side, handle in enumerate(self._handles):
             handle.on_change("location", partial(self._on_drag, side))
         chart.figure.on_event(events.Tap, self._on_tap)
-        owner.param.watch(lambda _: self.show(self._index, self._edges), "chosen")
+        owner.param.watch(lambda _: self._show_again(), "chosen")
 
     def _box(self, name: str, **layout: Any) -> Any:
         about = self._owner.param[name]
@@ -65,8 +67,12 @@ class BoundaryEditor:
         box.param.watch(self._on_typed, "value")
         return box
 
-    def show(self, index: pd.Index, edges: Sequence[int]) -> None:
-        self._index, self._edges, self._showing = index, list(edges), True
+    def _show_again(self) -> None:
+        self.show(self._index, self._edges, self._beyond)
+
+    def show(self, index: pd.Index, edges: Sequence[int], beyond: Sequence[int] = ()) -> None:
+        """`beyond` has the edges outside the Sample, which every edit keeps."""
+        self._index, self._edges, self._beyond, self._showing = index, list(edges), beyond, True
         try:
             self._undo.disabled = not (self._owner.starts or self._owner.end)
             for part in (self._tint, *self._handles, self._picker.view, self._slider.view):
@@ -74,6 +80,8 @@ class BoundaryEditor:
             self._split.disabled = self._join.disabled = not edges
             if edges:
                 self._show_chosen()
+            else:  # what was refused stays to be mended
+                self._starts.value, self._end.value = self._owner.starts, self._owner.end
         finally:
             self._showing = False
 
@@ -109,7 +117,7 @@ class BoundaryEditor:
         return round(float((x - self._between[0]) / np.mean(np.diff(self._between))))
 
     def _as_dates(self, edges: Sequence[int]) -> tuple[str, str]:
-        return ", ".join(map(str, self._index[edges[:-1]])), str(self._index[edges[-1] - 1])
+        return as_dates(sorted({*edges, *self._beyond}), self._index)
 
     def _write(self, edges: list[int]) -> None:
         self._edges = edges
@@ -128,7 +136,7 @@ class BoundaryEditor:
         if allowed != edges[k + side]:
             self._write([*edges[: k + side], allowed, *edges[k + side + 1 :]])
         elif allowed != place:
-            self.show(self._index, edges)  # pushed past its limit: put it back
+            self._show_again()  # pushed past its limit: put it back
 
     def _on_slide(self, event: Any) -> None:
         moved = [side for side in (0, 1) if round(event.old[side]) != round(event.new[side])]

@@ -8,11 +8,12 @@ from typing import Any
 import param
 
 import cyclecore as cc
-from cycleapp import formats, widgets
+from cycleapp import formats, text, widgets
 from cycleapp.lab import Frame, Settings
+from cycleapp.pages.asymmetry.edges import Question, studied
 from cycleapp.pages.asymmetry.editor import BoundaryEditor
 from cycleapp.pages.asymmetry.shape import SIMULATED_WAVES, ShapeView, simulate
-from cycleapp.pages.asymmetry.waves import Question, WavesView, analyse, studied, verdict
+from cycleapp.pages.asymmetry.waves import WavesView, analyse, verdict
 from cycleapp.pages.asymmetry.whole import WholeView, fit_whole
 from cycleapp.pages.asymmetry.words import EQUATIONS
 from cycleapp.pages.page import Page, heading
@@ -31,6 +32,7 @@ _BOUNDARIES = {
     "NBER troughs": "nber-troughs",
 }
 _ALTERNATIVES = {"Either way": "two-sided", "A fast rise": "fast-rise", "A slow rise": "slow-rise"}
+_EDITED = "Your edits overrule this, until you press Undo edits."
 _SHAPE = ("period", "rise_share", "amplitude", "phase", "noise")
 _SHAPE_TAB, _TABLE_TAB, _WHOLE_TAB = range(3)
 
@@ -102,6 +104,7 @@ class AsymmetryLab(Page):
     )
 
     view_only = ()  # the whole series is fitted only while its tab is open
+    dragged_words = ("starts", "end")
 
     def build(self) -> tuple[Any, Any]:
         # Each part is recomputed and redrawn only when its own settings change.
@@ -125,11 +128,13 @@ class AsymmetryLab(Page):
             ("Equations", widgets.equations(*EQUATIONS)),
         )
         self.keep_tab(tabs)
+        self._edited = text.pane(text.quiet(_EDITED), margin=(0, 12), visible=False)
         percent: dict[str, Any] = {"show": formats.share}
         controls = widgets.column(
             heading("Waves in the data"),
             widgets.select(self, "boundaries", _BOUNDARIES),
             self._shortest,
+            self._edited,
             widgets.switch(self, "detrend"),
             self._smoothing,
             self._editor.controls,
@@ -141,20 +146,17 @@ class AsymmetryLab(Page):
             widgets.Dial(self, "noise", 0, 4),
         )
         self.param.watch(self._turn_to_what_changed, [*_SHAPE, "starts", "chosen"])
-        self.param.watch(self._rule_changed, ["boundaries", "shortest"])
         return controls, widgets.column(self._waves.chart, tabs)
 
     def _turn_to_what_changed(self, *changes: Any) -> None:
         if self._drawn is not None and not self._led:
             self.tab = _SHAPE_TAB if changes[0].name in _SHAPE else _TABLE_TAB
 
-    def _rule_changed(self, *_: object) -> None:
-        if self._drawn is not None and not self._led:
-            self._editor.reset()
-
     def opening_values(self, settings: Settings) -> dict[str, Any]:
         simulate(20, 0.25, 1.0, 0.0, 1.0)  # compiles the search now, not under a dragged slider
         data, values = settings.data, {"starts": "", "end": "", "chosen": 1}
+        if self._came_from is not None and self._came_from.subject[:2] == data.subject[:2]:
+            values = {name: getattr(settings, name) for name in values}  # the same dates hold
         sample = studied(data, None)
         smoothing = 1600 * (sample.years(1) / 4) ** 4
         enough = sample.series().count() >= 12
@@ -217,7 +219,8 @@ class AsymmetryLab(Page):
         self._redraw("chosen", lambda: self._waves.draw_chosen(waves, chosen), waves, chosen)
         # While a boundary is being dragged, an older frame must not pull it back.
         if (settings.starts, settings.end) == (self.starts, self.end):
-            self._editor.show(waves.sample.index, waves.edges)
+            self._editor.show(waves.sample.index, waves.edges, waves.beyond)
+        self._edited.visible = bool(settings.starts)
         self._shortest.view.visible = settings.boundaries == "troughs"
         self._smoothing.view.visible = settings.detrend
         self._known.view.visible = not settings.estimate_period

@@ -1,7 +1,6 @@
 """The fitted waves: over the series, one of them close up, and their table."""
 
-import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +9,12 @@ from bokeh import models
 import cyclecore as cc
 from cycleapp import formats, text, widgets
 from cycleapp.lab import Frame
+from cycleapp.pages.asymmetry.edges import Question, placed, studied
 from cycleapp.plots import palette
 from cycleapp.plots.axes import TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
 from cycleapp.state import Selection
-from cyclecore.data.periods import position_of, unit_name
-from cyclecore.data.sample import Sample, as_sample
-from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, find_edges, given_edges
-from cyclecore.models.asymmetric.waves import WaveFits
+from cyclecore.data.periods import unit_name
 
 LEVEL = 0.05
 _HEADINGS = {
@@ -35,52 +32,15 @@ _HEADINGS = {
 }
 
 
-class Question(NamedTuple):
-    """Everything that the fitted waves depend on."""
-
-    data: Selection
-    smoothing: float | None  # of the HP filter, if the trend is removed
-    boundaries: str
-    shortest: int
-    starts: str
-    end: str
-    alternative: str
-
-
-def studied(data: Selection, smoothing: float | None) -> Sample:
-    y = data.series()
-    if smoothing is not None:
-        y = cc.hp(y, smoothing).components["cycle"].where(y.notna()).rename(y.name)
-    return as_sample(y, fewest=FEWEST_IN_A_WAVE)
-
-
-def _fitted(sample: Sample, question: Question) -> WaveFits:
-    index, dates = sample.index, re.findall(r"[^,;\s]+", question.starts)
-    stop = len(index)
-    if question.end.strip():
-        stop = min(position_of(question.end, index, end=True) + 1, stop)
-    if not dates:
-        shortest = min(question.shortest, len(index)) if question.boundaries == "troughs" else None
-        found = find_edges(sample, question.boundaries, shortest)
-        if not question.end.strip():  # with its rule, a replay finds each vintage's own waves
-            return WaveFits(sample, found, question.alternative, question.boundaries, shortest)
-        dates = [str(index[edge]) for edge in found[:-1]]
-    # Edits outlive a change of sample, so waves beyond it are left out rather than refused.
-    inside = [date for date in dates if 0 <= position_of(date, index) < stop]
-    if not inside:
-        raise cc.InputError("No start lies in the sample. Change them, or press Undo edits.")
-    return WaveFits(sample, [*given_edges(sample, inside)[:-1], stop], question.alternative)
-
-
 def analyse(question: Question) -> Frame:
     """`problem` says why there are no waves; the rest of the page works without them."""
     sample = studied(question.data, question.smoothing)
     try:
-        fits = _fitted(sample, question)
+        fits, beyond, remarks = placed(sample, question)
     except cc.InputError as error:
-        return Frame(sample=sample, fits=None, edges=[], problem=str(error))
-    parts = {"table": fits.table, "fitted": fits.fitted, "notices": fits.notices}
-    return Frame(sample=sample, fits=fits, edges=fits.edges, problem="", **parts)
+        return Frame(sample=sample, fits=None, edges=[], beyond=[], problem=str(error))
+    parts = {"table": fits.table, "fitted": fits.fitted, "notices": remarks + fits.notices}
+    return Frame(sample=sample, fits=fits, edges=fits.edges, beyond=beyond, problem="", **parts)
 
 
 def verdict(table: pd.DataFrame, subject: str) -> str:
@@ -110,10 +70,7 @@ class WavesView:
         self._close = self._close_chart.layer("one-wave").line("y", "", palette.DATA, 1.2)
         self._close.line("symmetric", "", palette.MODEL, 1.5, line_dash=[4, 3])
         self._close.line("asymmetric", "", palette.CYCLE, 2.5)
-        self._table = text.pane(
-            max_height=265, styles={"overflow": "auto", "white-space": "nowrap"}
-        )
-        self._table.stylesheets = [*self._table.stylesheets, _COMPACT]
+        self._table = text.table_pane(265)
         self.details: Any = widgets.row(self._close_chart, self._table)
 
     def draw(self, data: Selection, frame: Frame, *, detrended: bool) -> None:
@@ -153,15 +110,10 @@ class WavesView:
         table["rise_share"] = table["rise_share"].map(formats.share)
         # The row above is the one scrolled to, as the heading covers whichever row is on top.
         marked = (
-            f"<style>tbody tr:nth-child({chosen}) {{ background: {palette.CYCLE}22 }} "
+            f"<style>table {{ width: 100% }} tbody tr:nth-child({chosen}) {{ background: "
+            f"{palette.CYCLE}22 }} "
             f"tbody tr:nth-child({chosen - 1}) {{ scroll-initial-target: nearest }}</style>"
         )
         self._table.object = marked + text.table(
             table.rename(columns=_HEADINGS).rename_axis("Wave")
         )
-
-
-_COMPACT = """
-th, td { padding: 2px 6px; } table { width: 100%; font-size: 12px; }
-thead th { position: sticky; top: 0; opacity: 1; background: light-dark(#fff, #181d22); }
-"""

@@ -9,7 +9,8 @@ import panel as pn
 import cyclecore as cc
 from cycleapp import formats, text, widgets
 from cycleapp.lab import Frame
-from cycleapp.pages.asymmetry.waves import studied, with_both_fits
+from cycleapp.pages.asymmetry.edges import studied
+from cycleapp.pages.asymmetry.waves import with_both_fits
 from cycleapp.plots import palette
 from cycleapp.plots.chart import Chart
 from cycleapp.state import Selection

@@ -133,11 +133,12 @@ class ButterworthLab(ModelPage):
             margin=(8, 0, 0, 0),
         )
         period, *sizes = self._dials.values()
+        self._damping = widgets.Dial(self, "damping", 0, 0.995, step=0.005)
         self._date = widgets.Dial(self, "weights_at", step=0.001)
         model = widgets.column(
             orders,
             period,
-            widgets.Dial(self, "damping", 0, 0.995, step=0.005),
+            self._damping,
             *sizes,
             self._ratios,
             self._band,
@@ -195,7 +196,7 @@ class ButterworthLab(ModelPage):
         def apply(outcome: Future[dict[str, Any]]) -> None:
             error = outcome.exception()
             self._design_problem.object = text.problem(explain(error) if error else "")
-            if error is None:
+            if error is None and settings.data == self.store.selection():
                 self.param.update(**outcome.result())
 
         settings = self.settings()
@@ -232,6 +233,7 @@ class ButterworthLab(ModelPage):
         reach = 2 * abs(sample.mean_change()) + scale / 4
         self._dials["drift_size"].set_range(-reach, reach)
         self._dials["drift_size"].track.step = reach / 200
+        self._damping.set_range(0, 0.995, formats.damping(data))
         self._pure.adapt_to(data)
 
     def compute(self, settings: Settings) -> Frame:
@@ -249,10 +251,11 @@ class ButterworthLab(ModelPage):
     def draw(self, settings: Settings, frame: Frame) -> None:
         data, params = settings.data, frame.point.params
         self._plots.draw(settings, frame)
+        self._design_problem.object = ""
         self.follow_priors(settings, frame.priors)
         self._dials["seasonal_sd"].view.visible = settings.seasonal
         self._dials["drift_size"].view.visible = settings.drift
-        self._date.set_range(0, 1, formats.date_along(frame.y.index))
+        self._date.run_along(frame.y.index)
         self._design.label = "Design a filter for {:g} to {:g} years".format(*settings.band)
         noise = params["noise_var"]
         trend, cycle = (

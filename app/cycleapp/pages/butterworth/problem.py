@@ -29,7 +29,7 @@ def period_limits(data: Selection) -> tuple[float, float]:
 def quantities_of(data: Selection, scale: float) -> list[Quantity]:
     return [
         Quantity("period", f"Period, {data.time_unit}", data.steps, period_limits(data), log=True),
-        Quantity("damping", "Damping", limits=(0.02, 0.995)),
+        Quantity("damping", "Damping", limits=(0.02, 0.995), unit=f" {data.each_step}"),
         *(
             Quantity(f"{name}_sd", f"{label} sd", limits=(scale / 1000, 30 * scale), log=True)
             for name, label in SHOCKS.items()

@@ -10,7 +10,7 @@ from cycleapp import text
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
-from cycleapp.plots.named_rows import name_the_rows
+from cycleapp.plots.named_rows import name_the_rows, set_rows
 from cycleapp.plots.years import time_axis
 from cycleapp.state import Selection
 from cyclecore.analysis.realtime.results import Replay
@@ -79,7 +79,7 @@ class Overview:
         self.cycle_chart.label(y=data.axis_label)
         numbers = {name: latest[name].to_numpy(float) for name in ("value", "lower", "upper")}
         labels = {"colour": colours, "name": names, "date": list(map(str, latest["date"]))}
-        self.latest_chart.figure.y_range.factors = names[::-1]
+        set_rows(self.latest_chart, names)
         self.latest_chart.label(x=data.axis_label)
         self._latest.data = numbers | labels
         self._gains.update(x=gains.index / (per_year(cycles.index) or 1), **_in_slots(gains, names))

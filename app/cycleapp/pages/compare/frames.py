@@ -1,6 +1,10 @@
 """The numbers that the Compare page draws, with the slow ones kept between frames."""
 
+import contextlib
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import pandas as pd
 
 import cyclecore as cc
 from cycleapp import formats
@@ -9,6 +13,9 @@ from cycleapp.pages.compare import charts, details, tables
 from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
 from cycleapp.pages.memo import Memo, fingerprint
 from cycleapp.plots.axes import period_grid
+from cycleapp.state import Selection
+from cyclecore.analysis.realtime.results import Replay
+from cyclecore.data.sample import FEWEST_OBSERVATIONS
 
 
 def recipe_for(settings: Settings, name: str) -> Recipe:
@@ -17,15 +24,69 @@ def recipe_for(settings: Settings, name: str) -> Recipe:
     return STANDARD[name](settings.data.series())
 
 
-def replay_question(settings: Settings) -> str:
-    """What a replay depends on. It is stale once this changes."""
+def first_vintage(data: Selection, asked: int | None = None) -> int:
+    """A row of the table: the one asked for if the Sample has room for it, or else the usual."""
+    (start, last), year = data.window, data.per_year or 4
+    if asked is not None and start + FEWEST_OBSERVATIONS - 1 <= asked < last:
+        return asked
+    dates = last + 1 - start
+    return min(start + max(dates - round(40 * year), dates - 500, dates // 2), last)
+
+
+def _question(settings: Settings, names: Sequence[str], first: int) -> str:
     data, parts = settings.data, list[object]()
-    for name in settings.methods:
+    for name in names:
         if (own := settings.offered.get(name)) is not None:
             parts += own.sample, own.method, dict(getattr(own, "params", {})).items()
     column = data.dataset.table[data.column]
     parts += str(column.index[0]), column.tolist(), data.transform, data.window, data.excluded
-    return fingerprint(*parts, settings.methods, settings.first, settings.refit)
+    return fingerprint(*parts, list(names), first, settings.refit)
+
+
+def replay_question(settings: Settings, name: str) -> str:
+    """What one method's replay depends on. It is stale once this changes."""
+    return _question(settings, [name], first_vintage(settings.data, settings.first))
+
+
+def current_replays(settings: Settings) -> dict[str, Replay]:
+    """Those of the chosen methods that answer today's question."""
+    replays = settings.replays
+    if replays is None:
+        return {}
+    if replays.question and replays.question == _question(
+        settings, settings.methods, settings.first
+    ):
+        return dict(replays.done)
+    made = (name for name in settings.methods if name in replays.done)
+    return {
+        name: replays.done[name]
+        for name in made
+        if replays.questions.get(name) == replay_question(settings, name)
+    }
+
+
+def _own_series(result: Any) -> pd.Series:
+    y = result.sample.frame().iloc[:, 0]
+    return y.loc[y.first_valid_index() : y.last_valid_index()]
+
+
+def _alike(results: Mapping[str, Any], data: Selection) -> list[str]:
+    """The methods that studied the data bar's series, or failing any, the first method's."""
+    studied = {name: _own_series(result) for name, result in results.items()}
+    references = [next(iter(studied.values()))]
+    with contextlib.suppress(cc.InputError):
+        references.insert(0, data.series())
+    groups = ([name for name, y in studied.items() if y.equals(each)] for each in references)
+    return next(filter(None, groups))
+
+
+def _other_data(name: str, result: Any) -> str:
+    y = _own_series(result)
+    gaps = f", {y.isna().sum()} left out" * bool(y.hasnans)
+    return (
+        f"{name} is of another series or sample ({y.name}, {y.index[0]} to {y.index[-1]}{gaps}), "
+        "so the headline and the ranking leave it out."
+    )
 
 
 def _jumps(settings: Settings) -> str:
@@ -44,20 +105,24 @@ class Frames:
     def _standard(self, settings: Settings, name: str) -> Any:
         return self._remember((settings.data, name), lambda: recipe_for(settings, name).run())
 
-    def _chosen(self, settings: Settings) -> tuple[dict[str, Any], list[str]]:
-        results, problems = {}, []
-        for name in settings.methods[: charts.MOST_METHODS]:
+    def _chosen(self, settings: Settings) -> tuple[dict[str, Any], dict[str, str]]:
+        """The results by name, and why each of the other methods is left out."""
+        results, problems = dict[str, Any](), dict[str, str]()
+        for name in settings.methods:
             try:
+                if len(results) == charts.MOST_METHODS:
+                    raise cc.InputError(f"the charts have room for {charts.MOST_METHODS} methods.")
                 if name in settings.offered:
+                    settings.offered[name].latest()
                     results[name] = settings.offered[name]
-                    results[name].latest()
                 elif name in STANDARD:
                     results[name] = self._standard(settings, name)
+                else:
+                    raise cc.InputError("there is no such result in the units of these data.")
             except cc.InputError as error:
-                results.pop(name, None)
-                problems.append(f"{name} is left out: {error}")
+                problems[name] = f"{name} is left out: {error}"
         if not results:
-            raise cc.InputError(problems[0] if problems else "Choose at least one method.")
+            raise cc.InputError(next(iter(problems.values()), "Choose at least one method."))
         return results, problems
 
     def frame(self, settings: Settings) -> Frame:
@@ -68,8 +133,9 @@ class Frames:
         )
         comparison, result = self._remember(key, lambda: cc.compare(results)), results[focus]
         cycles, replays = comparison.cycles, settings.replays
-        current = replays is not None and replays.question == replay_question(settings)
-        done = replays.done if current else {}
+        done = {name: x for name, x in current_replays(settings).items() if name in results}
+        alike = self._remember((key, settings.data), lambda: _alike(results, settings.data))
+        ranked = {name: x for name, x in done.items() if x.complete and name in alike}
         rule = settings.window, settings.shortest_phase, settings.shortest_cycle
         steps = min(max(round(result.sample.years(settings.horizon)), 1), 2000)
         clock = self._remember((result, "clock"), lambda: cc.clock(result))
@@ -85,20 +151,24 @@ class Frames:
                 (key, settings.measure), lambda: tables.agreement(comparison, settings.measure)
             ),
             dating=self._remember(
-                (result, rule, settings.chronology, settings.data),
+                (result, rule, settings.chronology, settings.nber, settings.data),
                 lambda: details.dated(result, clock, settings),
             ),
             fans=self._remember((result, steps), lambda: details.fans(result, steps)),
             clock=clock,
             replay=done.get(focus),
             replay_tables=self._remember(
-                (replays, current, focus),
-                lambda: details.replay_tables(replays, current, focus, settings.data),
+                (replays, done, ranked, list(results), focus),
+                lambda: details.replay_tables(settings, done, ranked, focus),
             ),
             sentence=self._remember(
-                (key, replays, current), lambda: tables.sentence(comparison, settings.data, done)
+                (key, alike, ranked, settings.data),
+                lambda: tables.sentence({n: results[n] for n in alike}, settings.data, ranked),
             ),
-            problems=problems,
+            replays=done,
+            left_out=list(problems),
+            problems=[*problems.values()]
+            + [_other_data(name, x) for name, x in results.items() if name not in alike],
             jumps=self._remember((settings.data, "jumps"), lambda: _jumps(settings)),
             notes=self._remember((key, "notes"), lambda: comparison.notices)
             + [f"{n}, replayed: {x}" for n, r in done.items() for x in r.notices],

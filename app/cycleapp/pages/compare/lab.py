@@ -1,15 +1,17 @@
 """The Compare page: where are we in the cycle, and how far can that be trusted?"""
 
 import functools
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import param
 
-from cycleapp import formats, text, visit, widgets
+from cycleapp import text, widgets
 from cycleapp.clock_view import ClockView
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.compare import charts, details
-from cycleapp.pages.compare.frames import Frames, recipe_for, replay_question
+from cycleapp.pages.compare.frames import Frames, first_vintage, recipe_for, replay_question
 from cycleapp.pages.compare.methods import OPENING, STANDARD, Replays, replay_all
 from cycleapp.pages.compare.tables import EQUATIONS
 from cycleapp.pages.page import Page, clock_date_parameter, mirror
@@ -17,6 +19,7 @@ from cycleapp.pages.picker import Picker, by_name
 from cycleapp.pages.side_task import SideTask
 from cycleapp.plots import palette
 from cycleapp.state import Selection
+from cycleapp.work import SavedPage
 from cyclecore.analysis.turning_points import DatingRule
 from cyclecore.data.periods import unit_name
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
@@ -28,7 +31,12 @@ _REFITS = {
     "Held at the first vintage's": None,
 }
 _REAL_TIME_TAB = 3
+_TABLE_HEIGHT = 275
 _ABOUT_METHODS = "Butterworth holds its period at 8 years. Your fits on other pages join this list."
+
+
+def _opening(given: Iterable[str]) -> list[str]:
+    return [*given, *OPENING][: charts.MOST_METHODS]
 
 
 class CompareLab(Page):
@@ -55,8 +63,12 @@ class CompareLab(Page):
     shortest_cycle = param.Integer(default=5, doc="Nor does a shorter stretch from peak to peak.")
     chronology = param.String(
         label="Score against",
-        doc="Your own peak:trough pairs, separated by commas. "
-        "Left empty, US data are scored against the NBER's dates.",
+        doc="Your own peak:trough pairs, separated by commas. They take the place of the NBER's.",
+    )
+    nber = param.Boolean(
+        default=False,
+        label="Score against the NBER's dates",
+        doc="For US data: match the turns to the recessions that the NBER has dated.",
     )
     first = param.Integer(
         default=0, label="First vintage", doc="The date at which the replay starts."
@@ -76,19 +88,23 @@ class CompareLab(Page):
     )
 
     view_only = ("tab", "clock_date")
+    for_all_data = ("tab", "results")
 
     def __init__(self, data: Any = None, **params: Any) -> None:
-        params.setdefault("methods", [*params.get("results", {}), *OPENING][: charts.MOST_METHODS])
+        params.setdefault("methods", _opening(params.get("results", {})))
         super().__init__(data, **params)
+
+    def reset(self, **values: Any) -> None:
+        super().reset(**{"methods": _opening(self.results)} | values)
+
+    def upgraded(self, saved: SavedPage) -> SavedPage:
+        american = saved.data is not None and saved.data.dataset.american
+        return replace(saved, controls={"nber": american, **saved.controls})
 
     @property
     def replays(self) -> Replays | None:
         """The last replays; `.done` has them by name."""
         return Replays(**self.replayed) if self.replayed else None
-
-    @property
-    def working(self) -> bool:
-        return self.task.busy
 
     def build(self) -> tuple[Any, Any]:
         self._frames = Frames()
@@ -102,7 +118,7 @@ class CompareLab(Page):
             charts.FanChart("Cycle", palette.CYCLE),
         )
         self._panes = {
-            name: text.pane(margin=(4, 10))
+            name: text.table_pane(_TABLE_HEIGHT - 55 * (name == "agreement"), margin=(4, 10))
             for name in ("agreement", "dating", "revisions", "scores", "notes")
         }
         self._chooser = Picker(self, "methods", max_items=charts.MOST_METHODS)
@@ -126,7 +142,7 @@ class CompareLab(Page):
             width=56,
             margin=(4, 10, 4, 0),
         )
-        self.task = SideTask(self.host, start, stop)
+        self.task = self.side_task = SideTask(self.host, start, stop)
         side = widgets.Tabs(
             (
                 "Real time",
@@ -140,6 +156,7 @@ class CompareLab(Page):
                 "Dating rule",
                 widgets.column(
                     *self._rules,
+                    widgets.switch(self, "nber"),
                     widgets.words(self, "chronology", "e.g. 2007Q4:2009Q2, 2019Q4:2020Q2"),
                 ),
             ),
@@ -161,7 +178,9 @@ class CompareLab(Page):
                 "Agreement",
                 widgets.row(
                     widgets.column(
-                        widgets.select(self, "measure", _MEASURES, width=170), pane["agreement"]
+                        widgets.select(self, "measure", _MEASURES, width=170),
+                        pane["agreement"],
+                        styles={"flex": "1.6 1 0"},
                     ),
                     overview.gain_chart,
                 ),
@@ -195,23 +214,27 @@ class CompareLab(Page):
 
     def settings(self) -> Settings:
         settings = super().settings()
-        settings.offered = visit.results(self.store) | self.results
+        settings.offered = self.visit.results.in_units_of(settings.data) | self.results
         settings.replays = self.replays
         return settings
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
-        sample = as_sample(settings.data.series())
-        dates = len(settings.data.dataset.table)
-        first = max(dates - round(sample.years(40)), dates - 500, dates // 2)
-        return {**vars(DatingRule.suited_to(sample)), "first": first, "chronology": ""}
+        data = settings.data
+        values = {"first": first_vintage(data), "chronology": "", "nber": data.dataset.american}
+        known = [name for name in settings.methods if name in STANDARD or name in settings.offered]
+        values["methods"] = known or _opening(settings.results)
+        return vars(DatingRule.suited_to(as_sample(data.series()))) | values
 
     def adapt_to(self, data: Selection) -> None:
         index, year = data.dataset.table.index, round(data.per_year or 4)
         for dial, years in zip(self._rules, (3, 3, 6), strict=True):
             dial.set_range(1, years * year, lambda x: f"{x} {unit_name(index)}")
-        last = max(len(index) - 2, FEWEST_OBSERVATIONS)
+
+    def _offer_vintages(self, data: Selection) -> None:
+        index, earliest = data.dataset.table.index, data.window[0] + FEWEST_OBSERVATIONS - 1
+        self._first.in_force = functools.partial(first_vintage, data)
         self._first.set_range(
-            FEWEST_OBSERVATIONS - 1, last, lambda row: str(index[min(row, len(index) - 1)])
+            earliest, max(data.window[1] - 1, earliest + 1), lambda row: str(index[row])
         )
 
     def compute(self, settings: Settings) -> Frame:
@@ -219,7 +242,8 @@ class CompareLab(Page):
 
     def draw(self, settings: Settings, frame: Frame) -> None:
         data, names = settings.data, list(frame.cycles)
-        self._chooser.offer(by_name([*STANDARD, *settings.offered, *self.methods]))
+        self._chooser.offer(by_name([*STANDARD, *settings.offered]), frame.left_out)
+        self._offer_vintages(data)
         self._focus.offer(by_name(names))
         self._overview.draw(data, frame.cycles, frame.latest, frame.gains)
         self._dating.draw(data, frame.focus, *frame.dating[:3])
@@ -227,7 +251,7 @@ class CompareLab(Page):
         self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
         self._vintages.visible = frame.replay is not None
         if frame.replay is not None:
-            self._scrubber.set_range(0, 1, formats.date_along(frame.replay.first.index))
+            self._scrubber.run_along(frame.replay.first.index)
         for chart, fan in zip(self._fans, frame.fans, strict=True):
             chart.draw(*fan)
         shown = {"agreement": frame.agreement, "dating": frame.dating[3], **frame.replay_tables}
@@ -240,26 +264,25 @@ class CompareLab(Page):
         pointer = [f"See the Notes tab for warnings about {', '.join(warned)}."] if warned else []
         if warned and (jumps := frame.jumps):
             pointer = [f"Exclude the jumps at {jumps}, which distort the models. {pointer[0]}"]
-        self.say(frame.sentence, frame.problems + pointer)
+        self.say(frame.sentence, [*frame.problems, *filter(None, frame.dating[4:]), *pointer])
 
     def replay(self) -> None:
         """Start replaying the chosen methods."""
         settings = self.settings()
         known = [name for name in settings.methods if name in STANDARD or name in settings.offered]
         recipes = {name: functools.partial(recipe_for, settings, name) for name in known}
-        index = settings.data.dataset.table.index
-        first = index[min(settings.first, len(index) - 1)]
-        question = replay_question(settings)
+        data = settings.data
+        first = data.dataset.table.index[first_vintage(data, settings.first)]
+        questions = {name: replay_question(settings, name) for name in known}
+
+        def keep(replays: Replays) -> None:
+            self.keep_work(data, "the replay", replayed=replays.over(settings.replays)._asdict())
+
         self.tab = max(self.tab, _REAL_TIME_TAB)
-        self.task.run_once(
-            functools.partial(replay_all, recipes, first, settings.refit, question),
-            lambda replays: setattr(self, "replayed", replays._asdict()),
-        )
+        work = functools.partial(replay_all, recipes, first, settings.refit, questions)
+        self.task.run_once(work, keep)
+        self.visit.note()
 
     def stop(self) -> None:
         """End the replay, and keep the methods that are done."""
         self.task.stop()
-
-    def close(self) -> None:
-        super().close()
-        self.stop()

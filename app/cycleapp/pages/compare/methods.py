@@ -64,16 +64,27 @@ def recipe_of(result: Any) -> Recipe:
 
 
 class Replays(NamedTuple):
-    question: str
+    question: str  # of them all together, where there are no `questions`
     done: Mapping[str, Replay]
     problems: tuple[str, ...]
+    questions: Mapping[str, str] = {}  # by method
+
+    def over(self, earlier: "Replays | None") -> "Replays":
+        """With those of the earlier ones that these do not improve on."""
+        done, questions = dict(self.done), dict(self.questions)
+        for name, question in earlier.questions.items() if earlier else ():
+            old = earlier and earlier.done.get(name)
+            stopped = name in done and not done[name].complete and questions[name] == question
+            if old and (name not in done or (stopped and old.complete)):
+                done[name], questions[name] = old, question
+        return Replays("", done, self.problems, questions)
 
 
 def replay_all(
     recipes: Mapping[str, Callable[[], Recipe]],
     first: object,
     years_between: float | None,
-    question: str,
+    questions: Mapping[str, str],
     progress: Progress[Replays],
 ) -> Replays:
     """One method after another. One that fails does not stop the rest, and Stop keeps the done."""
@@ -96,4 +107,4 @@ def replay_all(
             problems.append(f"{name} was not replayed: {error}")
         except cc.Stopped:
             break
-    return Replays(question, done, tuple(problems))
+    return Replays("", done, tuple(problems), {name: questions[name] for name in done})

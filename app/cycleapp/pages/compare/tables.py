@@ -1,17 +1,19 @@
 """The Compare page's sentences, tables and equations."""
 
-from collections.abc import Mapping
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
 import pandas as pd
 
-from cycleapp import formats, text
+import cyclecore as cc
+from cycleapp import formats, long_names, text
 from cycleapp.state import Selection
 from cyclecore.analysis.comparison import Comparison
 from cyclecore.analysis.dating import Dating, DatingScore
 from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import unit_name
 
+_LONGEST_NAME = 22
 _COUNTS = "no", "one", "two", "three", "four", "five", "six", "seven", "eight"
 EQUATIONS = (
     r"Concordance is the share of dates on which two cycles are on the same side of trend. If they "
@@ -28,8 +30,8 @@ EQUATIONS = (
 )
 
 
-def sentence(comparison: Comparison, data: Selection, replays: Mapping[str, Replay]) -> str:
-    span = comparison.latest_range
+def sentence(results: Mapping[str, Any], data: Selection, replays: Mapping[str, Replay]) -> str:
+    span = cc.compare(results).latest_range
     count = int(span["methods"])
     low, high = (text.number(span[edge], 2) + data.units for edge in ("lowest", "highest"))
     words = f"In {span.name} {_COUNTS[count]} methods put the cycle between {low} and {high}"
@@ -41,6 +43,15 @@ def sentence(comparison: Comparison, data: Selection, replays: Mapping[str, Repl
     return f"{words}; {sizes.idxmin()} is revised least" if sizes.count() > 1 else words
 
 
+def _per_cent(share: float) -> str:
+    return formats.fixed(100 * share, 0)
+
+
+def _short(names: Iterable[str]) -> list[str]:
+    """The legend above has them in full."""
+    return long_names.shortened(names, _LONGEST_NAME)
+
+
 def agreement(comparison: Comparison, measure: str) -> str:
     names = list(comparison.results)
     if measure == "correlation":
@@ -50,12 +61,10 @@ def agreement(comparison: Comparison, measure: str) -> str:
         caption = f"The row leads the column by this many {unit_name(comparison.cycles.index)}"
     else:
         table = comparison.concordance()
-        cells = (
-            table["index"].map(formats.share) + " (" + table["expected"].map(formats.share) + ")"
-        )
-        caption = "Dates on the same side of trend (and by chance)"
+        cells = table["index"].map(_per_cent) + " (" + table["expected"].map(_per_cent) + ")"
+        caption = "Per cent of dates on the same side of trend (and by chance)"
     numbers = [str(number) for number in range(1, len(names) + 1)]
-    rows = [f"{number}. {name}" for number, name in zip(numbers, names, strict=True)]
+    rows = [f"{number}. {name}" for number, name in zip(numbers, _short(names), strict=True)]
     return text.table(cells.set_axis(rows).set_axis(numbers, axis=1), caption)
 
 
@@ -64,8 +73,9 @@ def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
     phases = dated.phases.set_axis(["Rises", "Falls"]).set_axis(
         ["Count", f"Mean {unit}", "Mean size"], axis=1
     )
+    turns = _turning_points(dated, score)
     if score is None:
-        return text.table(phases, "Phases") + text.quiet(against)
+        return text.table(phases, "Phases") + text.quiet(against) + turns
     same = score.concordance
     rows = {
         "Turns found": f"{score.found} of {len(score.table)}",
@@ -73,7 +83,18 @@ def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
         f"Mean lead, {unit}": formats.fixed(score.mean_lead, 1),
         "Same phase (by chance)": f"{same.index:.0%} ({same.expected:.0%})",
     }
-    return text.table(phases, "Phases") + text.table(pd.DataFrame({"": rows}), f"Against {against}")
+    scored = text.table(pd.DataFrame({"": rows}), f"Against {against}")
+    return text.table(phases, "Phases") + scored + turns
+
+
+def _turning_points(dated: Dating, score: DatingScore | None) -> str:
+    """The latest first, each beside the reference turn that it was matched to."""
+    points = dated.points.iloc[::-1]
+    shown = pd.DataFrame({"Turn": points["kind"], "Cycle": points["value"]}).rename_axis("Date")
+    if score is not None:
+        matched = dict(zip(score.table["found"], score.table.index, strict=True))
+        shown["Reference"] = [str(matched.get(date, "–")) for date in points.index]
+    return text.table(shown, "Turning points")
 
 
 def revisions(replays: Mapping[str, Replay]) -> str:
@@ -86,7 +107,9 @@ def revisions(replays: Mapping[str, Replay]) -> str:
         "Correlation": table["correlation"].map(formats.fixed),
         "Sign flips": table["sign_flips"].map(formats.share),
     }
-    return text.table(pd.DataFrame(shown), "First against final estimates")
+    return text.table(
+        pd.DataFrame(shown).set_axis(_short(table.index)), "First against final estimates"
+    )
 
 
 def scores_asked(replay: Replay, data: Selection) -> tuple[list[int], Literal["changes", "levels"]]:
@@ -97,7 +120,7 @@ def scores_asked(replay: Replay, data: Selection) -> tuple[list[int], Literal["c
 
 def forecast_scores(replay: Replay, name: str, data: Selection) -> str:
     table = replay.forecast_scores(*scores_asked(replay, data))
-    methods = {replay.method: name, "Random walk with drift": "Random walk"}
+    methods = {replay.method: _short([name])[0], "Random walk with drift": "Random walk"}
     shown = {
         "Ahead": [str(steps) for steps, _ in table.index],
         "RMSE": table["rmse"].to_numpy(),

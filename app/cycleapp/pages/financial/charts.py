@@ -63,6 +63,11 @@ def posterior_bands(posterior: LinearPosterior, series: str, steps: int, count: 
     return bands_from(paths, posterior.sample.extended(steps).index, series)
 
 
+def with_forecast(past: Bands, ahead: Bands) -> Bands:
+    """Paths of another length are other random draws, which must not move today's reading."""
+    return {kind: pd.concat([x, ahead[kind].iloc[len(x) :]]) for kind, x in past.items()}
+
+
 def prior_spectra(problem: Problem) -> Frame:
     """The spectrum of the first series' two cycles, over draws from their priors."""
     sample, priors, rng = problem.sample, problem.priors, np.random.default_rng(0)
@@ -110,7 +115,6 @@ class FinancialCharts:
             layer.line(kind, "cycle" * named, colour, 1 if kind == "seasonal" else 2)
             layer.line("forecast", "forecast" * named, colour, 1.5, line_dash="dashed")
         self._layers["trend"].line("series", "series", palette.DATA, 1.2)
-        self._layers["trend"].dots("alone", "", palette.DATA, 2)
         self._layers["financial"].line("gap", "credit gap, % of GDP", palette.MODEL, 1.8)
 
         self._spectrum_chart = PeriodChart("Prior spectrum", log=True, height=_UPPER)
@@ -131,10 +135,7 @@ class FinancialCharts:
         dates, rows, y = dated(index), np.arange(len(index)), y.copy()
         last, values = len(y) - 1, y.reindex(index)
         extras: dict[str, dict[str, Any]] = {
-            "trend": {
-                "series": values,
-                "alone": values.where(values.shift(1).isna() & values.shift(-1).isna()),
-            },
+            "trend": {"series": values},
             "financial": {} if gap is None else {"gap": gap.reindex(index)},
         }
         for kind, table in bands.items():

@@ -39,7 +39,7 @@ def _concordance(result: Any, series: str, gap: pd.Series | None) -> str:
 class Frames:
     def __init__(self) -> None:
         self._problems, self._modes, self._previews = Memo(), Memo(), Memo()
-        self._paths, self._gaps = Memo(), Memo()
+        self._paths, self._gaps = Memo(2), Memo()
         self._spectra, self._concordances = Memo(), Memo()
 
     def problem(self, settings: Settings) -> Problem:
@@ -74,6 +74,10 @@ class Frames:
         steps = min(round(sample.years(settings.horizon)), len(sample.index))
         return name if name in sample.names else sample.names[0], steps
 
+    def _bands(self, posterior: Any, series: str, steps: int) -> charts.Bands:
+        paths = self._paths((posterior, steps), lambda: posterior.paths(PATHS, 0, steps=steps))
+        return charts.bands_from(paths, posterior.sample.extended(steps).index, series)
+
     def frame(self, settings: Settings, result: Any) -> Frame:
         """`result` is a posterior, or None for the preview at the mode."""
         problem = self.problem(settings)
@@ -83,8 +87,7 @@ class Frames:
             ahead = problem.model.decompose(sample.extended(steps), result.params)
             bands = charts.bands_at(ahead, series)
         else:
-            paths = self._paths((result, steps), lambda: result.paths(PATHS, 0, steps=steps))
-            bands = charts.bands_from(paths, sample.extended(steps).index, series)
+            bands = charts.with_forecast(*(self._bands(result, series, x) for x in (0, steps)))
         gap, gap_notices = self._gap(settings)
         return Frame(
             result=result,
@@ -97,14 +100,13 @@ class Frames:
                 (result, series, self._gap_key(settings)), lambda: _concordance(result, series, gap)
             ),
             priors=problem.priors,
-            notices=gap_notices + result.notices,
+            notices=[*problem.notices, *gap_notices, *result.notices],
         )
 
     def partial_frame(self, settings: Settings, posterior: Any) -> Frame:
         series, steps = self._view(settings)
         count = min(math.prod(posterior.chains.shape), _STREAMED_PATHS)
         return Frame(
-            settings=settings,
             bands=charts.posterior_bands(posterior, series, steps, count),
             y=posterior.sample.frame()[series],
             gap=self._gap(settings)[0],

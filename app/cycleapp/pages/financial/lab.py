@@ -1,6 +1,5 @@
 """The Financial cycle page: one slow cycle that several series share."""
 
-import contextlib
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -26,6 +25,7 @@ from cyclecore.models.financial.model import MOST_SERIES
 
 _EXAMPLE = {"others": ["residential_investment"], "deflator": "cpi", "gdp": "nominal_gdp"}
 _ALL_COLUMNS_UP_TO = 4
+_NO_GDP = {"Choose a column": problems.UNCHOSEN, "None: it is a ratio already": NOTHING}
 
 
 class FinancialCycleLab(ModelPage):
@@ -103,16 +103,16 @@ class FinancialCycleLab(ModelPage):
 
     def build(self) -> tuple[Any, Any]:
         self._frames = Frames()
-        self._dataset: object = None
         self._plots = charts.FinancialCharts()
         self.ranks = RankView(self, self._rank_question)
+        self.side_task = self.ranks.task
         self._editor = SeriesEditor(self, lambda: self.store.column)
         self._lists = {name: Picker(self, name) for name in ("others", "deflator", "gdp")}
         self._showing = [Picker(self, "shown"), Picker(self, "shown", label="Settings for")]
         self._ranks = [widgets.Dial(self, n, 1, 2, step=1) for n in ("rank", "business_rank")]
         self._horizon = widgets.Dial(self, "horizon", 0, 20, step=1)
         self._about, self._preset_problem = text.pane(margin=(4, 12)), text.pane()
-        self.param.watch(self._offer_series, "others")
+        self.param.watch(self._offer_series, ["others", "deflator"])
         series = widgets.column(
             self._lists["others"],
             self._lists["deflator"],
@@ -168,29 +168,27 @@ class FinancialCycleLab(ModelPage):
         data = settings.data
         rest = [name for name in data.dataset.table if name != data.column]
         values: dict[str, Any] = {"priors": {}, "shown": data.column}
-        if data.dataset is self._dataset:
+        if self._came_from is not None and self._came_from.dataset is data.dataset:
             kept = [name for name in settings.others if name != data.column]
+            rest = [name for name in rest if name != settings.deflator]
             return values | {"others": kept or rest[: len(settings.others)]}
         others = rest if len(rest) < _ALL_COLUMNS_UP_TO else rest[:1]
-        values |= {"others": others, "deflator": NOTHING, "gdp": NOTHING, "series_options": {}}
+        values |= {"others": others, "deflator": NOTHING, "series_options": {}}
+        values["gdp"] = problems.likely_gdp(data)
         return values | (_EXAMPLE if self.is_example(data) else {})
 
-    def reset(self, **values: Any) -> None:
-        self._dataset = None  # so that the series are chosen afresh
-        super().reset(**values)
-
     def adapt_to(self, data: Selection) -> None:
-        self._dataset = data.dataset
         columns = by_name(data.dataset.table)
-        self._lists["others"].offer({n: x for n, x in columns.items() if x != data.column})
         self._lists["deflator"].offer({"Nothing": NOTHING} | columns)
-        self._lists["gdp"].offer({"None: it is a ratio already": NOTHING} | columns)
+        self._lists["gdp"].offer(_NO_GDP | columns)
         self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
         self._about.object = text.quiet(EXAMPLE_NOTE * self.is_example(data))
         self._offer_series()
 
     def _offer_series(self, *_: object) -> None:
-        columns = chosen_columns(self.settings())
+        columns, store = chosen_columns(self.settings()), self.store
+        free = (name for name in store.dataset.table if name not in (store.column, self.deflator))
+        self._lists["others"].offer(by_name(free))
         if not self._led and self.shown not in columns:
             self.shown = columns[0]
         for picker in self._showing:
@@ -221,7 +219,19 @@ class FinancialCycleLab(ModelPage):
             change = {"noise_change": date if inside else ""}
             options[column] = asdict(options_of(settings, column)) | signs | change
         self._preset_problem.object = ""
-        self.param.update(priors=dict(preset.priors), series_options=options)
+        self.param.update(priors=dict(preset.priors), sureness={}, series_options=options)
+
+    def use_default_priors(self) -> None:
+        """The signs and dates that came with the paper's priors go with them."""
+        options, columns = dict(self.series_options), chosen_columns(self.settings())
+        for country in ("us", "nl") * (len(columns) == 2):
+            preset = cc.presets.luginbuhl(country, series=(str(columns[0]), str(columns[1])))
+            if any(self.priors.get(name) == x for name, x in preset.priors.items()):
+                for column, date in zip(columns, preset.noise_changes.values(), strict=True):
+                    own = options_of(self, column)
+                    own = replace(own, noise_change="") if own.noise_change == date else own
+                    options[column] = asdict(replace(own, financial_sign=0, business_sign=0))
+        self.param.update(priors={}, sureness={}, series_options=options)
 
     def _rank_question(self) -> tuple[Problem, Settings, Any]:
         settings = self.settings()
@@ -232,19 +242,12 @@ class FinancialCycleLab(ModelPage):
             known if known and known.converged else None,
         )
 
-    @property
-    def working(self) -> bool:
-        return super().working or self.ranks.task.busy
-
-    def close(self) -> None:
-        super().close()
-        self.ranks.stop()
-
     def compute(self, settings: Settings) -> Frame:
         return self._frames.frame(settings, self.fitted(settings))
 
     def draw(self, settings: Settings, frame: Frame) -> None:
         self._draw_components(settings, frame, self.origin(settings, frame.result))
+        self._preset_problem.object = ""
         self._plots.draw_spectra(settings.data, frame.spectra)
         self._lists["gdp"].view.visible = settings.gap
         self.ranks.follow(frame.question, frame.concordance)
@@ -261,13 +264,9 @@ class FinancialCycleLab(ModelPage):
         self.say(sentence, frame.notices, tag)
 
     def compute_partial(self, settings: Settings, posterior: Any) -> Frame | None:
-        """The bands from the draws so far, for whatever the page showed last."""
-        drawn, draws = self._drawn, posterior.chains.shape[1]
-        with contextlib.suppress(cc.InputError):  # the settings may be unusable by now
-            if drawn is not None and draws > 1 and self.question(drawn) == self.question(settings):
-                return self._frames.partial_frame(drawn, posterior)
-        return None
+        """The bands from the draws so far."""
+        enough = posterior.chains.shape[1] > 1
+        return self._frames.partial_frame(settings, posterior) if enough else None
 
     def draw_partial(self, settings: Settings, frame: Frame) -> None:
-        if self._drawn is not None and frame.settings is self._drawn:
-            self._draw_components(self._drawn, frame, frame.tag)
+        self._draw_components(settings, frame, frame.tag)

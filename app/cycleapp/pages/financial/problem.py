@@ -1,5 +1,7 @@
 """From the Financial cycle page's settings to its data, its model and its parameters' labels."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,10 +9,12 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
+from cycleapp import text
 from cycleapp.lab import Settings
 from cycleapp.pages.memo import fingerprint
 from cycleapp.quantities import Quantity
 from cycleapp.state import Dataset, Selection
+from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.inference.parameters import Free, Scope
 from cyclecore.inference.priors import Prior
@@ -18,12 +22,14 @@ from cyclecore.inference.system import System
 from cyclecore.models.names import label
 
 NOTHING = ""  # in place of a column; a list of choices cannot show None
+UNCHOSEN = "(not chosen)"
 TREATMENTS = {
     "Deflate, then transform": "real",
     "Transform only": "plain",
     "Cumulate a rate in %": "percent",
     "Cumulate a fraction": "fraction",
 }
+_CREDIBLE_RATIOS = 2, 600  # the bounds on a country's highest credit, in per cent of GDP
 BIS_SMOOTHING = 400_000  # for quarters
 _WORDS = {
     "financial_var": "Financial shock variance",
@@ -53,6 +59,7 @@ class Problem:
     model: cc.FinancialCycle
     sample: Sample
     free: list[Free]
+    notices: tuple[str, ...] = ()  # of settings that are not in use
 
     @property
     def priors(self) -> dict[str, Prior]:
@@ -67,7 +74,16 @@ class Problem:
 def chosen_columns(settings: Settings) -> list[Any]:
     data = settings.data
     known = [name for name in settings.others if name in data.dataset.table]
+    known = [name for name in known if name != settings.deflator]
     return list(dict.fromkeys([data.column, *known]))
+
+
+def likely_gdp(data: Selection) -> Any:
+    """By the columns' names."""
+    if re.search(r"%|ratio|gdp|per.?cent", str(data.column), re.IGNORECASE):
+        return NOTHING
+    named = [name for name in data.dataset.table if "gdp" in str(name).lower()]
+    return named[0] if len(named) == 1 else UNCHOSEN
 
 
 def options_of(settings: Any, column: Any) -> SeriesOptions:
@@ -104,6 +120,12 @@ def problem_for(settings: Settings) -> Problem:
     sample = as_sample(pd.concat([_prepared(settings, c) for c in columns], axis=1, sort=True))
     about = {str(column): options_of(settings, column) for column in columns}
     later = list(about.items())[1:]
+    changes, notices = _noise_changes(about, sample.index)
+    if settings.deflator == settings.data.column:
+        notices.append(
+            f"{settings.deflator} is both the deflator and the data bar's Series, so it is "
+            "modelled undeflated. Choose another Series."
+        )
     model = cc.FinancialCycle(
         min(settings.rank, len(columns)),
         min(settings.business_rank, len(columns)),
@@ -112,9 +134,26 @@ def problem_for(settings: Settings) -> Problem:
         common_period=settings.common_period,
         common_damping=settings.common_damping,
         seasonal=settings.seasonal,
-        noise_changes={name: x.noise_change for name, x in about.items() if x.noise_change.strip()},
+        noise_changes=changes,
     )
-    return with_priors(model, sample, settings.priors)
+    return replace(with_priors(model, sample, settings.priors), notices=tuple(notices))
+
+
+def _noise_changes(
+    about: Mapping[str, SeriesOptions], index: pd.Index
+) -> tuple[dict[str, str], list[str]]:
+    """Those within the sample. The others wait for a wider one, and are named."""
+    changes, notices = {}, []
+    for name, date in ((name, x.noise_change) for name, x in about.items()):
+        where = f"“Measured better from”, under Per series for {name}"
+        try:
+            if date.strip() and 0 < position_of(date, index) < len(index):
+                changes[name] = date
+            elif date.strip():
+                notices.append(f"{where}, is not used: the sample does not span {date}.")
+        except cc.InputError as error:
+            raise cc.InputError(f"{where}: {error}") from None
+    return changes, notices
 
 
 def with_priors(model: cc.FinancialCycle, sample: Sample, priors: dict[str, Prior]) -> Problem:
@@ -136,9 +175,16 @@ def credit_gap(settings: Settings) -> pd.Series:
     """The first series as a percentage of the last year's GDP, less its one-sided HP trend."""
     data, ratio = settings.data, _spliced(settings, settings.data.column)
     year = round(data.per_year or 4)
+    if settings.gdp == UNCHOSEN:
+        raise cc.InputError("choose the GDP for the gap, or say there that credit is a ratio.")
     if settings.gdp != NOTHING:
         gdp = data.dataset.table[settings.gdp]
         ratio = cc.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
+    if not _CREDIBLE_RATIOS[0] < ratio.max() < _CREDIBLE_RATIOS[1]:
+        raise cc.InputError(
+            f"{data.column} would reach {text.number(ratio.max())}% of GDP. As the GDP for the "
+            "gap, choose nominal GDP at an annual rate, in the same units as credit."
+        )
     smoothing = BIS_SMOOTHING * (year / 4) ** 4
     return cc.hp(_through_data_bar(data, ratio, "none"), smoothing, True).components["cycle"]
 
@@ -156,7 +202,8 @@ def quantities_of(problem: Problem, settings: Settings) -> list[Quantity]:
             words = f"{title} period{who}, {data.time_unit}"
             shown.append((0, Quantity(name, words, data.steps, limits, log=True)))
         elif what == "damping":
-            shown.append((0, Quantity(name, f"{title} damping{who}", limits=(low**4, high**0.1))))
+            words, limits = f"{title} damping{who}", (low**4, high**0.1)
+            shown.append((0, Quantity(name, words, limits=limits, unit=f" {data.each_step}")))
         elif what in ("corr", "partial"):
             words = "correlation" if what == "corr" else "partial correlation"
             shown.append((2, Quantity(name, f"{title} {words}{who}")))

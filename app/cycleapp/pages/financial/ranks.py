@@ -104,11 +104,14 @@ class RankView:
 
     def compare(self) -> None:
         try:
-            work = partial(_compare, *self._ask(), self.task.allowance.threads)
+            problem, settings, known = self._ask()
         except cc.InputError as error:
             self.task.status.object = text.problem(error)
         else:
-            self.task.run_once(work, partial(setattr, self._owner, "rank_comparison"))
+            keep = partial(self._owner.keep_work, settings.data, "the comparison of ranks")
+            work = partial(_compare, problem, settings, known, self.task.allowance.threads)
+            self.task.run_once(work, lambda found: keep(rank_comparison=found))
+            self._owner.visit.note()
 
     def stop(self) -> None:
         self.task.stop()

@@ -31,9 +31,11 @@ def measure(settings: Settings, model: cc.MultiFrequency, result: Any) -> Frame:
     power = cc.periodogram(rest, oversample=max(1, 600 // n))
     lags = max(min(round(sample.years(10)), n // 2, 180), 1)
     cycles = [f"cycle{j + 1}" for j in range(model.frequencies)]
-    periods = [point.derived[f"period{j + 1}"] for j in range(model.frequencies)]
-    central = result.params.filter(like="frequency")  # a posterior's medians
-    lengths = [text.number(2 * math.pi / x / settings.data.steps, 2) for x in central]
+    sliders = [getattr(settings, f"period{j + 1}") for j in range(model.frequencies)]
+    periods, lengths = (
+        [x * settings.data.steps for x in sliders],
+        [text.number(x, 2) for x in sliders],
+    )
     labels = [f"Cycle {j}: {x} {settings.data.time_unit}" for j, x in enumerate(lengths, 1)]
     yearly = settings.differenced and settings.data.transform == "log100"
     return Frame(
@@ -72,7 +74,6 @@ class Periodogram(PeriodChart):
         self._periods: list[float] = []
         self.figure.toolbar.active_drag, self.figure.y_range.start = None, 0
         self.figure.name = "periodogram"
-        self.figure.yaxis.formatter = models.BasicTickFormatter(power_limit_high=8)
         self._power = self.layer("power").line("data", "data", palette.DATA, 1.5)
         self._power.line("model", "model", palette.MODEL, 2.5)
         self._markers = models.ColumnDataSource({"x": [], "y": [], "colour": []}, name="markers")

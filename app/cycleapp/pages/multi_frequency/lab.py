@@ -1,5 +1,7 @@
 """The Multi-frequency page: several cycles at once, and where each stands on its clock."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from cycleapp.pages.page import ModelPage, clock_date_parameter, mirror
 from cycleapp.prior_editor import PriorEditor
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
+from cycleapp.work import SavedPage
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
 from cyclecore.models.multi_frequency import guesses, reporting
 
@@ -37,6 +40,12 @@ def _period(j: int) -> Any:
 def _weight(j: int) -> Any:
     doc = "This cycle's size beside the first one's."
     return param.Number(default=0.5, label=f"Weight {j}", doc=doc)
+
+
+def _centres(asked: Mapping[str, Any]) -> dict[str, float]:
+    """Where the priors peaked for a fit with these settings."""
+    moved = asked.get("centres", {})
+    return {name: moved.get(name, asked[name]) for name in PERIODS[: asked["cycles"]]}
 
 
 class MultiFrequencyLab(ModelPage):
@@ -88,6 +97,9 @@ class MultiFrequencyLab(ModelPage):
         label="Use the change on the year",
         doc="The model is for series without a trend, such as growth rates.",
     )
+    centres = param.Dict(
+        default={}, doc="Where the periods' priors peak, for each slider that a fit has moved."
+    )
     clock_of = param.Integer(
         default=0, bounds=(0, MOST_CYCLES), doc="The cycle that the clock follows; 0 is their sum."
     )
@@ -113,7 +125,6 @@ class MultiFrequencyLab(ModelPage):
         self._rows = [widgets.row(dials[a], dials[b]) for a, b in zip(PERIODS, sizes, strict=True)]
         self._dials, self._fit_words = dials, text.pane(margin=(2, 12))
         self._stationary = widgets.switch(self, "stationary_phase")
-        self._centred_at: tuple[float, ...] = ()
         model = widgets.column(
             widgets.select(self, "shocks", _SHOCKS),
             widgets.Dial(self, "cycles", 1, MOST_CYCLES, step=1),
@@ -130,7 +141,7 @@ class MultiFrequencyLab(ModelPage):
             dials["phase_memory"],
             margin=(10, 0),
         )
-        self.param.watch(self._forget_period_priors, ["cycles", *PERIODS])
+        self.param.watch(self._markers_moved, PERIODS)
         views = [
             ("Simulation", self._plots.simulation),
             ("Components", self._plots.components),
@@ -149,21 +160,44 @@ class MultiFrequencyLab(ModelPage):
 
     def _set_periods(self, periods: list[float]) -> None:
         inside = [float(np.clip(period, *self._period_limits)) for period in periods]
-        self.param.update(cycles=len(inside), **dict(zip(PERIODS, inside, strict=False)))
+        values = dict(zip(PERIODS, inside, strict=False))
+        moved = {name: x for name, x in values.items() if not np.isclose(x, getattr(self, name))}
+        self.param.update(cycles=len(inside), **moved)
 
-    def _forget_period_priors(self, *_: object) -> None:
-        """An edited prior belongs to the range around its marker, so it goes when markers move."""
-        centres = problems.centres_of(self.settings())
-        if centres != self._centred_at and not self._led:
-            about_periods = "frequency", "period"
-            self.priors = {n: x for n, x in self.priors.items() if not n.startswith(about_periods)}
-        self._centred_at = centres
+    def _markers_moved(self, *events: Any) -> None:
+        """A period's prior follows its marker. An edited one stays while it covers the marker."""
+        if self._led:
+            return
+        moved, steps = {event.name: event.new for event in events}, self.store.selection().steps
+        priors, shown = dict(self.priors), beliefs.for_people(self.priors)
+        for name in set(moved) & set(shown):
+            low, high = shown[name].support
+            if not low < moved[name] * steps < high:
+                priors.pop(name, None)
+                priors.pop(name.replace("period", "frequency"), None)
+                self.visit.news = (
+                    f"{self.param[name].label} has left the range of the prior that you set for "
+                    "it, so it has the default again. Undo brings yours back."
+                )
+        centres = {name: x for name, x in self.centres.items() if name not in moved}
+        self.param.update(priors=priors, centres=centres)
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
         return problems.model_of(settings), problems.series_of(settings), {}
 
     def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
-        return problems.sliders_at(settings, result.typical.params)
+        """One coherent draw, but for the periods, which are the medians that the table gives."""
+        params = {**result.typical.params, **result.params.filter(like="frequency")}
+        return problems.sliders_at(settings, params) | {"centres": _centres(vars(settings))}
+
+    def upgraded(self, saved: SavedPage) -> SavedPage:
+        fit = saved.fit
+        if fit is None or "centres" in saved.controls:
+            return saved
+        centres = _centres(fit.asked)
+        at_fit = {n: x for n, x in centres.items() if saved.controls[n] == fit.values.get(n)}
+        fit = replace(fit, values={**fit.values, "centres": centres})
+        return replace(saved, controls={**saved.controls, "centres": at_fit}, fit=fit)
 
     def quantities(self, settings: Settings) -> list[Quantity]:
         model, y, _ = self.problem(settings)
@@ -195,7 +229,7 @@ class MultiFrequencyLab(ModelPage):
         values = {name: x / settings.data.steps for name, x in zip(PERIODS, periods, strict=True)}
         values |= problems.sliders_at(settings, guesses.rough_sizes(model, sample, periods))
         values |= {"shocks": shocks, "differenced": bool(differenced), "mean_degree": degree}
-        return values | {"priors": {}}
+        return values | {"priors": {}, "centres": {}}
 
     def adapt_to(self, data: Selection) -> None:
         self._period_limits = 2.05 / data.steps, max(len(data.dataset.table), 24) / data.steps

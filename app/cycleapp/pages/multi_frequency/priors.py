@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from cycleapp import text
+from cycleapp.prior_editor import with_interval
 from cycleapp.quantities import Quantity
-from cyclecore.inference.priors import Beta, Prior
+from cyclecore.inference.priors import Prior
 from cyclecore.models.multi_frequency.reporting import cycle_name, modes
 from cyclecore.models.multi_frequency.results import MultiFrequencyPosterior
 
@@ -47,8 +48,7 @@ class Inverted(Prior):
 
     def between(self, low: float, high: float, probability: float = 0.9) -> "Inverted":  # type: ignore[override]
         old, interval = self.original, (float(self._forth(high)), float(self._forth(low)))
-        limits = [old.limits] if isinstance(old, Beta) else []
-        return replace(self, original=old.between(*interval, probability, *limits))
+        return replace(self, original=with_interval(old, *interval, probability))
 
 
 def for_people(priors: Mapping[str, Prior]) -> dict[str, Prior]:
@@ -80,9 +80,15 @@ class Restated:
     def priors(self) -> dict[str, Prior]:
         return for_people(self._page.priors)
 
-    @priors.setter
-    def priors(self, priors: Mapping[str, Prior]) -> None:
-        self._page.priors = for_library(priors)
+    @property
+    def sureness(self) -> Any:
+        return self._page.sureness
+
+    def set_priors(self, priors: Mapping[str, Prior], sureness: Mapping[str, float]) -> None:
+        self._page.set_priors(for_library(priors), sureness)
+
+    def use_default_priors(self) -> None:
+        self._page.use_default_priors()
 
 
 def slider_limits(prior: Prior, per: float) -> tuple[float, float]:

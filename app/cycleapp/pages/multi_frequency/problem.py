@@ -1,6 +1,7 @@
 """Between the Multi-frequency page's sliders and its model's parameters."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -15,23 +16,15 @@ from cycleapp.quantities import Quantity
 PERIODS = [f"period{j + 1}" for j in range(MOST_CYCLES)]
 
 
-def _periods(settings: Settings) -> tuple[float, ...]:
-    """In observations, nudged apart where two sliders meet."""
+def _periods(settings: Settings, instead: Mapping[str, float]) -> tuple[float, ...]:
+    """The sliders', unless given `instead`. In observations, nudged apart where two meet."""
     periods: list[float] = []
     for name in PERIODS[: settings.cycles]:
-        period = max(getattr(settings, name) * settings.data.steps, 2.05)
+        period = max(instead.get(name, getattr(settings, name)) * settings.data.steps, 2.05)
         while any(abs(period / other - 1) < 1e-3 for other in periods):
             period *= 1.002
         periods.append(period)
     return tuple(periods)
-
-
-def centres_of(settings: Settings) -> tuple[float, ...]:
-    """Where the priors peak. Sliders that a fit has moved leave its priors where they were."""
-    outcome, names = settings.outcome, PERIODS[: settings.cycles]
-    if outcome and all(getattr(settings, name) == outcome.values.get(name) for name in names):
-        return tuple(outcome.result.model.periods[: settings.cycles])
-    return _periods(settings)
 
 
 def series_of(settings: Settings) -> pd.Series:
@@ -50,7 +43,7 @@ def model_of(settings: Settings) -> cc.MultiFrequency:
         "mean_degree": settings.mean_degree,
         "shocks": settings.shocks,
         "stationary_phase": settings.stationary_phase and moving,
-        "periods": centres_of(settings),
+        "periods": _periods(settings, settings.centres),
     }
     names = cc.MultiFrequency(**spec).form.places
     priors = {n: x for n, x in beliefs.for_library(settings.priors).items() if n in names}
@@ -62,7 +55,7 @@ def params_of(settings: Settings, model: cc.MultiFrequency) -> dict[str, float]:
     noise, phase = max(settings.noise, 1e-60), settings.phase_noise * settings.data.steps
     params = {f"partial{i + 1}": 0.0 for i in range(model.amplitude_order)}
     params |= {f"weight{j}": getattr(settings, f"weight{j}") for j in (2, 3, 4)}
-    params |= {f"frequency{j}": 2 * math.pi / x for j, x in enumerate(_periods(settings), 1)}
+    params |= {f"frequency{j}": 2 * math.pi / x for j, x in enumerate(_periods(settings, {}), 1)}
     params |= {
         "amplitude": settings.amplitude,
         "alpha_amplitude": settings.amplitude_noise / noise,

@@ -7,24 +7,24 @@ import pandas as pd
 import panel as pn
 from bokeh import models, palettes
 
-from cycleapp import text, widgets
+from cycleapp import long_names, text, widgets
 from cycleapp.lab import Frame
 from cycleapp.pages.picker import Picker
 from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
-from cycleapp.plots.named_rows import name_the_rows
+from cycleapp.plots.named_rows import name_the_rows, set_rows
 from cycleapp.state import Selection
 
 OWN = palette.SEASONAL
 _UPPER, _LOWER = 255, 290
 _ROW_HEIGHT = 14
 _AT_ONCE = 4
+_LETTERS = 14  # of a name, by which it should be known
 
 
 def _set_rows(chart: Chart, names: pd.Index, height: int) -> None:
-    """The first name goes on top."""
-    chart.figure.y_range.factors = list(names[::-1])
+    set_rows(chart, names)
     chart.figure.height = max(height - 20, _ROW_HEIGHT * len(names) + 40)
 
 
@@ -230,7 +230,8 @@ class SmallMultiples(pn.viewable.Viewer):
             return
         data, frame, names = self._latest
         groups = [names[i : i + _AT_ONCE] for i in range(0, len(names), _AT_ONCE)]
-        self._group.offer({", ".join(group): number for number, group in enumerate(groups)})
+        short = long_names.told_apart(names, _LETTERS)
+        self._group.offer({", ".join(map(short.__getitem__, x)): n for n, x in enumerate(groups)})
         shown = groups[self._owner.group if self._owner.group < len(groups) else 0]
         for number, sector in enumerate(self._sectors):
             sector.view.visible = number < len(shown)

@@ -17,6 +17,7 @@ from cycleapp.pages.sectors import words
 from cycleapp.pages.sectors.charts import SectorCharts
 from cycleapp.pages.sectors.problem import Anchor, model_of, panel_of, shape_of, steps_of
 from cycleapp.plots.axes import period_grid
+from cycleapp.prior_editor import with_interval
 from cycleapp.quantities import Quantity
 from cycleapp.state import Selection
 from cyclecore.analysis.gains import cycle_spectrum
@@ -125,8 +126,22 @@ class SectorsLab(ModelPage):
         )
 
     def _frequency_changed(self, *_: object) -> None:
-        if not self._led:
-            self.priors = {}  # a prior on the period counts observations
+        """Priors on the period and the damping count observations, so they are restated."""
+        steps = self.store.selection().steps
+        if self._led or steps <= 4:
+            return
+        finer, priors = 4 / steps if self.quarterly else steps / 4, dict(self.priors)
+        for name in {"period", "damping"} & set(priors):
+            ends = np.array(priors[name].interval())
+            ends = ends * finer if name == "period" else ends ** (1 / finer)
+            try:
+                priors[name] = with_interval(priors[name], ends[0], ends[1], 0.9)
+            except cc.InputError:
+                del priors[name]
+                self.visit.news = (
+                    f"The prior on the {name} does not suit that frequency, and is gone."
+                )
+        self.priors = priors
 
     def opening_values(self, settings: Settings) -> dict[str, Any]:
         data, usable = settings.data, []
@@ -137,9 +152,14 @@ class SectorsLab(ModelPage):
             if len(usable) == _MOST_AT_OPENING:
                 break
         years = (data.window[1] - data.window[0] + 1) / data.steps
+        before = self._came_from
+        same_table = before is not None and before.dataset is data.dataset
+        if before is not None and same_table:  # the sectors that were removed stay out
+            kept = {*settings.sectors, before.column}
+            usable = [name for name in data.dataset.table.columns.drop(data.column) if name in kept]
         return {
             "sectors": usable,
-            "smoother": [],
+            "smoother": settings.smoother if same_table else [],
             "priors": {},
             "quarterly": years >= _FEWEST_YEARS_TO_AVERAGE,
             "period": np.pi * (1 if data.per_year else 4),
@@ -150,7 +170,7 @@ class SectorsLab(ModelPage):
         self._pickers["smoother"].offer(columns)
         self._pickers["sectors"].offer({n: x for n, x in columns.items() if x != data.column})
         self._period.set_range(*_period_limits(data), formats.with_unit(f" {data.time_unit}"))
-        step = " a quarter" if data.per_year else ""
+        step = " a quarter" if data.per_year else " a step"
         self._damping.set_range(0.05, 0.95, formats.with_unit(step))
         self._quarterly.visible = data.steps > 4
 
@@ -171,9 +191,10 @@ class SectorsLab(ModelPage):
         period = Quantity(
             "period", f"Period, {data.time_unit}", steps_of(settings), _period_limits(data), True
         )
+        step = "a quarter" if steps_of(settings) < data.steps else data.each_step
         found = [
             period,
-            Quantity("damping", "Damping, a step", limits=(0.02, 0.995)),
+            Quantity("damping", "Damping", limits=(0.02, 0.995), unit=f" {step}"),
             Quantity("cycle_sd", "Cycle sd", limits=(unit / 30, 100 * unit), log=True),
         ]
         for name, scale in scales.items():

@@ -67,7 +67,10 @@ def tables(result: Any, steps: float, time_unit: str) -> str:
     point = result.at_median if bayesian else result
     errors = result.draws.std() if bayesian else result.std_errors
     shared = {"Cycle sd": text.number(point.derived["cycle_sd"])}
-    for name, title, per in (("period", f"Period, {time_unit}", steps), ("damping", "Damping", 1)):
+    for name, title, per in (
+        ("period", f"Period, {time_unit}", steps),
+        ("damping", "Damping, a step", 1),
+    ):
         error = errors.get(name, np.nan) / per
         spread = f" ± {text.number(error, 2)}" if np.isfinite(error) else ""
         shared[title] = text.number(params[name] / per) + spread

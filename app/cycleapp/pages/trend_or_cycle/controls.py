@@ -199,6 +199,7 @@ class Controls(ModelPage):
         self._dials["drift"].set_range(centre - self._scale / 2, centre + self._scale / 2, in_units)
         self._dials["drift"].track.step = self._scale / 200
         self._dials["period"].set_range(*period_limits(data), length)
+        self._dials["damping"].set_range(0, 0.995, formats.damping(data))
 
     def _paper_window(self) -> tuple[int, int]:
         return 0, position_of(_PAPER_ENDS, self.example_data().table.index)
@@ -232,7 +233,7 @@ class Controls(ModelPage):
         asked = {
             n: getattr(self, n) for n in _ROOTS if n in given and given.isdisjoint(_COEFFICIENTS)
         }
-        with self._leading():
+        with self._leading(automatic=True):
             super()._open(settings, values)
             if asked and not self.follow:
                 self.param.update(**self._roots_now() | asked)
@@ -277,14 +278,14 @@ class Controls(ModelPage):
             return
         fit = self.outcome
         at_fit = fit is not None and all(getattr(self, n) == x for n, x in fit.values.items())
-        roots: dict[str, float] = {} if self._opened_for is None else self._roots_now()
+        roots: dict[str, float] = self._roots_now() if self._opened else {}
         with self._leading():
             self.param.update(follow=self.follow and at_fit, **roots)
 
     def _roots_moved(self, *events: Any) -> None:
         if self._led:
             return
-        if self._opened_for is None:
+        if not self._opened:
             self.follow = False
         else:
             with self._leading():

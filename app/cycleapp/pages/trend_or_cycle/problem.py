@@ -63,7 +63,7 @@ def quantities_of(data: Selection, scale: float) -> list[Quantity]:
         Quantity("correlation", "Correlation", limits=unit),
         *(Quantity(n, LABELS[n], limits=sizes, log=True) for n in ("trend_sd", "cycle_sd")),
         Quantity("period", f"Period, {data.time_unit}", data.steps, period_limits(data), True),
-        Quantity("damping", "Damping", limits=(0.02, 0.995)),
+        Quantity("damping", "Damping", limits=(0.02, 0.995), unit=f" {data.each_step}"),
         *(Quantity(f"partial{i}", label, limits=unit) for i, label in enumerate(partials, 1)),
         *(Quantity(f"ma_partial{i}", f"MA partial {i}", limits=unit) for i in (1, 2)),
         Quantity("drift", "Drift", limits=(-3 * scale, 3 * scale)),

@@ -1,13 +1,15 @@
 """One cell as a date, or as much of a date as it shows without the rest of its column."""
 
+import datetime
 import re
 from typing import NamedTuple
 
-from cyclecore.data.reading import words
+from cyclecore.data import words
 
 NO_YEAR = -1
 YEARS = range(1000, 2300)
 PARTS_IN_YEAR = {"H": 2, "Q": 4, "M": 12, "W": 53}
+EXCEL_EPOCH = datetime.date(1899, 12, 30)
 SERIALS = range(367, 73_051)  # Excel's day numbers for 1901 to 2099
 
 

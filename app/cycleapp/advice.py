@@ -1,0 +1,25 @@
+"""The library's advice, which names its arguments, reworded for the controls that pages have."""
+
+_REWORDED = {
+    "Allow more draws, tighten a prior or fix a parameter.": (
+        "Fit again and let it run, tighten a prior or simplify the model."
+    ),
+    "Fix a parameter or simplify the model.": "Simplify the model.",
+    "Hold it fixed, widen its bounds, or give it a prior.": (
+        "Hold it when fitting, under Options, or give it a prior and use the Bayesian fit."
+    ),
+    "Hold it fixed, or widen period_bounds.": "Switch off Estimate the period, and set it.",
+    " Set delta yourself.": "",
+    " Raise delta.": "",
+    "The sign of alpha_phase": "The sign of the phase's response",
+    "the prior on phase_sd or on precision": "the prior on the phase noise or on the noise",
+    "Hold the correlation too.": "Switch on Hold the correlation when fitting, under Options.",
+    "Raise p to": "Under Options, raise the AR order to",
+    " To hold it at one value, use fixed.": "",
+}
+
+
+def on_a_page(words: str) -> str:
+    for ours, theirs in _REWORDED.items():
+        words = words.replace(ours, theirs)
+    return words
