@@ -12,10 +12,13 @@ import weakref
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
 
 import panel as pn
+import param
 from bokeh.models import UIElement
+from panel.io.notebook import block_comm, push
 from panel.io.resources import CDN_DIST, DIST_DIR
 from panel.io.state import set_curdoc
 
@@ -24,6 +27,7 @@ from cyclecore.kernels.jit import compiling
 T = TypeVar("T")
 COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 EXTENSIONS = ("katex", "filedropper")
+BEFORE_SCRIPTS = Path(__file__).with_name("idle_upload.js").read_text(encoding="utf-8")
 _PAINT_SECONDS, _LONGEST_YIELD_SECONDS = 0.25, 1.5
 _extension_loaded = threading.Event()
 
@@ -34,6 +38,10 @@ warnings.filterwarnings("ignore", "reference already known")
 
 def extension() -> None:
     """Load the widgets' scripts into a notebook, with no outside request."""
+    if _notebook_loop():
+        from IPython.display import Javascript, display
+
+        display(Javascript(BEFORE_SCRIPTS))  # type: ignore[no-untyped-call]
     pn.extension(*EXTENSIONS, inline=True)
     _extension_loaded.set()
 
@@ -70,6 +78,16 @@ def _inline_stylesheets(_: Any, root: Any) -> None:
             ]
 
 
+class _LoadMarker(pn.reactive.ReactiveHTML):
+    """Tells Python each time that a browser draws it."""
+
+    loads = param.Number(default=0)
+    _template = "<span></span>"
+    _scripts: ClassVar[dict[str, str]] = {
+        "render": "setTimeout(() => data.loads = Date.now(), 100)"
+    }
+
+
 class Host:
     def __init__(self) -> None:
         document = pn.state.curdoc
@@ -77,6 +95,7 @@ class Host:
         self._loop = None if self._document else _notebook_loop()
         self._waiting: deque[Callable[[], None]] = deque()
         self.root: Any = None  # what a notebook displays
+        self._pushed = False
         self.closed, self._deadline, self._hurry_until = False, 0.0, 0.0
         if self._loop and not _extension_loaded.is_set():
             extension()
@@ -163,7 +182,8 @@ class Host:
                     callback()
 
         def in_notebook() -> None:
-            callback()
+            with block_comm():
+                callback()
             self.push()
 
         if self.closed:
@@ -181,17 +201,32 @@ class Host:
         """From any thread, have it called on the page's."""
         self._deliver(callback)
 
-    def display(self, root: Any) -> None:
+    def display(self, page: Any) -> None:
         """Note what a notebook will show."""
-        self.root = root
+        self.root = page
         if self._loop:
-            root._hooks.append(_inline_stylesheets)
+            marker = _LoadMarker()
+            marker.param.watch(lambda _: self.soon(lambda: self._send_afresh(page)), "loads")
+            self.root = pn.Column(page, marker, margin=0, sizing_mode="stretch_width")
+            self.root._hooks.append(_inline_stylesheets)
             _IN_NOTEBOOK.add(self)
 
+    def _send_afresh(self, page: Any) -> None:
+        """A reloaded notebook draws its saved output, which is the widget as it first was."""
+        if self._pushed:
+            self.root[0] = pn.Spacer()
+            self.soon(lambda: self.root.__setitem__(0, page))
+
     def push(self) -> None:
-        """Send changed plot data to a notebook, which does not get it otherwise."""
-        if self._loop and self.root is not None:
-            pn.io.push_notebook(self.root)
+        """Send all that has changed to a notebook, which does not get plot data otherwise.
+
+        It goes as text: in binary each array is two messages, and Jupyter falls far behind.
+        """
+        for ref in self.root._models if self._loop and self.root is not None else ():
+            _, _, document, comm = pn.state._views.get(ref, [None] * 4)
+            if comm:
+                self._pushed = True
+                push(document, comm, binary=False)
 
 
 _IN_NOTEBOOK: "weakref.WeakSet[Host]" = weakref.WeakSet()

@@ -164,6 +164,11 @@ class Lab(pn.viewable.Viewer):
     def recall(self, saved: SavedPage | None, shelf: Sequence[SavedPage]) -> None:
         """Become what `saved` and `shelved` once gave, or for None the page as it was built."""
         self._shelf = {each.data.subject: each for each in shelf if each.data is not None}
+        wanted = self._shelf.pop(self.store.selection().subject, None)
+        if wanted is not None:  # the page had not caught up with the data bar
+            if saved is not None and saved.data is not None:
+                self._shelf[saved.data.subject] = saved.at_rest()
+            saved = wanted
         if saved is None or saved.at_rest() != self.saved().at_rest():
             self._take_if_whole(saved or self._as_built)
 

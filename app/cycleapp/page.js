@@ -37,3 +37,14 @@ async function awaitServer() {
 
 // A page that the Back button brings out of the browser's cache has no connection.
 addEventListener("pageshow", (event) => event.persisted && location.reload())
+
+// The pages fill a screen of 768 pixels, about 450 of them with charts, which give way to a drawer.
+{
+  const drawer = document.getElementById("drawer")
+  const share = () => {
+    const lacking = drawer.offsetHeight - Math.max(innerHeight - 768, 0)
+    document.body.style.setProperty("--room", Math.min(Math.max(1 - lacking / 450, 0.7), 1))
+  }
+  new ResizeObserver(share).observe(drawer)
+  addEventListener("resize", share)
+}

@@ -12,7 +12,7 @@ from cycleapp.data_bar import DataBar
 from cycleapp.demonstrations import Demonstration, DemonstrationPanel
 from cycleapp.demonstrations.catalogue import demonstrations_for
 from cycleapp.history import Steps
-from cycleapp.host import EXTENSIONS
+from cycleapp.host import BEFORE_SCRIPTS, EXTENSIONS
 from cycleapp.pages import OPENING_PAGE, PAGES, entry_of
 from cycleapp.pages.page import Page
 from cycleapp.quick_page import QuickPage
@@ -82,6 +82,7 @@ class Shell:
         }
         self.page = QuickPage(_TEMPLATE, items=roots)
         self.page.add_variable("script", _SCRIPT)
+        self.page.add_variable("before_scripts", BEFORE_SCRIPTS)
         self.page.add_variable("shown", self._on_show.value)
         self.page.add_variable("visitor", self._tab.secret)
         self.page.add_variable("in_a_class", self._tab.share.shared)

@@ -37,9 +37,15 @@ def pane(html: str = "", *, announced: bool = False, **layout: Any) -> Any:
     return kind(html, stylesheets=[_STYLE], disable_math=True, **layout)
 
 
+def squeezed(pixels: int) -> str:
+    """A height that gives way to an open drawer. page.js sets the share."""
+    return f"round({pixels}px * var(--room, 1), 1px)"
+
+
 def table_pane(height: int, **layout: Any) -> Any:
     """For compact tables, which scroll under their headings rather than outgrow the page."""
-    made = pane(max_height=height, styles={"overflow": "auto", "min-width": "0"}, **layout)
+    styles = {"overflow": "auto", "min-width": "0", "max-height": squeezed(height)}
+    made = pane(styles=styles, **layout)
     made.stylesheets = [*made.stylesheets, _COMPACT]
     return made
 

@@ -75,7 +75,7 @@ class Toolbar:
         for button, steps in zip(self._steppers, self._visit.history.steps, strict=True):
             button.disabled = not steps
             what = steps[-1].change.words if steps else "the last change"
-            button.description.content = f"{button.label} {what}."
+            widgets.set_help(button, f"{button.label} {what}.")
 
     def _follow_news(self, *_: object) -> None:
         self.message.object = text.notices([self._visit.news] * bool(self._visit.news))

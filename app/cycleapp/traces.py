@@ -184,9 +184,8 @@ class TraceView(pn.viewable.Viewer):
     def view(self) -> Any:
         self._panels = [_Panel(number) for number in range(_PANELS)]
         self._draw()
-        if getattr(pn.state.curdoc, "session_context", None):
-            self._receipt = self._panels[0].chains
-            self._receipt.js_on_change("tags", models.CustomJS(code=_CLEAR_TAGS_ONCE_PAINTED))
+        self._receipt = self._panels[0].chains
+        self._receipt.js_on_change("tags", models.CustomJS(code=_CLEAR_TAGS_ONCE_PAINTED))
         keys = (
             text.legend_key("prior", "line", palette.PRIOR),
             text.legend_key("posterior", "varea", palette.POSTERIOR),

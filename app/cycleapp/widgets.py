@@ -232,10 +232,18 @@ class _Button(pn.widgets.Button):
 
 def button(label: str, action: Callable[[], object], help: str, **style: Any) -> Any:
     """`color` may be "primary" or "warning"."""
-    tip = Tooltip(
-        content=help, position="bottom", interactive=False
-    )  # beside it, the tip would cover its neighbours
-    return styled(_Button, label=label, description=tip, on_click=lambda _: action(), **style)
+    return styled(
+        _Button, label=label, description=_tip(help), on_click=lambda _: action(), **style
+    )
+
+
+def _tip(words: str) -> Tooltip:
+    return Tooltip(content=words, position="bottom", interactive=False)  # clear of its neighbours
+
+
+def set_help(button: Any, words: str) -> None:
+    if words != button.description.content:
+        button.description = _tip(words)
 
 
 class Tabs(pn.viewable.Viewer):
@@ -268,13 +276,3 @@ class Tabs(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         return self.view
-
-
-def equations(*lines: str) -> Any:
-    """Paragraphs of our own text, with mathematics between dollar signs."""
-    style = {"font": "14px Helvetica, Arial, sans-serif", "color": SURFACE["color"]}
-    panes = (
-        pn.pane.LaTeX(line, renderer="katex", styles=style, margin=(5, 12), **WIDE)
-        for line in lines
-    )
-    return column(*panes, margin=(6, 0))

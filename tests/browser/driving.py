@@ -12,7 +12,9 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 180  # seconds; a first launch compiles, and CI shares two cores
+PATIENCE = int(
+    os.environ.get("CYCLECORE_PATIENCE", 180)
+)  # seconds; a first launch compiles, and CI shares two cores
 expect.set_options(timeout=PATIENCE * 1000)
 
 _QUIET = [
@@ -28,6 +30,16 @@ _SOURCE = """([name, column]) => {
                 return Array.from(model.data[column], (x) => x?.buffer ? Array.from(x) : x)
     return []
 }"""
+# How opaque each laid-out chart is once every layout around it has had its say.
+_OPACITIES = """() => [...Bokeh.index.all_views()]
+    .filter((view) => view.model.type == "Figure" && view.el.checkVisibility())
+    .filter((view) => view.el.getBoundingClientRect().left > 300)
+    .map(({el}) => {
+        let opacity = +el.checkVisibility({visibilityProperty: true})
+        for (let x = el; x; x = x.parentElement ?? x.getRootNode().host)
+            opacity *= getComputedStyle(x).opacity
+        return opacity
+    })"""
 
 
 def installed(command):
@@ -135,6 +147,13 @@ class Visitor:
         captioned = self.page.locator(".dial", has_text=re.compile(rf"\?{re.escape(label)}:"))
         return captioned.locator("visible=true").first
 
+    def caption(self, label):
+        return self.slider(label).locator("b").first
+
+    def tick(self, label):
+        box = self.page.locator(".bk-Checkbox", has_text=label).locator("visible=true")
+        box.get_by_role("checkbox").click()
+
     def drag(self, label, share, handle=0):
         """Drag a slider's handle to this share of its track."""
         slider = self.slider(label)
@@ -172,3 +191,46 @@ class Visitor:
 
     def sees(self, words):
         expect(self.page.get_by_text(words).locator("visible=true").first).to_be_visible()
+
+    def lacks(self, words):
+        expect(self.page.get_by_text(words).locator("visible=true")).to_have_count(0)
+
+    def reads(self, headline):
+        expect(self.headline).to_have_text(headline, use_inner_text=True)
+
+    def says(self, words):
+        """Wait for the headline to hold these words, and return all of it."""
+        expect(self.headline).to_contain_text(words)
+        return self.headline.inner_text()
+
+    def button(self, label):
+        return self.page.get_by_role("button", name=label, exact=True).first
+
+    def field(self, label):
+        named = self.page.get_by_label(re.compile(f"^{re.escape(label)}"))
+        return (
+            named.and_(self.page.locator("input, select, textarea")).locator("visible=true").first
+        )
+
+    def enter(self, label, words):
+        self.field(label).click()
+        self.field(label).fill(words)
+        self.field(label).press("Enter")
+
+    def options(self, label):
+        return self.field(label).locator("option").all_inner_texts()
+
+    def chips(self):
+        chosen = self.page.locator(".choices__list--multiple .choices__item").locator(
+            "visible=true"
+        )
+        return [words.removesuffix("Remove item").strip() for words in chosen.all_inner_texts()]
+
+    def opacities(self):
+        return set(self.page.evaluate(_OPACITIES))
+
+    def reload(self):
+        """Once the address has caught up, as it has by the time that a person reaches the key."""
+        self.page.wait_for_url(re.compile("visit="))
+        self.page.reload()
+        expect(self.headline).to_be_visible()

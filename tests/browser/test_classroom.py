@@ -76,3 +76,35 @@ def test_two_visitors_keep_their_data_apart_and_take_turns_over_https(browser, a
     for visitor in (first, second):
         visitor.page.close()
         assert (visitor.errors, visitor.outside) == ([], [])
+
+
+def test_exports_queue_and_signing_out_leaves_nothing_for_the_next_person(
+    browser, address, tmp_path
+):
+    path = tmp_path / "confidential.csv"
+    cc.log100(cc.example("us_gdp")[:"2019Q4"]).set_axis(["embargoed"], axis=1).to_csv(path)
+    first, other = signed_in(browser, address), signed_in(browser, address)
+    first.upload(path)
+    first.says("embargoed")
+    other.click("Priors")
+    other.choose("Effective draws", "Finest (200,000)")
+    other.click("Bayesian fit")
+    other.sees("draws a chain")
+    first.click("Export")
+    with first.page.expect_download() as download:
+        first.click("CSV")
+        first.sees("number 1 in the queue")
+        other.click("Stop")
+    assert "embargoed" in download.value.path().read_text()
+
+    earlier = first.page.url
+    first.click("Sign out")
+    first.page.get_by_label("password").fill(PASSWORD)
+    first.click("Sign in")
+    first.says("real_gdp")
+    first.page.goto(earlier)
+    first.says("real_gdp")
+    assert "confidential.csv" not in first.options("Data")
+    for visitor in (first, other):
+        visitor.page.close()
+        assert (visitor.errors, visitor.outside) == ([], [])

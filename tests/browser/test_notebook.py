@@ -118,3 +118,35 @@ def test_the_other_pages_share_a_notebook_and_each_follows_its_own_controls(jupy
         jupyter.page.mouse.up()
         until(lambda now=findings, old=before: now() not in (old, []), f"{name} to follow")
     assert not re.search("No result|Loading", " ".join(opening + headlines.all_inner_texts()))
+
+
+def test_a_streaming_fit_leaves_no_backlog_and_a_reload_shows_the_widget_as_it_is(
+    jupyter, tmp_path
+):
+    visitor, page = jupyter, jupyter.page
+    widget = CELLS[1].replace("])\nlab", "], ess=200000)\nlab")
+    write_notebook(tmp_path / "lab.ipynb", [CELLS[0], widget])
+    open_and_run_all(visitor)
+    visitor.says("In 2019Q4 real_gdp")
+    visitor.drag("Cycle order", 5 / 7)
+    expect(visitor.slider("Cycle order")).to_contain_text("6")
+    messages = []
+    page.on("websocket", lambda socket: socket.on("framereceived", messages.append))
+    run_command(page, "docmanager:save")
+    page.reload()
+    expect(visitor.slider("Cycle order")).to_contain_text("6")
+    cycle = visitor.plotted("cycle", "cycle")
+    visitor.click("Undo")
+    expect(visitor.slider("Cycle order")).to_contain_text("2")
+    visitor.await_change("cycle", "cycle", cycle)
+    visitor.click("Redo")
+
+    visitor.click("Bayesian fit")
+    visitor.sees("draws a chain")
+    chains, before = visitor.plotted("trace 0", "x"), len(messages)
+    for _ in range(4):
+        chains = visitor.await_change("trace 0", "x", chains)
+    # Jupyter falls behind at about a thousand messages a second; one round has 80 arrays.
+    assert 0 < len(messages) - before < 160
+    visitor.click("Stop")
+    visitor.sees("Stopped; kept")

@@ -20,7 +20,7 @@ _SERIES_LETTERS = 13
 class DataBar(pn.viewable.Viewer):
     def __init__(self, store: DataStore, host: Host) -> None:
         super().__init__()
-        self._store, self._following = store, False
+        self._store, self._host, self._following = store, host, False
         self._flagged: list[str] = []
         self._series = widgets.styled(
             pn.widgets.Select,
@@ -83,6 +83,17 @@ class DataBar(pn.viewable.Viewer):
         else:
             self._refusal.object = ""
             self._set("excluded", spans)
+            # Panel does not send a box's value back while it is answering that same box.
+            self._host.background(lambda: None, self._show_exclusions)
+
+    def _show_exclusions(self, _: object) -> None:
+        if not self._refusal.object:
+            self._following = True
+            try:
+                self._excluded.value = ", ".join(self._store.excluded)
+                self._excluded.param.trigger("value")
+            finally:
+                self._following = False
 
     def _exclude_flagged(self) -> None:
         self._set("excluded", [*self._store.excluded, *self._flagged])
@@ -132,7 +143,7 @@ class DataBar(pn.viewable.Viewer):
             label=f"Exclude {self._flagged[0] if count == 1 else f'{count} outliers'}",
         )
         jumps = ", ".join(self._flagged)
-        self._flag.description.content = f"Extreme jumps at {jumps}. Click to leave them out."
+        widgets.set_help(self._flag, f"Extreme jumps at {jumps}. Click to leave them out.")
 
     def __panel__(self) -> Any:
         # The button keeps its place while it is away, or the Sample's track would grow in mid-drag.

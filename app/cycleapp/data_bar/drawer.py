@@ -226,7 +226,7 @@ class Drawer:
             return whole
         table = whole.table[self._picked]
         table = table.loc[table.first_valid_index() : table.last_valid_index()]
-        return replace(whole, table=table, title=f"{whole.title}: {formats.a_few(self._picked)}")
+        return replace(whole, table=table, title=f"{formats.a_few(self._picked)} ({whole.title})")
 
 
 def _reading(name: str, options: Options) -> dict[str, Any]:

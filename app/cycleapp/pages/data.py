@@ -8,6 +8,7 @@ import param
 
 import cyclecore as cc
 from cycleapp import formats, text, widgets
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.page import Page
 from cycleapp.plots import palette
@@ -57,7 +58,7 @@ class DataLab(Page):
     )
 
     def build(self) -> tuple[Any, Any]:
-        self._series_chart = TimeChart("Series", height=265)
+        self._series_chart = TimeChart("Series", height=255)
         self._series = self._series_chart.layer("series").line("y", "series", palette.CYCLE)
         self._flags = self._series_chart.layer("outliers")
         self._flags.dots("y", "outlier", palette.TREND, 11, fill_alpha=0, line_width=2)
@@ -85,7 +86,7 @@ class DataLab(Page):
             widgets.switch(self.store, "recessions"),
             self._facts,
         )
-        method = widgets.equations(
+        method = Equations(
             r"The periodogram at frequency $\lambda = 2\pi/\text{period}$ is "
             r"$I(\lambda) = \frac{1}{n} \left| \sum_t (y_t - \bar y) e^{-i\lambda t} \right|^2$, "
             "so white noise is flat at its variance. A Gaussian window smooths it.",

@@ -199,9 +199,9 @@ class Chart(pn.viewable.Viewer):
             background_fill_alpha=0,
             border_fill_alpha=0,
             min_border_right=12,
-            stylesheets=[_BRIGHTER_IN_THE_DARK],
             **options,
         )
+        self.set_height(plot.height)
         plot.toolbar.update(logo=None, autohide=True, styles=_TOOLBAR)
         plot.grid.grid_line_color, plot.grid.grid_line_alpha = palette.SHADE, 0.16
         for axis in plot.axis:
@@ -244,6 +244,10 @@ class Chart(pn.viewable.Viewer):
             self._header, canvas, margin=(4, 4, 0, 4), styles=flex, sizing_mode="stretch_width"
         )
         self.view.viewer = self  # how an export finds the chart in a layout
+
+    def set_height(self, pixels: int) -> None:
+        sheet = f":host {{ height: {text.squeezed(pixels)} !important; }}"
+        self.figure.update(height=pixels, stylesheets=[_BRIGHTER_IN_THE_DARK, sheet])
 
     def add_key(self, renderer: Any, html: str) -> None:
         self._keys.append((renderer, html))

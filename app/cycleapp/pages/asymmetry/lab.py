@@ -9,6 +9,7 @@ import param
 
 import cyclecore as cc
 from cycleapp import formats, text, widgets
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.asymmetry.edges import Question, studied
 from cycleapp.pages.asymmetry.editor import BoundaryEditor
@@ -125,7 +126,7 @@ class AsymmetryLab(Page):
             ("Shape", self._shape),
             ("Wave by wave", widgets.column(self._waves.details, typed)),
             ("Whole series", self._whole),
-            ("Equations", widgets.equations(*EQUATIONS)),
+            ("Equations", Equations(*EQUATIONS)),
         )
         self.keep_tab(tabs)
         self._edited = text.pane(text.quiet(_EDITED), margin=(0, 12), visible=False)

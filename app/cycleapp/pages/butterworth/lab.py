@@ -7,6 +7,7 @@ from typing import Any
 import param
 
 from cycleapp import formats, text, widgets
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings, explain
 from cycleapp.pages.butterworth import problem as problems
 from cycleapp.pages.butterworth.charts import ButterworthCharts, measure
@@ -156,7 +157,7 @@ class ButterworthLab(ModelPage):
             [("Model", model), ("Options", options)],
             self._plots.top,
             [("The filter", self._plots.filter), ("Pure filters", self._pure)],
-            widgets.equations(*EQUATIONS),
+            Equations(*EQUATIONS),
         )
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:

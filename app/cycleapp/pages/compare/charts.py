@@ -17,8 +17,8 @@ from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import per_year
 
 MOST_METHODS = len(palette.SERIES)
-_TOP, _LOWER = 262, 280
-_TURNS, _CHANCES = 140, 125
+_TOP, _LOWER = 245, 275
+_TURNS, _CHANCES = 130, 120
 
 
 def _one_line_each(layer: Layer) -> Layer:
@@ -115,7 +115,7 @@ class DatingCharts:
         self._chances.update(**dates, **({} if chances is None else chances))
         self.turns_chart.label(title=f"Turning points: {name}")
         self.chance_chart.view.visible = chances is not None
-        self.turns_chart.figure.height = _TURNS if chances is not None else _TURNS + _CHANCES
+        self.turns_chart.set_height(_TURNS if chances is not None else _TURNS + _CHANCES - 20)
         self.turns_chart.shade_recessions(data, dates["x"])
 
 

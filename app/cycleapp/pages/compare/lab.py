@@ -9,6 +9,7 @@ import param
 
 from cycleapp import text, widgets
 from cycleapp.clock_view import ClockView
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.compare import charts, details
 from cycleapp.pages.compare.frames import Frames, first_vintage, recipe_for, replay_question
@@ -189,7 +190,7 @@ class CompareLab(Page):
                 "Dating",
                 widgets.row(
                     widgets.column(self._dating.turns_chart, self._dating.chance_chart),
-                    widgets.column(pane["dating"], width=340),
+                    widgets.column(pane["dating"], width=540),
                 ),
             ),
             ("Clock", self._clock),
@@ -204,7 +205,7 @@ class CompareLab(Page):
                 ),
             ),
             ("Notes", pane["notes"]),
-            ("Equations", widgets.equations(*EQUATIONS)),
+            ("Equations", Equations(*EQUATIONS)),
         )
         return controls, widgets.column(
             overview.legend,
@@ -261,7 +262,8 @@ class CompareLab(Page):
         warned = sorted(
             {note.partition(":")[0].removesuffix(", replayed") for note in frame.notes} & set(names)
         )
-        pointer = [f"See the Notes tab for warnings about {', '.join(warned)}."] if warned else []
+        about = ", ".join(warned) if len(warned) <= 4 else f"{len(warned)} methods"
+        pointer = [f"See the Notes tab for warnings about {about}."] if warned else []
         if warned and (jumps := frame.jumps):
             pointer = [f"Exclude the jumps at {jumps}, which distort the models. {pointer[0]}"]
         self.say(frame.sentence, [*frame.problems, *filter(None, frame.dating[4:]), *pointer])

@@ -75,7 +75,7 @@ def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
     )
     turns = _turning_points(dated, score)
     if score is None:
-        return text.table(phases, "Phases") + text.quiet(against) + turns
+        return _beside(text.table(phases, "Phases") + text.quiet(against), turns)
     same = score.concordance
     rows = {
         "Turns found": f"{score.found} of {len(score.table)}",
@@ -84,7 +84,13 @@ def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
         "Same phase (by chance)": f"{same.index:.0%} ({same.expected:.0%})",
     }
     scored = text.table(pd.DataFrame({"": rows}), f"Against {against}")
-    return text.table(phases, "Phases") + scored + turns
+    return _beside(text.table(phases, "Phases") + scored, turns)
+
+
+def _beside(summary: str, turns: str) -> str:
+    return text.side_by_side(
+        [f'<div style="width: 255px; margin-right: -22px">{summary}</div>', turns]
+    )
 
 
 def _turning_points(dated: Dating, score: DatingScore | None) -> str:

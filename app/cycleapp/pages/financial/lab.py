@@ -7,6 +7,7 @@ import param
 
 import cyclecore as cc
 from cycleapp import text, widgets
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.financial import charts
 from cycleapp.pages.financial import problem as problems
@@ -144,7 +145,7 @@ class FinancialCycleLab(ModelPage):
             [("Series", series), ("Per series", each), ("Model", model)],
             self._plots.top,
             [("Components", self._plots.components), ("Is one cycle enough?", self.ranks.view)],
-            widgets.equations(*EQUATIONS),
+            Equations(*EQUATIONS),
         )
 
     def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
@@ -228,7 +229,7 @@ class FinancialCycleLab(ModelPage):
             preset = cc.presets.luginbuhl(country, series=(str(columns[0]), str(columns[1])))
             if any(self.priors.get(name) == x for name, x in preset.priors.items()):
                 for column, date in zip(columns, preset.noise_changes.values(), strict=True):
-                    own = options_of(self, column)
+                    own = options_of(Settings(series_options=options), column)
                     own = replace(own, noise_change="") if own.noise_change == date else own
                     options[column] = asdict(replace(own, financial_sign=0, business_sign=0))
         self.param.update(priors={}, sureness={}, series_options=options)

@@ -10,6 +10,7 @@ import param
 import cyclecore as cc
 from cycleapp import formats, text, widgets
 from cycleapp.clock_view import ClockView, phase_words
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.multi_frequency import priors as beliefs
 from cycleapp.pages.multi_frequency import problem as problems
@@ -148,7 +149,7 @@ class MultiFrequencyLab(ModelPage):
             ("Clock", self.clock),
         ]
         controls = [("Model", model), ("Options", options)]
-        return self.assemble(controls, self._plots.top, views, widgets.equations(*EQUATIONS))
+        return self.assemble(controls, self._plots.top, views, Equations(*EQUATIONS))
 
     def _clock_picked(self, event: Any) -> None:
         if event.new in self._clock_labels:

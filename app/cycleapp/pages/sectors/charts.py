@@ -25,7 +25,7 @@ _LETTERS = 14  # of a name, by which it should be known
 
 def _set_rows(chart: Chart, names: pd.Index, height: int) -> None:
     set_rows(chart, names)
-    chart.figure.height = max(height - 20, _ROW_HEIGHT * len(names) + 40)
+    chart.set_height(max(height - 20, _ROW_HEIGHT * len(names) + 40))
 
 
 def _table_layer(chart: Chart, name: str, *columns: str) -> Layer:

@@ -9,6 +9,7 @@ import param
 
 import cyclecore as cc
 from cycleapp import formats, text, widgets
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.memo import Memo
 from cycleapp.pages.page import ModelPage, heading
@@ -122,7 +123,7 @@ class SectorsLab(ModelPage):
             [("Model", model), ("Options", options)],
             self._plots.top,
             [("Who is contracting", self._plots.phases), ("Sector by sector", self._plots.each)],
-            widgets.equations(*words.EQUATIONS),
+            Equations(*words.EQUATIONS),
         )
 
     def _frequency_changed(self, *_: object) -> None:

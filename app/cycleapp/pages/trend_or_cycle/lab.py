@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from cycleapp import formats, text, widgets
+from cycleapp import formats, text
+from cycleapp.equations import Equations
 from cycleapp.lab import Frame, Settings
 from cycleapp.pages.trend_or_cycle import filters
 from cycleapp.pages.trend_or_cycle import problem as problems
@@ -30,7 +31,7 @@ class TrendOrCycleLab(Controls):
             ("Reference filters", self._filters.view),
         ]
         controls = self.build_controls(self._readout)
-        return self.assemble(controls, self._plots.top, views, widgets.equations(*EQUATIONS))
+        return self.assemble(controls, self._plots.top, views, Equations(*EQUATIONS))
 
     def close(self) -> None:
         super().close()
