@@ -13,15 +13,13 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 import panel as pn
-import param
-from bokeh.models import UIElement
-from panel.io.notebook import block_comm, push
-from panel.io.resources import CDN_DIST, DIST_DIR
+from panel.io.notebook import block_comm
 from panel.io.state import set_curdoc
 
+from cycleapp.notebook_output import NotebookOutput
 from cyclecore.kernels.jit import compiling
 
 T = TypeVar("T")
@@ -61,33 +59,6 @@ def _mention_compiling() -> None:
     print(COMPILING)
 
 
-@functools.cache
-def _shipped_css(url: str) -> str:
-    path = DIST_DIR / url.removeprefix(CDN_DIST).partition("?")[0]
-    return str(path.read_text(encoding="utf-8")) if path.is_file() else ""
-
-
-def _inline_stylesheets(_: Any, root: Any) -> None:
-    """In a notebook Panel links its stylesheets from the web, even with `inline=True`."""
-    for model in root.select({"type": UIElement}):
-        urls = [getattr(sheet, "url", "") for sheet in model.stylesheets]
-        if any(url.startswith(CDN_DIST) for url in urls):
-            model.stylesheets = [
-                _shipped_css(url) if url.startswith(CDN_DIST) else sheet
-                for url, sheet in zip(urls, model.stylesheets, strict=True)
-            ]
-
-
-class _LoadMarker(pn.reactive.ReactiveHTML):
-    """Tells Python each time that a browser draws it."""
-
-    loads = param.Number(default=0)
-    _template = "<span></span>"
-    _scripts: ClassVar[dict[str, str]] = {
-        "render": "setTimeout(() => data.loads = Date.now(), 100)"
-    }
-
-
 class Host:
     def __init__(self) -> None:
         document = pn.state.curdoc
@@ -95,7 +66,7 @@ class Host:
         self._loop = None if self._document else _notebook_loop()
         self._waiting: deque[Callable[[], None]] = deque()
         self.root: Any = None  # what a notebook displays
-        self._pushed = False
+        self._output: NotebookOutput | None = None
         self.closed, self._deadline, self._hurry_until = False, 0.0, 0.0
         if self._loop and not _extension_loaded.is_set():
             extension()
@@ -205,28 +176,14 @@ class Host:
         """Note what a notebook will show."""
         self.root = page
         if self._loop:
-            marker = _LoadMarker()
-            marker.param.watch(lambda _: self.soon(lambda: self._send_afresh(page)), "loads")
-            self.root = pn.Column(page, marker, margin=0, sizing_mode="stretch_width")
-            self.root._hooks.append(_inline_stylesheets)
+            self._output = NotebookOutput(page, self.soon)
+            self.root = self._output.root
             _IN_NOTEBOOK.add(self)
 
-    def _send_afresh(self, page: Any) -> None:
-        """A reloaded notebook draws its saved output, which is the widget as it first was."""
-        if self._pushed:
-            self.root[0] = pn.Spacer()
-            self.soon(lambda: self.root.__setitem__(0, page))
-
     def push(self) -> None:
-        """Send all that has changed to a notebook, which does not get plot data otherwise.
-
-        It goes as text: in binary each array is two messages, and Jupyter falls far behind.
-        """
-        for ref in self.root._models if self._loop and self.root is not None else ():
-            _, _, document, comm = pn.state._views.get(ref, [None] * 4)
-            if comm:
-                self._pushed = True
-                push(document, comm, binary=False)
+        """Send changed plot data to a notebook, which does not get it otherwise."""
+        if self._output is not None:
+            self._output.push()
 
 
 _IN_NOTEBOOK: "weakref.WeakSet[Host]" = weakref.WeakSet()

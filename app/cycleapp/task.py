@@ -18,6 +18,7 @@ from cyclecore.kernels.jit import compiling
 
 _POLL_SECONDS = 0.25
 _WATCH_SECONDS = 0.05
+_STOPPING = "Stopping…"
 _CUT_SHORT = "It was stopped because its turn was over and others were waiting."
 
 
@@ -136,7 +137,7 @@ class Task:
                 elif snapshot.done:
                     self._set_busy(False)
                     finish(snapshot, gathered)
-                else:
+                elif not attempt.stopping:
                     stream(gathered)
                     said = COMPILING if compiling() else words(snapshot)
                     self._status.object = text.progress(snapshot.fraction) + text.quiet(said)
@@ -154,6 +155,8 @@ class Task:
     def stop(self) -> None:
         if self._attempt is not None:
             self._attempt.stopping = True
+            if self.busy and not self._host.closed:
+                self._status.object = text.quiet(_STOPPING)
         if self.run is not None:
             self.run.stop()
 

@@ -45,7 +45,7 @@ class Toolbar:
         self._panels: dict[tuple[str, Page], Any] = {}
         self._slots: dict[Any, Any] = {}
         self.on_new_panel: Callable[[Any], None] = lambda panel: None
-        plain = ["in-header"] * in_header
+        plain = ["in-header" if in_header else "narrow"]
         style = {"sizing_mode": None, "margin": (0, 2), "css_classes": plain}
         toggle = style | {"css_classes": ["toggle", *plain]}
         self._buttons = {

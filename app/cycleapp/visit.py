@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
+import panel as pn
 import param
 
 from cycleapp.history import Change, History
@@ -97,7 +98,8 @@ class Visit(param.Parameterized):
             return
         self.moving = True
         try:
-            yield
+            with pn.io.hold():
+                yield
         finally:
             self.moving = False
             self.note(change)

@@ -232,9 +232,12 @@ class _Button(pn.widgets.Button):
 
 def button(label: str, action: Callable[[], object], help: str, **style: Any) -> Any:
     """`color` may be "primary" or "warning"."""
-    return styled(
-        _Button, label=label, description=_tip(help), on_click=lambda _: action(), **style
-    )
+
+    def pressed(_: object) -> None:
+        with pn.io.hold():  # Panel calls this without the lock that a chart's models need
+            action()
+
+    return styled(_Button, label=label, description=_tip(help), on_click=pressed, **style)
 
 
 def _tip(words: str) -> Tooltip:

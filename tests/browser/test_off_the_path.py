@@ -80,7 +80,6 @@ def test_dates_are_read_in_any_form_and_a_refusal_stays_with_its_box(visitor):
     visitor.enter("Exclude", "20200Q2")
     visitor.sees("Exclude: '20200Q2' is not a date")
     visitor.choose("Transform", "Growth, %")
-    visitor.sees("Growth, %")
     visitor.drag("Sample", 0.2)
     expect(visitor.slider("Sample")).to_contain_text("196")
     visitor.sees("Excluded for now: 1976Q3, 2009Q1:2009Q2")

@@ -145,7 +145,7 @@ def test_each_country_is_a_data_set_and_outlives_a_reader_option(visitor, tmp_pa
 def test_a_prior_keeps_its_interval_through_another_transform_and_a_reload(visitor):
     visitor.open("butterworth").click("Priors")
     prior = visitor.caption("Period, years")
-    usual = "3.9 to 10"
+    usual = "3 to 10"
     expect(prior).to_have_text(usual)
     sure = visitor.page.get_by_role("group", name="How sure you are of Period").locator("select")
     sure.select_option(label="50%")

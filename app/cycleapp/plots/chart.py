@@ -246,7 +246,7 @@ class Chart(pn.viewable.Viewer):
         self.view.viewer = self  # how an export finds the chart in a layout
 
     def set_height(self, pixels: int) -> None:
-        sheet = f":host {{ height: {text.squeezed(pixels)} !important; }}"
+        sheet = f":host {{ height: {text.squeezed(pixels)} !important; flex: none !important; }}"
         self.figure.update(height=pixels, stylesheets=[_BRIGHTER_IN_THE_DARK, sheet])
 
     def add_key(self, renderer: Any, html: str) -> None:

@@ -26,7 +26,7 @@ from cyclecore.models.financial.model import MOST_SERIES
 
 _EXAMPLE = {"others": ["residential_investment"], "deflator": "cpi", "gdp": "nominal_gdp"}
 _ALL_COLUMNS_UP_TO = 4
-_NO_GDP = {"Choose a column": problems.UNCHOSEN, "None: it is a ratio already": NOTHING}
+_NO_GDP = {"None: it is a ratio already": NOTHING, "Choose a column": problems.UNCHOSEN}
 
 
 class FinancialCycleLab(ModelPage):
