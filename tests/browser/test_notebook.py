@@ -124,7 +124,7 @@ def test_a_streaming_fit_leaves_no_backlog_and_a_reload_shows_the_widget_as_it_i
     jupyter, tmp_path
 ):
     visitor, page = jupyter, jupyter.page
-    widget = CELLS[1].replace("])\nlab", "], ess=200000)\nlab")
+    widget = CELLS[1].replace("])\nlab", "], ess=2000000)\nlab")
     write_notebook(tmp_path / "lab.ipynb", [CELLS[0], widget])
     open_and_run_all(visitor)
     visitor.says("In 2019Q4 real_gdp")
