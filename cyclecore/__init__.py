@@ -41,6 +41,7 @@ from cyclecore.models.correlated.unobserved import CorrelatedUC
 from cyclecore.models.financial.model import FinancialCycle
 from cyclecore.models.multi_frequency.model import MultiFrequency
 from cyclecore.models.sectors.model import SectorCycles
+from cyclecore.notices import severity
 from cyclecore.storage.saving import load, save
 
 __all__ = [
@@ -102,6 +103,7 @@ __all__ = [
     "read",
     "replay",
     "save",
+    "severity",
     "spectral_peaks",
     "splice",
     "start_replay",

@@ -301,3 +301,13 @@ def test_the_plans_in_the_manual_and_the_help_are_valid(tmp_path):
     for text in [*texts, observed, f'model = "butterworth"\n{simulated}']:
         jobs = plan(tomllib.loads(text), tmp_path).jobs
         assert len(jobs) > 1 and not any(isinstance(job.data, str) for job in jobs)
+
+
+@pytest.mark.parametrize("name", ["components.csv", "cyclecore.json"])
+def test_a_job_file_that_was_cut_short_is_made_again(name, ran):
+    batch(HP, out="out")
+    whole, file = contents("out"), Path("out/jobs/panel_BE", name)
+    file.write_bytes(file.read_bytes()[:60])
+    ran.clear()
+    assert (batch(HP, out="out").reused, ran) == (2, ["panel_BE"])
+    assert contents("out") == whole

@@ -3,13 +3,16 @@
 import gzip
 import os
 import socket
+import ssl
 import time
+from email.utils import formatdate
 
 import numpy as np
 import pytest
 
 import cyclecore as cc
-from tests.publisher import Publisher
+from cyclecore.data.fetching import PACE_SECONDS, trusting
+from tests.publisher import Publisher, busy, in_turn
 from tests.test_reading import check
 
 FRED = "/graph/fredgraph.csv?id={}"
@@ -125,17 +128,91 @@ def test_an_error_reply_is_explained_and_not_kept(publisher, tmp_path, reply, me
 
 
 def trickle(handler):
-    handler.start(200, 1000)
-    for _ in range(40):
-        handler.wfile.write(b"1")
+    handler.start(200, len(GDP))
+    for start in range(0, len(GDP), 2):
+        handler.wfile.write(GDP[start : start + 2])
         time.sleep(0.05)
 
 
-@pytest.mark.parametrize("reply", [lambda _: time.sleep(2), trickle])
-def test_a_silent_or_trickling_server_times_out(publisher, reply):
-    publisher.replies[FRED.format("GDPC1")] = reply
+def test_silence_times_out_and_a_slow_reply_does_not(publisher):
+    publisher.replies[FRED.format("GDPC1")] = lambda _: time.sleep(2)
     with pytest.raises(cc.InputError, match=r"did not answer within 0\.2 seconds"):
         cc.download("fred", "GDPC1", timeout=0.2)
+    publisher.replies[FRED.format("GDPC1")] = trickle  # two seconds in all
+    assert len(cc.download("fred", "GDPC1", timeout=1)) == 3
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_pause_that_is_asked_for_is_kept_and_requests_are_paced(publisher, as_date):
+    after = formatdate(time.time() + 2.5, usegmt=True) if as_date else "2"
+    publisher.replies[FRED.format("GDPC1")] = in_turn(busy(after), GDP)
+    publisher.replies[FRED.format("OTHER")] = GDP
+    assert cc.download("fred", "GDPC1 OTHER").shape == (3, 2)
+    first, second, third = publisher.times
+    assert second - first > 1
+    assert third - first > 1 + PACE_SECONDS
+
+
+def test_a_long_pause_is_kept_too_with_the_older_copy(publisher):
+    cc.download("fred", "GDPC1")
+    publisher.replies[FRED.format("GDPC1")] = busy("3600")
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=r"pause of 3,[56]\d\d seconds.*This copy"):
+            assert len(cc.download("fred", "GDPC1", refresh=True)) == 3
+    assert len(publisher.asked) == 2
+
+
+def test_eurostats_queue_is_waited_for_or_else_the_older_copy_stands_in(publisher):
+    publisher.queue(EUROSTAT.format("une/Q.DE"), eurostat(DE="1 \t2 "), "PROCESSING", "AVAILABLE")
+    check(cc.download("eurostat", "une/Q.DE"), "2020Q1", **{"une/Q.DE": [1, 2]})
+    for status, words in [("EXPIRED", "dropped it"), ("PROCESSING", "not ready")]:
+        publisher.queue(EUROSTAT.format("une/Q.DE"), b"", status)
+        with pytest.warns(UserWarning, match=f"queued.*{words}.*This copy"):
+            assert len(cc.download("eurostat", "une/Q.DE", refresh=True, timeout=1)) == 2
+
+
+@pytest.mark.parametrize("rows", [{"DE": "1 \t2 "}, {"DE": "1 \t2 ", "XX": ": \t: "}])
+def test_an_absent_country_is_named_and_the_rest_keeps_its_own_name(publisher, rows):
+    publisher.replies[EUROSTAT.format("une/Q.DE+XX")] = eurostat(**rows)
+    for _ in ("fresh", "kept"):
+        with pytest.warns(UserWarning, match="no data for 'XX'"):
+            check(cc.download("eurostat", "une/Q.DE+XX"), "2020Q1", **{"Q,DE": [1, 2]})
+
+
+def test_series_at_other_frequencies_are_named(publisher):
+    annual = b"A,CH,628,2019,7\nA,CH,628,2020,8\n"
+    publisher.replies[BIS.format("WS_SPP/all")] = bis("US", {"2020-Q1": 1, "2020-Q2": 2}) + annual
+    with pytest.warns(UserWarning, match="other frequencies.*CH"):
+        check(cc.download("bis", "WS_SPP/all"), "2020Q1", US=[1, 2])
+
+
+def test_week_99_flags_and_one_odd_cell_do_not_block_a_reply(publisher):
+    publisher.replies[EUROSTAT.format("deaths")] = (
+        b"freq,geo\\TIME_PERIOD\t2020-W52 \t2020-W53 \t2020-W99 \t2021-W01 \t2021-W02 \r\n"
+        b"W,DE\t2.5 @N\t3 p@C\t9 \t: @C\t5 \r\nW,FR\t1 \t2 \t9 \t3 ?!\t4 \r\n"
+    )
+    with pytest.warns(UserWarning, match=r"'3 \?!'.*left out"):
+        table = cc.download("eurostat", "deaths")
+    np.testing.assert_array_equal(table.T, [[2.5, 3, np.nan, 5], [1, 2, np.nan, 4]])
+
+
+def test_a_flow_with_its_agency_and_version_and_a_start(publisher):
+    codes = ["BIS,WS_SPP,1.0/Q.US", "WS_TC/Q.US"]
+    for code in codes:
+        reply = bis("US", {"2020-Q1": 1, "2020-Q2": 2})
+        publisher.replies[BIS.format(code) + "&startPeriod=2020"] = reply
+    table = cc.download("bis", ",".join(codes), start="2020Q2")
+    check(table, "2020Q2", **{code: [2] for code in codes})
+    publisher.replies[FRED.format("GDPC1") + "&cosd=2020-01-01"] = GDP
+    check(cc.download("fred", "GDPC1", start="Jul 2020"), "2020Q3", GDPC1=[102.25])
+    with pytest.raises(cc.InputError, match="start must be a date"):
+        cc.download("fred", "GDPC1", start="lately")
+
+
+def test_certifi_stands_in_where_there_are_no_root_certificates(monkeypatch):
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    monkeypatch.setattr(ssl.SSLContext, "load_default_certs", lambda *_: None)
+    assert trusting().cert_store_stats()["x509_ca"] > 50
 
 
 def test_no_connection_is_called_offline(monkeypatch):

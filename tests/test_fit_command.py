@@ -1,7 +1,9 @@
 """`cyclecore fit` gives what the library gives, and explains itself."""
 
 import base64
+import errno
 import io
+import itertools
 import json
 import os
 import re
@@ -9,6 +11,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +22,9 @@ from scipy import stats
 import cyclecore as cc
 from cycleapp.cli import main
 from cyclecore.batches.methods import METHODS
+from cyclecore.inference import paths
+from cyclecore.inference.posterior import LinearPosterior
+from cyclecore.storage import files as storage_files
 from tests.test_reading import workbook
 
 
@@ -270,3 +276,50 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly(tmp_path):
     os.close(ours)
     assert b"%|" in shown and shown.rstrip().endswith(b"Nothing was written.")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_forecast_that_cannot_be_made_does_not_cost_the_fit(tmp_path, monkeypatch, capsys):
+    words = f"butterworth {_ON_GDP} --bayes --ess 50 --seed 1 --forecast 40 --save tables,result"
+    monkeypatch.setattr(paths, "_MOST_PATH_VALUES", 1000 * 180 * 4)  # room for half the paths
+    assert fit(f"{words} --out fewer") == 0
+    assert len(table("fewer/forecast.csv")) == 40
+
+    def refuse(*_, **__):
+        raise cc.InputError("Too many paths.")
+
+    monkeypatch.setattr(LinearPosterior, "forecast", refuse)
+    assert fit(f"{words} --out none") != 0
+    assert "forecast could not be made. Too many paths." in capsys.readouterr().err
+    assert cc.load("none/result.cyclecore").draws.equals(cc.load("fewer/result.cyclecore").draws)
+
+
+@pytest.mark.parametrize("step", ["write", "replace"])
+def test_a_write_that_fails_midway_leaves_the_earlier_run_whole(step, tmp_path, monkeypatch):
+    def contents():
+        return {file.name: file.read_bytes() for file in (tmp_path / "out").iterdir()}
+
+    assert fit(f"hp {_ON_GDP} --out out") == 0
+    before, calls = contents(), itertools.count()
+    owner, name = (Path, "replace") if step == "replace" else (storage_files, "_draft")
+    original = getattr(owner, name)
+
+    def failing(*args):
+        if next(calls) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return original(*args)
+
+    monkeypatch.setattr(owner, name, failing)
+    assert fit(f"hp {_ON_GDP} --out out --smoothing 5") != 0
+    assert contents() == before
+
+
+def test_a_read_only_file_is_not_replaced(y, tmp_path):
+    (file := cc.hp(y).save(tmp_path / "kept.cyclecore")).chmod(0o444)
+    with pytest.raises(cc.InputError, match="read-only"):
+        cc.hp(y, 5).save(file)
+    assert cc.load(file).components.equals(cc.hp(y).components)
+
+
+def test_how_needs_a_frequency(capsys):
+    assert fit(f"hp {_ON_GDP} --how sum") != 0
+    assert "--how has no effect without --frequency" in capsys.readouterr().err

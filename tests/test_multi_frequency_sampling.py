@@ -154,3 +154,9 @@ def test_modes_of_known_densities():
     assert reporting.modes(rng.gamma(4, 1, 20_000)) == pytest.approx((3,), abs=0.2)
     mixed = np.append(rng.normal(5, 0.5, 14_000), rng.normal(2, 0.5, 6000))
     assert reporting.modes(mixed) == pytest.approx((5, 2), abs=0.15)
+
+
+def test_waves_found_in_white_noise_are_doubted():
+    y = np.random.default_rng(0).normal(size=60)
+    posterior = cc.MultiFrequency(1).sample(y, seed=0, ess=100)
+    assert any(notice.startswith("White noise") for notice in posterior.notices)

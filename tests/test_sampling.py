@@ -54,7 +54,8 @@ def test_it_runs_until_converged_and_bands_widen_for_unknown_parameters(gdp):
     summary = posterior.summary()
     assert list(summary.index) == ["period", "damping", "trend_var", "cycle_var", "noise_var"]
     assert posterior.converged
-    assert posterior.notices == []
+    (notice,) = posterior.notices
+    assert (cc.severity(notice), "change in variance" in notice) == ("minor", True)
     assert summary["r_hat"].max() <= 1.01
     assert summary[["ess_bulk", "ess_tail"]].min(axis=None) >= 400
     assert_allclose(posterior.components.sum(axis=1), gdp)

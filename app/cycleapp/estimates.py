@@ -24,7 +24,7 @@ def fit_tables(fit: Fit, quantities: Sequence[Quantity]) -> str:
     table.columns = ["Estimate", "Standard error", ""]
     scores = {"Log-likelihood": fit.loglike, "AIC": fit.aic, "BIC": fit.bic}
     score_table = pd.DataFrame({"": {name: formats.fixed(x) for name, x in scores.items()}})
-    tests = fit.diagnostics().set_axis(["Statistic", "p-value"], axis=1)
+    tests = fit.diagnostics().set_axis(["Statistic", "p-value", "Degrees of freedom"], axis=1)
     tests["p-value"] = tests["p-value"].map(formats.probability)
     parts = (
         text.table(table, "Maximum likelihood"),

@@ -12,8 +12,10 @@ import param
 
 from cycleapp.advice import on_a_page
 from cyclecore.inference.result import Reading
+from cyclecore.notices import gravest_first, severity
 
 _STYLE = Path(__file__).with_name("text.css").read_text(encoding="utf-8")
+NOTICE_CLASSES = {"serious": "notice serious", "warning": "notice", "minor": "notice minor"}
 _COMPACT = """
 th, td { padding: 2px 6px; white-space: nowrap; } table { font-size: 12px; }
 thead th { position: sticky; top: 0; opacity: 1; background: light-dark(#fff, #181d22); }
@@ -87,7 +89,10 @@ def chart_header(title: str, keys: Sequence[str]) -> str:
 
 
 def notices(lines: Iterable[str]) -> str:
-    return "".join(f'<div class="notice">{escape(on_a_page(line))}</div>' for line in lines)
+    return "".join(
+        f'<div class="{NOTICE_CLASSES[severity(line)]}">{escape(on_a_page(line))}</div>'
+        for line in gravest_first(lines)
+    )
 
 
 def problem(words: object) -> str:
@@ -125,6 +130,8 @@ def gap_sentence(reading: Reading, subject: str, units: str) -> str:
     words = f"In {reading.date} {subject} is {show(abs(reading.value))}{units} {side} trend"
     if round(reading.value, decimals) == 0:
         words = f"In {reading.date} {subject} is on its trend"
+    if reading.void:
+        return f"{words}; its band is void"
     if reading.band is None:
         return words
     return f"{words}; 90% band {show(reading.band[0])} to {show(reading.band[1])}"

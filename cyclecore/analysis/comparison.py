@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.concordance import Phase, concordance_table
+from cyclecore.analysis.filters.base import Filter
 from cyclecore.data.combining import at_frequency
-from cyclecore.data.periods import per_year
+from cyclecore.data.periods import describe_length, per_year
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.display import Displayed
 from cyclecore.inference.result import Result
+from cyclecore.notices import Minor, gravest_first, reworded
 
 _FEWEST_SHARED = 8
 
@@ -38,23 +41,55 @@ class Comparison(Displayed):
         return concordance_table(self._cycles, phase)
 
     def leads(self, longest: int | None = None) -> pd.DataFrame:
-        """By how many dates each row's cycle leads each column's: the best-correlated shift.
+        """By how many dates each row's cycle leads each column's.
 
-        Shifts go up to `longest`, by default two years.
+        It is the shift at which they are most strongly correlated, with either sign. Shifts go up
+        to `longest`, by default two years.
         """
+        return self._best_shifts(longest)[0]
+
+    def lead_correlations(self, longest: int | None = None) -> pd.DataFrame:
+        """The correlations at `leads`: negative where one cycle rises as the other falls."""
+        return self._best_shifts(longest)[1]
+
+    @property
+    def longest_lead(self) -> int:
+        """The default limit of the search, at which a lead means "this or more"."""
+        return round(2 * (per_year(self._cycles.index) or 4))
+
+    def _best_shifts(self, longest: int | None) -> tuple[pd.DataFrame, pd.DataFrame]:
         cycles, count = self._cycles, self._cycles.shape[1]
-        default = round(2 * (per_year(cycles.index) or 4))
-        reach = whole_number("longest", default if longest is None else longest, 1, 1000)
+        reach = whole_number("longest", self.longest_lead if longest is None else longest, 1, 1000)
         shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
         pairs = (pd.concat([cycles.shift(shift), cycles], axis=1) for shift in shifts)
         fits = np.array([x.corr(min_periods=_FEWEST_SHARED).iloc[:count, count:] for x in pairs])
-        best = shifts[np.nan_to_num(fits, nan=-2).argmax(axis=0)]
-        return pd.DataFrame(best, cycles.columns, cycles.columns).where(np.isfinite(fits[0]))
+        best = np.nan_to_num(np.abs(fits), nan=-1).round(12).argmax(axis=0)
+        found = shifts[best], np.take_along_axis(fits, best[None], 0)[0]
+        leads, correlations = (
+            pd.DataFrame(x, cycles.columns, cycles.columns).where(np.isfinite(fits[0]))
+            for x in found
+        )
+        return leads, correlations
+
+    @cached_property
+    def _lead_notices(self) -> list[str]:
+        at_limit = self.leads().stack()
+        pairs = [f"{a} over {b}" for (a, b), x in at_limit.items() if x == self.longest_lead]
+        words = (
+            f"The lead of {', '.join(pairs[:3])}{' and others' * (len(pairs) > 3)} is at the limit "
+            f"of the search, {describe_length(self.longest_lead, self._cycles.index)}, so it may "
+            "be longer or mean nothing."
+        )
+        return [Minor(words)] * bool(pairs)
 
     def latest(self, level: float = 0.9) -> pd.DataFrame:
-        """Each method's last reading: its date and value, and its band if it has one."""
+        """Each method's last reading: its date and value, and its band unless it has none or a
+        void one."""
         readings = {name: result.latest(level=level) for name, result in self.results.items()}
-        rows = [(x.date, x.value, *(x.band or (np.nan, np.nan))) for x in readings.values()]
+        rows = [
+            (x.date, x.value, *(x.band if x.band and not x.void else [np.nan] * 2))
+            for x in readings.values()
+        ]
         return pd.DataFrame(rows, list(readings), ["date", "value", "lower", "upper"])
 
     @property
@@ -78,10 +113,14 @@ class Comparison(Displayed):
 
     @property
     def notices(self) -> list[str]:
-        notices = [f"{name}: {x}" for name, result in self.results.items() for x in result.notices]
+        notices = [
+            reworded(x, f"{name}: {x}")
+            for name, result in self.results.items()
+            for x in result.notices
+        ]
         if len({result.sample.per_year for result in self.results.values()}) > 1:
             notices.append("The frequencies differ, so the cycles are averaged to the lowest.")
-        return notices
+        return gravest_first(notices + self._lead_notices)
 
     def _heading(self) -> str:
         return "The latest cycle by each method, with its 90% band"
@@ -113,6 +152,9 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> Comparison:
     """Line up the cycles of any models and filters, named by a mapping or by their methods."""
     named = _named(results)
     cycles = {name: result.components[["cycle"]] for name, result in named.items()}
+    for name, result in named.items():
+        if isinstance(result, Filter):  # beyond its data it only repeats itself
+            cycles[name] = cycles[name].loc[: result.sample.series().last_valid_index()]
     if len({result.sample.per_year is None for result in named.values()}) > 1:
         raise InputError("Either every result must have dates, or none.")
     coarsest = min((x.index for x in cycles.values()), key=lambda index: per_year(index) or 0)

@@ -75,3 +75,16 @@ def acf(y: Data, lags: int | None = None, level: float = 0.95) -> pd.DataFrame:
         {"acf": r, "white_noise": unit, "bartlett": unit * np.sqrt(1 + 2 * earlier)}
     )
     return table.rename_axis("lag")
+
+
+def chance_of_peak(y: Data, period: float, power: float, smoothing: float = 0.0) -> float:
+    """At most, the chance that white noise has so high a peak anywhere in its periodogram."""
+    values = as_sample(y, single=True, fewest=_FEWEST).values[:, 0]
+    n, lags = values.size, np.arange(-50, 51)
+    window = np.exp(-0.5 * (lags / max(smoothing, 1e-3)) ** 2)
+    ordinates = window.sum() ** 2 / (window**2).sum()  # that the smoothing averages
+    # At either end the window folds back, and meets the same ordinates again.
+    folded = min(n / period, n / 2 - n / period) < 1 + smoothing
+    freedom = ordinates * (1 if folded else 2)
+    trials = 4 if folded else 2 * n / ordinates
+    return float(min(trials * special.chdtrc(freedom, freedom * power / np.nanvar(values)), 1))

@@ -1,16 +1,19 @@
 """A folder of results, whose record tells our own files from the user's."""
 
+import contextlib
 import hashlib
 import json
-import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from cyclecore.disk import probe
 from cyclecore.errors import InputError
-from cyclecore.storage.files import write_atomically
+from cyclecore.storage.files import check_replaceable, write_together
 
 RECORD = "cyclecore.json"
+SET_ASIDE = ".damaged"  # after the name of a file that was cut short
+_HEAD = 16  # bytes, by which such a file is known
 
 
 def _digest(content: bytes) -> str:
@@ -47,6 +50,21 @@ class Folder:
                 ours[name] = found
         return ours
 
+    def _is_cut_short(self, name: str) -> bool:
+        """Whether it looks like the start of a file of ours, as a full disk or a copy leaves it."""
+        record = self.record()
+        if not record:  # then nothing is known of any file, unless it is the record that was cut
+            with contextlib.suppress(OSError):
+                text = (self.path / RECORD).read_bytes().rstrip(b"\0")
+                start = b'{\n "version"'
+                return start.startswith(text[: len(start)]) and not text.endswith(b"\n}")
+            return False
+        with contextlib.suppress(OSError, KeyError, TypeError, ValueError):
+            size, head = record["starts"][name]
+            content = (self.path / name).read_bytes().rstrip(b"\0")
+            return bool(len(content) < size and head.startswith(content[:_HEAD].hex()))
+        return False
+
     def finished(self, fingerprint: str) -> dict[str, Any] | None:
         """The record, if it is of this very work and all its files are whole."""
         record = self.record()
@@ -58,7 +76,7 @@ class Folder:
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, so results cannot be written inside it.")
         try:
-            tempfile.TemporaryFile(dir=nearest).close()
+            probe(nearest)
         except OSError as error:
             raise InputError(f"{self.path} cannot be written to. {error.strerror}.") from None
 
@@ -70,7 +88,14 @@ class Folder:
         for path in filter(Path.exists, inputs):
             if any(path.samefile(self.path / name) for name in [*taken, *ours]):
                 raise InputError(f"The results would replace {path}, the data. Write elsewhere.")
-        theirs = [name for name in taken if name not in ours]
+        for name in taken:
+            try:
+                check_replaceable(self.path / name)
+            except OSError as error:
+                raise InputError(
+                    f"{self.path / name} cannot be replaced. {error.strerror}."
+                ) from None
+        theirs = [name for name in taken if name not in ours and not self._is_cut_short(name)]
         if theirs and not self.overwrite:
             raise InputError(
                 f"{self.path / theirs[0]} is in the way: cyclecore did not write it, or it has "
@@ -82,16 +107,18 @@ class Folder:
         self.check_free(files)
         earlier = self._ours()
         digests = {name: _digest(content) for name, content in files.items()}
-        record = {**about, "files": digests, "replaced": earlier}
+        starts = {name: [len(x), x[:_HEAD].hex()] for name, x in files.items()}
+        record = {**about, "files": digests, "starts": starts, "replaced": earlier}
+        # The record comes first, so that after a crash both old and new files are known.
+        contents: dict[str, bytes | None] = {RECORD: json.dumps(record, indent=1).encode()}
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            # The record comes first, so that after a crash both old and new files are known.
-            write_atomically(self.path / RECORD, json.dumps(record, indent=1).encode())
-            for name in earlier.keys() - files.keys():
-                (self.path / name).unlink()
+            for name in files.keys() - earlier.keys():
+                if (self.path / name).exists() and self._is_cut_short(name):
+                    contents[name + SET_ASIDE] = (self.path / name).read_bytes()
         except OSError as error:
             raise InputError(f"{error.filename} could not be written. {error.strerror}.") from error
+        contents |= {**dict.fromkeys(earlier), **files}
         # One process writes for all the workers, so it must not wait for the disk at every file.
         # The digests show what a power cut has lost.
-        for name, content in files.items():
-            write_atomically(self.path / name, content, durable=False)
+        write_together({self.path / n: x for n, x in contents.items()}, [self.path / RECORD])

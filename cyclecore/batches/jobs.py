@@ -76,12 +76,16 @@ def run_job(job: Job) -> Outcome:
         frame = job.frame()
         result = job.recipe.start(frame, threads=1).wait()
         simulated, source = isinstance(job.data, Draw), job.labels.get("file", "Simulated")
+        failures: list[str] = []
+        files = files_of(result, job.recipe, job.save, source, job.recipe.described(), failures)
+        if failures:
+            return Outcome(error=" ".join(failures), files=files)
         return Outcome(
             _measures(result, job.recipe),
             _params(result, job.data.cell.params if isinstance(job.data, Draw) else {}),
             {} if simulated else _cycle(result),
             (*job.cautions, *(() if simulated else job.recipe.advice(frame)), *result.notices),
-            files=files_of(result, job.recipe, job.save, source, job.recipe.described()),
+            files=files,
         )
     except InputError as error:
         return Outcome(error=str(error))
@@ -96,7 +100,7 @@ def _measures(result: Result, recipe: Recipe) -> dict[str, Any]:
     if "cycle" in result.components and result.components["cycle"].notna().any():
         latest = result.latest(level=recipe.level)
         measures |= {"latest_date": str(latest.date), "latest_cycle": latest.value}
-        if latest.band is not None:
+        if latest.band is not None and not latest.void:
             measures["latest_lower"], measures["latest_upper"] = latest.band
     return {name: x.item() if hasattr(x, "item") else x for name, x in measures.items()}
 

@@ -1,14 +1,13 @@
 """The files that one result is written as."""
 
-import tempfile
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from importlib.metadata import entry_points
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from cyclecore.batches.recipe import Recipe
+from cyclecore.errors import InputError
 from cyclecore.inference.posterior import Posterior
 from cyclecore.inference.result import Result
 from cyclecore.storage.csv_text import to_csv
@@ -30,22 +29,43 @@ def possible_names(save: Collection[str]) -> list[str]:
 
 
 def files_of(
-    result: Result, recipe: Recipe, save: Collection[str], source: str, about: Mapping[str, Any]
+    result: Result,
+    recipe: Recipe,
+    save: Collection[str],
+    source: str,
+    about: Mapping[str, Any],
+    failures: list[str] | None = None,
 ) -> dict[str, bytes]:
-    """`about` is what the report lists as the settings."""
-    files = {}
-    if "tables" in save:
-        tables = tables_of(result, recipe.level)
-        if "forecast" in recipe.settings:
-            tables["forecast"] = _forecast(result, recipe.settings["forecast"], recipe.level)
-        files = {_csv_name(name): to_csv(table).encode() for name, table in tables.items()}
-    if "report" in save:  # drawn by the app's package, which the library may not import
-        report = entry_points(group="cyclecore.plotting")["report"].load()
-        files[REPORT] = report(result, source=source, settings=about, level=recipe.level).encode()
-    if "result" in save:
-        files[RESULT] = to_bytes(result)
-    if "draws" in save and isinstance(result, Posterior):
-        files[DRAWS] = _netcdf(result)
+    """`about` is what the report lists as the settings.
+
+    With `failures`, one that cannot be made is named there and does not cost the others.
+    """
+
+    def as_files(tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
+        return {_csv_name(name): to_csv(table).encode() for name, table in tables.items()}
+
+    def forecast() -> dict[str, bytes]:
+        return as_files({"forecast": _forecast(result, recipe.settings["forecast"], recipe.level)})
+
+    def report() -> dict[str, bytes]:  # drawn by the app's package, which we may not import
+        write = entry_points(group="cyclecore.plotting")["report"].load()
+        return {REPORT: write(result, source=source, settings=about, level=recipe.level).encode()}
+
+    makers: dict[str, tuple[bool, Callable[[], dict[str, bytes]]]] = {
+        "tables": ("tables" in save, lambda: as_files(tables_of(result, recipe.level))),
+        "forecast": ("tables" in save and "forecast" in recipe.settings, forecast),
+        "report": ("report" in save, report),
+        "result": ("result" in save, lambda: {RESULT: to_bytes(result)}),
+        "draws": ("draws" in save, lambda: _netcdf(result)),
+    }
+    files: dict[str, bytes] = {}
+    for what, (wanted, make) in makers.items():
+        try:
+            files |= make() if wanted else {}
+        except (InputError, MemoryError, OSError) as error:
+            if failures is None:
+                raise
+            failures.append(f"The {what} could not be made. {str(error) or 'Memory ran out.'}")
     return files
 
 
@@ -59,7 +79,7 @@ def _forecast(result: Any, steps: int, level: float) -> pd.DataFrame:
     return dated(pd.concat(parts, axis=1).rename_axis(None))
 
 
-def _netcdf(posterior: Posterior) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        posterior.to_arviz().to_netcdf(Path(folder, DRAWS), engine="h5netcdf")
-        return Path(folder, DRAWS).read_bytes()
+def _netcdf(result: Result) -> dict[str, bytes]:
+    if not isinstance(result, Posterior):
+        return {}
+    return {DRAWS: bytes(result.to_arviz().to_netcdf(engine="h5netcdf"))}

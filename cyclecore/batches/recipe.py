@@ -73,6 +73,8 @@ class Recipe:
 
     def _refuse_unused(self, spell: Spelling) -> None:
         method, bayes = self.method, spell("bayes")
+        if "how" in self.settings and "frequency" not in self.settings:
+            raise InputError(f"{spell('how')} has no effect without {spell('frequency')}.")
         if method.sampling and not self.bayes and not method.searching:
             raise InputError(f"{method.name} has a Bayesian fit only.")
         if "band" in self.settings:

@@ -10,14 +10,18 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from cyclecore.data import sdmx
 from cyclecore.data.combining import combine, deflate, to_frequency
-from cyclecore.data.fetching import Unreachable, cache_file, fetch, keep, stated_reason
+from cyclecore.data.fetching import Line, Unreachable, cache_file, keep, stated_reason
 from cyclecore.data.reading import Options, Question, Understood, announced, understand
+from cyclecore.data.reading.account import listed
+from cyclecore.data.typed_dates import first_day
 from cyclecore.errors import InputError, positive_number
 
 FRESH_SECONDS = 12 * 3600
 _MOST_CODES = 20
-_SDMX_CODE = r"[A-Za-z][\w$-]{1,60}(/[\w.+-]*\w[\w.+-]*)?"
+# How many timeouts a queue or a pause may last: briefly if an older copy can stand in.
+_PATIENCE, _PATIENCE_WITH_COPY = 20, 2
 
 
 @dataclass(frozen=True)
@@ -27,24 +31,30 @@ class Publisher:
     path: str  # with {} for the code
     pattern: str
     example: str
+    since: str = "&startPeriod={:%Y}"  # every frequency takes a year
 
 
 PUBLISHERS = {
     "fred": Publisher(
-        "FRED", "https://fred.stlouisfed.org", "/graph/fredgraph.csv?id={}", r"\w{1,60}", "GDPC1"
+        "FRED",
+        "https://fred.stlouisfed.org",
+        "/graph/fredgraph.csv?id={}",
+        r"\w{1,60}",
+        "GDPC1",
+        "&cosd={:%Y}-01-01",
     ),
     "eurostat": Publisher(
         "Eurostat",
         "https://ec.europa.eu",
         "/eurostat/api/dissemination/sdmx/2.1/data/{}?format=TSV&compressed=true",
-        _SDMX_CODE,
+        sdmx.CODE,
         "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR",
     ),
     "bis": Publisher(
         "The BIS",
         "https://stats.bis.org",
         "/api/v1/data/{}?format=csv&detail=dataonly",
-        _SDMX_CODE,
+        sdmx.CODE,
         "WS_SPP/Q.US.R.628",
     ),
 }
@@ -54,6 +64,8 @@ PUBLISHERS = {
 class _Client:
     timeout: float
     refresh: bool
+    start: datetime.date | None
+    tell: Callable[[str], None]
 
     def get(self, source: str, code: str) -> Understood:
         publisher = PUBLISHERS[source]
@@ -63,16 +75,20 @@ class _Client:
                 f"{publisher.example}."
             )
         host = os.environ.get("CYCLECORE_MIRROR", "").rstrip("/") or publisher.host
-        address = host + publisher.path.format(code)
-        path, kept, saved = cache_file(address), None, 0.0
+        query = publisher.path.format(code) + (
+            publisher.since.format(self.start) if self.start else ""
+        )
+        path, kept, saved = cache_file(host + query), None, 0.0
         with contextlib.suppress(OSError, InputError):
-            saved, kept = path.stat().st_mtime, _understood(path.read_bytes(), publisher)
+            saved, kept = path.stat().st_mtime, _understood(path.read_bytes(), publisher, code)
         when = f"{datetime.datetime.fromtimestamp(saved):%Y-%m-%d %H:%M}" if kept else ""
         if kept and not self.refresh and time.time() - saved < FRESH_SECONDS:
             return replace(kept, notes=(f"This copy of {code} was downloaded at {when}.",))
+        deadline = time.monotonic() + self.timeout * (_PATIENCE_WITH_COPY if kept else _PATIENCE)
+        line = Line(publisher.name, host, self.timeout, deadline, self.tell)
         try:
-            content = fetch(address, publisher.name, self.timeout)
-            understood = _understood(content, publisher)
+            content = sdmx.collected(line, line.fetch(query))
+            understood = _understood(content, publisher, code)
         except Unreachable as error:
             if kept is None:
                 raise
@@ -84,13 +100,8 @@ class _Client:
         return understood
 
 
-def _understood(content: bytes, publisher: Publisher) -> Understood:
+def _understood(content: bytes, publisher: Publisher, code: str) -> Understood:
     head = content[:2000].lstrip().lower()
-    if head.startswith(b"<") and b"queued" in head:
-        raise InputError(
-            f"{publisher.name} has queued this request, as it does above 500,000 values. Narrow "
-            "the key, or try again in a few minutes."
-        )
     if reason := stated_reason(content):
         raise InputError(f"{publisher.name} sent no data. It says: {reason}")
     if head.startswith(b"<"):
@@ -99,12 +110,32 @@ def _understood(content: bytes, publisher: Publisher) -> Understood:
             "your network wants you to sign in."
         )
     try:
-        understood = understand(content, Options(decimal="."))
+        understood, doubts = _leniently(content)
     except InputError as error:
         reason = error.problem if isinstance(error, Question) else str(error)
         raise InputError(f"The reply from {publisher.name} holds no series. {reason}") from None
+    table = understood.table
+    if understood.left_out:
+        doubts.append(
+            f"{code} has series at other frequencies too, which are left out: "
+            f"{listed(understood.left_out)}. Name one frequency in the key to get them."
+        )
+    if absent := sdmx.absent_members(code, content, [*table, *understood.left_out]):
+        doubts.append(f"{publisher.name} has no data for {listed(absent)} in {code}.")
     # The reader's options cannot be given here, so its notes and offers are left out.
-    return Understood(understood.table, (), tuple(Question(x.problem) for x in understood.cautions))
+    return Understood(table, (), tuple(map(Question, doubts)), left_out=understood.left_out)
+
+
+def _leniently(content: bytes) -> tuple[Understood, list[str]]:
+    """One odd cell must not cost the whole reply."""
+    try:
+        understood, doubts = understand(content, Options(decimal=".")), []
+    except Question as error:
+        if error.option != "unreadable":
+            raise
+        understood = understand(content, Options(decimal=".", unreadable="skip"))
+        doubts = [f"{error.problem} It is left out, with any others like it."]
+    return understood, doubts + [caution.problem for caution in understood.cautions]
 
 
 def _together(table: pd.DataFrame, parts: list[Understood], *notes: str) -> Understood:
@@ -119,14 +150,18 @@ def _only(part: Understood, name: str) -> pd.Series:
 
 
 def _by_codes(client: _Client, source: str, text: str) -> Understood:
-    codes = list(dict.fromkeys(text.replace(",", " ").split()))
+    codes = list(
+        dict.fromkeys(
+            re.findall(r"[^\s,]+", text) if source == "fred" else sdmx.codes_in(text[:25_000])
+        )
+    )
     if not 0 < len(codes) <= _MOST_CODES:
         example = PUBLISHERS[source].example
         raise InputError(f"Give from 1 to {_MOST_CODES} codes, such as {example}.")
     codes = [code.upper() if source == "fred" else code for code in codes]
     parts = [client.get(source, code) for code in codes]
-    tables = [
-        _only(part, code) if part.table.shape[1] == 1 else part.table
+    tables = [  # a code names a series only if it asked for no other
+        part.table if part.table.shape[1] > 1 or part.left_out or "+" in code else _only(part, code)
         for part, code in zip(parts, codes, strict=True)
     ]
     mixed = len({table.index.freqstr for table in tables}) > 1
@@ -169,9 +204,27 @@ READY_MADE: dict[str, Callable[[_Client, str], Understood]] = {
 }
 
 
-def obtain(source: str, code: str = "", timeout: float = 30, refresh: bool = False) -> Understood:
-    """What `download` returns, with its notes and cautions."""
-    client = _Client(min(positive_number("timeout", timeout), 86_400), refresh)
+def obtain(
+    source: str,
+    code: str = "",
+    timeout: float = 30,
+    refresh: bool = False,
+    start: object = None,
+    tell: Callable[[str], None] = lambda _: None,
+) -> Understood:
+    """What `download` returns, with its notes and cautions. `tell` is as in `Line`."""
+    day = None if start is None or not str(start).strip() else first_day(start, "start")
+    client = _Client(min(positive_number("timeout", timeout), 86_400), refresh, day, tell)
+    found = _from_source(client, source, code)
+    if day is None:
+        return found
+    table = found.table[found.table.index.asfreq("D", "end") >= pd.Period(day, "D")]
+    if table.empty:
+        raise InputError(f"The data end in {found.table.index[-1]}, before the start, {start}.")
+    return replace(found, table=table)
+
+
+def _from_source(client: _Client, source: str, code: str) -> Understood:
     source = str(source).strip().lower()
     if not isinstance(code, str):
         raise InputError(f"code must be text, such as 'GDPC1, UNRATE', not {code!r}.")
@@ -184,16 +237,17 @@ def obtain(source: str, code: str = "", timeout: float = 30, refresh: bool = Fal
 
 
 def download(
-    source: str, code: str = "", *, timeout: float = 30, refresh: bool = False
+    source: str, code: str = "", *, start: object = None, timeout: float = 30, refresh: bool = False
 ) -> pd.DataFrame:
     """A table like `read`'s, from the internet or from a copy under twelve hours old.
 
     download("fred", "GDPC1, UNRATE")
     download("eurostat", "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR")
-    download("bis", "WS_SPP/Q.US.R.628")
+    download("bis", "BIS,WS_SPP,1.0/Q.US.R.628", start="2000Q1")
     download("polish_gdp")
     download("credit_and_house_prices", "NL")
 
-    When the publisher cannot be reached, an older copy is returned with a warning.
+    `timeout` limits a silence, not the whole. When the publisher cannot be reached, an older
+    copy is returned with a warning.
     """
-    return announced(obtain(source, code, timeout, refresh))
+    return announced(obtain(source, code, timeout, refresh, start))

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from cyclecore.data import words
+from cyclecore.data.east_asian import in_western_form
 
 NO_YEAR = -1
 YEARS = range(1000, 2300)
@@ -20,7 +21,8 @@ class Label(NamedTuple):
     "decimal"   1990.1 or 1990.25; `digits` holds what follows the point
     "order"     1/2/1990, with `part` and `day` in the order written; `digits` is the separator
     "serial"    a count of days in `day`
-    A year under 100 was written with two digits.
+    A year under 100 was written with two digits. A part of a year that could also be a day, such as
+    2015.1/4 or 2015/1-3, has that day in `day` and its month in `digits`.
     """
 
     form: str
@@ -38,12 +40,15 @@ _CLOCK = re.compile(
 _SHAPE = re.compile(r"\w[\w\s.,:/()'’°–-]*")
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
 _DECIMAL = re.compile(r"([0-9]{4,8})[.,]([0-9]+)")
+_FRACTION = re.compile(r"(?:([0-9]{4})[.\s-]+)?([1-4])/([24])\s*[qh]?")
+_MONTHS_FROM_TO = re.compile(r"(?:([0-9]{4})[./\s]+)?([0-9]{1,2})\s*[-–~〜]\s*([0-9]{1,2})\s*[.m]?")
 
 
 def parse(text: str) -> Label | None:
     if not 0 < len(text) <= 48:
         return None
-    text = _CLOCK.sub("", words.folded(_FOOTNOTE.sub("", text.lstrip("'"))))
+    text = _FOOTNOTE.sub("", text.lstrip("'"))
+    text = _CLOCK.sub("", words.folded(text if text.isascii() else in_western_form(text)))
     text = re.sub(r"^x(?=\d{4})", "", text)  # R's prefix for a heading that starts with a digit
     if decimal := _DECIMAL.fullmatch(text):
         whole, digits = decimal.groups()
@@ -52,6 +57,8 @@ def parse(text: str) -> Label | None:
         if not int(digits):
             return _from_digits(whole)
         return Label("serial", 0, day=int(whole)) if int(whole) in SERIALS else None
+    if stretch := _as_stretch(text):
+        return stretch
     if not _SHAPE.fullmatch(text):
         return None
     numbers, months, marks = [], [], []
@@ -87,12 +94,49 @@ def parse_part(text: str) -> Label | None:
     return None if has_year(label) else label
 
 
+def name_and_date(text: str) -> tuple[str, str] | None:
+    """Of a heading such as "GDP 2015Q1", "pop_2015" or "2015 exports"."""
+    if len(text) > 120 or not re.search(r"[0-9]{4}", text):
+        return None
+    text = text.replace("_", " ")
+    cuts = [token.start() for token in _TOKEN.finditer(text)][1:]
+    ends, starts = (
+        [(text[:n], text[n:]) for n in cuts],
+        [(text[n:], text[:n]) for n in cuts[::-1]],
+    )
+    for pairs in (ends, starts):
+        pairs = [(name.strip(" ,.:;-(/"), date.strip(" ,.:;-()/")) for name, date in pairs]
+        dated = [(pair, label) for pair in pairs if has_year(label := parse(pair[1]))]
+        # The fullest date, but with no word that only might belong to it.
+        pair = next((pair for pair, label in dated[::-1] if label == dated[0][1]), None)
+        if pair and re.search(r"[^\W\d]", pair[0]):
+            return pair
+    return None
+
+
 def _year(digits: str) -> int | None:
     return int(digits) if len(digits) == 2 or _is_year(digits) else None
 
 
 def _is_year(digits: str) -> bool:
     return len(digits) == 4 and int(digits) in YEARS
+
+
+def _as_stretch(text: str) -> Label | None:
+    """The first of four parts, as in 2015.1/4; or months 1 to 3, as in 2015/1-3."""
+    found = _FRACTION.fullmatch(text) or _MONTHS_FROM_TO.fullmatch(text)
+    if not found or (found[1] and not _is_year(found[1])):
+        return None
+    year, first, second = int(found[1] or NO_YEAR), int(found[2]), int(found[3])
+    months, before = (second - first) % 12 + 1, first - 1
+    if found.re is _FRACTION:
+        months, before = 12 // second, (first - 1) * 12 // second
+    form = {3: "Q", 6: "H", 12: "Y"}.get(months)
+    if form is None or not (0 <= before < 12 and 0 < second <= 12):
+        return None
+    if year == NO_YEAR if form == "Y" else before % months:
+        return None
+    return Label(form, year, 0 if form == "Y" else before // months + 1, second, str(first))
 
 
 def _from_digits(digits: str) -> Label | None:

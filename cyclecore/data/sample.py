@@ -1,5 +1,6 @@
 """The checked, regularly dated form in which every method receives its data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.periods import dates_to_periods, extend_index, per_year
+from cyclecore.data.indexes import as_steps
+from cyclecore.data.periods import extend_index, per_year
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 
@@ -16,6 +18,7 @@ Data = Any  # a Series, a DataFrame, an array or a list
 FEWEST_OBSERVATIONS = 12
 MOST_DATES = 50_000
 MOST_SERIES = 100
+_GUESSES = "guesses about the index"
 UNDATED_NOTICE = (
     "The data have no dates, so periods count observations and defaults treat them as quarters. "
     "Give the series a PeriodIndex to work in years."
@@ -27,6 +30,7 @@ class Sample:
     values: Array  # (dates, series), NaN in gaps, read-only
     index: pd.Index  # a PeriodIndex or a RangeIndex, with no step skipped
     names: tuple[str, ...]
+    guesses: tuple[str, ...] = ()  # about what the index stood for
 
     @property
     def per_year(self) -> float | None:
@@ -52,7 +56,7 @@ class Sample:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return () if self.per_year else (UNDATED_NOTICE,)
+        return self.guesses if self.per_year else (*self.guesses, UNDATED_NOTICE)
 
     def extended(self, steps: int) -> "Sample":
         """The same data followed by empty dates."""
@@ -88,7 +92,7 @@ def regular(data: Data) -> pd.DataFrame:
     frame = _as_frame(data)
     if frame.empty:
         raise InputError("The data are empty.")
-    index = _as_steps(frame.index)
+    index, guesses = as_steps(frame.index)
     if index.has_duplicates:
         raise InputError(f"{index[index.duplicated()][0]} appears twice; each date needs one row.")
     steps = index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy()
@@ -100,10 +104,27 @@ def regular(data: Data) -> pd.DataFrame:
         )
     values = np.full((length, frame.shape[1]), np.nan)
     values[steps - steps.min()] = _as_floats(frame, index)
-    return pd.DataFrame(values, extend_index(index[[steps.argmin()]], length - 1), frame.columns)
+    table = pd.DataFrame(values, extend_index(index[[steps.argmin()]], length - 1), frame.columns)
+    return with_guesses(table, [*guesses_in(frame), *guesses])
+
+
+def with_guesses(frame: pd.DataFrame, guesses: Sequence[str]) -> pd.DataFrame:
+    """In `attrs` they outlive transforms, to reach a result's notices."""
+    if guesses:
+        frame.attrs[_GUESSES] = {str(frame.index.dtype): tuple(dict.fromkeys(guesses))}
+    return frame
+
+
+def guesses_in(frame: pd.DataFrame) -> tuple[str, ...]:
+    """What was guessed about its dates, unless it has been given another kind since."""
+    return tuple(frame.attrs.get(_GUESSES, {}).get(str(frame.index.dtype), ()))
 
 
 def _as_frame(data: Data) -> pd.DataFrame:
+    if hasattr(data, "to_pandas") and 0 < len(getattr(data, "dims", ())) <= 2:  # xarray's
+        data = data.to_pandas()
+        if isinstance(getattr(data, "columns", None), pd.DatetimeIndex | pd.PeriodIndex):
+            data = data.T
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, pd.Series):
@@ -121,27 +142,6 @@ def _as_frame(data: Data) -> pd.DataFrame:
     return pd.DataFrame(array, columns=[f"y{i + 1}" for i in range(array.shape[1])])
 
 
-def _as_steps(index: pd.Index) -> pd.Index:
-    if isinstance(index, pd.MultiIndex):
-        raise InputError("The index has several levels; it must hold dates alone.")
-    if index.hasnans:
-        raise InputError(f"Row {int(np.argmax(index.isna())) + 1} has no date.")
-    if index.inferred_type in ("date", "datetime", "datetime64"):
-        index = dates_to_periods(pd.DatetimeIndex(index))
-    if isinstance(index, pd.PeriodIndex):
-        per_year(index)
-        return index
-    if index.inferred_type == "integer":
-        years = not isinstance(index, pd.RangeIndex) or index.start > 0
-        if years and index.min() >= 1500 and index.max() <= 2200:
-            return pd.PeriodIndex.from_ordinals(index.to_numpy(int) - 1970, freq="Y")
-        return index.astype(int)
-    raise InputError(
-        f"The index must hold dates or whole numbers, but it starts with {index[0]!r}. "
-        "Use a PeriodIndex, or read the file with cyclecore.read."
-    )
-
-
 def _as_floats(frame: pd.DataFrame, index: pd.Index) -> Array:
     if set(frame.dtypes) == {np.dtype(float)} and not np.isinf(values := frame.to_numpy()).any():
         return np.asarray(values)  # a table of draws has too many columns to check one by one
@@ -149,6 +149,8 @@ def _as_floats(frame: pd.DataFrame, index: pd.Index) -> Array:
     for j, (name, column) in enumerate(frame.items()):
         if column.dtype.kind in "mMc":
             raise InputError(f"{name!r} holds {column.dtype} values; real numbers are needed.")
+        if isinstance(column.dtype, pd.ArrowDtype):
+            column = column.astype(object).where(column.notna(), np.nan)
         numbers = column if column.dtype.kind == "f" else pd.to_numeric(column, errors="coerce")
         values[:, j] = numbers.to_numpy(float, na_value=np.nan)
         unusable = ~np.isfinite(values[:, j]) & ~pd.isna(column.to_numpy())
@@ -180,7 +182,8 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
     if len(set(names)) < len(names):
         raise InputError(f"Two series are called {max(names, key=names.count)!r}; rename one.")
     frame = regular(frame)
-    return _checked(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
+    sample = _checked(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
+    return replace(sample, guesses=guesses) if (guesses := guesses_in(frame)) else sample
 
 
 def _checked(

@@ -11,7 +11,7 @@ from cyclecore.errors import InputError, whole_number
 
 
 def shaped_like(data: Data, frame: pd.DataFrame) -> Data:
-    if np.ndim(data) == 2:
+    if np.ndim(data) == 2 or hasattr(data, "data_vars"):
         return frame
     return frame.iloc[:, 0].rename(getattr(data, "name", None))
 
@@ -30,8 +30,15 @@ def log100(data: Data) -> Data:
 
 
 def difference(data: Data, lag: int = 1) -> Data:
-    """The change over `lag` periods."""
-    return shaped_like(data, regular(data).diff(whole_number("lag", lag, 1, 10_000)))
+    """The change over `lag` periods. On business days, Friday's value stands for the weekend."""
+    frame, lag = regular(data), whole_number("lag", lag, 1, 10_000)
+    if getattr(frame.index, "freqstr", "") != "D":
+        return shaped_like(data, frame.diff(lag))
+    weekday, values = frame.index.day_of_week.to_numpy(), frame.to_numpy()
+    closed = np.isnan(values[weekday > 4]).all(axis=0)
+    friday = np.maximum(np.arange(len(frame)) - np.maximum(weekday - 4, 0), 0)
+    earlier = pd.DataFrame(np.where(closed, values[friday], values)).shift(lag)
+    return shaped_like(data, frame - earlier.to_numpy())
 
 
 def growth(data: Data) -> Data:
@@ -69,7 +76,8 @@ TRANSFORMS: dict[str, Callable[[Data], Data]] = {
 def lead_of(transform: str, index: pd.Index) -> int:
     """How many values before a window the transform needs."""
     year = round(per_year(index) or 1)
-    return {"growth": 1, "difference": 1, "annual_growth": year}.get(transform, 0)
+    lead = {"growth": 1, "difference": 1, "annual_growth": year}.get(transform, 0)
+    return lead + 2 * bool(lead and year == 365)  # a weekend
 
 
 def windowed(table: pd.DataFrame, transform: str, first: int, last: int) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import re
 import pandas as pd
 
 from cyclecore.data.labels import EXCEL_EPOCH, PARTS_IN_YEAR, Label, has_year, parse
+from cyclecore.errors import InputError
 
 _BETWEEN = re.compile(r"\s*(?:[:–—-]|\.\.+|\bto\b)\s*")
 _TWO_YEARS = re.compile(r"\d{4}[^/\d]+\d{4}")
@@ -27,6 +28,17 @@ def periods_in(date: object, index: pd.PeriodIndex) -> tuple[pd.Period, pd.Perio
     if first is pd.NaT:
         raise ValueError
     return first.asfreq(index.freq, "start"), last.asfreq(index.freq, "end")
+
+
+def first_day(date: object, what: str) -> datetime.date:
+    """Of a date in any form, where there are no data yet to read it by."""
+    try:
+        first = periods_in(date, pd.period_range("2000-01-01", periods=1, freq="D"))[0]
+        return datetime.date(first.year, first.month, first.day)
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{what} must be a date like 1990, 1990Q1 or 1990-01, not {str(date)[:40]!r}."
+        ) from None
 
 
 def _label(text: str) -> Label | None:

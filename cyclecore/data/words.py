@@ -59,13 +59,16 @@ NUMERALS = {word: n for n, word in enumerate(_ROMAN.split(), 1)} | {
     word: n for n, words in enumerate(_ORDINALS, 1) for word in words.split()
 }
 
-YEAR = _set("year years yr jahr année annee an año anno ano jaar rok år ar év vuosi год yyyy")
+YEAR = _set(
+    "year years yr jahr année annee an año anno ano jaar rok år ar év vuosi год yyyy "
+    "年 年份 年度 연도"
+)
 DAY = _set("day tag jour día giorno dag dzień den")
 _PARTS = {
     "Q": "quarter quarters qtr quartal quartale vierteljahr trimestre trim kwartał kwartaal "
-    "kvartal čtvrtletí negyedév neljännes квартал",
+    "kvartal čtvrtletí negyedév neljännes квартал 季度 四半期 분기",
     "M": "month months mon mo monat monate mois mes mese maand miesiąc månad måned měsíc hónap "
-    "kuukausi месяц mm",
+    "kuukausi месяц mm 月 月份 월",
     "W": "week wk woche semaine semana settimana tydzień vecka uge",
     "H": "half semester semestre halbjahr półrocze",
 }
@@ -73,6 +76,10 @@ _LETTERS = {"Q": "q qu t tr k kv kw vj кв", "M": "m", "W": "w", "H": "h s hj"}
 PART_HEADINGS = {word: code for code, words in _PARTS.items() for word in _set(words)}
 PART_MARKS = PART_HEADINGS | {w: code for code, words in _LETTERS.items() for w in _set(words)}
 WHOLE_YEAR = YEAR | _set("annual total average avg mean insgesamt ogółem")
+SUMMARY = WHOLE_YEAR | _set(
+    "since last change growth sum min max minimum maximum median sd std ytd memo mittelwert summe "
+    "moyenne"
+)
 FILLERS = YEAR | _set(
     "de del of st nd rd th er re e eme o a y d r p f g г fy cy jj prov est "
     "monday tuesday wednesday thursday friday saturday sunday tue wed thu fri sat sun "
@@ -80,7 +87,10 @@ FILLERS = YEAR | _set(
 )
 
 _PERIOD = _set("period periods periode perioden periodo okres období zeitraum zeit tid time")
-_DATE = _set("date dates datum data fecha dato daten obs sasdate datetime timestamp дата yearmon")
+_DATE = _set(
+    "date dates datum data fecha dato daten obs sasdate datetime timestamp дата yearmon "
+    "日期 时间 時間 시점"
+)
 TIME = YEAR | DAY | _PERIOD | _DATE | frozenset(PART_HEADINGS)
 # Headings of dates that are about the data, such as when it was published.
 OTHER_DATE = _set(

@@ -15,13 +15,17 @@ from cyclecore.inference.draws import generator
 from cyclecore.inference.engine import NO_INPUTS, Describes, StateSpace
 from cyclecore.inference.parameters import Scope, Values
 from cyclecore.inference.paths import conditional_paths, simulated_series
-from cyclecore.inference.residuals import outlier_notices, residual_tests
+from cyclecore.inference.residuals import failed_test_notices, outlier_notices, residual_tests
 from cyclecore.inference.result import Result
+from cyclecore.inference.rivals import rival_notices
 from cyclecore.inference.smoothing import Smoothing
 from cyclecore.kernels.jit import Array
+from cyclecore.notices import Serious
 
 MOST_STEPS = 2000
 MOST_PATHS = 20_000
+_CYCLES = "cycle", "financial", "business"
+_STEADY = 5.0  # standard errors of the mean change
 
 
 def smoothing_at(model: Describes, sample: Sample, params: Values) -> Smoothing:
@@ -141,7 +145,7 @@ class Decomposition(Result):
         return self._like_data(self.smoothing.residuals)
 
     def diagnostics(self, series: str | None = None) -> pd.DataFrame:
-        """Tests of the residuals: a statistic and a p-value for each."""
+        """Tests of the residuals: a statistic, a p-value and the degrees of freedom for each."""
         residuals = self.smoothing.residuals[:, self._series_number(series)]
         return residual_tests(residuals, self._estimated_count() // len(self.sample.names))
 
@@ -150,12 +154,43 @@ class Decomposition(Result):
 
     @property
     def notices(self) -> list[str]:
-        notices = [*self.sample.notices, *outlier_notices(pd.DataFrame(self.residuals))]
+        # Against a trend that cannot keep up, every error is suspect and none is the cause.
+        faults = self._drift_notices() or outlier_notices(pd.DataFrame(self.residuals))
+        notices = [*self.sample.notices, *faults, *map(Serious, filter(None, [self.void_band]))]
         if self.smoothing.loses_digits:
             notices.append(
                 "The cycle is so large beside the one-step surprises that rounding may affect the "
                 "result. Lower its damping or order, or allow some noise."
             )
+        return notices
+
+    def _drift_notices(self) -> list[str]:
+        """For a series that grows steadily, and whose only lasting part is a driftless walk."""
+        matrices, notices = self.smoothing.matrices, list[str]()
+        for s, name in enumerate(self.sample.names):
+            states = np.flatnonzero(matrices.diffuse & (matrices.Z[:, s] == 1).all(axis=0))
+            walks = [i for i in states if matrices.T[i, i] == 1 == np.abs(matrices.T[i]).sum()]
+            if not walks or matrices.c[walks].any():
+                continue
+            mean, steps = self.sample.mean_change(s), len(self.sample.index) - 1
+            if abs(mean) * np.sqrt(steps) > _STEADY * self.sample.scales[s]:
+                notices.append(
+                    Serious(
+                        f"{name} {'rises' if mean > 0 else 'falls'} by {abs(mean):.2g} a step on "
+                        "average, and a trend of order 1 without drift does not, so the cycle "
+                        "takes up the growth. Switch the drift on, or use a trend of order 2."
+                    )
+                )
+        return notices[:1]
+
+    def estimation_notices(self, estimated: int) -> list[str]:
+        """Doubts about a model that has had this many parameters fitted to the data."""
+        smoothing, names = self.smoothing, self.sample.names
+        each = estimated // len(names)
+        tests = {x: residual_tests(smoothing.residuals[:, s], each) for s, x in enumerate(names)}
+        notices = failed_test_notices(tests)
+        if any(name.startswith(_CYCLES) for name in self._component_names()):
+            notices += rival_notices(self.sample.values, smoothing.log_densities, estimated)
         return notices
 
     def weights(

@@ -71,3 +71,43 @@ def observed_arrays(y: Array, matrices: Matrices, phase: DiffusePhase) -> Observ
     return Observed(
         np.array(y, order="C"), phase.row, phase.gain, phase.variance, next_diffuse, float(constant)
     )
+
+
+def carry_back(
+    matrices: Matrices, phase: DiffusePhase, filtered: Array, P: Array, mean: Array, cov: Array
+) -> None:
+    """Redo the smoothed `mean` and `cov` of the diffuse dates, each from the date after.
+
+    This is the smoother of Rauch, Tung and Striebel with a flat prior along A. It only adds
+    variances, and needs only the directions that A spans, so a long wait costs no digits.
+    """
+    T, Q, identity = matrices.T, matrices.Q, np.eye(len(matrices.T))
+    for t in reversed(range(len(phase.factors) - 1)):
+        flat = _bases(phase.factors[t])[0]
+        finite = identity - flat @ flat.T
+        known = finite @ P[t] @ finite
+        across = _bases(T @ flat)[1]
+        # The next state gives away the flat part; what is left of it informs the rest.
+        J = flat @ np.linalg.pinv(T @ flat)
+        both = (identity - J @ T) @ known @ T.T - J @ Q
+        J += both @ across @ _inverse(across.T @ (T @ known @ T.T + Q) @ across) @ across.T
+        rest = identity - J @ T
+        mean[t] = filtered[t] + J @ (mean[t + 1] - matrices.c - T @ filtered[t])
+        cov[t] = rest @ known @ rest.T + J @ (Q + cov[t + 1]) @ J.T
+
+
+def _bases(A: Array) -> tuple[Array, Array]:
+    """Orthonormal columns for the span of A, and for the rest. Untouched states stay unmixed."""
+    size, count = np.abs(A).max(axis=1, initial=0), A.shape[1]
+    touched = size > ROUNDING * size.max(initial=0)
+    axes, used = np.eye(len(A)), int(touched.sum())
+    inner = axes[:, touched] @ (np.eye(used) if used == count else np.linalg.svd(A[touched])[0])
+    return inner[:, :count], np.hstack([inner[:, count:], axes[:, ~touched]])
+
+
+def _inverse(variance: Array) -> Array:
+    """A pseudo-inverse that does not depend on the states' units."""
+    sd = np.sqrt(np.maximum(np.diag(variance), 0))
+    scale = np.divide(1, sd, out=np.zeros_like(sd), where=sd > 0)
+    weights = np.outer(scale, scale)
+    return np.asarray(np.linalg.pinv(variance * weights, 1e-12, hermitian=True) * weights)

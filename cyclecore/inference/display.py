@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_NOTICE_STYLE = "margin:4px 0;padding:3px 10px;border-left:3px solid #E69F00;background:#E69F001F"
+from cyclecore.notices import gravest_first, severity
+
+_NOTICE_STYLE = "margin:4px 0;padding:3px 10px;border-left:3px solid {0};background:{0}1F"
+_COLOURS = {"serious": "#D55E00", "warning": "#E69F00", "minor": "#808C9B"}
 
 
 class Displayed(ABC):
@@ -30,16 +33,21 @@ class Displayed(ABC):
         return entry_points(group="cyclecore.plotting")["default"].load()(self, *args, **options)
 
     def __repr__(self) -> str:
-        notes = (f"Note: {notice}" for notice in getattr(self, "notices", ()))
+        notes = map(as_note, gravest_first(getattr(self, "notices", ())))
         return "\n".join([self._heading(), self._table().to_string(), *notes])
 
     def _repr_html_(self) -> str:
         notices = "".join(
-            f'<div style="{_NOTICE_STYLE}">{escape(notice)}</div>'
-            for notice in getattr(self, "notices", ())
+            f'<div style="{_NOTICE_STYLE.format(_COLOURS[severity(x)])}">{escape(x)}</div>'
+            for x in gravest_first(getattr(self, "notices", ()))
         )
         body = f"<b>{escape(self._heading())}</b>{html_table(self._table())}{notices}"
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def as_note(notice: str) -> str:
+    """For a terminal."""
+    return f"Note{' (serious)' * (severity(notice) == 'serious')}: {notice}"
 
 
 def _cell(value: object) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cyclecore.errors import checked_seed, whole_number
 from cyclecore.kernels.jit import Array
+from cyclecore.notices import Minor, Serious
 
 R_HAT_LIMIT = 1.01
 FEWEST_FOR_DIAGNOSTICS = 8
@@ -100,6 +101,11 @@ class Draws:
 
     @property
     def notices(self) -> list[str]:
+        return list(
+            map(Minor if self.ending == "converged" or self.converged else Serious, self._remarks())
+        )
+
+    def _remarks(self) -> list[str]:
         if self.ending == "converged":
             return []
         if "warming up" in self.ending:

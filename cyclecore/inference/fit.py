@@ -11,8 +11,11 @@ import pandas as pd
 from cyclecore.data.periods import describe_length
 from cyclecore.inference.decomposition import Decomposition
 from cyclecore.inference.search import Estimate
+from cyclecore.notices import Minor, Serious, gravest_first
 
 RIVAL_GAP = 3.0  # in log-likelihood
+_NO_WIDTH = 0.02  # a band's sd, in typical changes
+_DISPENSABLE = "noise_", "early_noise_", "seasonal_", "level_"  # variances that may well be zero
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +64,9 @@ class Fit(Decomposition):
     def notices(self) -> list[str]:
         notices = [self._bound_notice(name) for name in self.estimate.on_bound]
         if not self.converged:
-            notices.insert(0, "The search did not converge, so these may not be the best values.")
+            notices.insert(
+                0, Serious("The search did not converge, so these may not be the best values.")
+            )
         if not self.estimate.curved:
             notices.append(
                 "The likelihood is flat in some direction, so the data do not determine every "
@@ -70,7 +75,19 @@ class Fit(Decomposition):
         modes = self.estimate.modes
         rivals = modes[modes["loglike"] > modes["loglike"].iloc[0] - RIVAL_GAP].iloc[1:3]
         notices += [self._rival_notice(rival) for _, rival in rivals.iterrows()]
-        return notices + super().notices
+        doubts = self.estimation_notices(self._estimated_count())
+        return gravest_first([*notices, *super().notices, *doubts])
+
+    @property
+    def void_band(self) -> str:
+        if not self.estimate.on_bound or "cycle" not in self._component_names():
+            return super().void_band
+        if self._component("cycle", False)[1][-1] > (_NO_WIDTH * self.sample.scales[0]) ** 2:
+            return super().void_band
+        return super().void_band or (
+            f"The band is void: with {' and '.join(self.estimate.on_bound)} on a bound, the model "
+            "takes the cycle for known. A Bayesian fit gives a band that allows for the doubt."
+        )
 
     def _is_period(self, name: str) -> bool:
         parameter = self.smoothing.space.scope.declared.get(name)
@@ -84,7 +101,8 @@ class Fit(Decomposition):
     def _bound_notice(self, name: str) -> str:
         value = self._describe(name, self.params[name])
         advice = " Hold it fixed, widen its bounds, or give it a prior." * self._is_period(name)
-        return f"{name} is on its bound at {value}, so it has no standard error.{advice}"
+        words = f"{name} is on its bound at {value}, so it has no standard error.{advice}"
+        return Minor(words) if name.startswith(_DISPENSABLE) and self.params[name] == 0 else words
 
     def _rival_notice(self, rival: pd.Series) -> str:
         names = list(self.estimate.estimated)

@@ -23,8 +23,12 @@ class Paths:
     series: Array  # (points, dates, series): the data where observed, else signal plus noise
 
 
+def most_paths(dates: int, tables: int) -> int:
+    return _MOST_PATH_VALUES // (dates * tables)
+
+
 def check_path_count(count: int, dates: int, tables: int) -> None:
-    if count > (most := _MOST_PATH_VALUES // (dates * tables)):
+    if count > (most := most_paths(dates, tables)):
         raise InputError(
             f"{count:,} paths of {dates:,} dates are too many for this model; the limit is "
             f"{most:,}. Draw fewer, or use a shorter sample or fewer series."

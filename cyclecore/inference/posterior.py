@@ -16,9 +16,10 @@ from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS, Decomposit
 from cyclecore.inference.draws import Draws
 from cyclecore.inference.engine import Describes, StateSpace
 from cyclecore.inference.parameters import Scope
-from cyclecore.inference.paths import Paths, conditional_paths
+from cyclecore.inference.paths import Paths, conditional_paths, most_paths
 from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
+from cyclecore.notices import gravest_first
 
 _PATHS = 1000
 _MEANS = 400
@@ -152,13 +153,15 @@ class LinearPosterior(Posterior):
         rng = None if seed is None else np.random.default_rng([self.seed, checked_seed(seed)])
         return conditional_paths(space, points, rng, one_sided=one_sided)
 
-    def _mean_paths(self, *, one_sided: bool) -> pd.DataFrame:
+    def _averaged(self, *, one_sided: bool) -> tuple[pd.DataFrame, dict[str, Array]]:
+        """The components' means, and each draw's own mean at the last date."""
         paths = self.paths(_MEANS, None, one_sided=one_sided).components
-        return pd.DataFrame({name: x.mean(axis=0) for name, x in paths.items()}, self.sample.index)
+        means = pd.DataFrame({name: x.mean(axis=0) for name, x in paths.items()}, self.sample.index)
+        return means, {name: x[:, -1].copy() for name, x in paths.items()}
 
     @cached_property
-    def _components(self) -> pd.DataFrame:
-        return self._mean_paths(one_sided=False)
+    def _two_sided(self) -> tuple[pd.DataFrame, dict[str, Array]]:
+        return self._averaged(one_sided=False)
 
     @cached_property
     def _default_paths(self) -> Paths:
@@ -167,12 +170,12 @@ class LinearPosterior(Posterior):
     @property
     def components(self) -> pd.DataFrame:
         """Posterior means."""
-        return self._components.copy()
+        return self._two_sided[0].copy()
 
     @property
     def filtered(self) -> pd.DataFrame:
         """One-sided estimates, averaged over the parameters' posterior from the whole sample."""
-        return self._mean_paths(one_sided=True)
+        return self._averaged(one_sided=True)[0]
 
     def component_draws(
         self, component: str = "cycle", count: int = _PATHS, *, seed: int = 0
@@ -192,7 +195,9 @@ class LinearPosterior(Posterior):
         series: str | None = None,
     ) -> pd.DataFrame:
         """Dated columns mean, sd, lower and upper, for the series or for one component."""
-        paths = self.paths(2 * _PATHS, 0, steps=whole_number("steps", steps, 1, MOST_STEPS))
+        dates = len(self.sample.index) + whole_number("steps", steps, 1, MOST_STEPS)
+        room = most_paths(dates, len(self._component_names()) + len(self.sample.names))
+        paths = self.paths(min(2 * _PATHS, max(room, _PATHS // 4)), 0, steps=steps)
         chosen = paths.series[:, :, self._series_number(series)]
         if component is not None:
             chosen = paths.components[self._known(component)]
@@ -213,6 +218,8 @@ class LinearPosterior(Posterior):
     @property
     def notices(self) -> list[str]:
         try:
-            return [*self.chains.notices, *self.at_median.notices]
+            point, sampled = self.at_median, len(set(self.names) - set(self.fixed))
+            own = [notice for notice in point.notices if notice != point.void_band]
+            return gravest_first([*self.chains.notices, *own, *point.estimation_notices(sampled)])
         except InputError:  # medians taken one at a time need not form a stationary model
             return super().notices

@@ -1,12 +1,17 @@
 """Tests on standardised prediction errors, which are independent N(0, 1) if the model is right."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from cyclecore.kernels.jit import Array
+from cyclecore.notices import Minor
 
 OUTLIER_SIZE = 5.0
+_FAILING = 0.01
+_FAULTS = "are autocorrelated", "are not normal", "change in variance"  # in the order of the tests
 
 
 def autocorrelations(values: Array, lags: int) -> Array:
@@ -27,15 +32,41 @@ def residual_tests(residuals: Array, estimated: int) -> pd.DataFrame:
         pairs = np.array([max(present[k:] @ present[:-k], 1) for k in range(1, lags + 1)])
         Q = n * (n + 2) * np.sum(autocorrelations(residuals, lags)[1:] ** 2 / pairs)
         freedom = max(lags - max(estimated - 1, 0), 1)
-        rows[f"No autocorrelation (Ljung-Box, {lags} lags)"] = Q, special.chdtrc(freedom, Q)
+        rows[f"No autocorrelation (Ljung-Box, {lags} lags)"] = (
+            Q,
+            special.chdtrc(freedom, Q),
+            freedom,
+        )
         z = (e - e.mean()) / e.std()
         N = n * (np.mean(z**3) ** 2 / 6 + (np.mean(z**4) - 3) ** 2 / 24)
-        rows["Normality (Jarque-Bera)"] = N, special.chdtrc(2, N)
+        rows["Normality (Jarque-Bera)"] = N, special.chdtrc(2, N), 2
         third = round(n / 3)
         H = np.sum(e[-third:] ** 2) / max(np.sum(e[:third] ** 2), 1e-300)
         tail = min(special.fdtr(third, third, H), special.fdtrc(third, third, H))
-        rows["Constant variance (last third over first)"] = H, 2 * tail
-    return pd.DataFrame(list(rows.values()), list(rows), ["statistic", "p_value"])
+        rows["Constant variance (last third over first)"] = H, 2 * tail, third
+    return pd.DataFrame(list(rows.values()), list(rows), ["statistic", "p_value", "df"])
+
+
+def failed_test_notices(tests: Mapping[str, pd.DataFrame]) -> list[str]:
+    """One notice for all the series. Autocorrelation matters most."""
+    failures: dict[str, list[str]] = {}
+    for name, table in tests.items():
+        for fault, p in zip(_FAULTS, table["p_value"], strict=False):
+            if p < _FAILING / len(tests):
+                failures.setdefault(fault, []).append(name)
+    if not failures:
+        return []
+    listed = [
+        fault
+        + f" (in {', '.join(failures[fault][:3])}{'…' * (len(failures[fault]) > 3)})"
+        * (len(tests) > 1)
+        for fault in _FAULTS
+        if fault in failures
+    ]
+    words = f"The residual tests fail at 1%: the errors {' and '.join(listed)}."
+    if _FAULTS[0] in failures:
+        return [f"{words} The model misses some of the data's dynamics."]
+    return [Minor(f"{words} The bands are therefore approximate.")]
 
 
 def outlier_notices(residuals: pd.DataFrame) -> list[str]:

@@ -20,6 +20,7 @@ class Reading:
     date: object
     value: float
     band: tuple[float, float] | None
+    void: bool = False  # whether the band means nothing; the result's `void_band` says why
 
 
 class Result(Displayed):
@@ -44,8 +45,13 @@ class Result(Displayed):
 
     @property
     def notices(self) -> list[str]:
-        """Plain-language warnings."""
+        """Plain-language warnings. `cyclecore.severity` tells how much each matters."""
         return list(self.sample.notices)
+
+    @property
+    def void_band(self) -> str:
+        """Why the bands mean nothing, if they do not."""
+        return ""
 
     def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame | None:
         """Columns "lower" and "upper"; None for a method that has no measure of uncertainty."""
@@ -56,7 +62,7 @@ class Result(Displayed):
         row = int(np.flatnonzero(values.notna())[-1])
         bands = self.bands(component, level)
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
-        return Reading(values.index[row], float(values.iloc[row]), band)
+        return Reading(values.index[row], float(values.iloc[row]), band, bool(self.void_band))
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the result, with its data and model, to a file that `cyclecore.load` opens."""

@@ -5,12 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from cyclecore.errors import InputError
+from cyclecore.inference.diffuse import carry_back
 from cyclecore.inference.engine import NO_INPUTS, StateSpace
 from cyclecore.inference.matrices import dense_matrices, dense_weights
 from cyclecore.kernels import smoother
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.kalman import run_filter
 from cyclecore.kernels.layout import new_record
+
+# Gaps in the diffuse phase make P∞ grow, and beyond this the smoother's formula starts to cancel.
+_GROWN = 100.0
 
 
 class Smoothing:
@@ -54,6 +58,11 @@ class Smoothing:
         return np.where(f.diffuse, np.nan, f.error * np.sqrt(f.precision))
 
     @property
+    def log_densities(self) -> Array:
+        """(n, p): each observation's share of the log-likelihood, but for the constant."""
+        return np.asarray(0.5 * (np.log(self._filtered.precision) - self.residuals**2))
+
+    @property
     def loses_digits(self) -> bool:
         """Whether the stationary states are so much larger than the surprises that P cancels."""
         Z, f = self.matrices.Z[-1], self._filtered
@@ -74,6 +83,8 @@ class Smoothing:
         cov = P - P @ N @ P
         mixed = P_inf @ N_inf[:, 0] @ P[:d]
         cov[:d] -= mixed + mixed.transpose(0, 2, 1) + P_inf @ N_inf[:, 1] @ P_inf
+        if d and np.abs(P_inf).max() > _GROWN:
+            carry_back(self.matrices, self.space.diffuse, self.filtered_mean, P, mean, cov)
         return mean, cov
 
     def state_weights(self, component: str) -> Array:

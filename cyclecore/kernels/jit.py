@@ -4,7 +4,6 @@ import functools
 import hashlib
 import os
 import re
-import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,8 @@ import numba
 import platformdirs
 from numba.core import event
 from numpy.typing import NDArray
+
+from cyclecore.disk import probe
 
 Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
@@ -39,7 +40,7 @@ def cache_root() -> Path | None:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cyclecore"))
     try:
         root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
+        probe(root)
     except OSError:
         return None
     return root

@@ -44,7 +44,9 @@ class ButterworthDecomposition(Decomposition):
     def notices(self) -> list[str]:
         """A designed filter predicts so badly that its errors can hide an outlier."""
         jumps = jump_notices(self.sample)
-        hidden = jumps and not outlier_notices(pd.DataFrame(self.residuals))
+        hidden = jumps and not (
+            self._drift_notices() or outlier_notices(pd.DataFrame(self.residuals))
+        )
         return super().notices + (jumps if hidden else [])
 
 

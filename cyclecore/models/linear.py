@@ -162,7 +162,12 @@ class LinearModel(ABC):
         return Run(work)
 
     def _starts(
-        self, free: list[Free], f: optimiser.Objective, count: int, rng: np.random.Generator
+        self,
+        sample: Sample,
+        free: list[Free],
+        f: optimiser.Objective,
+        count: int,
+        rng: np.random.Generator,
     ) -> Array:
         return search.choose_starts(f, free, count, rng)
 
@@ -174,7 +179,7 @@ class LinearModel(ABC):
         rng: np.random.Generator,
         progress: Progress[Fit],
     ) -> search.Estimate:
-        starts = self._starts(space.scope.free, f, count, rng)
+        starts = self._starts(space.sample, space.scope.free, f, count, rng)
         stage = f"Climbing from {len(starts)} starts"
         return search.search(space, f, starts, lambda share: progress.report(stage, share))
 

@@ -121,9 +121,17 @@ def _decomposed(model: Any, sample: Sample, params: pd.Series) -> Any:
     return model.decompose(sample, params)
 
 
+def _sample_fields(sample: Sample) -> dict[str, Any]:
+    return {"data": sample.frame()} | ({"guesses": sample.guesses} if sample.guesses else {})
+
+
+def _sample(data: Any, guesses: tuple[str, ...] = ()) -> Sample:
+    return replace(as_sample(data, fewest=2), guesses=tuple(map(str, guesses)))
+
+
 RECORDS = (
     *(by_fields(kind.__name__, kind) for kind in _SPECIFICATIONS),
-    Record("sample", Sample, lambda x: {"data": x.frame()}, lambda data: as_sample(data, fewest=2)),
+    Record("sample", Sample, _sample_fields, _sample),
     _by_attributes("decomposition", Decomposition, "model sample params", _decomposed),
     by_fields("estimate", Estimate),
     _by_attributes("fit", Fit, "model sample estimate options", _fit),

@@ -104,6 +104,8 @@ def test_the_other_pages_share_a_notebook_and_each_follows_its_own_controls(jupy
     open_and_run_all(jupyter)
     headlines = jupyter.page.locator(".headline")
     expect(headlines).to_have_count(len(names))
+    jupyter.page.wait_for_timeout(2000)  # JupyterLab lays the cells out once more
+    expect(headlines).to_have_count(len(names))
     opening = headlines.all_inner_texts()
     for number, name in enumerate(names):
         assert headlines.all_inner_texts()[number:] == opening[number:]

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import cyclecore as cc
 from tests.browser.driving import Visitor, free_port, installed, running
 from tests.publisher import Publisher
+from tests.test_downloads import EUROSTAT
 
 GDP = cc.example("us_gdp")["real_gdp"]["1980":"2019"]
 
@@ -103,5 +104,22 @@ def test_a_download_happens_only_on_request(browser, publisher, tmp_path):
         field(visitor, "Code").fill("gdpc1")
         visitor.click("Fetch")
         expect(visitor.headline).to_contain_text("GDPC1")
+
+        # A request that never leaves Eurostat's queue gives way to the next, which lacks a country.
+        publisher.queue(EUROSTAT.format("stuck"), b"", "PROCESSING")
+        visitor.click("Open file")
+        visitor.click("Download")
+        visitor.choose("Source", "Eurostat")
+        field(visitor, "Code").fill("stuck")
+        visitor.click("Fetch")
+        visitor.sees("Eurostat has queued this request")
+        table = GDP.to_frame("Q,DE").T.rename_axis("freq,geo").to_csv(sep="\t")
+        publisher.replies[EUROSTAT.format("gdp/Q.DE+XX") + "&startPeriod=1990"] = table.encode()
+        field(visitor, "Code").fill("gdp/Q.DE+XX")
+        field(visitor, "From").fill("1990Q3")
+        visitor.click("Fetch")
+        visitor.sees("Eurostat has no data for 'XX'")
+        expect(visitor.headline).to_contain_text("Q,DE")
+        visitor.sees("1990Q3")
         visitor.page.close()
     assert (visitor.errors, visitor.outside, log.read_text().splitlines()[1:]) == ([], [], [])

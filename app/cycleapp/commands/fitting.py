@@ -16,6 +16,7 @@ from cyclecore.batches.options import READER
 from cyclecore.batches.outputs import REPORT, files_of, possible_names
 from cyclecore.batches.sources import answers_to, is_example, open_source
 from cyclecore.data.reading.account import Question, listed
+from cyclecore.inference.display import as_note
 from cyclecore.inference.run import thread_count
 
 _EVERYTHING = ("tables", "report", "result", "draws")
@@ -29,6 +30,7 @@ def fit_and_write(request: Request) -> None:
     folder.check_writable()
     folder.check_free(possible_names(save), [Path(request.file).expanduser()])
     data, doubts = _data(request)
+    failures: list[str] = []
     try:
         run = recipe.start(data, threads)
         with suppress(TimeoutError):
@@ -40,11 +42,13 @@ def fit_and_write(request: Request) -> None:
             bar.set_description_str("Writing")
             used = recipe.seeded(result.seed) if hasattr(result, "seed") else recipe
             settings = used.described() | ({"notes": doubts} if doubts else {})
-            files = files_of(result, recipe, save, request.file, settings)
+            files = files_of(result, recipe, save, request.file, settings, failures)
     except KeyboardInterrupt:
         complain("Interrupted. Nothing was written.")
         raise
     folder.write(files, {"version": cc.__version__, "data": request.file, "settings": settings})
+    if failures:
+        raise cc.InputError(f"{' '.join(failures)} The rest is written to {request.out}.")
     if request.quiet:
         for notice in result.notices:
             _note(notice)
@@ -89,7 +93,7 @@ def _as_typed(name: str, value: object) -> str:
 
 
 def _note(words: str) -> None:
-    print(f"Note: {words}", file=sys.stderr)
+    print(as_note(words), file=sys.stderr)
 
 
 def _bar(quiet: bool) -> tqdm:
@@ -117,6 +121,8 @@ def _latest(result: cc.Result, level: float) -> list[str]:
         return []
     reading = result.latest(level=level)
     words = f"In {reading.date} the cycle is {reading.value:z.3g}"
-    if reading.band is not None:
+    if reading.void:
+        words += "; its band is void"
+    elif reading.band is not None:
         words += "; {:g}% band {:z.3g} to {:z.3g}".format(100 * level, *reading.band)
     return [f"{words}."]

@@ -24,6 +24,7 @@ from cyclecore.storage.archive import SUFFIX
 _FEW = 12  # series that the bar's own list shows well
 _SIDE = 320
 _PASTED = "Pasted cells"
+_REPLACED = "A later request has replaced this one."
 _PROJECT = "This is a saved project: open it with the Project button."
 _NO_DOWNLOADS = (
     "This server does not contact publishers. Download the file in your browser, and open it in "
@@ -119,6 +120,13 @@ class Drawer:
         code = widgets.styled(
             pn.widgets.TextInput, label="Code", description="Several may be separated by commas."
         )
+        start = widgets.styled(
+            pn.widgets.TextInput,
+            label="From",
+            description="The first date wanted.",
+            placeholder="the beginning",
+            width=110,
+        )
         hint = text.pane()
 
         def explain(*_: object) -> None:
@@ -129,13 +137,37 @@ class Drawer:
             key, typed = _SOURCES[source.value][0], (code.value_input or "") * code.visible
             self._name, self._content = f"{source.value} {typed.strip()[:60]}".strip(), b""
             self._options.view.visible, self._whole = False, None
-            self._start("Downloading", lambda: obtain(key, typed), None, may_close=True)
+            since, tell = start.value_input, self._teller(self._requests + 1)
+            self._start(
+                "Downloading",
+                lambda: obtain(key, typed, start=since, tell=tell),
+                None,
+                may_close=True,
+            )
 
         explain()
         source.param.watch(explain, "value")
         help = "Contact the publisher. Nothing else in the app uses the internet."
         button = widgets.button("Fetch", fetch, help, color="primary")
-        return widgets.column(source, code, hint, button)
+        return widgets.column(source, widgets.row(code, start), hint, button)
+
+    def _teller(self, request: int) -> Callable[[str], None]:
+        """Shows why a download takes long, and calls it off once another request follows."""
+        said = ""
+
+        def show(words: str) -> None:
+            if request == self._requests:
+                self._preview.wait(f"Downloading {self._name}… {words}.")
+
+        def tell(words: str) -> None:
+            nonlocal said
+            if request != self._requests:
+                raise Stopped(_REPLACED)
+            if words and words != said:
+                said = words
+                self._host.soon(lambda: show(words))
+
+        return tell
 
     def _open(self, name: str, content: bytes) -> None:
         if name.lower().endswith(SUFFIX):
@@ -173,7 +205,7 @@ class Drawer:
         def work() -> Understood:
             with self._one_at_a_time:
                 if request != self._requests:
-                    raise Stopped("A later request has replaced this one.")
+                    raise Stopped(_REPLACED)
                 understood = job()
             if understood.table.size > self._share.cells:
                 raise InputError(

@@ -132,6 +132,7 @@ def compare(script: Script, settings: Settings, frame: Frame) -> None:
     script.table("latest", "result.latest()", frame.latest)
     script.table("correlation", "result.correlation", comparison.correlation)
     script.table("leads", "result.leads()", comparison.leads())
+    script.table("lead_correlations", "result.lead_correlations()", comparison.lead_correlations())
     try:
         same_side = comparison.concordance()["index"]
         script.table("concordance", 'result.concordance()["index"]', same_side)

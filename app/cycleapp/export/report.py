@@ -13,8 +13,10 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp.export.drawing import Rows
 from cycleapp.export.figures import figure_of
+from cycleapp.text import NOTICE_CLASSES
 from cyclecore.inference.display import html_table
 from cyclecore.inference.posterior import Posterior
+from cyclecore.notices import gravest_first
 
 _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -113,7 +115,10 @@ def document(
         f"<dt>{escape(name)}</dt><dd>{escape(words)}</dd>"
         for name, words in {**facts, "Made with": made}.items()
     )
-    warnings = "".join(f'<div class="notice">{escape(notice)}</div>' for notice in notices)
+    warnings = "".join(
+        f'<div class="{NOTICE_CLASSES[cc.severity(x)]}">{escape(x)}</div>'
+        for x in gravest_first(notices)
+    )
     body = "\n".join(f"<h2>{escape(title)}</h2>\n{html}" for title, html in sections if html)
     return f"""<!DOCTYPE html>
 <html lang="en">

@@ -32,6 +32,8 @@ def _headline(result: cc.Result, level: float) -> str:
     reading = result.latest(level=level)
     numbers = [f"{x:z.3g}".replace("-", "−") for x in (reading.value, *(reading.band or ()))]
     words = f"In {reading.date} the cycle in {result.sample.names[0]} stands at {numbers[0]}"
+    if reading.void:
+        return f"{words}; its band is void"
     if reading.band is None:
         return words
     return f"{words}; {100 * level:g}% band {numbers[1]} to {numbers[2]}"

@@ -80,6 +80,7 @@ class _View:
         title = f"Cycle {kind[5:]}" if kind[:5] == "cycle" and kind[5:].isdigit() else title
         estimate = line(values, "estimate" if band else "", colour, size)
         title = f"{title} in {series}" if series else title
+        title += "; its band is void" * bool(band and result.void_band)
         return over_time(title, self.index, ZERO_LINE, *band, estimate)
 
     def usual(self) -> Rows:

@@ -15,8 +15,10 @@ from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
 from cycleapp.state import Selection
+from cyclecore.analysis.spectra import chance_of_peak
 from cyclecore.data.sample import as_sample
 
+_BY_CHANCE = 0.02  # of white noise's having such a peak, above which it is not named
 _VIEWS = {
     "The series itself": "level",
     "Its changes": "changes",
@@ -118,14 +120,24 @@ class DataLab(Page):
         viewed = as_sample(_viewed(y, settings.analysed), fewest=4)
         lags = int(np.clip(round(settings.horizon * settings.data.steps), 1, len(y) - 1))
         trending = _trends(viewed.series())
-        peaks = cc.spectral_peaks(viewed, 3, settings.smoothing)
+        peaks = cc.spectral_peaks(viewed, 3, settings.smoothing).sort_values(
+            "power", ascending=False
+        )
+        chances = [
+            chance_of_peak(viewed, x.period, x.power, settings.smoothing)
+            for x in peaks.itertuples()
+        ]
         fine = 4 if len(y) < 1000 else 1
+        smooth = cc.periodogram(viewed, settings.smoothing, oversample=fine)
         return Frame(
             result=y,
             raw=cc.periodogram(viewed, oversample=fine),
-            smooth=cc.periodogram(viewed, settings.smoothing, oversample=fine),
+            smooth=smooth,
+            drifts=chance_of_peak(viewed, smooth.idxmax(), smooth.max(), settings.smoothing)
+            < _BY_CHANCE,
             peaks=peaks.iloc[:0] if trending else peaks,  # they would be ripples of the trend
             trending=trending,
+            stands_out=bool(chances) and chances[0] < _BY_CHANCE,
             acf=cc.acf(viewed, lags).iloc[1:],
             outliers=cc.outliers(y),
             notices=list(viewed.notices),
@@ -161,9 +173,10 @@ class DataLab(Page):
         sentence = f"No cycle stands out in {subject}"
         if frame.trending:
             sentence = f"The trend in {subject} hides any cycle; try its changes"
-        elif len(lengths) and frame.peaks["power"].iloc[0] < frame.smooth.mean():
-            sentence = f"Slow drifts, not a cycle, dominate {subject}"
-        elif len(lengths):
+        elif len(lengths) and frame.peaks["power"].iloc[0] < 0.99 * frame.smooth.max():
+            if frame.drifts:
+                sentence = f"Slow drifts, not a cycle, dominate {subject}"
+        elif frame.stands_out:
             length = f"{text.number(lengths.iloc[0], 2)} {data.time_unit}"
             sentence = f"The clearest rhythm in {subject} repeats every {length}"
         flagged = ", ".join(map(str, frame.outliers.index[:12]))

@@ -11,7 +11,7 @@ from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.inference.moments import frequencies_of, period_index
-from cyclecore.inference.result import Result
+from cyclecore.inference.result import Reading, Result
 from cyclecore.kernels.jit import Array
 
 
@@ -35,6 +35,13 @@ class Filter(Result):
         response = self._cycle_response(frequencies_of(periods))
         index = period_index(periods)
         return pd.DataFrame({"trend": np.abs(1 - response), "cycle": np.abs(response)}, index)
+
+    def latest(self, component: str = "cycle", level: float = 0.9) -> Reading:
+        """At the last observation: beyond it a filter only repeats itself."""
+        reading, last = super().latest(component, level), self.sample.series().last_valid_index()
+        if not reading.date > last:
+            return reading
+        return Reading(last, float(self.components[component].loc[last]), None)
 
     @property
     def notices(self) -> list[str]:

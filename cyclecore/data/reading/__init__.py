@@ -1,7 +1,8 @@
 """Read dated series from a file as its publisher wrote it.
 
 options, account                         what the user and the reader tell each other
-containers, decoding, delimited, grid    bytes to a grid of cells
+containers, decoding, grid               bytes to a grid of cells
+delimited, printed                       lines of text to cells
 cells                                    what a single cell says, with `data.labels` for dates
 axis, split_dates, dates                 where the dates are, and what they mean
 layout, keys, names, unfolding           which cells belong to which series
@@ -35,6 +36,7 @@ class Understood:
     sheets: tuple[str, ...] = ()  # those with data
     sheet: str = ""
     frequencies: tuple[str, ...] = ()  # those written in the file
+    left_out: tuple[str, ...] = ()  # series that have only other frequencies
 
 
 def read(
@@ -122,6 +124,7 @@ def understand(source: Source, options: Options | None = None) -> Understood:
         tuple(each for each in sheets if each and (each == name or each in others)),
         name,
         tuple(dict.fromkeys(frequency_name(f) for f in FINEST_FIRST if f in written)),
+        tuple(account.left_out),
     )
 
 

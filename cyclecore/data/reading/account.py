@@ -27,6 +27,7 @@ class Account:
 
     notes: list[str] = field(default_factory=list)
     cautions: list[Question] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # series that have only other frequencies
 
     def caution(
         self, problem: str, option: str = "", answers: Mapping[str, object] | None = None

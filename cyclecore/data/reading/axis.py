@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data import words
-from cyclecore.data.labels import SERIALS, Label, has_year, parse
+from cyclecore.data.labels import SERIALS, Label, has_year, name_and_date, parse
 from cyclecore.data.reading import split_dates
 from cyclecore.data.reading.account import NoTable, Question, listed, quoted
 from cyclecore.data.reading.cells import NUMBER, TEXT
@@ -17,6 +17,7 @@ from cyclecore.data.reading.options import Options
 from cyclecore.errors import InputError
 
 _COLUMNS_SEARCHED = 100
+_HEADINGS_SEARCHED = 20
 _SAMPLE = 40
 _ORDERLY = 0.7
 
@@ -28,6 +29,7 @@ class Axis:
     heading: str
     score: float = 0.0
     convincing: bool = False  # in order, and not headed like a date of publication
+    guess: str = ""  # why these may not be dates at all
 
 
 def find_axes(grid: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]]:
@@ -40,6 +42,11 @@ def find_axes(grid: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]]:
         turned = grid.transposed()
         across = _candidates(turned, options)
         rival = _best(across)
+        if best and rival and len(rival.columns) > 1 and best.dates.present[rival.columns[0]]:
+            rival = None  # one of the years that run down, with the months above it
+        doubtful = options.start is None and not (rival and rival.convincing)
+        if doubtful and (split := _with_names_split_off(turned, options)):
+            return split
         if rival and (best is None or rival.score > best.score):
             return turned, rival, across
     if best is not None and options.start is not None:
@@ -58,6 +65,30 @@ def find_axes(grid: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]]:
         "start",
         {"": "1990Q1"},
     )
+
+
+def _with_names_split_off(turned: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]] | None:
+    """For headings such as "GDP 2015Q1" and "pop_2015": the names become a key of their own."""
+    for column in range(min(turned.codes.shape[1], _HEADINGS_SEARCHED)):
+        rows = np.flatnonzero(turned.kinds[:, column] == TEXT).tolist()
+        texts = [turned.text(row, column) for row in rows]
+        if sum(map(bool, map(name_and_date, texts[-_SAMPLE:]))) < 3:
+            continue
+        pairs = {
+            row: pair for row, x in zip(rows, texts, strict=True) if (pair := name_and_date(x))
+        }
+        names = {row: pair[0] for row, pair in pairs.items()}
+        grid = turned.with_texts(column, {row: pair[1] for row, pair in pairs.items()})
+        if len(set(names.values())) > 1:
+            grid = grid.with_texts(turned.codes.shape[1], names)
+        axis, (row, (name, date)) = _axis_at(grid, column, options), next(iter(pairs.items()))
+        if axis and axis.dates.orderliness() > 0.5:
+            guess = (
+                f"Headings such as {quoted(turned.text(row, column))} are read as the name "
+                f"{quoted(name)} and the date {date}."
+            )
+            return grid, replace(axis, guess=guess), []
+    return None
 
 
 def _best(axes: list[Axis]) -> Axis | None:
@@ -147,7 +178,8 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
         which, labels = split_dates.with_years_carried(which, labels)
     which, labels = _without_footer(which, labels, has_values)
     dates = resolve(labels, options.dayfirst, part).take(which)
-    return _judged(grid, Axis(columns, dates, heading), named, bare)
+    axis = Axis(columns, dates, heading)
+    return _judged(grid, axis, named, bare) or (None if options.start else _uneven(grid, axis))
 
 
 def _as_serials(grid: Grid, column: int, which: Vector, labels: Labels, named: bool) -> Labels:
@@ -207,6 +239,20 @@ def _judged(grid: Grid, axis: Axis, named: bool, bare: bool) -> Axis | None:
     decoy = column > 0 and words.mentions(axis.heading, words.OTHER_DATE)
     score = count * (1 + named) * (0.25 + order) * (0.01 if decoy else 1)
     return replace(axis, score=score, convincing=order >= _ORDERLY and count > 2 and not decoy)
+
+
+def _uneven(grid: Grid, axis: Axis) -> Axis | None:
+    """As a last resort: the first numbers in the file are all recent years, in order."""
+    column, present = axis.columns[0], axis.dates.present
+    years, numeric = axis.dates.ordinals[present] + 1970, grid.kinds == NUMBER
+    if len(years) < 3 or set(axis.dates.counts()) != {"Y"} or numeric[present, :column].any():
+        return None
+    in_order = abs(np.sign(np.diff(years)).sum()) == len(years) - 1
+    recent = years.min() >= 1800 and years.max() <= 2100 and numeric[:, column].sum() == len(years)
+    if not (in_order and recent and numeric[present, column + 1 :].any()):
+        return None
+    guess = f"{years[0]}, {years[1]}, … {years[-1]} are read as years, though unevenly spaced."
+    return replace(axis, score=1e-3, guess=guess)
 
 
 def ask_order(grid: Grid, axis: Axis) -> None:

@@ -7,14 +7,14 @@ EMPTY, MISSING, NUMBER, TEXT = range(4)
 DASHES = ("-", "–", "—", "−")
 
 _MISSING = re.compile(
-    r"[.…:*?/_x–—−-]+|:\s*@?[a-z]{1,3}|:\s*\([a-z]+\)|\.[a-z]|\((?:na|d|x|s|nm|\.+|-|:)\)|\[[a-z]\]"
+    r"[.…:*?/_x–—−-]+|:\s*(?:[a-z]{1,3}\s*)?@?[a-z]{1,3}|:\s*\([a-z]+\)|\.[a-z]|\((?:na|d|x|s|nm|\.+|-|:)\)|\[[a-z]\]"
     r"|<?n[./ ]?[adv]\.?>?|n\.?[cs]\.?|nan|nat|null|none|nil|missing|[kb]\.? ?[ad]\.?|s\.?o\.?"
     r"|#[a-z/0 .]+[!?]?|not available|no data",
     re.IGNORECASE,
 )
 # Letters that could mean thousands, millions or billions are not flags.
 _FLAG = re.compile(
-    r"(?:\s+(?![bm]n$)[bcdefimnprsuvxz]{1,3}|\s*[eprfEPRF]|\s*[(\[][^\W\d]{1,4}\.?[)\]]"
+    r"(?:(?:\s+[a-z]{1,3})?\s*@[A-Za-z]{1,3}|\s+(?![bm]n$)[bcdefimnprsuvxz]{1,3}|\s*[eprfEPRF]|\s*[(\[][^\W\d]{1,4}\.?[)\]]"
     r"|\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹⁾]+|\s+\(?\d\))$"
 )
 _UNIT = re.compile(r"^(?P<sign>[-+(]?)[$€£¥]\s*|\s*[%$€£¥](?P<close>\)?)$")

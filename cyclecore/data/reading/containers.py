@@ -77,7 +77,7 @@ def sheets_in(content: bytes | str, options: Options, packed: bool = False) -> S
     """Each sheet, or each file of an archive, by name. A plain file has one, named ""."""
     if isinstance(content, bytes):
         if content.startswith(b"\x1f\x8b") and not packed:
-            return sheets_in(_gunzipped(content), options, packed=True)
+            return sheets_in(gunzipped(content), options, packed=True)
         if content.startswith(b"PK\x03\x04"):
             return _from_zip(content, options, packed)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -92,12 +92,11 @@ def sheets_in(content: bytes | str, options: Options, packed: bool = False) -> S
 
 def _from_text(content: bytes | str, options: Options, account: Account) -> Grid:
     text = content if isinstance(content, str) else decode(content, options.encoding, account)
-    rows, separator = delimited.split(text.lstrip("\ufeff"), options)
-    account.notes += delimited.describe(separator)
+    rows, separator = delimited.split(text.lstrip("\ufeff"), options, account)
     return make_grid(rows, separator, options.missing_marks)
 
 
-def _gunzipped(content: bytes) -> bytes:
+def gunzipped(content: bytes) -> bytes:
     try:
         unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_BYTES + 1)
     except _DAMAGED:

@@ -61,13 +61,27 @@ def resolve(labels: Labels, dayfirst: bool | None, part: str | None = None) -> D
     """`labels` are a column's distinct ones, in order. `part` is what bare numbers count."""
     notes: list[str] = []
     labels = [x if has_year(x) else None for x in labels]
-    labels = _settle_parts(_settle_decimals(labels, notes), part, notes)
+    labels = _settle_parts(_settle_decimals(_settle_stretches(labels, notes), notes), part, notes)
     if not any(x and x.form == "order" for x in labels):
         return _as_dates(labels, notes)
     readings = {first: _as_dates(_in_order(labels, first), list(notes)) for first in (True, False)}
     if dayfirst is not None:
         return readings[dayfirst]
     return _likelier(labels, readings)
+
+
+def _settle_stretches(labels: Labels, notes: list[str]) -> Labels:
+    """Among days, 2015.1/4 is a day. And 2015/1/4 is a quarter if no year goes beyond 4/4."""
+    days = [x for x in labels if x and x.form == "D"]
+    stretches = {x for x in labels if x and x.form in "YHQ" and x.day}
+    if len(days) > len(stretches) > 0:
+        return [
+            Label("D", x.year, int(x.digits), x.day) if x and x in stretches else x for x in labels
+        ]
+    if len(days) > 4 and {(x.part, x.day) for x in days} == {(n, 4) for n in (1, 2, 3, 4)}:
+        notes.append("1/4 to 4/4 are read as quarters.")
+        return [Label("Q", x.year, x.part) if x and x.form == "D" else x for x in labels]
+    return labels
 
 
 def _settle_decimals(labels: Labels, notes: list[str]) -> Labels:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
+from cyclecore.data.east_asian import WITH_YEAR
 from cyclecore.data.reading.account import Account
 from cyclecore.errors import InputError
 
@@ -72,6 +73,10 @@ def _from_code_page(content: bytes, account: Account) -> str:
         account.notes.append("The text is UTF-8 with a few stray bytes, read as Western European.")
         escaped = content.decode("utf-8", "surrogateescape")
         return re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) - 0xDC00), escaped)
+    for each in (*EAST_ASIAN.values(), "cp950"):
+        if _decodes(content, each) and WITH_YEAR.search(text := content.decode(each)):
+            account.notes.append(f"The text is not Unicode; its dates show that it is {each}.")
+            return text
     pieces = {content[max(run.start() - 1, 0) : run.end() + 1][:40] for run in runs}
     fits = {name: _fit(pieces, name) for name in CODE_PAGES}
     name = next(x for x in sorted(fits, key=lambda x: -fits[x]) if _decodes(content, x))

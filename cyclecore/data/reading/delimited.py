@@ -8,8 +8,10 @@ from itertools import chain, islice
 
 from cyclecore.data import words
 from cyclecore.data.labels import has_year, parse
+from cyclecore.data.reading.account import Account
 from cyclecore.data.reading.cells import MISSING, NUMBER, classify
 from cyclecore.data.reading.options import Options, check_cells
+from cyclecore.data.reading.printed import printed_rows
 from cyclecore.errors import InputError
 
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
@@ -19,20 +21,20 @@ _WIDE_SPACE, _ONE_COLUMN = "  ", "\0"
 _LONGEST_LINE = 4 * 2**20
 
 
-def split(text: str, options: Options) -> tuple[Iterator[list[str]], str]:
-    """The rows, and the separator."""
+def split(text: str, options: Options, account: Account) -> tuple[Iterable[list[str]], str | None]:
+    """The rows, and the separator if the cells have one."""
     _refuse_other_formats(text[:2000].lstrip().lower())
     check_cells(max(text.count("\n"), text.count("\r")))
     declared = re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', text, re.IGNORECASE)
     separator = options.separator or (declared[1] if declared else _separator(text, options))
     if separator not in (" ", _WIDE_SPACE):
         check_cells(text.count(separator))
+    if separator in (" ", _WIDE_SPACE, "|") and (rows := printed_rows(text, separator, account)):
+        return rows, None
+    if separator[0] in _NAMES:
+        account.notes.append(f"Cells are separated by {_NAMES[separator[0]]}.")
     lines = (match[0] for match in _LINE.finditer(text))
     return _with_row_names(_checked(lines, separator)), separator[0]
-
-
-def describe(separator: str) -> list[str]:
-    return [f"Cells are separated by {_NAMES[separator]}."] if separator in _NAMES else []
 
 
 def _refuse_other_formats(head: str) -> None:

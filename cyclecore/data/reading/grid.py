@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count
@@ -41,6 +41,16 @@ class Grid:
 
     def transposed(self) -> "Grid":
         return replace(self, codes=self.codes.T, turned=not self.turned)
+
+    def with_texts(self, column: int, texts: Mapping[int, str]) -> "Grid":
+        """Other texts in some rows of a column, which may be one beyond the last."""
+        added = _classified(["", *texts.values()], frozenset())
+        old = self.texts, self.kind_of, self.with_point, self.with_comma
+        beyond = max(column + 1 - self.codes.shape[1], 0)
+        codes = np.pad(self.codes, ((0, 0), (0, beyond)), constant_values=len(self.texts))
+        codes[list(texts), column] = len(self.texts) + 1 + np.arange(len(texts))
+        cells, kinds, point, comma = map(np.concatenate, zip(old, added, strict=True))
+        return Grid(codes, cells, kinds, point, comma, self.widths, self.separator, self.turned)
 
     def text(self, row: int, column: int) -> str:
         return str(self.texts[self.codes[row, column]])

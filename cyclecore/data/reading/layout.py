@@ -38,6 +38,8 @@ class Observations:
 
 def observe(grid: Grid, options: Options, account: Account) -> list[Observations]:
     grid, axis, others = find_axes(grid, options)
+    if axis.guess:
+        account.caution(axis.guess)
     if axis.columns:
         places = " and ".join(grid.column_name(column) for column in sorted(axis.columns))
         account.notes.append(f"The dates run {'along' if grid.turned else 'down'} {places}.")
@@ -56,21 +58,36 @@ def observe(grid: Grid, options: Options, account: Account) -> list[Observations
 
 
 def _side_by_side(grid: Grid, axis: Axis, others: list[Axis]) -> list[Axis]:
-    """Columns of different dates under the same heading each start a table."""
+    """Each column of other dates starts a table, if it has numbers of its own."""
     panels: list[Axis] = []
     for other in others:
-        alike = words.words_in(other.heading) == words.words_in(axis.heading)
-        if other is not axis and not (alike and other.convincing):
+        if other is not axis and not _starts_table(grid, other, axis):
             continue
         if panels:
             last = panels[-1]
             between = grid.kinds[last.dates.present, max(last.columns) + 1 : min(other.columns)]
             after = grid.kinds[other.dates.present, max(other.columns) + 1 :][:, :20]
             same = np.array_equal(other.dates.ordinals, last.dates.ordinals)
-            if same or not ((between == NUMBER).any() and (after == NUMBER).any()):
+            if other is axis and not (between == NUMBER).any():
+                panels.pop()
+            elif same or not ((between == NUMBER).any() and (after == NUMBER).any()):
                 continue
         panels.append(other)
     return panels if len(panels) > 1 else [axis]
+
+
+def _starts_table(grid: Grid, other: Axis, axis: Axis) -> bool:
+    """It is headed like the main dates; or as other dates; or an empty column sets it apart."""
+    if not other.convincing:
+        return False
+    if words.words_in(other.heading) == words.words_in(axis.heading):
+        return True
+    edge = max(min(other.columns), min(axis.columns))
+    apart = not grid.kinds[other.dates.present | axis.dates.present, edge - 1].any()
+    worded = (grid.kinds[other.dates.present, other.columns[0]] == TEXT).any()
+    steady = (np.abs(np.diff(other.dates.ordinals[other.dates.present])) == 1).all()
+    dated = words.mentions(other.heading, words.TIME) or (steady and (worded or apart))
+    return bool(dated and (apart or not _same_years(other, axis)))
 
 
 def _years(axis: Axis) -> Vector:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from cyclecore.data import words
+from cyclecore.data.labels import has_year, parse
 from cyclecore.data.reading.account import Account, Question, listed, quoted
 from cyclecore.data.reading.axis import Axis
 from cyclecore.data.reading.cells import EMPTY, NUMBER
@@ -59,12 +60,7 @@ def check_undated(
     skipped = []
     for row in undated:
         label = " ".join(grid.row_texts(row, list(axis.columns))).strip()
-        letters, digits = (len(re.findall(kind, label)) for kind in (r"[^\W\d]", r"\d"))
-        inside = rows[0] < row < rows[-1]
-        span = re.fullmatch(r"\d{4} ?[-–/] ?\d{4}", label)
-        suspect = (digits >= 4 and letters <= digits and not span) or (
-            inside and not span and not words.mentions(label, words.WHOLE_YEAR)
-        )
+        suspect = _may_be_mistyped(label, inside=rows[0] < row < rows[-1])
         if suspect and not options.unreadable:
             place = grid.place(row, axis.columns[0])
             problem = f"{quoted(label)} ({place}) is not a date like the others"
@@ -79,6 +75,19 @@ def check_undated(
         problem = f"Numbers without a date are left out: {listed(skipped)}."
         account.notes.append(problem) if options.unreadable else account.caution(problem)
     _check_swallowed(grid, axis, rows)
+
+
+def _may_be_mistyped(label: str, *, inside: bool) -> bool:
+    """Not if it names a summary, a span of dates or Eurostat's unknown week."""
+    cuts = re.finditer(r"[-–/]| to ", label[:100])
+    span = any(
+        has_year(parse(label[: x.start()].strip())) and has_year(parse(label[x.end() :].strip()))
+        for x in cuts
+    )
+    if span or words.mentions(label, words.SUMMARY) or re.fullmatch(r"\d{4}-?W99", label):
+        return False
+    letters, digits = (len(re.findall(kind, label)) for kind in (r"[^\W\d]", r"\d"))
+    return inside or (digits >= 4 and letters <= digits)
 
 
 def _check_swallowed(grid: Grid, axis: Axis, rows: Vector) -> None:

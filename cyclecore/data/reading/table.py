@@ -5,7 +5,7 @@ import pandas as pd
 
 from cyclecore.data.combining import at_frequency, made_unique
 from cyclecore.data.periods import FREQUENCY_NAMES, frequency_code
-from cyclecore.data.reading.account import Account, NoTable, Question, quoted
+from cyclecore.data.reading.account import Account, NoTable, Question, listed, quoted
 from cyclecore.data.reading.dates import FINEST_FIRST, periods
 from cyclecore.data.reading.grid import Vector
 from cyclecore.data.reading.layout import Observations
@@ -66,6 +66,11 @@ def tabulate(found: list[Observations], options: Options, account: Account) -> p
             f"The {FREQUENCY_NAMES[target]} figures are {_METHOD_WORDS[options.how]} of "
             f"{FREQUENCY_NAMES[source]} data, over complete periods."
         )
+    elif options.how != "mean" and options.frequency is None:
+        account.caution(
+            f"The data are {FREQUENCY_NAMES[source]} as they stand, so "
+            f"{_METHOD_WORDS[options.how]} are not taken. Ask for a lower frequency."
+        )
     if len(table) > MOST_DATES:
         raise Question(
             f"From {table.index[0]} to {table.index[-1]} there are {len(table):,} dates; the limit "
@@ -84,6 +89,11 @@ def _mention_others(
     if others:
         names = " and ".join(frequency_name(f) for f in others)
         account.notes.append(f"The file also has {names} data.")
+        read = {name for part in found if part.frequency == source for name in _named(part)}
+        rest = (name for part in found if part.frequency in others for name in _named(part))
+        account.left_out += [name for name in dict.fromkeys(rest) if name not in read]
+    if account.left_out:
+        account.notes.append(f"Only at another frequency: {listed(account.left_out)}.")
     main = max(len(part.rows) for part in found)
     for part in found:
         if part.frequency in others and len(part.rows) < 3 and main >= 20:
@@ -93,9 +103,17 @@ def _mention_others(
             )
 
 
+def _named(part: Observations) -> list[str]:
+    """The series that have a value."""
+    rows, columns = np.nonzero(np.isfinite(part.values))
+    return [part.names[n] for n in np.unique(part.groups[rows] * part.values.shape[1] + columns)]
+
+
 def _dense(part: Observations, options: Options, account: Account) -> pd.DataFrame:
     """A row for each ordinal from the first value to the last."""
     kept = np.isfinite(part.values).any(axis=1)
+    if options.duplicates is None and part.groups.any():
+        kept &= ~_muddled(part, np.asarray(kept), account)
     ordinals, values, width = part.ordinals[kept], part.values[kept], part.values.shape[1]
     if not ordinals.size:
         return pd.DataFrame()
@@ -115,6 +133,26 @@ def _dense(part: Observations, options: Options, account: Account) -> pd.DataFra
     )
     present = np.isfinite(frame.to_numpy()).any(axis=0)
     return frame if present.all() else frame.loc[:, present]
+
+
+def _muddled(part: Observations, kept: Vector, account: Account) -> Vector:
+    """The rows of keys that stand for several series each, if other keys are sound."""
+    rows = pd.DataFrame({"key": part.groups[kept], "date": part.ordinals[kept]})
+    if not rows.duplicated().any():
+        return np.zeros(len(kept), bool)
+    versions = rows.assign(value=part.values[kept, 0]).groupby(["key", "date"])["value"].nunique()
+    share = (versions > 1).groupby("key").mean()
+    muddled = share.index[share > 0.5]
+    if muddled.empty or len(muddled) == len(share):
+        return np.zeros(len(kept), bool)
+    names = [part.names[key * part.values.shape[1]] for key in muddled]
+    account.caution(
+        f"{listed(names)} is left out: it has several values at each date, and nothing "
+        "in the file tells them apart.",
+        "duplicates",
+        {"Keep the first": "first", "Keep the last": "last"},
+    )
+    return np.isin(part.groups, muddled)
 
 
 def _merged(

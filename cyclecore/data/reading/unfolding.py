@@ -4,7 +4,7 @@ import numpy as np
 
 from cyclecore.data.labels import PARTS_IN_YEAR, parse_part
 from cyclecore.data.reading.grid import Vector
-from cyclecore.data.reading.names import Headings
+from cyclecore.data.reading.names import Headings, from_keys
 
 
 def parts_across(header: Headings) -> tuple[int, list[tuple[str, int] | None]] | None:
@@ -28,15 +28,15 @@ def unfold(
     header: Headings, row: int, parts: list[tuple[str, int] | None], years: Vector, values: Vector
 ) -> list[tuple[str, int, Vector, Vector, list[str]]]:
     """For each frequency: its periods in a year, their ordinals, their values and the names."""
-    above, unfolded = header.names(without=row), []
+    unfolded = []
     for form, count in PARTS_IN_YEAR.items():
+        held = {j: part[1] for j, part in enumerate(parts) if part and part[0] == form}
         slots: dict[tuple[str, int], dict[int, int]] = {}
-        for j, part in enumerate(parts):
-            if part and part[0] == form:
-                repeat = 0
-                while part[1] in slots.setdefault((above[j], repeat), {}):
-                    repeat += 1
-                slots[above[j], repeat][part[1]] = j
+        for (j, part), above in zip(held.items(), _owners(header, row, held), strict=True):
+            repeat = 0
+            while part in slots.setdefault((above, repeat), {}):
+                repeat += 1
+            slots[above, repeat][part] = j
         if slots:
             cube = np.full((len(years), count, len(slots)), np.nan)
             for k, slot in enumerate(slots.values()):
@@ -48,3 +48,16 @@ def unfold(
         names = [header.cells(row)[j] or "value" for j in annual]
         unfolded.append(("Y", 1, years, values[:, annual], names))
     return unfolded
+
+
+def _owners(header: Headings, row: int, held: dict[int, int]) -> list[str]:
+    """The series of each column in `held`. A run of months is one, wherever its title stands."""
+    columns, parts = list(held), list(held.values())
+    size = len(set(parts))
+    if not parts or parts != parts[:size] * (len(parts) // size):
+        above = header.names(without=row)
+        return [above[j] for j in columns]
+    ends = columns[size - 1 :: size]
+    titles = [header.cells(each, merged=True) for each in header.rows if each != row]
+    names = from_keys([[cells[j] for j in ends] for cells in titles], len(ends))
+    return [name for name in names for _ in range(size)]

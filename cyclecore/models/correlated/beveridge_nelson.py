@@ -19,6 +19,7 @@ from cyclecore.kernels.jit import Array
 from cyclecore.models import arma, blocks
 from cyclecore.models.components import drift_parameter
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
+from cyclecore.models.correlated.starts import cancelling
 from cyclecore.models.linear import LinearModel
 
 _NUDGE = 1e-5  # of a standard error
@@ -130,27 +131,11 @@ class BeveridgeNelson(LinearModel):
         scope.derived["long_run_multiplier"] = multiplier
 
     def _starts(
-        self, free: list[Free], f: optimiser.Objective, count: int, rng: np.random.Generator
+        self,
+        sample: Sample,
+        free: list[Free],
+        f: optimiser.Objective,
+        count: int,
+        rng: np.random.Generator,
     ) -> Array:
-        return np.vstack([super()._starts(free, f, count, rng), _cancelling(free, count)])
-
-
-def _cancelling(free: list[Free], count: int) -> Array:
-    """Starts whose AR and MA roots nearly cancel, at `count` frequencies.
-
-    Each peak or dip of the periodogram can hold such a mode, too narrow for spread starts to find.
-    """
-    cosines, values = np.cos(np.pi * (np.arange(count) + 0.5) / count), {}
-    for stem, modulus in (("partial", 0.9), ("ma_partial", 0.97)):
-        values[f"{stem}1"] = 2 * modulus * cosines / (1 + modulus**2)
-        values[f"{stem}2"] = np.full(count, -(modulus**2))
-    if not set(values) <= {each.parameter.name for each in free}:
-        return np.empty((0, len(free)))
-    starts = np.empty((count, len(free)))
-    for j, each in enumerate(free):
-        value, coordinate = values.get(each.parameter.name), each.coordinate
-        middle = coordinate.at_share(0.5)
-        starts[:, j] = (
-            middle if value is None else coordinate.from_value(value.clip(*coordinate.bounds))
-        )
-    return starts
+        return np.vstack([super()._starts(sample, free, f, count, rng), cancelling(free, count)])

@@ -18,9 +18,11 @@ from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import implied_period, inverted_roots
 from cyclecore.models.linear import LinearModel
+from cyclecore.notices import gravest_first
 
 _LONGEST_HALF_LIFE = 0.5  # as a share of the sample
 _FILTER_RUNS = 200
+_NOTICEABLE = 0.05  # in typical changes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +64,16 @@ class ARMADecomposition(Decomposition):
             )
         return notices
 
+    @property
+    def void_band(self) -> str:
+        correlation = self.params.get("correlation", 0.0)
+        if abs(correlation) < 1 - 1e-6:
+            return super().void_band
+        return (
+            f"The band is void: at a correlation of {correlation:.0f} the model has one shock, and "
+            "takes the cycle for known. A Bayesian fit gives a band that allows for the doubt."
+        )
+
     def __repr__(self) -> str:
         if math.isnan(self.period):
             return super().__repr__()
@@ -96,6 +108,22 @@ class ARMAPosterior(LinearPosterior):
             draws = self.draws.filter(params.index)
             distance = (((draws - draws.median()) / draws.std()) ** 2).sum(axis=1)
             return model.decompose(self.sample, {**params, **draws.loc[distance.idxmin()]})
+
+    @property
+    def notices(self) -> list[str]:
+        """Near a unit root the cycle can be of any size, so its posterior has a heavy tail."""
+        if not self.converged:
+            return super().notices
+        latest = self._two_sided[1]["cycle"]
+        low, median, high = np.quantile(latest, [0.16, 0.5, 0.84])
+        shift = max(abs(latest.mean() - median), 2 * latest.std() / math.sqrt(latest.size))
+        heavy = latest.std() > high - low and shift > _NOTICEABLE * self.sample.scales[0]
+        words = (
+            f"The latest cycle's mean, {latest.mean():z.2f}, is pulled about by a few extreme "
+            f"draws, and moves with the seed. The median over the draws, {median:z.2f}, is "
+            "steadier."
+        )
+        return gravest_first([*super().notices, *[words] * bool(heavy)])
 
     @cached_property
     def _one_sided_moments(self) -> dict[str, Array]:

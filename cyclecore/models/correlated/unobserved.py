@@ -15,14 +15,17 @@ from cyclecore.inference.display import Displayed
 from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.expression import equals
 from cyclecore.inference.fit import Fit
-from cyclecore.inference.parameters import Parameter, Scope, Values, checked_values
+from cyclecore.inference.optimiser import Objective
+from cyclecore.inference.parameters import Free, Parameter, Scope, Values, checked_values
 from cyclecore.inference.priors import Beta, Gamma, Prior
 from cyclecore.inference.run import Run
 from cyclecore.inference.system import System
+from cyclecore.kernels.jit import Array
 from cyclecore.models import arma, blocks
 from cyclecore.models.components import drift_parameter, trend_size
 from cyclecore.models.correlated.profile import start_profile
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
+from cyclecore.models.correlated.starts import faint_waves
 from cyclecore.models.linear import LinearModel
 
 _CORRELATION = Parameter("correlation", (-1, 1), (-0.98, 0.98), Beta(1, 1, (-1.0, 1.0)))
@@ -130,6 +133,12 @@ class CorrelatedUC(LinearModel):
         estimated = "correlation" not in scope.fixed and not isinstance(scope, _LenientScope)
         if scope.task != "evaluate" and estimated:
             _check_identified(scope, phi, theta)
+
+    def _starts(
+        self, sample: Sample, free: list[Free], f: Objective, count: int, rng: np.random.Generator
+    ) -> Array:
+        narrow = faint_waves(free, f, count, len(sample.index), sample.scales[0])
+        return np.vstack([super()._starts(sample, free, f, count, rng), narrow])
 
     def priors_for(self, y: Data) -> dict[str, Prior]:
         """Given even when the correlation is not identified, since it may yet be held."""

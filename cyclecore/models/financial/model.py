@@ -178,7 +178,7 @@ class FinancialCycle(LinearModel):
         rng: np.random.Generator,
         progress: Progress[Fit],
     ) -> search.Estimate:
-        starts = self._starts([*map(_widened, space.scope.free)], f, count, rng)
+        starts = self._starts(space.sample, [*map(_widened, space.scope.free)], f, count, rng)
         score, stage = Score(space, progress.check), f"Climbing from {len(starts)} starts"
         optima = optimiser.maximise(
             score, starts, most_steps=1000, on_step=lambda share: progress.report(stage, share)

@@ -16,10 +16,12 @@ from cyclecore.inference.paths import check_path_count
 from cyclecore.inference.posterior import Posterior, quantile_table
 from cyclecore.inference.priors import Prior
 from cyclecore.inference.result import Result
+from cyclecore.inference.rivals import white_noise_notices
 from cyclecore.kernels.jit import Array
 from cyclecore.models.multi_frequency import likelihood, moments, paths, reporting
 from cyclecore.models.multi_frequency.parameters import Waves
 from cyclecore.models.multi_frequency.paths import Paths
+from cyclecore.notices import gravest_first
 
 _PATHS = 1000
 _FORECASTS = 4000
@@ -217,4 +219,5 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
         own = self._own_notices()
         if self.converged:
             own += reporting.posterior_notices(self.draws, self.limits, self.lattice_error)
-        return [*self.chains.notices, *self.sample.notices, *own]
+            own += white_noise_notices(self._y, self.loglike, len({*self.names} - {*self.fixed}))
+        return gravest_first([*self.chains.notices, *self.sample.notices, *own])

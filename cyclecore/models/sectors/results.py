@@ -17,6 +17,7 @@ from cyclecore.inference.result import Result
 from cyclecore.inference.sandwich import robust_covariance
 from cyclecore.models.names import label, split
 from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
+from cyclecore.notices import Minor, gravest_first
 
 _LEVEL = 0.9
 _WEAK_REFERENCE = 0.1  # the cycle's size over the reference's typical change
@@ -70,7 +71,11 @@ class SectorDecomposition(_Sectors, Decomposition):
 
     @property
     def notices(self) -> list[str]:
-        return [*self.sample.notices, *self._outliers(), *self._cycle_notices()]
+        return [
+            *self.sample.notices,
+            *(self._drift_notices() or self._outliers()),
+            *self._cycle_notices(),
+        ]
 
     def _outliers(self) -> list[str]:
         """One crisis shows in every sector, so several series share one notice."""
@@ -148,8 +153,10 @@ class SectorFit(Fit, SectorDecomposition):
         singly = {self._bound_notice(name) for name in zero} if len(zero) > 1 else set()
         notices = [notice for notice in super().notices if notice not in singly]
         if singly:
-            notices.append(f"On their bound at 0, with no standard error: {', '.join(zero)}.")
-        return notices + self.own.notices
+            notices.append(
+                Minor(f"On their bound at 0, with no standard error: {', '.join(zero)}.")
+            )
+        return gravest_first(notices + self.own.notices)
 
     def _table(self) -> pd.DataFrame:
         return self.loadings

@@ -24,6 +24,7 @@ from cycleapp.work import SavedPage
 from cyclecore.analysis.turning_points import DatingRule
 from cyclecore.data.periods import unit_name
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
+from cyclecore.notices import severity
 
 _MEASURES = {"Correlation": "correlation", "Concordance": "concordance", "Leads and lags": "leads"}
 _REFITS = {
@@ -260,7 +261,12 @@ class CompareLab(Page):
         for name, html in shown.items():
             self._panes[name].object = html
         warned = sorted(
-            {note.partition(":")[0].removesuffix(", replayed") for note in frame.notes} & set(names)
+            {
+                note.partition(":")[0].removesuffix(", replayed")
+                for note in frame.notes
+                if severity(note) != "minor"
+            }
+            & set(names)
         )
         about = ", ".join(warned) if len(warned) <= 4 else f"{len(warned)} methods"
         pointer = [f"See the Notes tab for warnings about {about}."] if warned else []

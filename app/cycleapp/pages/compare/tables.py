@@ -40,7 +40,11 @@ def sentence(results: Mapping[str, Any], data: Selection, replays: Mapping[str, 
     sizes = pd.Series(
         {name: x.summary()["relative_revision"] for name, x in replays.items()}, dtype=float
     )
-    return f"{words}; {sizes.idxmin()} is revised least" if sizes.count() > 1 else words
+    if (replayed := sizes.count()) < 2:
+        return words
+    if replayed < len(results):
+        return f"{words}; of {_COUNTS[replayed]} replayed, {sizes.idxmin()} is steadiest"
+    return f"{words}; {sizes.idxmin()} is revised least"
 
 
 def _per_cent(share: float) -> str:
@@ -57,8 +61,12 @@ def agreement(comparison: Comparison, measure: str) -> str:
     if measure == "correlation":
         cells, caption = comparison.correlation.map(formats.fixed), "Correlation"
     elif measure == "leads":
-        cells = comparison.leads().map(lambda x: formats.fixed(x, 0))
-        caption = f"The row leads the column by this many {unit_name(comparison.cycles.index)}"
+        limit, unit = comparison.longest_lead, unit_name(comparison.cycles.index)
+        leads = comparison.leads().map(lambda x: formats.fixed(x, 0) + "*" * (abs(x) == limit))
+        cells = leads + " (" + comparison.lead_correlations().map(formats.fixed) + ")"
+        caption = (
+            f"The row leads the column by this many {unit} (correlation); * the search's limit"
+        )
     else:
         table = comparison.concordance()
         cells = table["index"].map(_per_cent) + " (" + table["expected"].map(_per_cent) + ")"

@@ -103,7 +103,12 @@ class Frames:
             bands=bands,
             zero=study.uncorrelated.bands(one_sided=one_sided)["mean"],
             trend=(result.filtered if one_sided else result.components)["trend"],
-            reading=Reading(bands.index[-1], last["mean"], (last["lower"], last["upper"])),
+            reading=Reading(
+                bands.index[-1],
+                last["mean"],
+                (last["lower"], last["upper"]),
+                bool(result.void_band),
+            ),
             implied=study.growth.implied(point),
             gain=point.gain(study.growth.periods)["cycle"],
             references=references,
