@@ -10,8 +10,8 @@ import panel as pn
 from bokeh.models import ColumnDataSource
 
 import cycleapp
-from cycleapp.lab import CONTROLS_WIDTH
-from cycleapp.pages import PageEntry
+from cycleapp.navigation import PageEntry
+from cycleapp.page.lab import CONTROLS_WIDTH
 from tests.browser.driving import free_port
 
 _MOVES = 11

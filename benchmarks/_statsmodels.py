@@ -7,7 +7,7 @@ from statsmodels.tsa.statespace.initialization import Initialization
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from benchmarks._timing import PROCESSOR, best_seconds
-from cyclecore.inference.smoothing import Smoothing
+from cyclecore.statespace.smoothing import Smoothing
 
 BATCH = 30
 

@@ -22,7 +22,7 @@ from typing import Any
 from benchmarks._bare_page import BarePage, Gesture, Move
 from benchmarks._browser import PATIENCE, Tab, app
 from benchmarks._timing import Row, print_rows
-from cycleapp.pages import OPENING_PAGE, PAGES, PageEntry
+from cycleapp.navigation import OPENING_PAGE, PAGES, PageEntry
 from tests.browser.driving import chromium, chromium_path
 
 GESTURES = {

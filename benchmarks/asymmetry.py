@@ -12,8 +12,8 @@ from benchmarks._timing import best_seconds, print_table
 from cyclecore.inference.run import thread_count
 from cyclecore.models.asymmetric.fourier import FourierEstimator
 from cyclecore.models.asymmetric.monte_carlo import fit_means
-from tests import artiach_tables
-from tests.twins.waves import fourier_form
+from tests.support import artiach_tables
+from tests.support.twins.waves import fourier_form
 
 LENGTH = 900
 REPEATS = 20  # of the samples, for our side, so that its time is long enough to measure

@@ -90,6 +90,7 @@ def main() -> None:
     port, password = free_port(), secrets.token_hex(8)
     command = [installed("cyclecore"), "app", "--listen", "127.0.0.1", "--no-browser"]
     env = {"CYCLECORE_PASSWORD": password, "CYCLECORE_PRECOMPILE": "0"}
+    env |= {"PYTHONMALLOC": "malloc", "MALLOC_ARENA_MAX": "1"}  # as the manual advises
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "log.txt"
         with running([*command, "--port", str(port)], port, log, env) as server:

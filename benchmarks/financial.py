@@ -15,7 +15,7 @@ import pandas as pd
 
 import cyclecore as cc
 from benchmarks._timing import print_table
-from tests import financial_data
+from tests.support import financial_data
 
 
 def _fit(model: cc.FinancialCycle, y: pd.DataFrame, seeds: range) -> dict:

@@ -13,8 +13,8 @@ import pandas as pd
 
 import cyclecore as cc
 from benchmarks._timing import print_table
-from cyclecore.inference.priors import Beta, Gamma, Normal
-from tests.calibration import KEPT, uniformity
+from cyclecore.parameters.priors import Beta, Gamma, Normal
+from tests.support.calibration import KEPT, uniformity
 
 _MEANS = {"business": 0.4, "slope": 0.002, "level": 0.05, "noise": 0.1}
 PRIORS = {

@@ -15,8 +15,8 @@ from statsmodels.tools.numdiff import approx_hess
 
 import cyclecore as cc
 from benchmarks._timing import print_table
-from tests import financial_data
-from tests.twins import luginbuhl
+from tests.support import financial_data
+from tests.support.twins import luginbuhl
 
 DRAWS = 8000  # for each mode
 NOISE = "early_noise_var[credit]"

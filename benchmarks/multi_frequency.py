@@ -17,10 +17,10 @@ import pandas as pd
 import cyclecore as cc
 from benchmarks._timing import print_table
 from cyclecore.inference.draws import diagnose
-from cyclecore.inference.priors import Normal
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
 from cyclecore.kernels.waves import PRECISION, recursion_scratch, squared_errors
+from cyclecore.parameters.priors import Normal
 
 _THIN, _BLOCK, _PASSES = 200, 250, 12
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import cyclecore as cc
 from benchmarks._timing import print_table
-from cyclecore.inference.priors import Beta, Gamma, Normal
+from cyclecore.parameters.priors import Beta, Gamma, Normal
 
 _SHARED = {
     "amplitude": Normal(1.6, 0.3),

@@ -14,7 +14,7 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 import cyclecore as cc
 from benchmarks._timing import best_seconds, print_table
 from cyclecore.kernels.jit import Array
-from tests.twins.sector_panels import cycle_matrices, simulated_panel
+from tests.support.twins.sector_panels import cycle_matrices, simulated_panel
 
 
 class Peer(MLEModel):

@@ -4,7 +4,7 @@ import numpy as np
 
 import cyclecore as cc
 from benchmarks._timing import print_table
-from tests.twins.sector_panels import simulated_panel
+from tests.support.twins.sector_panels import simulated_panel
 
 LOADINGS = np.array([1.0, 1.5, 0.8, 0.4, 0.0, -0.6])
 PANELS, DATES = 100, 160

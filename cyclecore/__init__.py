@@ -1,21 +1,23 @@
 """Business- and financial-cycle analysis. `docs/python.md` is the guide to these names."""
 
-from cyclecore import presets
+from cyclecore import _moved, presets  # noqa: F401
 from cyclecore.analysis.clocks import clock
 from cyclecore.analysis.comparison import compare
 from cyclecore.analysis.concordance import concordance, concordance_table
 from cyclecore.analysis.dating import dating
 from cyclecore.analysis.filters.bandpass import baxter_king, christiano_fitzgerald
+from cyclecore.analysis.filters.custom import CycleFilter
 from cyclecore.analysis.filters.hodrick_prescott import hp
 from cyclecore.analysis.filters.kamber_morley_wong import bn_filter
 from cyclecore.analysis.filters.regression import hamilton
 from cyclecore.analysis.fisher import fisher_g
 from cyclecore.analysis.gains import bandpass_gain, lowpass_gain
 from cyclecore.analysis.outliers import outliers
-from cyclecore.analysis.realtime.replay import replay, start_replay
 from cyclecore.analysis.spectra import acf, periodogram, spectral_peaks
 from cyclecore.analysis.turning_points import turning_points
 from cyclecore.batches.running import batch
+from cyclecore.calls import Call
+from cyclecore.catalogue import register
 from cyclecore.data.advice import suggest_transforms
 from cyclecore.data.combining import combine, deflate, ratio, splice, to_frequency
 from cyclecore.data.cumulating import cumulate
@@ -24,10 +26,8 @@ from cyclecore.data.reading import read
 from cyclecore.data.shipped import example, us_recessions
 from cyclecore.data.transforms import annual_growth, difference, exclude, growth, log100
 from cyclecore.errors import InputError, Stopped
-from cyclecore.inference import priors
-from cyclecore.inference.evidence import bayes_factor, marginal_likelihood
-from cyclecore.inference.result import Result
 from cyclecore.inference.run import Run
+from cyclecore.methods import Method, Within
 from cyclecore.models.arma import ARMA
 from cyclecore.models.asymmetric.cycle import AsymmetricCycle
 from cyclecore.models.asymmetric.monte_carlo import wave_monte_carlo
@@ -39,10 +39,17 @@ from cyclecore.models.correlated.beveridge_nelson import BeveridgeNelson
 from cyclecore.models.correlated.mappings import arima_to_uc, uc_to_arima
 from cyclecore.models.correlated.unobserved import CorrelatedUC
 from cyclecore.models.financial.model import FinancialCycle
+from cyclecore.models.linear import LinearModel
 from cyclecore.models.multi_frequency.model import MultiFrequency
 from cyclecore.models.sectors.model import SectorCycles
 from cyclecore.notices import severity
+from cyclecore.parameters import priors
+from cyclecore.parameters.scope import Parameter
+from cyclecore.realtime.replay import replay, start_replay
+from cyclecore.results.evidence import bayes_factor, marginal_likelihood
+from cyclecore.results.result import Result
 from cyclecore.storage.saving import load, save
+from cyclecore.testing import check_method
 
 __all__ = [
     "ARMA",
@@ -50,13 +57,18 @@ __all__ = [
     "AsymmetricWave",
     "BeveridgeNelson",
     "Butterworth",
+    "Call",
     "CorrelatedUC",
     "Cycle",
+    "CycleFilter",
     "FinancialCycle",
     "InputError",
     "Intervention",
+    "LinearModel",
+    "Method",
     "MultiFrequency",
     "Noise",
+    "Parameter",
     "Result",
     "Run",
     "Seasonal",
@@ -64,6 +76,7 @@ __all__ = [
     "Stopped",
     "Structural",
     "Trend",
+    "Within",
     "acf",
     "annual_growth",
     "arima_to_uc",
@@ -72,6 +85,7 @@ __all__ = [
     "baxter_king",
     "bayes_factor",
     "bn_filter",
+    "check_method",
     "christiano_fitzgerald",
     "clock",
     "combine",
@@ -101,6 +115,7 @@ __all__ = [
     "priors",
     "ratio",
     "read",
+    "register",
     "replay",
     "save",
     "severity",

@@ -1,15 +1,32 @@
 """The errors that cyclecore raises on purpose, and the checks of single numbers."""
 
 import math
+from collections.abc import Iterable
+from difflib import get_close_matches
 from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the place."""
+    """Input that cannot be used. It is a ValueError, whose message names the cause and the place.
+
+    Examples
+    --------
+    >>> try:
+    ...     cc.hp([1, 2, 3])
+    ... except cc.InputError as error:
+    ...     print("3 observations" in str(error))
+    True
+    """
 
 
 class Stopped(RuntimeError):
-    """A run was stopped before it had anything to return."""
+    """A RuntimeError from a run that was stopped before it had anything to return.
+
+    Examples
+    --------
+    >>> issubclass(cc.Stopped, RuntimeError)
+    True
+    """
 
 
 def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
@@ -44,3 +61,9 @@ def probability(name: str, value: object) -> float:
     if not 0 < number < 1:
         raise InputError(f"{name} must lie between 0 and 1 (0.9 for 90%), not {number:g}.")
     return number
+
+
+def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    by_case = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower(), by_case, 1, likeness)
+    return f" Did you mean {by_case[close[0]]}?" if close else ""

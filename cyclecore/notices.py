@@ -20,7 +20,23 @@ class Minor(str):
 
 
 def severity(notice: str) -> Severity:
-    """Whether one of a result's `notices` is "serious", a "warning" or "minor"."""
+    """How much a notice matters.
+
+    Parameters
+    ----------
+    notice
+        One of a result's `notices`.
+
+    Returns
+    -------
+    str
+        "serious" if the result should not be used as it stands; else "warning" or "minor".
+
+    Examples
+    --------
+    >>> cc.severity(cc.hp(np.sin(np.arange(40))).notices[0])  # that the data have no dates
+    'warning'
+    """
     return (
         "serious"
         if isinstance(notice, Serious)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import cyclecore as cc
-from tests import pitfall_methods as methods
+from tests.support import pitfall_methods as methods
+
+pytestmark = pytest.mark.slow
 
 
 def walks(*shape):

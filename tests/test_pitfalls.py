@@ -12,8 +12,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cyclecore as cc
-from tests import pitfall_methods as methods
-from tests.pitfall_methods import ALL, FILTERS, LINEAR, ONE_SERIES_LINEAR, SAMPLED, spoiled
+from cyclecore.catalogue import SHIPPED
+from tests.support import pitfall_methods as methods
+from tests.support.pitfall_methods import ALL, FILTERS, LINEAR, ONE_SERIES_LINEAR, SAMPLED, spoiled
+
+pytestmark = pytest.mark.slow
 
 
 def each(listed, *, but=()):
@@ -26,6 +29,11 @@ def said(result):
 
 def dated(y, frequency):
     return y.set_axis(pd.period_range("1700", periods=len(y), freq=frequency))
+
+
+@pytest.mark.parametrize("name", [method.name for method in SHIPPED])
+def test_every_catalogued_method_passes_its_checks(name):
+    assert len(cc.check_method(name)) >= 7
 
 
 # A local optimum called converged

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from cycleapp.commands import app, batch, fit
-from cycleapp.commands.starting import importing, restart_with_returnable_memory
+from cycleapp.commands.starting import importing
 from cycleapp.commands.terminal import Parser, complain
 
 
@@ -26,8 +26,6 @@ def _parser() -> Parser:
 
 def _run(argv: Sequence[str] | None) -> int:
     arguments = _parser().parse_args(list(sys.argv[1:] if argv is None else argv) or ["app"])
-    if argv is None and getattr(arguments, "listen", None):  # a caller's process is not ours
-        restart_with_returnable_memory()
     with importing():
         from cyclecore import InputError
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
-from cycleapp import text, widgets
 from cycleapp.demonstrations import DemonstrationPanel
-from cycleapp.pages.page import Page
-from cycleapp.visit import Visit
+from cycleapp.page.tabbed import AnyPage
+from cycleapp.session.visit import Visit
+from cycleapp.ui import text, widgets
 
 DEMOS = "Demos"
 _RESET_HELP = "Put this page's controls back as they opened. Your data and fits stay."
@@ -17,10 +17,10 @@ _RESET_HELP = "Put this page's controls back as they opened. Your data and fits 
 
 class Tool(NamedTuple):
     help: str
-    panel: Callable[[Page], Any]  # called when a page's drawer is first opened
+    panel: Callable[[AnyPage], Any]  # called when a page's drawer is first opened
 
 
-def _export_panel(lab: Page) -> Any:
+def _export_panel(lab: AnyPage) -> Any:
     from cycleapp.export.panel import ExportPanel  # not needed for the first chart
 
     return ExportPanel(lab)
@@ -42,7 +42,7 @@ class Toolbar:
         self, visit: Visit, tools: Mapping[str, Tool] = PAGE_TOOLS, *, in_header: bool = False
     ) -> None:
         self._visit, self._tools, self._open = visit, tools, ""
-        self._panels: dict[tuple[str, Page], Any] = {}
+        self._panels: dict[tuple[str, AnyPage], Any] = {}
         self._slots: dict[Any, Any] = {}
         self.on_new_panel: Callable[[Any], None] = lambda panel: None
         plain = ["in-header" if in_header else "narrow"]
@@ -81,7 +81,7 @@ class Toolbar:
         self.message.object = text.notices([self._visit.news] * bool(self._visit.news))
         self.news.visible = bool(self._visit.news)
 
-    def serve(self, lab: Page) -> None:
+    def serve(self, lab: AnyPage) -> None:
         self._lab = lab
         self.open(self._open)
 

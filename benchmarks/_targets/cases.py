@@ -8,11 +8,11 @@ import pandas as pd
 
 import cyclecore as cc
 from cyclecore.data.sample import Sample, as_sample
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.parameters import Parameter, Scope
-from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
 from cyclecore.models import blocks
+from cyclecore.parameters.scope import Parameter, Scope
+from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.system import System
 
 
 @dataclass(frozen=True)

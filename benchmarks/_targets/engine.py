@@ -8,11 +8,11 @@ import numpy as np
 from benchmarks._statsmodels import BATCH, likelihood_jobs, twin
 from benchmarks._targets.cases import Case, cases
 from benchmarks._timing import PROCESSOR, Row, at_least, best_seconds, duration
-from cyclecore.inference.paths import state_draws
-from cyclecore.inference.smoothing import Smoothing
 from cyclecore.kernels.assembly import VECTOR, Writer, assemble
 from cyclecore.kernels.lanes import LANES, lane_zeros
 from cyclecore.kernels.unrolled import FilterWriter, pattern_of
+from cyclecore.statespace.paths import state_draws
+from cyclecore.statespace.smoothing import Smoothing
 
 POINTS, DRAWS = 8192, 1024
 PEAK_TURNS = 2_000_000

@@ -15,9 +15,9 @@ import cyclecore as cc
 from benchmarks._statsmodels import likelihood_seconds
 from benchmarks._timing import PROCESSOR, Row, at_least, duration
 from cyclecore.inference.draws import diagnose
-from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.models.linear import LinearModel
-from tests import financial_data
+from cyclecore.results.posterior import LinearPosterior
+from tests.support import financial_data
 
 TREND_AND_CYCLE = cc.Butterworth(2, 1, balanced=True)
 SEEDS = range(5)

@@ -13,7 +13,7 @@ from benchmarks._targets.sampling import ESS, TREND_AND_CYCLE, quarters
 from benchmarks._targets.search import CONTESTS
 from benchmarks._timing import PROCESSOR, Row, at_least, best_seconds, duration
 from cyclecore.inference.run import thread_count
-from tests import financial_data
+from tests.support import financial_data
 
 DATES = 500, 5000
 

@@ -13,7 +13,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import cyclecore as cc
 from benchmarks._timing import PROCESSOR, Row, at_least, duration
-from cyclecore.inference.search import SAME_HEIGHT
+from cyclecore.inference.search import SAME_LOGLIKE
 from cyclecore.models.linear import LinearModel
 
 SERIES = 200
@@ -109,7 +109,7 @@ def ml() -> Iterator[Row]:
         work, peer = f"Univariate ML: {contest.title}", "one statsmodels fit"
         detail = f"{duration(ours.mean())} against {duration(theirs.mean())}"
         yield at_least(work, peer, theirs.mean() / ours.mean(), 1, detail)
-        lower, higher = (~(lead >= -SAME_HEIGHT)).sum(), (lead > SAME_HEIGHT).sum()
+        lower, higher = (~(lead >= -SAME_LOGLIKE)).sum(), (lead > SAME_LOGLIKE).sum()
         measured = f"lower on {lower}, higher on {higher}"
         measured += f"; at worst by {-lead.min():.3f}" if lower else ""
         yield Row(f"Its likelihood on {SERIES} series", peer, "never lower", measured, not lower)

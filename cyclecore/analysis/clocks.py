@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.periods import position_of
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import Axis, Drawing, Mark, Rows, over_time
+from cyclecore.charts.years import time_axis
+from cyclecore.data.periods import per_year, position_of
 from cyclecore.data.sample import Data, regular
 from cyclecore.errors import InputError, probability
-from cyclecore.inference.display import Displayed
-from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
+from cyclecore.results.display import Displayed
+from cyclecore.results.result import Result
 
 # In the order that a cycle passes through them.
 QUADRANTS = {
@@ -22,6 +25,8 @@ QUADRANTS = {
 }
 _FEWEST_FOR_REGIONS = 10
 _OUTLINE_POINTS = 65
+_CORNERS = (1, 1), (-1, 1), (-1, -1), (1, -1)
+_TRAIL_YEARS = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,16 +101,68 @@ class Clock(Displayed):
     def _table(self) -> pd.DataFrame:
         return self.path.join(self.probabilities).dropna().tail(4)
 
+    def _charts(self) -> Rows:
+        path, shares = self.path.dropna(), self.probabilities.dropna()
+        trail = path.iloc[-round(_TRAIL_YEARS * (per_year(path.index) or 4)) :]
+        face = [
+            Mark("boxes", 0, 0, x * np.inf, y * np.inf, colour, 0.12, scenery=True)
+            for (x, y), colour in zip(_CORNERS, palette.QUADRANTS, strict=True)
+        ]
+        reach = trail.abs().max()
+        for level in (0.9, 0.6, 0.3) if self.has_regions else ():
+            region = self.region(level=level)
+            reach, name = np.maximum(reach, region.abs().max()), "30, 60, 90%" * (level == 0.9)
+            face.append(
+                Mark(
+                    "shape",
+                    region["change"],
+                    region["level"],
+                    colour=palette.CYCLE,
+                    alpha=0.2,
+                    label=name,
+                )
+            )
+        change, height = trail.to_numpy().T
+        face.append(Mark("line", change, height, colour=palette.CYCLE, size=1.5, label="median"))
+        face.append(Mark("dots", change[-1], height[-1], colour=palette.TREND, size=10))
+        axes = [
+            Axis(n.capitalize(), limits=(-1.1 * (x or 1), 1.1 * (x or 1))) for n, x in reach.items()
+        ]
+        x, tops = time_axis(shares.index), shares.cumsum(axis=1)
+        bands = [
+            Mark("band", x, tops[name] - shares[name], None, tops[name], colour, 0.75, label=name)
+            for name, colour in zip(QUADRANTS, palette.QUADRANTS, strict=True)
+        ]
+        share = Axis(style="percent", limits=(0, 1))
+        timeline = over_time("Probability of each phase", shares.index, *bands, y=share, share=1.7)
+        return [[Drawing(f"Clock in {path.index[-1]}", face, axes[0], axes[1]), timeline]]
+
 
 def clock(source: Result | Data, component: str = "cycle") -> Clock:
-    """The clock of any result's component, or of a table of paths with one draw in each column.
+    """A cycle's level against its change, and the chance of each of the four phases.
 
     A filter has one path and no draws, so its probabilities are 0 or 1 and it has no regions.
+
+    Parameters
+    ----------
+    source
+        A result, or a table of paths with one draw in each column.
+    component
+        Which of a result's components.
+
+    Returns
+    -------
+    Clock
+        With `path`, `probabilities` and `region(date, level)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> float(cc.clock(cc.hp(y)).probabilities.iloc[-1].sum())
+    1.0
     """
-    if hasattr(source, "component_draws"):
-        source = source.component_draws(component)
-    elif isinstance(source, Result):
-        source = source.components[source._known(component)]
+    if isinstance(source, Result):
+        source = source.plausible_paths(component)
     paths = regular(source)
     levels = paths.to_numpy()
     if np.array_equal(levels.min(axis=1), levels.max(axis=1), equal_nan=True):

@@ -1,5 +1,6 @@
 """Several methods' cycles side by side."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.concordance import Phase, concordance_table
-from cyclecore.analysis.filters.base import Filter
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import ZERO_LINE, Axis, Drawing, Mark, Rows, line, over_time
 from cyclecore.data.combining import at_frequency
 from cyclecore.data.periods import describe_length, per_year
 from cyclecore.errors import InputError, whole_number
-from cyclecore.inference.display import Displayed
-from cyclecore.inference.result import Result
 from cyclecore.notices import Minor, gravest_first, reworded
+from cyclecore.results.display import Displayed
+from cyclecore.results.result import Result
 
 _FEWEST_SHARED = 8
 
@@ -104,11 +106,9 @@ class Comparison(Displayed):
         periods, frequency = np.atleast_1d(np.asarray(periods, float)), per_year(self._cycles.index)
         gains = {}
         for name, result in self.results.items():
-            if hasattr(result, "at_median"):
-                result = result.at_median
-            if hasattr(result, "gain") and len(result.sample.names) == 1:
+            if len(result.sample.names) == 1 and "gain" in result.central.abilities:
                 finer = (result.sample.per_year or 1) / (frequency or 1)
-                gains[name] = result.gain(periods * finer)["cycle"].to_numpy()
+                gains[name] = result.central.gain(periods * finer)["cycle"].to_numpy()
         return pd.DataFrame(gains, pd.Index(periods, name="period"))
 
     @property
@@ -127,6 +127,34 @@ class Comparison(Displayed):
 
     def _table(self) -> pd.DataFrame:
         return self.latest()
+
+    @property
+    def unconverged(self) -> bool:
+        return any(result.unconverged for result in self.results.values())
+
+    def _charts(self) -> Rows:
+        cycles = self.cycles
+        lines = [line(cycles[name], name, colour, 1.6) for name, colour in self._colours.items()]
+        return [
+            [over_time("Cycles", cycles.index, ZERO_LINE, *lines)],
+            [self.readings_chart(self.latest())],
+        ]
+
+    @property
+    def _colours(self) -> dict[str, str]:
+        return dict(zip(self.results, itertools.cycle(palette.SERIES)))
+
+    def readings_chart(self, latest: pd.DataFrame) -> Drawing:
+        """Of the table that `latest` gives."""
+        latest = latest[::-1]
+        places, tints = np.arange(len(latest)), [self._colours[name] for name in latest.index]
+        names = [f"{name}, {date}" for name, date in latest["date"].items()]
+        marks = (
+            Mark("segments", 0, -np.inf, 0, np.inf, palette.SHADE, size=1),
+            Mark("segments", latest["lower"], places, latest["upper"], places, tints, 0.35, 9),
+            Mark("dots", latest["value"], places, colour=tints, size=10, words=names),
+        )
+        return Drawing("Latest readings, with 90% bands", marks, y=Axis(names=names))
 
 
 def _named(results: Mapping[str, Result] | Iterable[Result]) -> dict[str, Result]:
@@ -149,12 +177,26 @@ def _named(results: Mapping[str, Result] | Iterable[Result]) -> dict[str, Result
 
 
 def compare(results: Mapping[str, Result] | Iterable[Result]) -> Comparison:
-    """Line up the cycles of any models and filters, named by a mapping or by their methods."""
+    """Line up the cycles of any models and filters.
+
+    Parameters
+    ----------
+    results
+        By name; or a list, which their methods name.
+
+    Returns
+    -------
+    Comparison
+        With `cycles`, `latest()`, `correlation`, `concordance()`, `leads()` and `gains(periods)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> list(cc.compare({"HP": cc.hp(y), "Hamilton": cc.hamilton(y)}).cycles)
+    ['HP', 'Hamilton']
+    """
     named = _named(results)
-    cycles = {name: result.components[["cycle"]] for name, result in named.items()}
-    for name, result in named.items():
-        if isinstance(result, Filter):  # beyond its data it only repeats itself
-            cycles[name] = cycles[name].loc[: result.sample.series().last_valid_index()]
+    cycles = {name: result.informed_cycle.to_frame() for name, result in named.items()}
     if len({result.sample.per_year is None for result in named.values()}) > 1:
         raise InputError("Either every result must have dates, or none.")
     coarsest = min((x.index for x in cycles.values()), key=lambda index: per_year(index) or 0)

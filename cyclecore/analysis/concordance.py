@@ -9,7 +9,7 @@ import pandas as pd
 from cyclecore.data.periods import per_year
 from cyclecore.data.sample import Data, regular
 from cyclecore.errors import InputError
-from cyclecore.inference.result import Result
+from cyclecore.results.result import Result
 
 Phase = Literal["level", "direction"]
 
@@ -24,11 +24,29 @@ class Concordance:
 
 
 def concordance(first: Data | Result, second: Data | Result, phase: Phase = "level") -> Concordance:
-    """Compare two cycles, each a series or a result, over the dates that they share.
+    """Compare two cycles over the dates that they share.
 
-    The high phase is being above zero ("level") or rising ("direction"). A series of True and
-    False is taken as the phases themselves. Cycles of different frequencies are compared at the
-    lower one, at the end of each of its periods.
+    Cycles of different frequencies are compared at the lower one, at the end of each of its
+    periods.
+
+    Parameters
+    ----------
+    first, second
+        Each a result or a series. True and False are taken as the phases themselves.
+    phase
+        The high phase is being above zero ("level") or rising ("direction").
+
+    Returns
+    -------
+    Concordance
+        The share of dates in the same phase (`index`), that share by chance (`expected`), and the
+        number of `dates`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> float(cc.concordance(cc.hp(y), cc.hp(y)).index)
+    1.0
     """
     if phase not in ("level", "direction"):
         raise InputError(f"phase must be 'level' or 'direction', not {phase!r}.")
@@ -51,7 +69,26 @@ def concordance(first: Data | Result, second: Data | Result, phase: Phase = "lev
 def concordance_table(
     cycles: Mapping[str, Data | Result] | pd.DataFrame, phase: Phase = "level"
 ) -> pd.DataFrame:
-    """Every pair: `table["index"]`, `table["expected"]` and `table["dates"]` are square."""
+    """The `concordance` of every pair.
+
+    Parameters
+    ----------
+    cycles
+        Results or series by name, or a table.
+    phase
+        The high phase is being above zero ("level") or rising ("direction").
+
+    Returns
+    -------
+    DataFrame
+        `table["index"]`, `table["expected"]` and `table["dates"]` are square.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> cc.concordance_table({"a": cc.hp(y), "b": cc.hamilton(y)})["index"].shape
+    (2, 2)
+    """
     if not hasattr(cycles, "items") or not len(cycles.keys()):
         raise InputError("Give the cycles as a DataFrame, or as a mapping from name to cycle.")
     named = {

@@ -9,14 +9,18 @@ import pandas as pd
 
 from cyclecore.analysis.concordance import Concordance, concordance
 from cyclecore.analysis.turning_points import DatingRule, turning_points
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import ZERO_LINE, Axis, Mark, Rows, line, over_time
+from cyclecore.charts.years import time_axis
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Data, as_sample
 from cyclecore.data.shipped import us_recessions
 from cyclecore.errors import InputError, whole_number
-from cyclecore.inference.display import Displayed
-from cyclecore.inference.result import Result
+from cyclecore.results.display import Displayed
+from cyclecore.results.result import Result
 
 Chronology: TypeAlias = pd.DataFrame | Sequence[tuple[object, object]]
+_TURNS = {"peak": palette.TREND, "trough": palette.SEASONAL}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,9 +79,9 @@ class Dating(Displayed):
 
         It is the share of the cycle's draws that turn there; None if the source has no draws.
         """
-        if not hasattr(self._result, "component_draws"):
+        if self._result is None or "component_draws" not in self._result.abilities:
             return None
-        draws = self._result.component_draws(self._component)  # type: ignore[union-attr]
+        draws = self._result.component_draws(self._component)  # type: ignore[attr-defined]
         return turn_shares(self.rule, draws.to_numpy(), draws.index, within)
 
     def score(self, chronology: Chronology | None = None, within: int | None = None) -> DatingScore:
@@ -128,6 +132,24 @@ class Dating(Displayed):
 
     def _table(self) -> pd.DataFrame:
         return self.phases
+
+    def _charts(self) -> Rows:
+        path, points, chances = self.path, self.points, self.probabilities()
+        marks = [ZERO_LINE, line(path, "", palette.CYCLE)]
+        for kind, colour in _TURNS.items():
+            turns = points[points["kind"] == kind]
+            x = time_axis(turns.index)
+            marks.append(Mark("dots", x, turns["value"], colour=colour, size=8, label=kind))
+        rows = [[over_time("Turning points", path.index, *marks)]]
+        if chances is not None:
+            x = time_axis(chances.index)
+            stems = [
+                Mark("segments", x, 0, x, chances[kind], colour, label=kind)
+                for kind, colour in _TURNS.items()
+            ]
+            share = Axis(style="percent", limits=(0, 1))
+            rows.append([over_time("Chance of a turn", path.index, *stems, y=share)])
+        return rows
 
 
 def turn_shares(
@@ -181,7 +203,28 @@ def dating(
     shortest_phase: int | None = None,
     shortest_cycle: int | None = None,
 ) -> Dating:
-    """Date a result's component, or a series itself, by the rule of `turning_points`."""
+    """Date a cycle by the rule of `turning_points`.
+
+    Parameters
+    ----------
+    source
+        A result, or a series to date as it stands.
+    component
+        Which of a result's components.
+    window, shortest_phase, shortest_cycle
+        As in `turning_points`.
+
+    Returns
+    -------
+    Dating
+        With `points`, `phases`, `probabilities(within)` and `score(chronology)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> cc.dating(y).points["kind"]["2009Q2"]
+    'trough'
+    """
     result = source if isinstance(source, Result) else None
     path = source if result is None else result.components[result._known(component)]
     sample = as_sample(path, single=True, fewest=3)

@@ -26,8 +26,24 @@ def _tail(g: float, m: int) -> float:
 
 
 def fisher_g(y: Data) -> pd.Series:
-    """The periodogram's largest share "g", its "period", and its exact "p_value" under Gaussian
-    white noise. Frequencies zero and pi are left out."""
+    """Fisher's test for a hidden period. Frequencies zero and pi are left out.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+
+    Returns
+    -------
+    Series
+        The periodogram's largest share "g", its "period", and its exact "p_value" under Gaussian
+        white noise.
+
+    Examples
+    --------
+    >>> round(cc.fisher_g(np.sin(np.arange(100) * np.pi / 10))["period"])
+    20
+    """
     series = as_sample(y, single=True, fewest=5).series()
     series = series.loc[series.first_valid_index() : series.last_valid_index()]
     if series.hasnans:

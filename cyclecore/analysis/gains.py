@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from cyclecore.errors import InputError, positive_number, whole_number
-from cyclecore.inference.moments import frequencies_of
 from cyclecore.kernels.jit import Array
+from cyclecore.statespace.moments import frequencies_of
 
 HIGHEST_ORDER = 100
 # Keeps a pseudo-spectrum finite at its unit root, so that gains there are 0 or 1.
@@ -49,14 +49,56 @@ def _frequency(name: str, period: float) -> float:
 
 
 def lowpass_gain(periods: object, cutoff: float, order: int) -> Array:
-    """Equation (3): the low-pass filter whose gain is one half at the period `cutoff`."""
+    """Equation (3): the gain of the Butterworth low-pass filter.
+
+    Parameters
+    ----------
+    periods
+        In observations.
+    cutoff
+        The period at which the gain is one half.
+    order
+        Higher is closer to the ideal filter.
+
+    Returns
+    -------
+    Series
+        The gain by period.
+
+    Examples
+    --------
+    >>> cc.lowpass_gain([32], 32, 2).round(6).tolist()
+    [0.5]
+    """
     ratio = np.sin(frequencies_of(periods) / 2) / np.sin(_frequency("cutoff", cutoff) / 2)
     power = 2 * whole_number("order", order, 1, HIGHEST_ORDER)
     return np.asarray(special.expit(-special.xlogy(power, ratio)))
 
 
 def bandpass_gain(periods: object, centre: float, order: int, ratio: float = 1.0) -> Array:
-    """Equation (4): the band-pass filter around the period `centre`; `ratio` (q) widens it."""
+    """Equation (4): the gain of the Butterworth band-pass filter.
+
+    Parameters
+    ----------
+    periods
+        In observations.
+    centre
+        The period that it lets through whole.
+    order
+        Higher is closer to the ideal filter.
+    ratio
+        The signal-to-noise ratio q, which widens it.
+
+    Returns
+    -------
+    Series
+        The gain by period.
+
+    Examples
+    --------
+    >>> cc.bandpass_gain([20], 20, 2).round(6).tolist()
+    [1.0]
+    """
     x, c = np.cos(frequencies_of(periods)), np.cos(_frequency("centre", centre))
     base = 4 * (x - c) ** 2 / (1 + c * c - 2 * c * x)
     power = whole_number("order", order, 1, HIGHEST_ORDER)

@@ -11,9 +11,26 @@ _MOST_NAMED = 4
 
 
 def outliers(y: Data, threshold: float = _THRESHOLD) -> pd.Series:
-    """The size of each extreme change, in robust standard deviations, by date.
+    """Find extreme changes.
 
     Changes are measured from the usual change in that season, against the median absolute one.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    threshold
+        In robust standard deviations.
+
+    Returns
+    -------
+    Series
+        The size of each, in those units, by date.
+
+    Examples
+    --------
+    >>> str(cc.outliers(cc.log100(cc.example("us_gdp"))).index[0])
+    '2020Q2'
     """
     sample = as_sample(y, single=True, fewest=4)
     threshold, values = positive_number("threshold", threshold), sample.values[:, 0]

@@ -7,7 +7,7 @@ from scipy import special
 
 from cyclecore.data.sample import Data, as_sample
 from cyclecore.errors import InputError, finite_number, probability, whole_number
-from cyclecore.inference.residuals import autocorrelations
+from cyclecore.results.residuals import autocorrelations
 
 _FEWEST = 4
 
@@ -15,12 +15,29 @@ _FEWEST = 4
 def periodogram(
     y: Data, smoothing: float = 0.0, *, oversample: int = 1, prewhiten: int = 0
 ) -> pd.Series:
-    """Power by period (in observations), scaled so that white noise is flat at its variance.
+    """Power by period, scaled so that white noise is flat at its variance. Gaps count as the mean.
 
-    `smoothing` is the standard deviation of a Gaussian window, in Fourier frequencies.
-    `oversample` refines the grid. For a trending series, `prewhiten` differences it that many
-    times and then divides the differencing out, which stops the trend from leaking into every
-    frequency. Gaps count as the mean.
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    smoothing
+        The standard deviation of a Gaussian window, in Fourier frequencies.
+    oversample
+        How many times finer the grid is.
+    prewhiten
+        For a trending series, difference it that many times and then divide the differencing out,
+        which stops the trend from leaking into every frequency.
+
+    Returns
+    -------
+    Series
+        Indexed by period, in observations.
+
+    Examples
+    --------
+    >>> float(cc.periodogram(np.sin(np.arange(100) * np.pi / 10)).idxmax())
+    20.0
     """
     if finite_number("smoothing", smoothing) < 0:
         raise InputError(f"smoothing cannot be negative, but is {smoothing:g}.")
@@ -44,7 +61,27 @@ def periodogram(
 
 
 def spectral_peaks(y: Data, count: int = 3, smoothing: float = 0.0) -> pd.DataFrame:
-    """The periodogram's most prominent peaks, on a fine grid: period, years and power."""
+    """The periodogram's most prominent peaks, on a fine grid.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    count
+        How many.
+    smoothing
+        The standard deviation of a Gaussian window, in Fourier frequencies.
+
+    Returns
+    -------
+    DataFrame
+        "period" in observations, "years" and "power".
+
+    Examples
+    --------
+    >>> round(cc.spectral_peaks(cc.example("sunspots"), 1)["years"].item())
+    11
+    """
     from scipy.signal import find_peaks
 
     sample = as_sample(y, single=True, fewest=_FEWEST)
@@ -61,8 +98,26 @@ def spectral_peaks(y: Data, count: int = 3, smoothing: float = 0.0) -> pd.DataFr
 def acf(y: Data, lags: int | None = None, level: float = 0.95) -> pd.DataFrame:
     """Autocorrelations by lag, with the half-widths of two bands around zero.
 
-    "white_noise" holds if the series is uncorrelated; "bartlett" if it is so beyond the lag before.
-    The default is ten years of lags, or half the sample if that is less.
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    lags
+        By default ten years, or half the sample if that is less.
+    level
+        The probability within the band.
+
+    Returns
+    -------
+    DataFrame
+        "acf"; the band "white_noise", which holds if the series is uncorrelated; and "bartlett", if
+        it is so beyond the lag before.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> float(cc.acf(y.diff(), 4)["acf"].iloc[0])
+    1.0
     """
     sample = as_sample(y, single=True, fewest=_FEWEST)
     values = sample.values[:, 0]

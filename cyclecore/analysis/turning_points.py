@@ -53,15 +53,31 @@ def turning_points(
     shortest_phase: int | None = None,
     shortest_cycle: int | None = None,
 ) -> pd.DataFrame:
-    """Alternating peaks and troughs, indexed by date.
+    """Alternating peaks and troughs.
 
-    A turn is the extreme of `window` observations on each side. Turns are then censored until each
-    rise or fall lasts `shortest_phase` observations, and each full cycle `shortest_cycle`. The
-    defaults are 5, 5 and 15 for monthly data; 2, 2 and 5 for quarterly or undated; 1, 1 and 2 for
-    annual. The window reaches across gaps.
+    The defaults are 5, 5 and 15 for monthly data; 2, 2 and 5 for quarterly or undated; 1, 1 and 2
+    for annual.
 
-    Columns: "kind" ("peak" or "trough"), "value", and the "duration" and "change" of the phase that
-    ends there.
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    window
+        A turn is the extreme of this many observations on each side, reaching across gaps.
+    shortest_phase, shortest_cycle
+        Turns are censored until each rise or fall, and each full cycle, lasts this many
+        observations.
+
+    Returns
+    -------
+    DataFrame
+        By date: "kind" ("peak" or "trough"), "value", and the "duration" and "change" since the
+        turn before.
+
+    Examples
+    --------
+    >>> cc.turning_points(np.sin(np.arange(20) * np.pi / 10))["kind"].tolist()
+    ['peak', 'trough']
     """
     sample = as_sample(y, single=True, fewest=3)
     rule = DatingRule.suited_to(sample, window, shortest_phase, shortest_cycle)

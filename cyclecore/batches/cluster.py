@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 import cyclecore
-from cyclecore.batches.jobs import Job, Outcome, run_job
+from cyclecore.batches.jobs import Job, JobOutcome, run_job
 from cyclecore.errors import InputError
 
 _SECONDS_TO_CONNECT = 10
@@ -21,7 +21,9 @@ _SECONDS_BETWEEN_LOOKS = 1.0
 _MOST_IN_FLIGHT = 2000  # finished files wait in the workers' memory until they are fetched
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Outcome], None, None]:
+def run_on_cluster(
+    jobs: Sequence[Job], address: str
+) -> Generator[tuple[Job, JobOutcome], None, None]:
     """Each job with its outcome, as they finish."""
     if not jobs:
         return
@@ -91,7 +93,9 @@ class _Lookout:
                 self._client.cancel(list(running))
 
 
-def _outcomes(client: Any, jobs: Sequence[Job], lookout: _Lookout) -> Iterator[tuple[Job, Outcome]]:
+def _outcomes(
+    client: Any, jobs: Sequence[Job], lookout: _Lookout
+) -> Iterator[tuple[Job, JobOutcome]]:
     import distributed
 
     waiting, running, finished = iter(jobs), {}, distributed.as_completed(loop=client.loop)
@@ -108,9 +112,9 @@ def _outcomes(client: Any, jobs: Sequence[Job], lookout: _Lookout) -> Iterator[t
             try:
                 outcome = future.result()
             except distributed.KilledWorker:
-                outcome = Outcome(error="Every worker that tried it died.")
+                outcome = JobOutcome(error="Every worker that tried it died.")
             except (ImportError, AttributeError) as error:  # on a worker that joined late
-                outcome = Outcome(error=f"A worker could not load it: {error}")
+                outcome = JobOutcome(error=f"A worker could not load it: {error}")
             future.release()
             yield running.pop(future), outcome
             if lookout.verdict:  # it may have come when there was nothing to cancel

@@ -12,7 +12,7 @@ import pandas as pd
 
 from cyclecore.batches import sources
 from cyclecore.batches.folder import Folder
-from cyclecore.batches.sources import Source
+from cyclecore.batches.sources import DataSource
 from cyclecore.batches.values import checked
 from cyclecore.data.reading import Question
 from cyclecore.errors import InputError
@@ -24,7 +24,7 @@ def path_setting(name: str, value: object) -> str:
 
 def open_all(
     data: Any, folder: Path, settings: Mapping[str, Any]
-) -> tuple[dict[str, Source | str], list[Path]]:
+) -> tuple[dict[str, DataSource | str], list[Path]]:
     """Each table by a short name, or why it could not be read; and the files among them."""
     if isinstance(data, pd.DataFrame | pd.Series):
         data = {"data": data}
@@ -33,7 +33,7 @@ def open_all(
         found = [name for x in patterns for name in _matching(path_setting("data", x), folder)]
         stems = Counter(Path(name).stem for name in set(found))
         data = {Path(x).stem if stems[Path(x).stem] == 1 else x: x for x in found}
-    opened: dict[str, Source | str] = {}
+    opened: dict[str, DataSource | str] = {}
     paths = []
     for label, given in data.items():
         if not isinstance(given, str | PathLike):

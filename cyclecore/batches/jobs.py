@@ -9,15 +9,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import cyclecore
 from cyclecore.batches.outputs import files_of
 from cyclecore.batches.recipe import Recipe
-from cyclecore.batches.simulating import Cell
+from cyclecore.batches.simulating import MonteCarloCell
 from cyclecore.errors import InputError
-from cyclecore.inference.result import Result
-from cyclecore.storage.tables import statistics_of
+from cyclecore.results.result import Result
 
 
 def seed_from(*identity: object) -> int:
@@ -27,7 +27,7 @@ def seed_from(*identity: object) -> int:
 
 @dataclass(frozen=True)
 class Draw:
-    cell: Cell
+    cell: MonteCarloCell
     seed: int
 
 
@@ -59,7 +59,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     """All but the files are plain values, to be kept in the folder's record."""
 
     measures: Mapping[str, Any] = field(default_factory=dict)
@@ -70,7 +70,7 @@ class Outcome:
     files: Mapping[str, bytes] = field(default_factory=dict)
 
 
-def run_job(job: Job) -> Outcome:
+def run_job(job: Job) -> JobOutcome:
     """Never raises for a bad series: that must not stop the others."""
     try:
         frame = job.frame()
@@ -79,8 +79,8 @@ def run_job(job: Job) -> Outcome:
         failures: list[str] = []
         files = files_of(result, job.recipe, job.save, source, job.recipe.described(), failures)
         if failures:
-            return Outcome(error=" ".join(failures), files=files)
-        return Outcome(
+            return JobOutcome(error=" ".join(failures), files=files)
+        return JobOutcome(
             _measures(result, job.recipe),
             _params(result, job.data.cell.params if isinstance(job.data, Draw) else {}),
             {} if simulated else _cycle(result),
@@ -88,13 +88,13 @@ def run_job(job: Job) -> Outcome:
             files=files,
         )
     except InputError as error:
-        return Outcome(error=str(error))
+        return JobOutcome(error=str(error))
     except Exception as error:
-        return Outcome(error=f"{type(error).__name__}: {error}")
+        return JobOutcome(error=f"{type(error).__name__}: {error}")
 
 
 def _measures(result: Result, recipe: Recipe) -> dict[str, Any]:
-    measures = statistics_of(result)
+    measures = result.statistics
     if recipe.is_random:
         measures["seed"] = recipe.settings["seed"]
     if "cycle" in result.components and result.components["cycle"].notna().any():
@@ -102,15 +102,15 @@ def _measures(result: Result, recipe: Recipe) -> dict[str, Any]:
         measures |= {"latest_date": str(latest.date), "latest_cycle": latest.value}
         if latest.band is not None and not latest.void:
             measures["latest_lower"], measures["latest_upper"] = latest.band
-    return {name: x.item() if hasattr(x, "item") else x for name, x in measures.items()}
+    return {name: x.item() if isinstance(x, np.generic) else x for name, x in measures.items()}
 
 
 def _params(result: Any, wanted: Mapping[str, float]) -> dict[str, float]:
     """The estimates; also other readings of them, such as trend_sd, if the truth is given so."""
-    params = dict(getattr(result, "params", {}))
+    params = dict(result.values)
     if wanted.keys() - params.keys():
         with suppress(AttributeError):
-            derived = result.draws.median() if hasattr(result, "draws") else result.derived
+            derived = result.draws.median() if "draws" in result.abilities else result.derived
             params = {name: derived[name] for name in wanted if name in derived} | params
     return {name: float(x) for name, x in params.items() if isinstance(x, numbers.Real)}
 

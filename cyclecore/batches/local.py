@@ -14,7 +14,7 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import islice
 
-from cyclecore.batches.jobs import Job, Outcome, run_job
+from cyclecore.batches.jobs import Job, JobOutcome, run_job
 
 _PROGRAM = """\
 import gc, signal
@@ -57,17 +57,17 @@ class _Workers:
                 )
             return self._processes[threading.get_ident()]
 
-    def run(self, job: Job) -> Outcome:
+    def run(self, job: Job) -> JobOutcome:
         try:
             process = self._mine()
             assert process.stdin and process.stdout
             pickle.dump(job, process.stdin)
             process.stdin.flush()
-            outcome: Outcome = pickle.load(process.stdout)
+            outcome: JobOutcome = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             with self._lock:
                 _close(self._processes.pop(threading.get_ident(), None))
-            return Outcome(error="Its worker died, perhaps for lack of memory.")
+            return JobOutcome(error="Its worker died, perhaps for lack of memory.")
         return outcome
 
     def kill(self) -> None:
@@ -87,9 +87,10 @@ def _close(process: subprocess.Popen[bytes] | None) -> None:
             process.kill()
 
 
-def run_locally(jobs: Sequence[Job], workers: int) -> Generator[tuple[Job, Outcome], None, None]:
+def run_locally(jobs: Sequence[Job], workers: int) -> Generator[tuple[Job, JobOutcome], None, None]:
     """Each job with its outcome, as they finish. One worker means this process."""
-    if min(workers, len(jobs)) <= 1:
+    in_a_script = any(job.recipe.method.maker.__module__ == "__main__" for job in jobs)
+    if min(workers, len(jobs)) <= 1 or in_a_script:  # no worker could import such a method
         yield from ((job, run_job(job)) for job in jobs)
         return
     pool, threads, waiting = _Workers(), ThreadPoolExecutor(workers, "cyclecore-batch"), iter(jobs)

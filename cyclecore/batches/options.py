@@ -1,45 +1,23 @@
 """The settings that are not a model's own. A TOML key and a flag have the same name."""
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, get_type_hints
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Literal
 
-from cyclecore.batches.values import Date, Limits
+from cyclecore.batches.values import Limits
 from cyclecore.data.reading import options as reading
 from cyclecore.data.transforms import TRANSFORMS
-from cyclecore.inference.priors import Prior
+from cyclecore.methods import Date, Method, Option, OptionTable, one_of, options_of
+from cyclecore.parameters.priors import Prior
 
 Output = Literal["tables", "report", "result", "draws"]
-
-
-@dataclass(frozen=True)
-class Option:
-    hint: Any  # the annotation that a value must fit
-    help: str
-    default: object = None  # only to be shown: a setting that is not given is not passed on
-
-
-Options = Mapping[str, Option]
-
-
-def one_of(*choices: object) -> Any:
-    return Literal[choices]
-
-
-def options_of(maker: Callable[..., Any], **helps: str) -> dict[str, Option]:
-    """These arguments of a class or function, with the types and defaults that it declares."""
-    parameters, hints = inspect.signature(maker).parameters, get_type_hints(maker)
-    return {
-        name: Option(hints[name], text, parameters[name].default) for name, text in helps.items()
-    }
 
 
 def _reader_choice(name: str, text: str) -> Option:
     return Option(one_of(*filter(None, reading.CHOICES[name])), text)
 
 
-DATA: Options = {
+DATA: OptionTable = {
     "columns": Option(Sequence[str], "a series, by its heading or counting from 1"),
     "transform": Option(one_of(*TRANSFORMS), "with log100 a cycle reads as per cent", "none"),
     "deflator": Option(str, "a column of prices to divide by, before the transform"),
@@ -47,7 +25,7 @@ DATA: Options = {
     "end": Option(Date, "the last date to use"),
     "exclude": Option(Sequence[Date], "a date or span to treat as missing, such as 2020Q2:2020Q3"),
 }
-READER: Options = {
+READER: OptionTable = {
     "sheet": Option(str, "a sheet, or a file in a zip archive, by name or counting from 1"),
     "frequency": Option(
         one_of("annual", "quarterly", "monthly", "weekly", "daily"), "convert to this frequency"
@@ -64,28 +42,56 @@ READER: Options = {
     "dash": _reader_choice("dash", "what a lone dash means"),
     "unreadable": _reader_choice("unreadable", "leave out cells and dates that cannot be read"),
 }
-OUTPUT: Options = {
+OUTPUT: OptionTable = {
     "save": Option(Sequence[Output], "what to write"),
     "level": Option(float, "the probability within bands and intervals", 0.9),
 }
-FORECAST: Options = {"forecast": Option(int, "also forecast this many steps")}
+FORECAST: OptionTable = {"forecast": Option(int, "also forecast this many steps")}
 
-HOLDING: Options = {
+HOLDING: OptionTable = {
     "fixed": Option(Mapping[str, float], "hold a parameter; periods count observations")
 }
-ESTIMATING: Options = {
+ESTIMATING: OptionTable = {
     **HOLDING,
     "bounds": Option(Mapping[str, Limits], "limit a parameter, such as period=16,48"),
     "seed": Option(int, "makes the run repeatable; the one used is recorded"),
 }
-SEARCHING: Options = {"starts": Option(int, "how many starts maximum likelihood climbs from")}
+SEARCHING: OptionTable = {"starts": Option(int, "how many starts maximum likelihood takes")}
 
 
-def sampling(model: Any) -> Options:
+def sampling(method: Method) -> OptionTable:
+    if "sample" not in method.actions:
+        return {}
+    own = options_of(method.maker.sample)
     priors = Option(Mapping[str, Prior], 'such as "period=Gamma.between(16, 32, 0.95)"')
-    return {"priors": priors} | options_of(
-        model.sample,
-        ess="the effective sample size to reach",
-        max_draws="the most draws in each chain",
-        chains="the number of chains",
-    )
+    return {"priors": priors} | {name: own[name] for name in ("ess", "max_draws", "chains")}
+
+
+def searching(method: Method) -> OptionTable:
+    return SEARCHING if "start_fit" in method.actions else {}
+
+
+@cache
+def groups_of(method: Method) -> dict[str, OptionTable]:
+    """Every option, under headings."""
+    own, estimation = dict(method.options), dict(HOLDING if method.is_model else {})
+    if method.presets:
+        own["preset"] = Option(one_of(*method.presets), "start from a paper's model and priors")
+    if "design" in method.actions:
+        text = "estimate nothing, and keep the cycles of this many years, such as 1.5,8"
+        own["band"] = Option(tuple[float, float], text)
+    if sampling(method):
+        text = "sample the posterior, instead of maximising the likelihood"
+        estimation = {"bayes": Option(bool, text, method.prefers_bayes), **ESTIMATING}
+        estimation |= {**searching(method), **sampling(method)}
+    return {
+        "data": DATA,
+        "model": own,
+        "estimation": estimation,
+        "output": {**OUTPUT, **(FORECAST if sampling(method) else {})},
+        "reading the file (most need none of these)": READER,
+    }
+
+
+def all_options(method: Method) -> OptionTable:
+    return {name: option for group in groups_of(method).values() for name, option in group.items()}

@@ -1,18 +1,17 @@
 """The files that one result is written as."""
 
 from collections.abc import Callable, Collection, Mapping
-from importlib.metadata import entry_points
 from typing import Any
 
 import pandas as pd
 
 from cyclecore.batches.recipe import Recipe
 from cyclecore.errors import InputError
-from cyclecore.inference.posterior import Posterior
-from cyclecore.inference.result import Result
+from cyclecore.results.display import renderer
+from cyclecore.results.result import Result
+from cyclecore.results.tables import TABLE_NAMES, dated
 from cyclecore.storage.csv_text import to_csv
 from cyclecore.storage.saving import to_bytes
-from cyclecore.storage.tables import TABLE_NAMES, dated, tables_of
 
 REPORT, RESULT, DRAWS = "report.html", "result.cyclecore", "draws.nc"
 
@@ -47,12 +46,12 @@ def files_of(
     def forecast() -> dict[str, bytes]:
         return as_files({"forecast": _forecast(result, recipe.settings["forecast"], recipe.level)})
 
-    def report() -> dict[str, bytes]:  # drawn by the app's package, which we may not import
-        write = entry_points(group="cyclecore.plotting")["report"].load()
+    def report() -> dict[str, bytes]:
+        write = renderer("report")
         return {REPORT: write(result, source=source, settings=about, level=recipe.level).encode()}
 
     makers: dict[str, tuple[bool, Callable[[], dict[str, bytes]]]] = {
-        "tables": ("tables" in save, lambda: as_files(tables_of(result, recipe.level))),
+        "tables": ("tables" in save, lambda: as_files(result.tables(recipe.level))),
         "forecast": ("tables" in save and "forecast" in recipe.settings, forecast),
         "report": ("report" in save, report),
         "result": ("result" in save, lambda: {RESULT: to_bytes(result)}),
@@ -79,7 +78,7 @@ def _forecast(result: Any, steps: int, level: float) -> pd.DataFrame:
     return dated(pd.concat(parts, axis=1).rename_axis(None))
 
 
-def _netcdf(result: Result) -> dict[str, bytes]:
-    if not isinstance(result, Posterior):
+def _netcdf(result: Any) -> dict[str, bytes]:
+    if "draws" not in result.abilities:
         return {}
     return {DRAWS: bytes(result.to_arviz().to_netcdf(engine="h5netcdf"))}

@@ -18,11 +18,12 @@ from cyclecore.batches.jobs import Draw, Job, seed_from
 from cyclecore.batches.options import DATA, READER
 from cyclecore.batches.recipe import Recipe
 from cyclecore.batches.simulating import cells_of
-from cyclecore.batches.sources import Source
-from cyclecore.batches.values import Date, checked, did_you_mean
+from cyclecore.batches.sources import DataSource
+from cyclecore.batches.values import checked
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
-from cyclecore.errors import InputError, checked_seed, whole_number
+from cyclecore.errors import InputError, checked_seed, did_you_mean, whole_number
+from cyclecore.methods import Date
 from cyclecore.storage.files import PathLike
 
 MOST_JOBS = 100_000
@@ -30,8 +31,8 @@ _BATCH_KEYS = ("data", "out", "seed", "groups", "vintages", "vary", "simulate")
 _OTHER_NAMES = {"column": "columns", "file": "data", "files": "data"}
 _UNFIT_FOR_A_FOLDER = re.compile(r"[^\w=,.+-]|^\.|\.$|^(?=(con|prn|aux|nul|com\d|lpt\d)\b)", re.I)
 
-Labels = dict[str, Any]
-_Variant = tuple[Labels, Recipe]
+JobLabels = dict[str, Any]
+_Variant = tuple[JobLabels, Recipe]
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def plan(given: Mapping[str, Any], folder: Path) -> Plan:
     listed = list(itertools.islice(jobs, MOST_JOBS + 1))
     if not 0 < len(listed) <= MOST_JOBS:
         raise InputError(f"A batch must have from 1 to {MOST_JOBS:,} jobs; check its lists.")
-    _rehearse(listed)
+    _validate(listed)
     out = folder / Path(path_setting("out", spec["out"])).expanduser() if "out" in spec else None
     return Plan(_with_folder_names(listed), inputs, out)
 
@@ -133,15 +134,18 @@ def _simulated(spec: Mapping[str, Any], variants: list[_Variant], seed: int) -> 
 
 
 def _observed(
-    spec: Mapping[str, Any], variants: list[_Variant], opened: Mapping[str, Source | str], seed: int
+    spec: Mapping[str, Any],
+    variants: list[_Variant],
+    opened: Mapping[str, DataSource | str],
+    seed: int,
 ) -> Iterator[Job]:
     opened, vintages = dict(opened), {}
     for short, source in opened.items():
-        if isinstance(source, Source):
+        if isinstance(source, DataSource):
             vintages[short], dates = _vintages(spec, source.table.index), source.table.index
             if not vintages[short]:
                 opened[short] = f"No vintage is within {source.name}, {dates[0]} to {dates[-1]}."
-    tables = [source for source in opened.values() if isinstance(source, Source)]
+    tables = [source for source in opened.values() if isinstance(source, DataSource)]
     if not tables:
         raise InputError(next(map(str, opened.values()), "data names no file."))
     groups = _groups(spec)
@@ -158,12 +162,12 @@ def _observed(
                 own = {key: x for key, x in own.items() if x is not None}
                 parts = [short, *own.values(), *(f"{key}={x}" for key, x in varied.items())]
                 changes = {"columns": columns} | ({"end": end} if end else {})
-                exact = Recipe(recipe.model_name, {**recipe.settings, **changes})
+                exact = replace(recipe, settings={**recipe.settings, **changes})
                 exact = exact.seeded(seed_from(seed, short, series, end))
                 yield _job("_".join(map(str, parts)), {"file": short} | own | varied, exact, source)
 
 
-def _job(name: str, labels: Labels, recipe: Recipe, source: Source) -> Job:
+def _job(name: str, labels: JobLabels, recipe: Recipe, source: DataSource) -> Job:
     # One list of exclusions serves files that end on different dates.
     spans = [span for span in recipe.settings.get("exclude", ()) if source.reaches(span)]
     settings = {**recipe.settings, "exclude": spans}
@@ -182,7 +186,7 @@ def _groups(spec: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
 
 
 def _units(
-    source: Source, recipe: Recipe, groups: Mapping[str, tuple[str, ...]]
+    source: DataSource, recipe: Recipe, groups: Mapping[str, tuple[str, ...]]
 ) -> list[tuple[str | None, tuple[str, ...]]]:
     """What each fit of one table is called, and its columns."""
     settings = recipe.settings
@@ -198,7 +202,7 @@ def _units(
 
 
 def _check_against(
-    tables: Sequence[Source], recipe: Recipe, groups: Mapping[str, tuple[str, ...]]
+    tables: Sequence[DataSource], recipe: Recipe, groups: Mapping[str, tuple[str, ...]]
 ) -> None:
     """A column or a date that fits no table is a mistake; one that fits some fails only there."""
     settings, first = recipe.settings, tables[0]
@@ -237,7 +241,7 @@ def _vintages(spec: Mapping[str, Any], index: pd.Index) -> Sequence[str | None]:
     return [str(index[row]) for row in rows if 0 <= row < len(index)]
 
 
-def _rehearse(jobs: Sequence[Job]) -> None:
+def _validate(jobs: Sequence[Job]) -> None:
     """Settings that fail in the same way on every usable series are a mistake of the file's."""
     passed: set[str] = set()
     errors: dict[str, set[str]] = {}
@@ -252,7 +256,7 @@ def _rehearse(jobs: Sequence[Job]) -> None:
         except InputError:
             continue
         try:
-            job.recipe.rehearse(frame)
+            job.recipe.validate(frame)
             passed.add(variant)
         except InputError as error:
             errors.setdefault(variant, set()).add(str(error))

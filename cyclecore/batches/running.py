@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from cyclecore.batches.cluster import run_on_cluster
-from cyclecore.batches.jobs import Outcome
+from cyclecore.batches.job_cache import JobCache
+from cyclecore.batches.jobs import JobOutcome
 from cyclecore.batches.local import run_locally
 from cyclecore.batches.plan import planned_from
-from cyclecore.batches.shelf import Shelf
 from cyclecore.batches.summary import Batch
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.run import thread_count
@@ -28,12 +28,33 @@ def batch(
 ) -> Batch:
     """Run a model over many series, files, vintages or Monte Carlo cells.
 
-    `settings` is a TOML file, or a mapping with the same keys whose "data" may also be tables.
-    Results go to the folder `out`: by default one beside the file, and none for a mapping. Jobs
-    already there with the same data and settings are not run again. `workers` is the number of
-    local processes, by default one a core; `scheduler` is instead a Dask scheduler's address.
-    `overwrite` allows replacing files that cyclecore did not write. `progress` shows a bar, by
-    default only in a terminal.
+    Jobs already in the folder with the same data and settings are not run again.
+
+    Parameters
+    ----------
+    settings
+        A TOML file, or a mapping with the same keys whose "data" may also be tables.
+    out
+        The folder for results: by default one beside the file, and none for a mapping.
+    workers
+        The number of local processes; by default one a core.
+    scheduler
+        A Dask scheduler's address, in place of those.
+    overwrite
+        Replace files that cyclecore did not write.
+    progress
+        Show a bar; by default only in a terminal.
+
+    Returns
+    -------
+    Batch
+        With `summary`, `cycles`, `failures` and `result(job)`.
+
+    Examples
+    --------
+    >>> plan = {"model": "hp", "data": "us_gdp", "transform": "log100"}
+    >>> cc.batch(plan, workers=1).summary["status"].tolist()
+    ['done']
     """
     if workers is not None and scheduler is not None:
         raise InputError("Give workers or a scheduler, not both: a cluster has its own workers.")
@@ -42,28 +63,28 @@ def batch(
     count = thread_count(None) if workers is None else whole_number("workers", workers, 1, 1024)
     planned = planned_from(settings)
     root = planned.out if out is None else Path(out).expanduser()
-    shelf = Shelf(root, overwrite)
-    outcomes = shelf.finished(planned)
+    cache = JobCache(root, overwrite)
+    outcomes = cache.finished(planned)
     reused = len(outcomes)
-    outcomes |= {x.name: Outcome(error=x.data) for x in planned.jobs if isinstance(x.data, str)}
+    outcomes |= {x.name: JobOutcome(error=x.data) for x in planned.jobs if isinstance(x.data, str)}
     todo = [job for job in planned.jobs if job.name not in outcomes]
     for job in planned.jobs:
         if isinstance(job.data, str):
-            shelf.keep(job, outcomes[job.name])
+            cache.keep(job, outcomes[job.name])
     done = Batch(planned.jobs, outcomes, root, reused)
     stream = run_locally(todo, count) if scheduler is None else run_on_cluster(todo, scheduler)
     try:
         with closing(stream), _bar(len(planned.jobs), len(outcomes), progress) as bar:
             for job, outcome in stream:
-                shelf.keep(job, outcome)
+                cache.keep(job, outcome)
                 outcomes[job.name] = replace(outcome, files={})
                 bar.update()
     except BaseException:
         if len(outcomes) > reused:
             with suppress(InputError):
-                shelf.summarise(done)
+                cache.summarise(done)
         raise
-    shelf.summarise(done)
+    cache.summarise(done)
     return done
 
 

@@ -5,26 +5,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from cyclecore.batches.methods import method_named
-from cyclecore.batches.options import one_of
 from cyclecore.batches.recipe import Recipe
-from cyclecore.batches.values import checked, did_you_mean
+from cyclecore.batches.values import checked
+from cyclecore.catalogue import method_named
 from cyclecore.data.periods import frequency_code
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, MOST_DATES
-from cyclecore.errors import InputError, positive_number, whole_number
-from cyclecore.models.asymmetric.cycle import AsymmetricCycle
-from cyclecore.models.asymmetric.wave import AsymmetricWave
+from cyclecore.errors import InputError, did_you_mean, whole_number
+from cyclecore.methods import one_of
 
 _OWN_KEYS = ("model", "params", "length", "frequency", "replications")
 _FREQUENCIES = one_of("annual", "quarterly", "monthly")
-_WAVE_PARAMETERS = ("period", "rise", "amplitude", "phase", "mean", "noise_var")
 
 
 @dataclass(frozen=True)
-class Cell:
+class MonteCarloCell:
     truth: Recipe
     params: Mapping[str, float]
     length: int
@@ -33,29 +29,16 @@ class Cell:
 
     def draw(self, seed: int) -> pd.DataFrame:
         dates = pd.period_range("2000", periods=self.length, freq=frequency_code(self.frequency))
-        if self.truth.method.maker is AsymmetricCycle:
-            return pd.DataFrame({"y": self._noisy_wave(seed)}, dates)
         series = tuple(dict.fromkeys(x[x.index("[") + 1 : -1] for x in self.params if "[" in x))
         drawn = self.truth.model(series[:2]).simulate(self.params, dates, seed=seed)
         return pd.DataFrame(drawn)
-
-    def _noisy_wave(self, seed: int) -> Any:
-        shape = {"mean": 0.0, **self.params}
-        if shape.keys() - _WAVE_PARAMETERS or {"period", "rise", "noise_var"} - shape.keys():
-            raise InputError(
-                "A simulated wave needs period, rise and noise_var, and may have amplitude, phase "
-                "and mean."
-            )
-        mean, variance = shape.pop("mean"), positive_number("noise_var", shape.pop("noise_var"))
-        noise = np.random.default_rng(seed).normal(mean, np.sqrt(variance), self.length)
-        return AsymmetricWave(**shape).values(np.arange(1, self.length + 1)) + noise
 
     def described(self) -> dict[str, Any]:
         about = {"params": list(self.params.items()), "length": self.length}
         return self.truth.described() | about | {"frequency": self.frequency}
 
 
-def cells_of(table: object, fitted: Mapping[str, Any]) -> tuple[list[Cell], int]:
+def cells_of(table: object, fitted: Mapping[str, Any]) -> tuple[list[MonteCarloCell], int]:
     """A `[simulate]` table's cells and replications. Unless it names a model, that is `fitted`."""
     if not isinstance(table, Mapping) or {"params", "length"} - table.keys():
         raise InputError("[simulate] needs params and a length.")
@@ -64,7 +47,7 @@ def cells_of(table: object, fitted: Mapping[str, Any]) -> tuple[list[Cell], int]
     method = method_named(table.get("model", fitted.get("model")))
     if not method.is_model:
         raise InputError(f"{method.name} cannot simulate; name a model in [simulate].")
-    own = [*method.own, "preset"]
+    own = [*method.options, "preset"]
     for key in table.keys() - {*_OWN_KEYS, *own}:
         raise InputError(f"[simulate] has no setting {key}.{did_you_mean(key, [*_OWN_KEYS, *own])}")
     given = {**({} if "model" in table else fitted), **table}
@@ -77,5 +60,5 @@ def cells_of(table: object, fitted: Mapping[str, Any]) -> tuple[list[Cell], int]
         params = dict(zip(axes, values, strict=True))
         varied = {name: x for name, x in params.items() if len(axes[name]) > 1}
         length = whole_number("length", params.pop("length"), FEWEST_OBSERVATIONS, MOST_DATES)
-        cells.append(Cell(truth, params, length, frequency, varied))
+        cells.append(MonteCarloCell(truth, params, length, frequency, varied))
     return cells, whole_number("replications", table.get("replications", 100), 1, 100_000)

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from cyclecore.batches.options import READER
-from cyclecore.batches.values import did_you_mean
 from cyclecore.data import reading
 from cyclecore.data.combining import deflate, to_frequency
 from cyclecore.data.periods import position_of
@@ -17,11 +16,11 @@ from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES, example
 from cyclecore.data.transforms import exclude, windowed
 from cyclecore.data.typed_dates import split_span
-from cyclecore.errors import InputError
+from cyclecore.errors import InputError, did_you_mean
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class DataSource:
     name: str
     table: pd.DataFrame
     cautions: tuple[reading.Question, ...] = ()
@@ -81,7 +80,7 @@ def is_example(name: str, folder: Path) -> bool:
     return name in EXAMPLES and not (folder / name).is_file()
 
 
-def open_source(name: str, folder: Path, settings: Mapping[str, Any]) -> Source:
+def open_source(name: str, folder: Path, settings: Mapping[str, Any]) -> DataSource:
     """A file, relative to `folder`, or a shipped example."""
     if is_example(name, folder):
         return given_source(name, example(name), settings)
@@ -93,16 +92,16 @@ def open_source(name: str, folder: Path, settings: Mapping[str, Any]) -> Source:
         given["date_column"] = int(column)  # 2 is the second, but 2020 is a heading
     path = name if "://" in name else folder / Path(name).expanduser()
     understood = reading.understand(path, reading.Options(**given))
-    return Source(Path(name).name, understood.table.rename(columns=str), understood.cautions)
+    return DataSource(Path(name).name, understood.table.rename(columns=str), understood.cautions)
 
 
-def given_source(name: str, data: Data, settings: Mapping[str, Any]) -> Source:
+def given_source(name: str, data: Data, settings: Mapping[str, Any]) -> DataSource:
     table = regular(data).rename(columns=str)
     if table.columns.has_duplicates:
         raise InputError(f"Two series in {name} have the same name; rename one.")
     if "frequency" in settings:
         table = to_frequency(table, settings["frequency"], settings.get("how", "mean"))
-    return Source(name, table)
+    return DataSource(name, table)
 
 
 def answers_to(question: reading.Question) -> list[tuple[str, object]]:

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cyclecore.batches.jobs import Draw, Job, Outcome
+from cyclecore.batches.jobs import Draw, Job, JobOutcome
 from cyclecore.batches.outputs import RESULT
-from cyclecore.batches.values import did_you_mean
-from cyclecore.errors import InputError
-from cyclecore.inference.result import Result
+from cyclecore.errors import InputError, did_you_mean
+from cyclecore.results.result import Result
+from cyclecore.results.tables import dated
 from cyclecore.storage.saving import load
-from cyclecore.storage.tables import dated
 
 JOBS_FOLDER = "jobs"
 
@@ -25,7 +24,7 @@ class Batch:
     """The jobs of a batch, in the order of its settings, however they were run."""
 
     _jobs: Sequence[Job]
-    _outcomes: Mapping[str, Outcome]
+    _outcomes: Mapping[str, JobOutcome]
     folder: Path | None
     reused: int  # jobs whose results were kept from an earlier run
 
@@ -34,7 +33,7 @@ class Batch:
         """A row for each job: what it is, its status, fit, latest cycle, estimates and notices."""
         outcomes = [self._outcomes.get(job.name) for job in self._jobs]
         status = ["not run" if x is None else "failed" if x.error else "done" for x in outcomes]
-        done = [outcome or Outcome() for outcome in outcomes]
+        done = [outcome or JobOutcome() for outcome in outcomes]
         labels = pd.DataFrame([job.labels for job in self._jobs], dtype=object).infer_objects()
         measures = pd.DataFrame([x.measures for x in done], labels.index)
         counts = dict.fromkeys(measures.columns.intersection(["observations", "seed"]), "Int64")
@@ -56,7 +55,7 @@ class Batch:
         """A column for each job on observed data. With several frequencies, one follows another."""
         by_frequency: dict[str | None, dict[str, pd.Series]] = {}
         for job in self._jobs:
-            if cycle := self._outcomes.get(job.name, Outcome()).cycle:
+            if cycle := self._outcomes.get(job.name, JobOutcome()).cycle:
                 steps = cycle["first"] + np.arange(len(cycle["values"]))
                 path = pd.Series(cycle["values"], steps, dtype=float)
                 by_frequency.setdefault(cycle["frequency"], {})[job.name] = path
@@ -71,7 +70,7 @@ class Batch:
     @cached_property
     def cells(self) -> pd.DataFrame:
         """For a Monte Carlo, a row for each cell and parameter: the truth, bias, sd and RMSE."""
-        gathered: dict[tuple[Any, ...], list[tuple[Draw, Outcome]]] = {}
+        gathered: dict[tuple[Any, ...], list[tuple[Draw, JobOutcome]]] = {}
         for job in self._jobs:
             if isinstance(job.data, Draw) and job.name in self._outcomes:
                 cell = tuple(x for x in job.labels.items() if x[0] != "replication")
@@ -99,7 +98,7 @@ class Batch:
         return f"{len(status):,} job{'s' * (len(status) > 1)}: {counts}{kept}"
 
 
-def _cell_table(cell: Sequence[tuple[str, Any]], members: list[tuple[Draw, Outcome]]) -> Any:
+def _cell_table(cell: Sequence[tuple[str, Any]], members: list[tuple[Draw, JobOutcome]]) -> Any:
     done = [outcome for _, outcome in members if not outcome.error]
     estimates = pd.DataFrame([outcome.params for outcome in done], dtype=float)
     true = pd.Series(members[0][0].cell.params, dtype=float).reindex(estimates.columns)

@@ -3,9 +3,8 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Any, Literal, NewType, Union, get_args, get_origin
@@ -13,9 +12,9 @@ from typing import Any, Literal, NewType, Union, get_args, get_origin
 import pandas as pd
 
 from cyclecore.errors import InputError
-from cyclecore.inference import priors
+from cyclecore.methods import Date
+from cyclecore.parameters import priors
 
-Date = NewType("Date", str)
 Limits = NewType("Limits", tuple[float | None, float | None])
 
 _FAMILIES = (priors.Normal, priors.Uniform, priors.Gamma, priors.InverseGamma, priors.Beta)
@@ -51,12 +50,6 @@ def alternatives(hint: Any) -> tuple[Any, ...]:
     """The members of a union, apart from None."""
     members = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
     return tuple(member for member in members if member is not NoneType)
-
-
-def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
-    by_case = {name.lower(): name for name in known}
-    close = get_close_matches(word.lower(), by_case, 1, likeness)
-    return f" Did you mean {by_case[close[0]]}?" if close else ""
 
 
 def _converted(value: Any, hint: Any) -> Any:
@@ -151,5 +144,5 @@ def _wanted(hint: Any) -> str:
         elif origin is tuple:
             ways += [] if ... in inner else [f"a pair, each being {_wanted(inner[0])}"]
         else:
-            ways.append(_WANTED[member])
+            ways.append(_WANTED.get(member, "given in Python"))
     return " or ".join(ways)

@@ -11,10 +11,26 @@ _NEEDS = (None, "levels", "growth")
 
 
 def suggest_transforms(data: Data, needs: str | None = None, *, logged: bool = False) -> list[str]:
-    """Sentences about series that should be transformed first; none if all look fit for use.
+    """Rules of thumb on what to do to series before modelling them.
 
-    `needs` is what the model takes: "growth" rates, or "levels" with a trend. `logged` says that a
-    logarithm has been taken already.
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+    needs
+        What the model takes: "growth" rates, or "levels" with a trend.
+    logged
+        Whether a logarithm has been taken already.
+
+    Returns
+    -------
+    list of str
+        A sentence for each series that should be transformed; none if all look fit for use.
+
+    Examples
+    --------
+    >>> "log" in cc.suggest_transforms(cc.example("us_gdp"))[0]
+    True
     """
     if needs not in _NEEDS:
         raise InputError(f"needs must be 'levels', 'growth' or None, not {needs!r}.")

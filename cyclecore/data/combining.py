@@ -17,11 +17,30 @@ _CLOSED_DAYS = 4
 
 
 def to_frequency(data: Data, frequency: str, how: str = "mean") -> Data:
-    """Change to "annual", "quarterly", "monthly" or "weekly" data.
+    """Change the frequency.
 
-    To a lower frequency, `how` is "mean", "sum", "first" or "last", and a period that the data
-    cover only in part is left missing. To a higher one nothing is invented: each value stands in
-    its last sub-period (or its first, with how="first"), with gaps between.
+    To a lower one, a period that the data cover only in part is left missing. To a higher one
+    nothing is invented: each value stands in its last sub-period (or its first, with how="first"),
+    with gaps between.
+
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+    frequency
+        "annual", "quarterly", "monthly" or "weekly".
+    how
+        "mean", "sum", "first" or "last", to reach a lower frequency.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> len(cc.to_frequency(cc.example("us_gdp")["2000":"2009"], "annual"))
+    10
     """
     if how not in METHODS:
         raise InputError(f"how must be one of {', '.join(METHODS)}, not {how!r}.")
@@ -110,9 +129,27 @@ def _span(data: Data) -> str:
 
 
 def deflate(nominal: Data, prices: Data, base: object = None) -> Data:
-    """Real values: 100 × nominal / prices, or at the prices of the period `base`, such as "2015".
+    """Real values: 100 × nominal / prices.
 
-    Prices of a higher frequency are averaged. Dates without a price are left missing.
+    Parameters
+    ----------
+    nominal
+        A Series, a DataFrame or an array.
+    prices
+        One series. Those of a higher frequency are averaged; dates without one are left missing.
+    base
+        A period such as "2015", at whose prices to give them instead.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> us = cc.example("us_credit_housing")
+    >>> round(float(cc.deflate(us["cpi"], us["cpi"]).iloc[-1]))
+    100
     """
     frame = regular(nominal)
     index = _divisor(frame, prices, "The price index")
@@ -134,7 +171,26 @@ def deflate(nominal: Data, prices: Data, base: object = None) -> Data:
 
 
 def ratio(numerator: Data, denominator: Data) -> Data:
-    """100 × numerator / denominator. A denominator of a higher frequency is averaged."""
+    """100 × numerator / denominator.
+
+    Parameters
+    ----------
+    numerator
+        A Series, a DataFrame or an array.
+    denominator
+        One series. That of a higher frequency is averaged.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> gdp = cc.example("us_gdp")["real_gdp"]
+    >>> round(float(cc.ratio(gdp, 2 * gdp).iloc[0]))
+    50
+    """
     frame = regular(numerator)
     used = _divisor(frame, denominator, "The denominator").reindex(frame.index)
     if (used == 0).any():
@@ -143,9 +199,27 @@ def ratio(numerator: Data, denominator: Data) -> Data:
 
 
 def combine(*tables: Data, frequency: str | None = None, how: str = "mean") -> pd.DataFrame:
-    """Series and tables side by side, over all their dates, at the lowest of their frequencies.
+    """Series and tables side by side, over all their dates.
 
-    With a higher `frequency`, the coarser series stand in the last sub-period, with gaps between.
+    Parameters
+    ----------
+    *tables
+        Dated Series or DataFrames.
+    frequency
+        By default the lowest among them. At a higher one, the coarser series stand in the last sub-
+        period, with gaps between.
+    how
+        "mean", "sum", "first" or "last", to reach a lower frequency.
+
+    Returns
+    -------
+    DataFrame
+        A column for each series.
+
+    Examples
+    --------
+    >>> cc.combine(cc.example("us_gdp"), cc.example("us_unemployment")).index.freqstr
+    'Q-DEC'
     """
     if not tables:
         raise InputError("Give at least one series or table to combine.")
@@ -170,10 +244,28 @@ def made_unique(names: Sequence[str]) -> list[str]:
 
 
 def splice(history: Data, recent: Data, link: str = "last") -> pd.Series:
-    """Extend `recent` backwards with `history`, scaled by their ratio where they first overlap.
+    """Extend a series backwards with another, scaled by their ratio where they first overlap.
 
-    History of a lower frequency stands in the last sub-period, with gaps between: annual values in
-    Q4. It is compared with that sub-period of `recent`, or with the period's mean (link="mean").
+    Parameters
+    ----------
+    history
+        One of a lower frequency stands in the last sub-period, with gaps between: annual values in
+        Q4.
+    recent
+        The series to extend.
+    link
+        Compare such history with that sub-period of `recent` ("last"), or with the period's "mean".
+
+    Returns
+    -------
+    Series
+        At the frequency of `recent`.
+
+    Examples
+    --------
+    >>> gdp = cc.example("us_gdp")["real_gdp"]
+    >>> bool(np.allclose(cc.splice(2 * gdp[:"1990"], gdp["1990":]), gdp))
+    True
     """
     if link not in ("last", "mean"):
         raise InputError(f"link must be 'last' or 'mean', not {link!r}.")

@@ -11,9 +11,25 @@ from cyclecore.errors import InputError
 def cumulate(rate: Data, *, percent: bool = True) -> Data:
     """100 × log of an index that starts from 100 and compounds at a yield or a spread.
 
-    The rate is for a year: in per cent, or as a fraction with `percent=False`, which is how
-    earnings over price come. The result is already in logs. Cumulate before changing the frequency
-    or excluding dates, since every period's rate is needed.
+    Cumulate before changing the frequency or excluding dates, since every period's rate is needed.
+
+    Parameters
+    ----------
+    rate
+        Dated rates for a year.
+    percent
+        False if they are fractions, which is how earnings over price come.
+
+    Returns
+    -------
+    Series or DataFrame
+        The index, already in logs.
+
+    Examples
+    --------
+    >>> rate = pd.Series(0.0, pd.period_range("2000Q1", periods=4, freq="Q"))
+    >>> cc.cumulate(rate).round(1).tolist()[-1]
+    460.5
     """
     frame = regular(rate)
     frequency = per_year(frame.index)

@@ -239,15 +239,36 @@ def _from_source(client: _Client, source: str, code: str) -> Understood:
 def download(
     source: str, code: str = "", *, start: object = None, timeout: float = 30, refresh: bool = False
 ) -> pd.DataFrame:
-    """A table like `read`'s, from the internet or from a copy under twelve hours old.
+    """Series from the internet, or from a copy under twelve hours old.
 
-    download("fred", "GDPC1, UNRATE")
-    download("eurostat", "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR")
-    download("bis", "BIS,WS_SPP,1.0/Q.US.R.628", start="2000Q1")
-    download("polish_gdp")
-    download("credit_and_house_prices", "NL")
+    When the publisher cannot be reached, an older copy is returned with a warning.
 
-    `timeout` limits a silence, not the whole. When the publisher cannot be reached, an older
-    copy is returned with a warning.
+    Parameters
+    ----------
+    source
+        "fred", "eurostat" or "bis"; or the ready-made "polish_gdp" or "credit_and_house_prices".
+    code
+        Such as "GDPC1, UNRATE", "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR" or
+        "BIS,WS_SPP,1.0/Q.US.R.628"; for credit and house prices, a country such as "NL".
+    start
+        The first date wanted.
+    timeout
+        The longest silence, in seconds.
+    refresh
+        Ask even if there is a fresh copy.
+
+    Returns
+    -------
+    DataFrame
+        As from `read`.
+
+    Examples
+    --------
+    >>> try:
+    ...     gdp = cc.download("fred", "GDPC1", start="2000")
+    ... except cc.InputError:  # offline
+    ...     gdp = cc.example("us_gdp")["2000":]
+    >>> str(gdp.index[0])
+    '2000Q1'
     """
     return announced(obtain(source, code, timeout, refresh, start))

@@ -32,7 +32,23 @@ EXAMPLES = {
 
 
 def example(name: str) -> pd.DataFrame:
-    """A shipped data set, such as "us_gdp", as `read` would return it."""
+    """A shipped data set.
+
+    Parameters
+    ----------
+    name
+        "us_gdp", "us_unemployment", "us_credit_housing", "us_employment_sectors" or "sunspots".
+
+    Returns
+    -------
+    DataFrame
+        As from `read`.
+
+    Examples
+    --------
+    >>> list(cc.example("us_gdp"))
+    ['real_gdp']
+    """
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
     table = pd.read_csv(_FOLDER / f"{name}.csv", index_col=0).astype(float)
@@ -40,6 +56,17 @@ def example(name: str) -> pd.DataFrame:
 
 
 def us_recessions() -> pd.DataFrame:
-    """The NBER's peak and trough months since 1900."""
+    """The NBER's recessions since 1900.
+
+    Returns
+    -------
+    DataFrame
+        The "peak" and "trough" month of each.
+
+    Examples
+    --------
+    >>> str(cc.us_recessions()["trough"].iloc[-1])
+    '2020-04'
+    """
     table = pd.read_csv(_FOLDER / "us_recessions.csv")
     return pd.DataFrame({name: pd.PeriodIndex(table[name], freq="M") for name in table})

@@ -17,7 +17,23 @@ def shaped_like(data: Data, frame: pd.DataFrame) -> Data:
 
 
 def log100(data: Data) -> Data:
-    """100 times the natural logarithm, so that differences read as per cent."""
+    """100 times the natural logarithm, so that differences read as per cent.
+
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> cc.log100([1, np.e]).tolist()
+    [0.0, 100.0]
+    """
     frame = regular(data)
     rows, columns = np.nonzero(frame.to_numpy() <= 0)
     if rows.size:
@@ -30,7 +46,25 @@ def log100(data: Data) -> Data:
 
 
 def difference(data: Data, lag: int = 1) -> Data:
-    """The change over `lag` periods. On business days, Friday's value stands for the weekend."""
+    """The change over some periods. On business days, Friday's value stands for the weekend.
+
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+    lag
+        In observations.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> cc.difference([1, 3, 6]).tolist()
+    [nan, 2.0, 3.0]
+    """
     frame, lag = regular(data), whole_number("lag", lag, 1, 10_000)
     if getattr(frame.index, "freqstr", "") != "D":
         return shaped_like(data, frame.diff(lag))
@@ -42,12 +76,45 @@ def difference(data: Data, lag: int = 1) -> Data:
 
 
 def growth(data: Data) -> Data:
-    """Per cent change on the period before, as a log difference."""
+    """Per cent change on the period before, as a log difference.
+
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> cc.growth([100, 101]).round(3).tolist()
+    [nan, 0.995]
+    """
     return difference(log100(data))
 
 
 def annual_growth(data: Data) -> Data:
-    """Per cent change on the year before, as a log difference."""
+    """Per cent change on the year before, as a log difference.
+
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> gdp = cc.example("us_gdp")["real_gdp"]
+    >>> bool(np.allclose(cc.annual_growth(gdp)[4:], cc.log100(gdp).diff(4)[4:]))
+    True
+    """
     logs = log100(data)
     frequency = per_year(logs.index)
     if frequency is None:
@@ -56,7 +123,25 @@ def annual_growth(data: Data) -> Data:
 
 
 def exclude(data: Data, *periods: object) -> Data:
-    """Set periods to missing. Each is a date such as "2020Q2" or a span such as "2020Q2:2021Q1"."""
+    """Set periods to missing.
+
+    Parameters
+    ----------
+    data
+        A Series, a DataFrame or an array.
+    *periods
+        Each a date such as "2020Q2" or a span such as "2020Q2:2021Q1".
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> int(cc.exclude(cc.example("us_gdp"), "2020Q2:2021Q1").isna().sum().item())
+    4
+    """
     frame = regular(data)
     for period in periods:
         first, last = rows_of(period, frame.index)

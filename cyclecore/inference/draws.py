@@ -18,7 +18,7 @@ Ending = Literal["warming up", "running", "converged", "capped", "stopped", "sto
 
 
 @dataclass(frozen=True)
-class Settings:
+class SamplerSettings:
     """When to stop, and how to share the work. The draws do not depend on `threads`."""
 
     seed: int
@@ -73,7 +73,7 @@ class Draws:
     values: dict[str, Array]  # each (chains, draws)
     warmup: dict[str, Array]  # likewise, from the dispersed starts on; not used for inference
     ending: Ending
-    settings: Settings
+    settings: SamplerSettings
     # The latest convergence check. While the chains run it lags a little behind `values`.
     checked: pd.DataFrame | None = None
 

@@ -13,13 +13,13 @@ import numpy as np
 
 from cyclecore.inference import mixture
 from cyclecore.inference.optimiser import curvature_from_gradients, maximise
-from cyclecore.inference.score import Score
 from cyclecore.inference.target import Target
 from cyclecore.inference.warp import warp_at_mode, warp_from_draws
 from cyclecore.kernels import leapfrog
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
-from cyclecore.kernels.leapfrog import Chains
+from cyclecore.kernels.leapfrog import HamiltonianChains
+from cyclecore.statespace.score import Score
 
 _MOST_CLIMBING_STEPS = 300
 _APPROACH, _ROUNDS, _LAST_TUNING = 20, (20, 30, 70), 20
@@ -29,8 +29,8 @@ _LENGTHS = (1.0, 2.2)
 _MOST_LEAPS, _MOST_LEAPS_APPROACHING = 24, 5
 
 
-def _empty_chains(*shape: int) -> Chains:
-    return Chains(np.empty(shape), np.empty(shape[:-1]), np.empty(shape))
+def _empty_chains(*shape: int) -> HamiltonianChains:
+    return HamiltonianChains(np.empty(shape), np.empty(shape[:-1]), np.empty(shape))
 
 
 class HamiltonianMoves:
@@ -48,7 +48,7 @@ class HamiltonianMoves:
             Score(target.space, target.progress.check, with_prior=True) for _ in range(groups)
         ]
         points = np.resize(starts, (groups * LANES, starts.shape[1]))
-        self._chains = Chains(points, *self._score(points))
+        self._chains = HamiltonianChains(points, *self._score(points))
         self._log_steps = np.full(len(points), math.log(0.2))
 
     @property
@@ -91,10 +91,12 @@ class HamiltonianMoves:
             for age in range(0, length, _BLOCK):
                 blocks.append(self._move(_BLOCK, age))
                 yield blocks[-1].points
-            points, heights, slopes = (np.hstack(parts) for parts in zip(*blocks, strict=True))
-            sound = self._recall_stragglers(heights[:, length // 2 :].mean(axis=1))
+            points, log_posteriors, gradients = (
+                np.hstack(parts) for parts in zip(*blocks, strict=True)
+            )
+            sound = self._recall_stragglers(log_posteriors[:, length // 2 :].mean(axis=1))
             self._warp = warp_from_draws(
-                np.concatenate(points[sound]), np.concatenate(slopes[sound]), bent=number > 0
+                np.concatenate(points[sound]), np.concatenate(gradients[sound]), bent=number > 0
             )
         # The chains may have wandered into a mode that no start led to.
         self._modes = self._peaks_above(
@@ -108,17 +110,17 @@ class HamiltonianMoves:
     def advance(self, draws: int) -> Array:
         return self._move(draws, -1).points
 
-    def _recall_stragglers(self, heights: Array) -> Array:
+    def _recall_stragglers(self, log_posteriors: Array) -> Array:
         """Restart a chain that is stuck far below the rest from one of them. Returns the others."""
         reach = 8 + 1.5 * math.sqrt(self._modes.shape[1])
-        sound = np.flatnonzero(heights > heights.max() - reach)
-        for chain in np.setdiff1d(range(len(heights)), sound):
+        sound = np.flatnonzero(log_posteriors > log_posteriors.max() - reach)
+        for chain in np.setdiff1d(range(len(log_posteriors)), sound):
             other = self._rng.choice(sound)
             for state in (*self._chains, self._log_steps):
                 state[chain] = state[other]
         return sound
 
-    def _move(self, draws: int, age: int, most_leaps: int = _MOST_LEAPS) -> Chains:
+    def _move(self, draws: int, age: int, most_leaps: int = _MOST_LEAPS) -> HamiltonianChains:
         count, k = self._chains.points.shape
         out = _empty_chains(count, draws, k)
 
@@ -129,13 +131,13 @@ class HamiltonianMoves:
                 self._scores[group].for_kernel(),
                 self._warp,
                 self._modes,
-                Chains(*(part[own] for part in self._chains)),
+                HamiltonianChains(*(part[own] for part in self._chains)),
                 leapfrog.Path(_empty_chains(LANES, k), *scratch),
                 leapfrog.Tuning(self._log_steps[own], age, most_leaps, _ACCEPTANCE, _LENGTHS),
                 self._streams[group],
                 self._target.progress.stop_flag,
-                Chains(*(part[own] for part in out)),
+                HamiltonianChains(*(part[own] for part in out)),
             )
 
         made = min(self._pool.map(move_group, range(len(self._scores))))
-        return Chains(*(part[:, :made] for part in out))
+        return HamiltonianChains(*(part[:, :made] for part in out))

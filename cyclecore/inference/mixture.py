@@ -24,8 +24,8 @@ class Proposal:
 
     def arrays(self) -> Mixture:
         factors = np.linalg.cholesky(self.scales)
-        heights = np.log(self.weights) - np.log(np.einsum("cii->ci", factors)).sum(axis=1)
-        parts = self.weights, self.centres, factors, np.linalg.inv(factors), heights
+        log_densities = np.log(self.weights) - np.log(np.einsum("cii->ci", factors)).sum(axis=1)
+        parts = self.weights, self.centres, factors, np.linalg.inv(factors), log_densities
         return Mixture(*(np.array(part, float, order="C") for part in parts))
 
     def joined(self, other: "Proposal", share: float) -> "Proposal":
@@ -52,11 +52,11 @@ def main_modes(optima: Optima) -> Array:
     return np.asarray(rows[optima.values[rows] > optima.values[0] - 15])
 
 
-def around_modes(points: Array, heights: Array, curvatures: Array) -> Proposal:
+def around_modes(points: Array, log_densities: Array, curvatures: Array) -> Proposal:
     """A component at each mode, weighted by Laplace's approximation but never negligible."""
     values, vectors = np.linalg.eigh(np.nan_to_num(curvatures, posinf=0, neginf=0))
     values = np.maximum(values, 0.2)
-    mass = special.softmax(heights - 0.5 * np.log(values).sum(axis=1))
+    mass = special.softmax(log_densities - 0.5 * np.log(values).sum(axis=1))
     scales = (vectors / values[:, None, :]) @ vectors.transpose(0, 2, 1)
     return Proposal(0.8 * mass + 0.2 / len(mass), points, scales)
 

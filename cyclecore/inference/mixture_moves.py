@@ -35,8 +35,8 @@ class MixtureMoves:
     ) -> None:
         self._target, self._rng, self._streams, self._pool = target, rng, streams, pool
         self._points = starts.reshape(len(streams), CHAINS_PER_GROUP, -1).copy()
-        self._heights = np.array([target.heights(group) for group in self._points])
-        self._log_steps = np.full(self._heights.shape, -1.0)
+        self._log_posteriors = np.array([target.log_posteriors(group) for group in self._points])
+        self._log_steps = np.full(self._log_posteriors.shape, -1.0)
         self._works = [target.space.new_work("nothing") for _ in streams]
         self._thin = 1
 
@@ -46,7 +46,9 @@ class MixtureMoves:
 
     def find_modes(self) -> None:
         target, space = self._target, self._target.space
-        f = optimiser.in_slices(target.heights, space.cost, target.threads, target.progress.check)
+        f = optimiser.in_slices(
+            target.log_posteriors, space.cost, target.threads, target.progress.check
+        )
         starts = search.choose_starts(f, space.scope.free, _MODE_STARTS, self._rng)
         optima = optimiser.maximise(optimiser.central_differences(f), starts, most_steps=200)
         rows = mixture.main_modes(optima)
@@ -87,10 +89,10 @@ class MixtureMoves:
 
         def advance_group(g: int) -> int:
             parts = space.program, space.layout, space.observed, self._works[g]
-            target = metropolis.Target(*parts, NO_RECORD, space.log_prior_slot)
+            target = metropolis.LinearTarget(*parts, NO_RECORD, space.log_prior_slot)
             scratch = np.empty((LANES, k)), np.empty(k), *np.empty((2, q.weights.size))
             chains = metropolis.Chains(
-                self._points[g], self._heights[g], self._log_steps[g], *scratch
+                self._points[g], self._log_posteriors[g], self._log_steps[g], *scratch
             )
             stream = self._streams[g]
             return metropolis.sweep(target, q, chains, stream, thin, adapt, stop, out[g])

@@ -71,7 +71,7 @@ def maximise(
     """Climb from each row of `starts`. Coordinates should vary on a scale of about one.
 
     `on_step` hears the share of starts that have finished. A guess at minus the Hessian, in
-    `curvature`, saves most of the steps of a large problem. A climb ends when less than `gain_left`
+    `curvature`, saves most of the steps of a large problem. It ends when less than `gain_left`
     seems to remain.
     """
     x = np.array(starts, float)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.errors import Stopped
-from cyclecore.inference.draws import Draws, Ending, Settings, diagnose, readiness
+from cyclecore.inference.draws import Draws, Ending, SamplerSettings, diagnose, readiness
 from cyclecore.inference.run import Progress
 from cyclecore.kernels.jit import Array
 
@@ -31,7 +31,10 @@ class Recorder:
     """`result_of` turns the draws so far into the result that `progress` publishes."""
 
     def __init__(
-        self, settings: Settings, progress: Progress[Any], result_of: Callable[[Draws], object]
+        self,
+        settings: SamplerSettings,
+        progress: Progress[Any],
+        result_of: Callable[[Draws], object],
     ) -> None:
         self.settings, self.progress, self._result_of = settings, progress, result_of
         self._warmup: Named = {}

@@ -54,7 +54,20 @@ class Progress(Generic[R]):
 
 
 class Run(Generic[R]):
-    """Work in a background thread, which can be watched, stopped and waited for."""
+    """Work in a background thread, which can be watched, stopped and waited for.
+
+    Parameters
+    ----------
+    work
+        A function that takes an object to report its progress to, and returns the result.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> run = cc.Butterworth().start_fit(y)
+    >>> run.wait().converged, run.snapshot().done
+    (True, True)
+    """
 
     def __init__(self, work: Callable[[Progress[R]], R]) -> None:
         self._progress: Progress[R] = Progress()

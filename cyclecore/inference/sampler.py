@@ -9,7 +9,6 @@ import numpy as np
 from cyclecore.errors import Stopped
 from cyclecore.inference import search
 from cyclecore.inference.draws import Draws
-from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.hamiltonian import HamiltonianMoves
 from cyclecore.inference.mixture_moves import MixtureMoves
 from cyclecore.inference.optimiser import in_slices
@@ -17,6 +16,7 @@ from cyclecore.inference.recorder import Named, Pace, Recorder
 from cyclecore.inference.target import Target
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.metropolis import CHAINS_PER_GROUP
+from cyclecore.statespace.engine import StateSpace
 
 # Up to here a mixture can be learnt quickly, and it crosses between modes best. Beyond, only
 # gradients keep the cost down.
@@ -46,8 +46,10 @@ class Sampler:
         groups = -(-settings.chains // CHAINS_PER_GROUP)
         self._rng, *self._streams = np.random.default_rng(settings.seed).spawn(groups + 1)
         count = groups * CHAINS_PER_GROUP
-        heights = in_slices(target.heights, space.cost, settings.threads, lambda: None)
-        starts = search.choose_starts(heights, space.scope.free, 2 * count, self._rng)
+        log_posteriors = in_slices(
+            target.log_posteriors, space.cost, settings.threads, lambda: None
+        )
+        starts = search.choose_starts(log_posteriors, space.scope.free, 2 * count, self._rng)
         # The later half of the starts were not chosen for their height, so they are dispersed.
         self._starts = np.resize(starts[::-1], (count, starts.shape[1]))
         self._names = [each.reported_name for each in space.scope.free]

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.errors import InputError
-from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.optimiser import (
     Objective,
     Optima,
@@ -17,10 +16,11 @@ from cyclecore.inference.optimiser import (
     curvature_from_gradients,
     maximise,
 )
-from cyclecore.inference.parameters import Free
 from cyclecore.kernels.jit import Array
+from cyclecore.parameters.scope import Free
+from cyclecore.statespace.engine import StateSpace
 
-SAME_HEIGHT = 2e-3  # optima whose log-likelihoods are closer than this count as one
+SAME_LOGLIKE = 2e-3  # optima whose log-likelihoods are closer than this count as one
 _BOUND_LOSS = 1e-6
 _CANDIDATES_PER_START = 16
 
@@ -67,7 +67,7 @@ def distinct(optima: Optima) -> tuple[Array, Array]:
     """The row of each separate optimum, and how many starts ended there."""
     rows, counts = [0], [1]
     for row in np.flatnonzero(optima.converged[1:]) + 1:
-        if optima.values[rows[-1]] - optima.values[row] < SAME_HEIGHT:
+        if optima.values[rows[-1]] - optima.values[row] < SAME_LOGLIKE:
             counts[-1] += 1
         else:
             rows.append(int(row))
@@ -103,7 +103,7 @@ def summarise(
     modes = reported_at(space, np.vstack([point, *rivals, optima.points[rows[3:]]]))
     modes.insert(0, "loglike", optima.values[rows])
     modes["starts"] = counts
-    at_the_top = optima.values > optima.values[0] - SAME_HEIGHT
+    at_the_top = optima.values > optima.values[0] - SAME_LOGLIKE
     return Estimate(
         params=params,
         covariance=pd.DataFrame(covariance, names, names),

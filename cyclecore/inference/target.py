@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cyclecore.inference.engine import StateSpace
 from cyclecore.inference.run import Progress
 from cyclecore.kernels.jit import Array
+from cyclecore.statespace.engine import StateSpace
 
 
 @dataclass(frozen=True)
@@ -16,5 +16,5 @@ class Target:
     progress: Progress[Any]
     threads: int
 
-    def heights(self, points: Array) -> Array:
+    def log_posteriors(self, points: Array) -> Array:
         return np.asarray(self.space.loglike(points) + self.space.log_prior(points))

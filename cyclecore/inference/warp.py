@@ -22,7 +22,7 @@ def warp_at_mode(mode: Array, covariance: Array) -> Warp:
     return Warp(mode.copy(), scale, np.zeros(mode.size), factor)
 
 
-def warp_from_draws(points: Array, slopes: Array, *, bent: bool) -> Warp:
+def warp_from_draws(points: Array, gradients: Array, *, bent: bool) -> Warp:
     """Fit to draws (n, k) and the log density's gradients at them.
 
     Each bend evens out a coordinate's two tails. The metric is the geometric mean of the draws'
@@ -35,7 +35,7 @@ def warp_from_draws(points: Array, slopes: Array, *, bent: bool) -> Warp:
     bend = (high + low - 2 * centre) / (2 * scale * (math.hypot(z, BEND_WIDTH) - BEND_WIDTH))
     bend = bent * np.clip(bend, -_LARGEST_BEND, _LARGEST_BEND)
     warp, (u, pulls) = Warp(centre.copy(), scale, bend, np.eye(k)), np.empty((2, n, k))
-    straighten_all(warp, points, slopes, u, pulls)
+    straighten_all(warp, points, gradients, u, pulls)
     spread, pull = (np.atleast_2d(np.cov(x.T)) for x in (u, pulls))
     spread, pull = (x + np.diag(np.diag(x) * k / (10 * n) + 1e-9) for x in (spread, pull))
     root, inverse_root = _power(pull, 0.5), _power(pull, -0.5)

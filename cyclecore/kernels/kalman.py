@@ -9,14 +9,16 @@ import math
 
 from cyclecore.kernels.assembly import call
 from cyclecore.kernels.jit import Array, inline, kernel
-from cyclecore.kernels.lanes import LANES, Rows, exponent, if_less, mantissa, rows
-from cyclecore.kernels.layout import Layout, Observed, Record, Work
+from cyclecore.kernels.lanes import LANES, LaneRows, exponent, if_less, mantissa, rows
+from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.tape import Program, load_points
 
 
 @inline
-def apply_transition(T: Array, overflow: Array, value: Rows, a: Rows, out: Rows) -> None:
+def apply_transition(
+    T: Array, overflow: Array, value: LaneRows, a: LaneRows, out: LaneRows
+) -> None:
     """out = T a."""
     for i in range(T.shape[0]):
         out[i] = value[T[i, 1]] * a[T[i, 0]] + value[T[i, 3]] * a[T[i, 2]]
@@ -26,7 +28,14 @@ def apply_transition(T: Array, overflow: Array, value: Rows, a: Rows, out: Rows)
 
 @inline
 def propagate(
-    T: Array, overflow: Array, at: Array, value: Rows, P: Rows, w: Rows, out: Rows, reach: int
+    T: Array,
+    overflow: Array,
+    at: Array,
+    value: LaneRows,
+    P: LaneRows,
+    w: LaneRows,
+    out: LaneRows,
+    reach: int,
 ) -> None:
     """out = T P T', a row at a time. No entry of T lies more than `reach` right of the diagonal."""
     m, extra, first = T.shape[0], 0, 0
@@ -49,7 +58,7 @@ def propagate(
 
 
 @kernel
-def run_filter(layout: Layout, observed: Observed, work: Work, record: Record) -> None:
+def run_filter(layout: Layout, observed: Observed, work: Work, record: FilterRecord) -> None:
     """Filter from the start in `work`, leaving the log-likelihoods in `work.loglike[0]`.
 
     A lane whose model is impossible (a prediction variance of zero, an explosive cycle) gets -inf.
@@ -165,7 +174,7 @@ def loglikes(
     layout: Layout,
     observed: Observed,
     work: Work,
-    no_record: Record,
+    no_record: FilterRecord,
     points: Array,
     out: Array,
 ) -> None:

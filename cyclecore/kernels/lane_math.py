@@ -8,7 +8,7 @@ import numpy as np
 from llvmlite import ir
 
 from cyclecore.kernels.jit import FAST_MATH, inline
-from cyclecore.kernels.lanes import LANES, Vector, exponent, mantissa, unary
+from cyclecore.kernels.lanes import LANES, LaneVector, exponent, mantissa, unary
 
 TURN = 2 * math.pi
 
@@ -64,21 +64,21 @@ def _emit_exp2(builder: Any, x: Any) -> Any:
 
 
 # sin(2 pi x)
-sine_of_turns: Callable[[Vector], Vector] = unary(
+sine_of_turns: Callable[[LaneVector], LaneVector] = unary(
     lambda builder, x: _emit_odd(builder, _SINE_OVER_X, _emit_split(builder, x)[1])
 )
-_exp2: Callable[[Vector], Vector] = unary(_emit_exp2)
-_artanh: Callable[[Vector], Vector] = unary(lambda b, x: _emit_odd(b, _ARTANH_OVER_X, x))
+_exp2: Callable[[LaneVector], LaneVector] = unary(_emit_exp2)
+_artanh: Callable[[LaneVector], LaneVector] = unary(lambda b, x: _emit_odd(b, _ARTANH_OVER_X, x))
 
 
 @inline
-def exp(x: Vector) -> Vector:
+def exp(x: LaneVector) -> LaneVector:
     """Held between 2**-1000 and 2**1000."""
     return _exp2(x * (1 / _LN2))
 
 
 @inline
-def log(x: Vector) -> Vector:
+def log(x: LaneVector) -> LaneVector:
     """For x > 0. NaN and infinity give NaN."""
     m = mantissa(x)
     return (exponent(x) + 0.5) * _LN2 + 2.0 * _artanh((m - _ROOT2) / (m + _ROOT2)) + 0.0 * x

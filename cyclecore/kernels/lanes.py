@@ -20,8 +20,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from cyclecore.kernels.jit import FAST_MATH, Array
 
 LANES = 8
-Vector = Any
-Rows = Any
+LaneVector = Any
+LaneRows = Any
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
@@ -146,16 +146,16 @@ def _emit_if_less(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
 
 
-rows: Callable[[Array], Rows] = intrinsic(_type_rows)
-splat: Callable[[float], Vector] = unary(lambda _, x: x)
-root: Callable[[Vector], Vector] = unary(_emit_sqrt)
+rows: Callable[[Array], LaneRows] = intrinsic(_type_rows)
+splat: Callable[[float], LaneVector] = unary(lambda _, x: x)
+root: Callable[[LaneVector], LaneVector] = unary(_emit_sqrt)
 # For positive x, x = mantissa(x) * 2**exponent(x) with the mantissa in [1, 2).
-exponent: Callable[[Vector], Vector] = unary(_emit_exponent)
-mantissa: Callable[[Vector], Vector] = unary(_emit_mantissa)
+exponent: Callable[[LaneVector], LaneVector] = unary(_emit_exponent)
+mantissa: Callable[[LaneVector], LaneVector] = unary(_emit_mantissa)
 # Comparisons with NaN are false.
-any_less: Callable[[Vector, Vector], bool] = intrinsic(
+any_less: Callable[[LaneVector, LaneVector], bool] = intrinsic(
     lambda _, a, b: (types.boolean(a, b), _on_vectors(_emit_any_less))
 )
-if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(
+if_less: Callable[[LaneVector, LaneVector, LaneVector, LaneVector], LaneVector] = intrinsic(
     lambda _, a, b, yes, no: (_vector(a, b, yes, no), _on_vectors(_emit_if_less))
 )

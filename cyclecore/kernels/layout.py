@@ -44,7 +44,8 @@ class Unrolled(NamedTuple):
 
     address: int  # 0 for none
     slots: Array  # those that the code reads
-    keeps: int  # it fills none of a `Record` (0), all but `cov` (1), or `cov` in every lane too (2)
+    # it fills none of a `FilterRecord` (0), all but `cov` (1), or `cov` in every lane too (2)
+    keeps: int
 
 
 LOOPS = Unrolled(0, np.zeros(0, np.uint32), 0)
@@ -67,7 +68,7 @@ class Work(NamedTuple):
     unrolled: Unrolled
 
 
-class Record(NamedTuple):
+class FilterRecord(NamedTuple):
     """What the filter keeps for the smoothers. Empty arrays switch a part off."""
 
     offset: Array  # (n, p, 8), an input: subtracted from y in each lane
@@ -87,10 +88,10 @@ def new_work(layout: Layout, constants: Array, unrolled: Unrolled = LOOPS) -> Wo
     return Work._make([values, *map(lane_zeros, sizes), unrolled])
 
 
-def new_record(n: int, p: int, m: int, *, covariances: bool = False) -> Record:
+def new_record(n: int, p: int, m: int, *, covariances: bool = False) -> FilterRecord:
     offset, error, variance = (lane_zeros(n, p) for _ in range(3))
     cov = np.zeros((n if covariances else 0, m * (m + 1) // 2))
-    return Record(offset, error, variance, lane_zeros(n, p, m), lane_zeros(n, m), cov)
+    return FilterRecord(offset, error, variance, lane_zeros(n, p, m), lane_zeros(n, m), cov)
 
 
 NO_RECORD = new_record(0, 0, 0)

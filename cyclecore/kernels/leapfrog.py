@@ -15,8 +15,8 @@ from numpy.random import Generator
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.kalman import run_filter
 from cyclecore.kernels.lanes import LANES
-from cyclecore.kernels.layout import Layout, Observed, Record, Work
-from cyclecore.kernels.score import Backward, Plan, run_backward, through_start, unwind_steps
+from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
+from cyclecore.kernels.score import Backward, ScorePlan, run_backward, through_start, unwind_steps
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.tape import Program, load_points
 
@@ -27,9 +27,9 @@ class Gradient(NamedTuple):
     program: Program
     layout: Layout
     observed: Observed
-    plan: Plan
+    plan: ScorePlan
     work: Work
-    record: Record
+    record: FilterRecord
     back: Backward
     log_prior_slot: int
 
@@ -41,16 +41,16 @@ class Warp(NamedTuple):
     factor: Array  # (k, k), symmetric
 
 
-class Chains(NamedTuple):
+class HamiltonianChains(NamedTuple):
     points: Array  # (8, k)
-    heights: Array  # (8,): the log posterior
-    slopes: Array  # (8, k): its gradient
+    log_posteriors: Array  # (8,): the log posterior
+    gradients: Array  # (8, k): its gradient
 
 
 class Path(NamedTuple):
     """Scratch space."""
 
-    trial: Chains
+    trial: HamiltonianChains
     u: Array  # (8, k), as are the next two
     pull: Array
     momentum: Array
@@ -67,24 +67,24 @@ class Tuning(NamedTuple):
 
 
 @kernel
-def _evaluate(g: Gradient, at: Chains) -> None:
+def _evaluate(g: Gradient, at: HamiltonianChains) -> None:
     """Fill in the heights and slopes at `at.points`."""
     work, back = g.work, g.back
     load_points(g.program, at.points, 0, work.values)
     set_start(g.layout, work)
     run_filter(g.layout, g.observed, work, g.record)
-    back.slopes.fill(0.0)
+    back.gradients.fill(0.0)
     back.r.fill(0.0)
     back.N.fill(0.0)
     run_backward(g.layout, g.observed, g.plan, work.values, g.record, back)
     through_start(g.layout, g.plan, work, back)
     for lane in range(LANES):
-        back.slopes[g.log_prior_slot, lane] += 1.0
-    unwind_steps(g.program.steps, work.values, back.slopes)
+        back.gradients[g.log_prior_slot, lane] += 1.0
+    unwind_steps(g.program.steps, work.values, back.gradients)
     for lane in range(LANES):
-        at.heights[lane] = work.loglike[0, lane] + work.values[g.log_prior_slot, lane]
+        at.log_posteriors[lane] = work.loglike[0, lane] + work.values[g.log_prior_slot, lane]
         for i in range(g.program.inputs.size):
-            at.slopes[lane, i] = back.slopes[g.program.inputs[i], lane]
+            at.gradients[lane, i] = back.gradients[g.program.inputs[i], lane]
 
 
 @kernel
@@ -96,24 +96,24 @@ def _straighten(warp: Warp, point: Array, u: Array) -> None:
 
 
 @kernel
-def _pull_at(warp: Warp, u: Array, slopes: Array, pull: Array) -> float:
+def _pull_at(warp: Warp, u: Array, gradients: Array, pull: Array) -> float:
     """Set `pull` to the log density's gradient over u, and return the bends' log Jacobian."""
     total = 0.0
     for i in range(u.size):
         radius = math.sqrt(u[i] ** 2 + BEND_WIDTH**2)
         stretch = 1 + warp.bend[i] * u[i] / radius
         own = warp.bend[i] * BEND_WIDTH**2 / (radius**3 * stretch)
-        pull[i] = slopes[i] * warp.scale[i] * stretch + own
+        pull[i] = gradients[i] * warp.scale[i] * stretch + own
         total += math.log(stretch)
     return total
 
 
 @kernel
-def straighten_all(warp: Warp, points: Array, slopes: Array, u: Array, pulls: Array) -> None:
+def straighten_all(warp: Warp, points: Array, gradients: Array, u: Array, pulls: Array) -> None:
     """Carry points (n, k), and the gradients at them, over to u."""
     for row in range(points.shape[0]):
         _straighten(warp, points[row], u[row])
-        _pull_at(warp, u[row], slopes[row], pulls[row])
+        _pull_at(warp, u[row], gradients[row], pulls[row])
 
 
 @kernel
@@ -134,26 +134,32 @@ def _kinetic(momentum: Array) -> float:
 
 
 @kernel
-def _settle(chains: Chains, trial: Chains, lane: int, gain: float, uniform: float) -> float:
+def _settle(
+    chains: HamiltonianChains, trial: HamiltonianChains, lane: int, gain: float, uniform: float
+) -> float:
     """Accept or refuse a lane's trial point. Returns its chance."""
-    usable = math.isfinite(gain) and math.isfinite(_kinetic(trial.slopes[lane]))
+    usable = math.isfinite(gain) and math.isfinite(_kinetic(trial.gradients[lane]))
     chance = math.exp(min(gain, 0.0)) if usable else 0.0
     if uniform < chance:
-        chains.heights[lane] = trial.heights[lane]
+        chains.log_posteriors[lane] = trial.log_posteriors[lane]
         for i in range(chains.points.shape[1]):
             chains.points[lane, i] = trial.points[lane, i]
-            chains.slopes[lane, i] = trial.slopes[lane, i]
+            chains.gradients[lane, i] = trial.gradients[lane, i]
     return chance
 
 
 @inline
-def _travel(g: Gradient, warp: Warp, chains: Chains, path: Path, leaps: int, stop: Array) -> None:
+def _travel(
+    g: Gradient, warp: Warp, chains: HamiltonianChains, path: Path, leaps: int, stop: Array
+) -> None:
     """Follow each chain's path from `path.momentum`, leaving the fall in energy in `path.gains`."""
     trial, u, pull, momentum, steps, gains = path
     for c in range(LANES):
         _straighten(warp, chains.points[c], u[c])
-        height = chains.heights[c] + _pull_at(warp, u[c], chains.slopes[c], pull[c])
-        gains[c] = _kinetic(momentum[c]) - height
+        log_posterior = chains.log_posteriors[c] + _pull_at(
+            warp, u[c], chains.gradients[c], pull[c]
+        )
+        gains[c] = _kinetic(momentum[c]) - log_posterior
     for leap in range(leaps):
         if stop[0]:
             return
@@ -165,16 +171,20 @@ def _travel(g: Gradient, warp: Warp, chains: Chains, path: Path, leaps: int, sto
                 trial.points[c, i] = warp.centre[i] + warp.scale[i] * bent
         _evaluate(g, trial)
         for c in range(LANES):
-            height = trial.heights[c] + _pull_at(warp, u[c], trial.slopes[c], pull[c])
+            log_posterior = trial.log_posteriors[c] + _pull_at(
+                warp, u[c], trial.gradients[c], pull[c]
+            )
             _push(warp.factor, pull[c], steps[c] / 2, momentum[c])
-            if not math.isfinite(height):
+            if not math.isfinite(log_posterior):
                 gains[c] = math.nan
             elif leap == leaps - 1:
-                gains[c] += height - _kinetic(momentum[c])
+                gains[c] += log_posterior - _kinetic(momentum[c])
 
 
 @inline
-def _jump(g: Gradient, modes: Array, chains: Chains, trial: Chains, rng: Generator) -> None:
+def _jump(
+    g: Gradient, modes: Array, chains: HamiltonianChains, trial: HamiltonianChains, rng: Generator
+) -> None:
     """Shift by the difference of two modes, which is as likely as the shift back."""
     count = modes.shape[0]
     for c in range(LANES):
@@ -184,7 +194,7 @@ def _jump(g: Gradient, modes: Array, chains: Chains, trial: Chains, rng: Generat
             trial.points[c, i] = chains.points[c, i] + modes[to, i] - modes[origin, i]
     _evaluate(g, trial)
     for c in range(LANES):
-        _settle(chains, trial, c, trial.heights[c] - chains.heights[c], rng.random())
+        _settle(chains, trial, c, trial.log_posteriors[c] - chains.log_posteriors[c], rng.random())
 
 
 @kernel
@@ -192,19 +202,19 @@ def move(
     g: Gradient,
     warp: Warp,
     modes: Array,
-    chains: Chains,
+    chains: HamiltonianChains,
     path: Path,
     tuning: Tuning,
     rng: Generator,
     stop: Array,
-    out: Chains,
+    out: HamiltonianChains,
 ) -> int:
     """Fill `out`, whose arrays start (8, draws), and return how many draws were made.
 
     It returns early once `stop[0]` is set.
     """
     log_steps, (shortest, longest), k = tuning.log_steps, tuning.lengths, chains.points.shape[1]
-    for draw in range(out.heights.shape[1]):
+    for draw in range(out.log_posteriors.shape[1]):
         typical = 0.0
         for c in range(LANES):
             typical += math.exp(log_steps[c]) / LANES
@@ -225,8 +235,8 @@ def move(
         if modes.shape[0] > 1 and rng.random() < 0.5:
             _jump(g, modes, chains, path.trial, rng)
         for c in range(LANES):
-            out.heights[c, draw] = chains.heights[c]
+            out.log_posteriors[c, draw] = chains.log_posteriors[c]
             for i in range(k):
                 out.points[c, draw, i] = chains.points[c, i]
-                out.slopes[c, draw, i] = chains.slopes[c, i]
-    return int(out.heights.shape[1])
+                out.gradients[c, draw, i] = chains.gradients[c, i]
+    return int(out.log_posteriors.shape[1])

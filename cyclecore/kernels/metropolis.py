@@ -17,7 +17,7 @@ import numpy as np
 from cyclecore.kernels.jit import Array, kernel
 from cyclecore.kernels.kalman import run_filter
 from cyclecore.kernels.lanes import LANES
-from cyclecore.kernels.layout import Layout, Observed, Record, Work
+from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.tape import Program, load_points
 
@@ -26,12 +26,12 @@ FREEDOM = 6.0
 _LOCAL_ACCEPTANCE = 0.3
 
 
-class Target(NamedTuple):
+class LinearTarget(NamedTuple):
     program: Program
     layout: Layout
     observed: Observed
     work: Work
-    no_record: Record
+    no_record: FilterRecord
     log_prior_slot: int
 
 
@@ -87,7 +87,7 @@ def _pick(shares: Array, uniform: float) -> int:
 
 @kernel
 def sweep(
-    target: Target,
+    target: LinearTarget,
     q: Mixture,
     chains: Chains,
     rng: np.random.Generator,

@@ -13,7 +13,16 @@ import numpy as np
 
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.lane_math import TURN, exp, log, sine_of_turns
-from cyclecore.kernels.lanes import Rows, Vector, any_less, if_less, lane_zeros, root, rows, splat
+from cyclecore.kernels.lanes import (
+    LaneRows,
+    LaneVector,
+    any_less,
+    if_less,
+    lane_zeros,
+    root,
+    rows,
+    splat,
+)
 from cyclecore.kernels.waves import (
     AMPLITUDE,
     AMPLITUDE_SHOCK,
@@ -66,7 +75,7 @@ def new_lattice(slots: Slots, dates: int, spacing: float, *, walks: bool, record
 
 
 @inline
-def _step_weight(step: Vector, spacing: float) -> Vector:
+def _step_weight(step: LaneVector, spacing: float) -> LaneVector:
     square = step * step
     density = exp(-0.5 * square) * (spacing / math.sqrt(TURN))
     return if_less(square, _LONGEST_STEP**2, density, 0.0)
@@ -156,7 +165,13 @@ def _mix(lattice: Lattice, p: int, low: int, high: int) -> tuple[int, int]:
 
 @inline
 def _update(
-    lattice: Lattice, p: int, k: int, cells: range, y: Vector, amplitude: Vector, noise: Vector
+    lattice: Lattice,
+    p: int,
+    k: int,
+    cells: range,
+    y: LaneVector,
+    amplitude: LaneVector,
+    noise: LaneVector,
 ) -> None:
     """Observe `y`. Short loops let the processor work on several cells at once."""
     state, small, turned = rows(lattice.state), rows(lattice.small), rows(lattice.turned)
@@ -184,7 +199,9 @@ def _update(
 
 
 @inline
-def _predict(state: Rows, phi: Rows, p: int, at: int, shock: Vector, out: Rows) -> None:
+def _predict(
+    state: LaneRows, phi: LaneRows, p: int, at: int, shock: LaneVector, out: LaneRows
+) -> None:
     """Carry a cell's mean and covariance one step on, and store them as weighted raw moments."""
     weight, mean, cov = state[at], at + 1, at + 1 + p
     newest, square = splat(0.0), shock
@@ -204,7 +221,7 @@ def _predict(state: Rows, phi: Rows, p: int, at: int, shock: Vector, out: Rows) 
 
 
 @inline
-def _filter(y: Array, slots: Slots, p: int, v: Rows, base: int, lattice: Lattice) -> Vector:
+def _filter(y: Array, slots: Slots, p: int, v: LaneRows, base: int, lattice: Lattice) -> LaneVector:
     small, state, moments = rows(lattice.small), rows(lattice.state), rows(lattice.moments)
     cells, size, k, waves = len(lattice.sources), 1 + p + p * p, slots.cycles, 2 * p + 1
     noise, shock = 1.0 / v[base + PRECISION], v[base + AMPLITUDE_SHOCK] * v[base + AMPLITUDE_SHOCK]

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.kalman import apply_transition, propagate
-from cyclecore.kernels.lanes import LANES, Rows, Vector, any_less, rows, splat
-from cyclecore.kernels.layout import Layout, Observed, Record, Work
+from cyclecore.kernels.lanes import LANES, LaneRows, LaneVector, any_less, rows, splat
+from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
 from cyclecore.kernels.tape import ADD, DIVIDE, EXP, LOG, LOG1P, MULTIPLY, SIN, SQRT, SUBTRACT
 
 _MOST_DOUBLINGS = 40
 _NEGLIGIBLE = 1e-22
 
 
-class Plan(NamedTuple):
+class ScorePlan(NamedTuple):
     transition: Array  # T', laid out like `Layout.transition`
     overflow: Array
     reach: int  # how far right of the diagonal T' has an entry
@@ -31,7 +31,7 @@ class Plan(NamedTuple):
 class Backward(NamedTuple):
     """Every array ends in an axis of eight lanes. The first three are the results."""
 
-    slopes: Array  # (slots,): in each of the tape's values
+    gradients: Array  # (slots,): in each of the tape's values
     r: Array  # (m,), at the first date
     N: Array  # (packed,), likewise
     spare_N: Array
@@ -42,7 +42,7 @@ class Backward(NamedTuple):
 
 
 @inline
-def _times_symmetric(m: int, N: Rows, x: Rows, out: Rows) -> None:
+def _times_symmetric(m: int, N: LaneRows, x: LaneRows, out: LaneRows) -> None:
     first = 0
     for i in range(m):
         own, total = x[i], N[first + i] * x[i]
@@ -54,7 +54,7 @@ def _times_symmetric(m: int, N: Rows, x: Rows, out: Rows) -> None:
 
 
 @inline
-def _dot(m: int, x: Rows, y: Rows) -> Vector:
+def _dot(m: int, x: LaneRows, y: LaneRows) -> LaneVector:
     total = splat(0.0)
     for i in range(m):
         total += x[i] * y[i]
@@ -63,10 +63,10 @@ def _dot(m: int, x: Rows, y: Rows) -> Vector:
 
 @kernel
 def _through_step(
-    layout: Layout, plan: Plan, values: Array, record: Record, back: Backward, t: int
+    layout: Layout, plan: ScorePlan, values: Array, record: FilterRecord, back: Backward, t: int
 ) -> None:
     """Take the slopes in c, Q and T of the step from date t, then move r and N back across it."""
-    value, slope, at, Q = rows(values), rows(back.slopes), layout.packed, layout.shocks
+    value, slope, at, Q = rows(values), rows(back.gradients), layout.packed, layout.shocks
     r, N, spare_N = rows(back.r), rows(back.N), rows(back.spare_N)
     column, TP = rows(back.gain), rows(back.w)
     m = layout.drift.size
@@ -99,13 +99,18 @@ def _through_step(
 
 @kernel
 def run_backward(
-    layout: Layout, observed: Observed, plan: Plan, values: Array, record: Record, back: Backward
+    layout: Layout,
+    observed: Observed,
+    plan: ScorePlan,
+    values: Array,
+    record: FilterRecord,
+    back: Backward,
 ) -> None:
     """Add to `back.slopes` all but the part that acts through the first state's distribution.
 
     `back.r` and `back.N` arrive as zeros, and `record` has the covariances of every lane.
     """
-    value, slope, r, N = rows(values), rows(back.slopes), rows(back.r), rows(back.N)
+    value, slope, r, N = rows(values), rows(back.gradients), rows(back.r), rows(back.N)
     K, w, columns, M = rows(back.gain), rows(back.w), rows(back.columns), rows(record.cross)
     Z, z_start, regressors = layout.loadings, layout.loading_start, layout.regressors
     (n, p), m, at = observed.y.shape, layout.drift.size, layout.packed
@@ -176,12 +181,12 @@ def _product(squares: Array, a: int, b: int, out: int, add_transposed: bool) -> 
 
 
 @kernel
-def through_start(layout: Layout, plan: Plan, work: Work, back: Backward) -> None:
+def through_start(layout: Layout, plan: ScorePlan, work: Work, back: Backward) -> None:
     """Add the slopes that act through a = c + T a and P = T P T' + Q.
 
     They are those of one step, with r and W = r r' - N summed over all earlier dates by doubling.
     """
-    value, slope, X, at = rows(work.values), rows(back.slopes), rows(back.squares), layout.packed
+    value, slope, X, at = rows(work.values), rows(back.gradients), rows(back.squares), layout.packed
     states, r, next_r, s = layout.stationary, rows(back.gain), rows(back.w), layout.stationary.size
     W, power, spare, square = 0, 1, 2, 3
     for i in range(s):
@@ -220,12 +225,12 @@ def through_start(layout: Layout, plan: Plan, work: Work, back: Backward) -> Non
 
 
 @kernel
-def unwind_steps(steps: Array, values: Array, slopes: Array) -> None:
+def unwind_steps(steps: Array, values: Array, gradients: Array) -> None:
     """The chain rule, from the slopes in a tape's slots back to those in its inputs."""
     for i in range(steps.shape[0] - 1, -1, -1):
         operation, out, a, b = steps[i, 0], steps[i, 1], steps[i, 2], steps[i, 3]
         for lane in range(LANES):
-            slope, x, y = slopes[out, lane], values[a, lane], values[b, lane]
+            slope, x, y = gradients[out, lane], values[a, lane], values[b, lane]
             if slope == 0.0:
                 continue
             in_b = 0.0
@@ -247,5 +252,5 @@ def unwind_steps(steps: Array, values: Array, slopes: Array) -> None:
                 in_a = 1 / (1 + x)
             else:
                 in_a = math.cos(x) if operation == SIN else -math.sin(x)
-            slopes[a, lane] += slope * in_a
-            slopes[b, lane] += slope * in_b
+            gradients[a, lane] += slope * in_a
+            gradients[b, lane] += slope * in_b

@@ -9,7 +9,7 @@ import math
 from cyclecore.kernels.jit import Array, kernel
 from cyclecore.kernels.kalman import apply_transition
 from cyclecore.kernels.lanes import if_less, root, rows, splat
-from cyclecore.kernels.layout import Layout, Observed, Record, Work
+from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
 
 _SINGULAR = 1e-14  # a pivot this small, relative to its diagonal element, is rounding error
 
@@ -84,7 +84,12 @@ def _pull_back(layout: Layout, work: Work, vector: Array) -> None:
 
 @kernel
 def add_smoothed_mean(
-    layout: Layout, observed: Observed, work: Work, record: Record, scores: Array, states: Array
+    layout: Layout,
+    observed: Observed,
+    work: Work,
+    record: FilterRecord,
+    scores: Array,
+    states: Array,
 ) -> None:
     """Add the smoothed mean of a recorded filter to `states` (n, m, 8); `scores` is as large."""
     value, r0, r1 = rows(work.values), rows(work.mean), rows(work.spare_mean)

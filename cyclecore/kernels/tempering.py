@@ -25,8 +25,8 @@ ANGLE = 4  # a shift: x / frequency - origin - unit / first frequency
 FREE_ANGLE = 5  # likewise, with x uniform around the circle in place of a prior on the shift
 
 
-class Axis(NamedTuple):
-    """Columns of `Target.axes`. The log prior of a value x between `low` and `high` is
+class Coordinates(NamedTuple):
+    """Columns of `WaveTarget.axes`. The log prior of a value x between `low` and `high` is
 
     left log(x - start) + right log(end - x) + linear x + square (x - centre)² + inverse / x.
     """
@@ -45,7 +45,7 @@ class Axis(NamedTuple):
     inverse: float = 0.0
 
 
-class Target(NamedTuple):
+class WaveTarget(NamedTuple):
     y: Array
     observations: int
     slots: Slots
@@ -74,7 +74,7 @@ class Ladder(NamedTuple):
 
 
 @kernel
-def to_values(target: Target, points: Array, log_prior: Array) -> None:
+def to_values(target: WaveTarget, points: Array, log_prior: Array) -> None:
     """Fill `target.values` and `log_prior` (rungs, 8) from `points` (rungs, coordinates, 8)."""
     x, v, out, slots = rows(points), rows(target.values), rows(log_prior), target.slots
     rungs, size, axes = points.shape[0], points.shape[1], target.axes
@@ -121,7 +121,7 @@ def to_values(target: Target, points: Array, log_prior: Array) -> None:
 
 
 @kernel
-def score(target: Target, points: Array, scores: Array) -> None:
+def score(target: WaveTarget, points: Array, scores: Array) -> None:
     """Fill `scores` (2, rungs, 8) with the log prior and log-likelihood, less constants."""
     to_values(target, points, scores[0])
     rungs, v, s = points.shape[0], rows(target.values), rows(scores)
@@ -140,8 +140,8 @@ def score(target: Target, points: Array, scores: Array) -> None:
 
 
 @kernel
-def climb(
-    target: Target, ladder: Ladder, rng: np.random.Generator, thin: int, stop: Array, out: Array
+def run_ladder(
+    target: WaveTarget, ladder: Ladder, rng: np.random.Generator, thin: int, stop: Array, out: Array
 ) -> int:
     """Fill `out` (draws, rungs kept, coordinates, 8) every `thin` sweeps; return the draws made."""
     x, s, kept = rows(ladder.points), rows(ladder.scores), rows(out)

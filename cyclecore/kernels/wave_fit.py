@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from cyclecore.kernels.jit import Array, inline, kernel
-from cyclecore.kernels.lanes import LANES, Vector, if_less, rows, splat
+from cyclecore.kernels.lanes import LANES, LaneVector, if_less, rows, splat
 
 RISE, PHASE, PERIOD, AMPLITUDE, MEAN = range(5)
 SIZE = 5
@@ -38,7 +38,9 @@ def pack(t: Array, y: Array, weights: Array) -> Array:
 
 
 @inline
-def _wave(t: Vector, x: Array) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+def _wave(
+    t: LaneVector, x: Array
+) -> tuple[LaneVector, LaneVector, LaneVector, LaneVector, LaneVector]:
     """The number of the nearest peak, pi / h, the angle, and its cosine and sine."""
     peak = ((t + (x[PHASE] + x[RISE])) * (1 / x[PERIOD]) - 0.5 + _ROUNDER) - _ROUNDER
     d, zero = t + x[PHASE] - peak * x[PERIOD], splat(0.0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.lane_math import TURN, sine_of_turns
-from cyclecore.kernels.lanes import LANES, Vector, if_less, rows, splat
+from cyclecore.kernels.lanes import LANES, LaneVector, if_less, rows, splat
 from cyclecore.kernels.wave_fit import AMPLITUDE, PERIOD, PHASE, RISE, SIZE, lane_total
 from cyclecore.kernels.wave_search import CONVERGED
 
@@ -22,7 +22,7 @@ _TOLERANCE = 1e-13
 
 
 @inline
-def _stage(f: Vector, length: float) -> Vector:
+def _stage(f: LaneVector, length: float) -> LaneVector:
     """cos(length f / 2) / (cos f - cos(pi / length)), rearranged to pass smoothly through 0/0."""
     gap, tiny = f / 2 - 0.25 / length, splat(1e-30)
     gap = if_less(gap * gap, tiny * tiny, tiny, gap)
@@ -51,7 +51,7 @@ def _score(
 
 
 @kernel
-def _climb(
+def _maximise(
     table: Array, period: int, rise: float, middle: float, scratch: Array, out: Array
 ) -> None:
     """Damped Newton steps on the projection, with the amplitude concentrated out.
@@ -87,7 +87,7 @@ def _climb(
 
 
 @kernel
-def climb_fourier_form(sums: Array, period: int, starts: Array) -> Array:
+def fit_fourier_form(sums: Array, period: int, starts: Array) -> Array:
     """Fit each sample from its row of `starts`, a rise and a phase.
 
     `sums` (samples, 2, harmonics) holds each sample's cosine and sine sums over one period.
@@ -104,5 +104,5 @@ def climb_fourier_form(sums: Array, period: int, starts: Array) -> Array:
         for j in range(count):
             table[_COS_SUM, j], table[_SIN_SUM, j] = sums[row, 0, j], sums[row, 1, j]
         rise, phase = starts[row, 0], starts[row, 1]
-        _climb(table, period, rise, (period - rise) / 2 - phase, scratch, out[row])
+        _maximise(table, period, rise, (period - rise) / 2 - phase, scratch, out[row])
     return out

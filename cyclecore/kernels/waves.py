@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.lane_math import TURN, sine_of_turns
-from cyclecore.kernels.lanes import Rows, Vector, lane_zeros, rows, splat
+from cyclecore.kernels.lanes import LaneRows, LaneVector, lane_zeros, rows, splat
 
 AMPLITUDE, AMPLITUDE_SHOCK, PHASE_SHOCK, PERSISTENCE, PRECISION, FIRST_FREQUENCY = range(6)
 
@@ -41,7 +41,7 @@ def recursion_scratch(slots: Slots, batches: int) -> Array:
 
 
 @inline
-def polynomial_mean(slots: Slots, v: Rows, base: int, share: float) -> Vector:
+def polynomial_mean(slots: Slots, v: LaneRows, base: int, share: float) -> LaneVector:
     total = v[base + slots.size - 1]
     for i in range(slots.size - 2, slots.means - 1, -1):
         total = total * share + v[base + i]
@@ -49,7 +49,7 @@ def polynomial_mean(slots: Slots, v: Rows, base: int, share: float) -> Vector:
 
 
 @inline
-def extend_autoregression(phi: Rows, first: int, order: int, partial: Vector) -> None:
+def extend_autoregression(phi: LaneRows, first: int, order: int, partial: LaneVector) -> None:
     """One Durbin-Levinson step in place, from `order` coefficients to one more."""
     for i in range((order + 1) // 2):
         near, far = phi[first + i], phi[first + order - 1 - i]

@@ -9,10 +9,6 @@ import numpy as np
 
 from cyclecore.data.sample import Sample
 from cyclecore.errors import whole_number
-from cyclecore.inference.expression import Scalar, cos
-from cyclecore.inference.parameters import Parameter, Scope
-from cyclecore.inference.priors import Beta, Uniform
-from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
 from cyclecore.models.components import (
     Component,
@@ -20,6 +16,10 @@ from cyclecore.models.components import (
     damping_parameter,
     period_parameter,
 )
+from cyclecore.parameters.expression import Scalar, cos
+from cyclecore.parameters.priors import Beta, Uniform
+from cyclecore.parameters.scope import Parameter, Scope
+from cyclecore.statespace.system import System
 
 HIGHEST_ORDER = 12
 LARGEST_PARTIAL = 0.9999
@@ -126,9 +126,22 @@ def share_shock(system: System, weights: dict[int, Any], variance: Scalar) -> No
 
 @dataclass(frozen=True)
 class ARMA(Component):
-    """A stationary ARMA(p, q): "phi1", ..., "theta1", ... and the shock's variance "cycle_var".
+    """A stationary ARMA(p, q) component: "phi1", ..., "theta1", ... and "cycle_var".
 
-    A `name` other than "cycle" prefixes its parameters, as in "short_phi1" and "short_var".
+    Parameters
+    ----------
+    p
+        The autoregressive order.
+    q
+        The moving-average order.
+    name
+        Of the component. Any but "cycle" prefixes its parameters, as in "short_phi1".
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> list(cc.Structural([cc.Trend(1, drift=True), cc.ARMA(1)]).fit(y).components)
+    ['trend', 'cycle']
     """
 
     p: int = 2

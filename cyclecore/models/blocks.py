@@ -4,8 +4,8 @@ import functools
 import math
 from typing import Any, cast
 
-from cyclecore.inference.expression import Scalar, cos, sin
-from cyclecore.inference.system import System
+from cyclecore.parameters.expression import Scalar, cos, sin
+from cyclecore.statespace.system import System
 
 Complex = tuple[Any, Any]  # the tape has real numbers only
 

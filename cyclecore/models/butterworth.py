@@ -1,7 +1,7 @@
 """The generalised Butterworth model of Harvey and Trimbur (2003), as in Pelagatti (2004)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -9,17 +9,19 @@ import pandas as pd
 from cyclecore.analysis import gains
 from cyclecore.analysis.filters.bandpass import checked_band
 from cyclecore.analysis.outliers import jump_notices
+from cyclecore.calls import Call
 from cyclecore.data.sample import Data, Sample
-from cyclecore.errors import InputError, whole_number
-from cyclecore.inference.decomposition import Decomposition
-from cyclecore.inference.fit import Fit
-from cyclecore.inference.moments import frequencies_of, period_index
-from cyclecore.inference.parameters import Scope
-from cyclecore.inference.residuals import outlier_notices
-from cyclecore.inference.system import System
+from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method, Within
 from cyclecore.models.components import Component, Cycle, Noise, Seasonal, Trend, seasons_in
 from cyclecore.models.linear import LinearModel
+from cyclecore.parameters.scope import Scope
+from cyclecore.results.decomposition import Decomposition
+from cyclecore.results.fit import Fit
+from cyclecore.results.residuals import outlier_notices
+from cyclecore.statespace.moments import frequencies_of, period_index
+from cyclecore.statespace.system import System
 
 _DESIGN_SEASONAL_RATIO = 1e-4
 _DESIGN_HIGHEST_PEAK = 1e8  # of signal over noise; beyond it the filter would lose its digits
@@ -59,24 +61,36 @@ class ButterworthFit(ButterworthDecomposition, Fit):
 class Butterworth(LinearModel):
     """Trend + cycle + noise, whose optimal filters approach ideal ones as the orders rise.
 
-    `trend_order` is 1 to 4 and `cycle_order` 1 to 8, or 0 for no cycle. A `balanced` cycle has two
-    shocks instead of one. `drift` gives the trend's shocks a mean, and `seasonal` adds a
-    trigonometric seasonal.
+    Parameters
+    ----------
+    trend_order
+        1 to 4.
+    cycle_order
+        1 to 8, or 0 for no cycle.
+    balanced
+        Two shocks drive the cycle instead of one.
+    drift
+        The trend's shocks have a mean.
+    seasonal
+        Add a trigonometric seasonal.
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> cc.Butterworth().design(y).gain([6, 32])["cycle"].round(6).tolist()
+    [0.5, 0.5]
     """
 
-    trend_order: int = 2
-    cycle_order: int = 2
+    trend_order: Annotated[int, Within(1, 4)] = 2
+    cycle_order: Annotated[int, Within(0, 8)] = 2
     balanced: bool = False
     drift: bool = False
     seasonal: bool = False
 
     decomposition_type = ButterworthDecomposition
     fit_type = ButterworthFit
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        whole_number("trend_order", self.trend_order, 1, 4)
-        whole_number("cycle_order", self.cycle_order, 0, 8)
 
     @property
     def title(self) -> str:
@@ -151,3 +165,15 @@ class Butterworth(LinearModel):
         params = {"period": periods[i, 0, 0], "damping": dampings[j, 0], "noise_var": 1.0}
         params |= {"trend_var": trend_ratio[i, j], "cycle_var": cycle_ratio[i, j]}
         return params | ({"seasonal_var": _DESIGN_SEASONAL_RATIO} if self.seasonal else {})
+
+
+METHOD = Method(
+    "butterworth",
+    Butterworth,
+    "Trend plus cycle: a model-based band-pass filter",
+    "us_gdp --transform log100 --end 2019Q4 --fixed period=32",
+    compared={
+        "Butterworth": lambda year: Call(Butterworth(), "fit", {"fixed": {"period": 8 * year}})
+    },
+    page="butterworth",
+)

@@ -11,11 +11,11 @@ import numpy as np
 from cyclecore.data.periods import position_within
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, positive_number, whole_number
-from cyclecore.inference.parameters import Parameter, Scope
-from cyclecore.inference.priors import Beta, Gamma, Normal
-from cyclecore.inference.system import System
 from cyclecore.models import blocks
 from cyclecore.models.linear import LinearModel
+from cyclecore.parameters.priors import Beta, Gamma, Normal
+from cyclecore.parameters.scope import Parameter, Scope
+from cyclecore.statespace.system import System
 
 LARGEST_DAMPING = 0.999999
 
@@ -69,7 +69,22 @@ class Component(ABC):
 
 @dataclass(frozen=True)
 class Trend(Component):
-    """A trend whose `order`-th difference is white noise, with mean `drift` if that is on."""
+    """A trend whose `order`-th difference is white noise, with the variance "trend_var".
+
+    Parameters
+    ----------
+    order
+        1 to 4.
+    drift
+        The shocks have the mean "drift".
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> walk = cc.Structural([cc.Trend(1, drift=True)]).fit(y)
+    >>> bool(abs(walk.params["drift"] - y.diff().mean()) < 1e-4)
+    True
+    """
 
     order: int = 2
     drift: bool = False
@@ -96,9 +111,24 @@ class Trend(Component):
 
 @dataclass(frozen=True)
 class Cycle(Component):
-    """A damped stochastic cycle, whose period is searched within `years`.
+    """A damped stochastic cycle: "period", "damping" and "cycle_var".
 
-    A `name` other than "cycle" prefixes its parameters, as in "long_period" and "long_var".
+    Parameters
+    ----------
+    order
+        1 to 8. Higher is smoother.
+    balanced
+        Two shocks drive it instead of one.
+    years
+        Where its period is sought.
+    name
+        Of the component. Any but "cycle" prefixes its parameters, as in "long_period".
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> "long_period" in cc.Structural([cc.Trend(), cc.Cycle(name="long")]).priors_for(y)
+    True
     """
 
     order: int = 1
@@ -136,7 +166,19 @@ class Cycle(Component):
 
 @dataclass(frozen=True)
 class Seasonal(Component):
-    """A trigonometric seasonal, by default over one year."""
+    """A trigonometric seasonal, whose shocks have the variance "seasonal_var".
+
+    Parameters
+    ----------
+    period
+        In observations; by default one year.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> list(cc.Structural([cc.Trend(), cc.Seasonal()]).fit(y).components)
+    ['trend', 'seasonal']
+    """
 
     period: int | None = None
 
@@ -155,7 +197,19 @@ class Seasonal(Component):
 
 @dataclass(frozen=True)
 class Noise(Component):
-    """White measurement noise. From the date `change` on, its variance is "late_noise_var"."""
+    """White measurement noise, with the variance "noise_var".
+
+    Parameters
+    ----------
+    change
+        A date from which its variance is "late_noise_var".
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> "late_noise_var" in cc.Structural([cc.Trend(), cc.Noise("1984Q1")]).fit(y).params
+    True
+    """
 
     change: str | None = None
 
@@ -169,7 +223,22 @@ class Noise(Component):
 
 @dataclass(frozen=True)
 class Intervention(Component):
-    """An effect of unknown size at a date: a one-off "pulse", a lasting "step" or a new "slope"."""
+    """An effect of unknown size at a date.
+
+    Parameters
+    ----------
+    date
+        In any form that `read` takes.
+    kind
+        A one-off "pulse", a lasting "step" or a new "slope".
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> model = cc.Structural([cc.Trend(), cc.Intervention("2008Q4", "step"), cc.Noise()])
+    >>> model.fit(y).components.shape
+    (292, 3)
+    """
 
     date: str
     kind: Literal["pulse", "step", "slope"] = "pulse"
@@ -187,7 +256,21 @@ class Intervention(Component):
 
 @dataclass(frozen=True)
 class Structural(LinearModel):
-    """Your own sum of components, such as `Structural([Trend(2), Cycle(2), Noise()])`."""
+    """Your own sum of components.
+
+    Parameters
+    ----------
+    parts
+        Such as `Trend`, `Cycle`, `ARMA`, `Seasonal`, `Intervention` and `Noise`.
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> list(cc.Structural([cc.Trend(2), cc.Cycle(2), cc.Noise()]).fit(y).components)
+    ['trend', 'cycle', 'noise']
+    """
 
     parts: tuple[Component, ...]
 

@@ -19,27 +19,49 @@ from cyclecore.data.sample import (
 )
 from cyclecore.errors import InputError, checked_seed, whole_number
 from cyclecore.inference import optimiser, search
-from cyclecore.inference.decomposition import Decomposition, smoothing_at
-from cyclecore.inference.draws import Draws, Settings
-from cyclecore.inference.engine import NO_INPUTS, StateSpace
-from cyclecore.inference.fit import Fit
-from cyclecore.inference.parameters import Bounds, Free, Priors, Scope, Values, checked_values
-from cyclecore.inference.posterior import LinearPosterior
-from cyclecore.inference.priors import Prior
+from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.inference.sampler import Sampler
-from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Specification
+from cyclecore.parameters.priors import Prior
+from cyclecore.parameters.scope import Bounds, Free, Priors, Scope, Values, checked_values
+from cyclecore.results.decomposition import Decomposition, smoothing_at
+from cyclecore.results.fit import Fit
+from cyclecore.results.posterior import LinearPosterior
+from cyclecore.statespace.engine import NO_INPUTS, StateSpace
+from cyclecore.statespace.system import System
 
 
 @dataclass(frozen=True, kw_only=True)
-class LinearModel(ABC):
-    """An immutable specification. `priors` replaces default priors by name."""
+class LinearModel(Specification, ABC):
+    """The base of a linear Gaussian model: a frozen dataclass with a `title` and a method `build`.
+
+    The likelihood, both fits, bands, forecasts, spectra and gains follow. Its fields are its
+    options.
+
+    Parameters
+    ----------
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Level(cc.LinearModel):
+    ...     title = "Local level"
+    ...     def build(self, system, scope, sample):
+    ...         for part in (cc.Trend(1), cc.Noise()):
+    ...             part.add_to(system, scope, sample)
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> list(Level().fit(y.diff()).params.index)
+    ['trend_var', 'noise_var']
+    """
 
     priors: Mapping[str, Prior] = field(default_factory=Priors)
 
-    multivariate: ClassVar[bool] = False
     default_starts: ClassVar[int] = 24
     # A model with results of its own names subclasses here.
     decomposition_type: ClassVar[type[Decomposition]] = Decomposition
@@ -47,6 +69,7 @@ class LinearModel(ABC):
     posterior_type: ClassVar[type[LinearPosterior]] = LinearPosterior
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "priors", Priors(self.priors))
 
     @property
@@ -63,8 +86,24 @@ class LinearModel(ABC):
     def loglike(self, y: Data, params: Values) -> float | Array:
         """The exact diffuse log-likelihood; -inf where the model cannot have made the data.
 
-        A DataFrame of parameters, one vector in each row, gives an array, and is far faster than a
-        loop.
+        Parameters
+        ----------
+        y
+            The data.
+        params
+            Values by name. A DataFrame with one vector in each row is far faster than a loop.
+
+        Returns
+        -------
+        float or array
+            One for each vector.
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+        >>> rows = pd.DataFrame({"trend_var": [1, 2], "noise_var": 1})
+        >>> cc.Butterworth(2, 0).loglike(y, rows).shape
+        (2,)
         """
         sample = self._sample(y)
         if not isinstance(params, pd.DataFrame):
@@ -83,7 +122,27 @@ class LinearModel(ABC):
         return space.loglike(points)
 
     def decompose(self, y: Data, params: Values) -> Decomposition:
-        """Split the series into components at the given parameter values."""
+        """Split the series into components at given values.
+
+        Parameters
+        ----------
+        y
+            The data.
+        params
+            Values by name.
+
+        Returns
+        -------
+        Decomposition
+            With `components`, `bands`, `forecast`, `gain`, `spectrum` and `residuals`.
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+        >>> same = cc.Butterworth(2, 0).decompose(y, {"trend_var": 1, "noise_var": 1600})
+        >>> bool(np.allclose(same.components["trend"], cc.hp(y).components["trend"]))
+        True
+        """
         sample = self._sample(y)
         return self.decomposition_type(self, sample, smoothing_at(self, sample, params))
 
@@ -106,6 +165,15 @@ class LinearModel(ABC):
         scope = StateSpace(self, self._sample(y), Scope("sample", priors=self.priors)).scope
         return {each.parameter.name: each.prior for each in scope.free}
 
+    def validate(
+        self, y: Data, action: str, fixed: Values | None = None, bounds: Bounds | None = None
+    ) -> None:
+        """Raise what "fit" or "sample" would raise about these settings, at next to no cost."""
+        scope = Scope("search", fixed=fixed, bounds=bounds)
+        if action == "sample":
+            scope = Scope("sample", fixed=fixed, bounds=bounds, priors=self.priors)
+        StateSpace(self, self._sample(y), scope)
+
     def _estimable(self, y: Data, scope: Scope) -> StateSpace:
         sample = self._sample(y)
         for name, column in zip(sample.names, sample.values.T, strict=True):
@@ -124,7 +192,35 @@ class LinearModel(ABC):
         seed: int = 0,
         threads: int | None = None,
     ) -> Fit:
-        """Maximum likelihood from many starts. `fixed` holds values; `bounds` limits others."""
+        """Maximum likelihood, from many starts.
+
+        Parameters
+        ----------
+        y
+            The data.
+        fixed
+            By name, values to hold. Periods count observations.
+        bounds
+            By name, a lower and an upper limit; None leaves one as it is.
+        starts
+            How many; by default 8 to 48, by model.
+        seed
+            For the starts.
+        threads
+            By default one for each core.
+
+        Returns
+        -------
+        Fit
+            A decomposition at the estimates, with `summary()`, `std_errors`, `modes` and
+            `converged`.
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+        >>> float(cc.Butterworth().fit(y, fixed={"period": 32}).params["period"])
+        32.0
+        """
         run = self.start_fit(
             y, fixed=fixed, bounds=bounds, starts=starts, seed=seed, threads=threads
         )
@@ -157,7 +253,10 @@ class LinearModel(ABC):
             estimate = self._search(space, f, count, rng, progress)
             smoothing = smoothing_at(self, space.sample, estimate.params)
             options = {"fixed": space.scope.fixed, "bounds": dict(bounds or {})}
-            return self.fit_type(self, space.sample, smoothing, estimate, options=options)
+            chosen = {name: x for name, x in (("starts", starts), ("seed", seed)) if x}
+            return self.fit_type(
+                self, space.sample, smoothing, estimate, options=options, search=chosen
+            )
 
         return Run(work)
 
@@ -190,12 +289,44 @@ class LinearModel(ABC):
         seed: int | None = None,
         fixed: Values | None = None,
         bounds: Bounds | None = None,
-        ess: int = Settings.ess,
-        max_draws: int = Settings.max_draws,
-        chains: int = Settings.chains,
+        ess: int = SamplerSettings.ess,
+        max_draws: int = SamplerSettings.max_draws,
+        chains: int = SamplerSettings.chains,
         threads: int | None = None,
     ) -> LinearPosterior:
-        """Draw until R-hat <= 1.01 and bulk and tail ESS >= `ess`, or `max_draws` in each chain."""
+        """Draw from the posterior until R-hat is at most 1.01 and there are enough effective draws.
+
+        Parameters
+        ----------
+        y
+            The data.
+        seed
+            The same seed gives the same draws. By default one is chosen, and recorded.
+        fixed
+            By name, values to hold. Periods count observations.
+        bounds
+            By name, a lower and an upper limit; None leaves one as it is.
+        ess
+            The effective sample size to reach, in the bulk and the tails.
+        max_draws
+            The most draws in each chain.
+        chains
+            The number of chains.
+        threads
+            By default one for each core.
+
+        Returns
+        -------
+        Posterior
+            With `summary()`, `draws`, `converged`, and bands that allow for doubt about the
+            parameters.
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+        >>> cc.Butterworth(2, 0).sample(y, seed=1).converged
+        True
+        """
         return self.start(
             y,
             seed=seed,
@@ -214,14 +345,14 @@ class LinearModel(ABC):
         seed: int | None = None,
         fixed: Values | None = None,
         bounds: Bounds | None = None,
-        ess: int = Settings.ess,
-        max_draws: int = Settings.max_draws,
-        chains: int = Settings.chains,
+        ess: int = SamplerSettings.ess,
+        max_draws: int = SamplerSettings.max_draws,
+        chains: int = SamplerSettings.chains,
         threads: int | None = None,
     ) -> Run[LinearPosterior]:
         """`sample` in the background. Each snapshot's result holds the draws so far."""
         seed = secrets.randbits(32) if seed is None else seed
-        settings = Settings(seed, ess, max_draws, chains, thread_count(threads))
+        settings = SamplerSettings(seed, ess, max_draws, chains, thread_count(threads))
         scope = Scope("sample", fixed=fixed, bounds=bounds, priors=self.priors)
         space = self._estimable(y, scope)
         if not scope.free:

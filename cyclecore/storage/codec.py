@@ -11,35 +11,12 @@ import pandas as pd
 
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
+from cyclecore.records import Record, by_fields
 from cyclecore.storage.archive import Refusal
 
 TAG = "$"
 OWN_CLASS = "class:"  # before the name of a user's model, component or prior
 APP = "app:"  # before a record of the app's, which the library reads as a dict
-
-
-@dataclasses.dataclass(frozen=True)
-class Record:
-    """How one kind of object is stored. Its tag and its fields' names are part of the format."""
-
-    tag: str
-    kind: type
-    fields: Callable[[Any], Mapping[str, Any]]
-    build: Callable[..., Any]  # takes the fields by name, and checks them
-    subclasses: bool = False  # whether it serves them too
-
-
-def by_fields(tag: str, kind: type, check: Callable[[Any], object] | None = None) -> Record:
-    """A dataclass, stored field by field. Files leave out a leading underscore."""
-    names = {each.name.lstrip("_"): each.name for each in dataclasses.fields(kind) if each.init}
-
-    def build(**stored: Any) -> Any:
-        value = kind(**{names[name]: x for name, x in stored.items()})
-        if check is not None:
-            check(value)
-        return value
-
-    return Record(tag, kind, lambda x: {a: getattr(x, b) for a, b in names.items()}, build)
 
 
 class Encoder:

@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from cyclecore.storage.tables import dated
+from cyclecore.results.tables import dated
 
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
 _BEFORE_FORMULA = re.compile(r"^(?=\s*[=+\-@])|(?<=[;\t\r\n])(?=[=+\-@])")

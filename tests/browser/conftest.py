@@ -1,15 +1,7 @@
-from pathlib import Path
-
 import pytest
 
 from tests.browser.driving import Visitor, chromium, chromium_path, free_port, installed, running
 from tests.conftest import unavailable
-
-
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if Path(__file__).parent in item.path.parents:
-            item.add_marker(pytest.mark.browser)
 
 
 @pytest.fixture(scope="package")

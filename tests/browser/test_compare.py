@@ -8,10 +8,18 @@ import cyclecore as cc
 from tests.browser.driving import until
 
 
+def readings(visitor):
+    """HoloViews draws a dot for each method, a moment after the cycles."""
+    dots = """() => [...Bokeh.documents[0].all_models]
+        .filter((model) => model.name === "latest" && "name" in model.data)
+        .map((source) => source.data.x[0])"""
+    return until(lambda: visitor.page.evaluate(dots), "the latest readings")
+
+
 def test_the_output_gap_by_five_methods_and_which_is_revised_least(visitor, gdp_to_2026):
     visitor.open("butterworth").click("Compare")
     expect(visitor.headline).to_contain_text("In 2026Q1 five methods put the cycle between")
-    latest = visitor.plotted("latest", "value")
+    latest = readings(visitor)
     assert_allclose(
         latest[2:4], [cc.hp(gdp_to_2026).latest().value, cc.hamilton(gdp_to_2026).latest().value]
     )
@@ -36,5 +44,5 @@ def test_the_output_gap_by_five_methods_and_which_is_revised_least(visitor, gdp_
         position={"x": 250, "y": 60}
     )
     visitor.page.get_by_role("option", name=re.compile("your sliders")).click()
-    until(lambda: len(visitor.plotted("latest", "value")) == 6, "the Butterworth page's result")
+    until(lambda: len(readings(visitor)) == 6, "the Butterworth page's result")
     expect(visitor.headline).not_to_contain_text("revised least")

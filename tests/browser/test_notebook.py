@@ -5,7 +5,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from cycleapp.pages import PAGES
+from cycleapp.navigation import PAGES
 from tests.browser.driving import Visitor, free_port, installed, running, until
 
 CELLS = [
@@ -126,7 +126,7 @@ def test_a_streaming_fit_leaves_no_backlog_and_a_reload_shows_the_widget_as_it_i
     jupyter, tmp_path
 ):
     visitor, page = jupyter, jupyter.page
-    widget = CELLS[1].replace("])\nlab", "], ess=2000000)\nlab")
+    widget = CELLS[1].replace("])\nlab", "], ess=1000000)\nlab")
     write_notebook(tmp_path / "lab.ipynb", [CELLS[0], widget])
     open_and_run_all(visitor)
     visitor.says("In 2019Q4 real_gdp")

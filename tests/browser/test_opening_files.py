@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 import cyclecore as cc
 from tests.browser.driving import Visitor, free_port, installed, running
-from tests.publisher import Publisher
-from tests.test_downloads import EUROSTAT
+from tests.data.test_downloads import EUROSTAT
+from tests.support.publisher import Publisher
 
 GDP = cc.example("us_gdp")["real_gdp"]["1980":"2019"]
 

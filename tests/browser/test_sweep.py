@@ -15,10 +15,10 @@ import pytest
 from bokeh.models import ColumnDataSource
 from panel.io.state import set_curdoc
 
-from cycleapp.host import EXTENSIONS
-from cycleapp.shell import Shell
+from cycleapp.shell.frame import Shell
+from cycleapp.ui.host import EXTENSIONS
 from tests.browser.driving import PATIENCE, Visitor, free_port, listens, until
-from tests.page_sweep import EVERY_NTH_CONTROL, FULL, Sweep, cases, dataset
+from tests.support.page_sweep import EVERY_NTH_CONTROL, FULL, Sweep, cases, dataset
 
 _SEED = 12
 _ELEMENT = "(id) => Bokeh.index.find_one_by_id(id)?.el"

@@ -5,10 +5,10 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from cycleapp.state import TRANSFORM_LABELS
+from cycleapp.session.state import TRANSFORM_LABELS
 from tests.browser.driving import until
-from tests.page_controls import plotted
-from tests.visit_model import DEMONSTRATION, FILE, table, title, walk
+from tests.support.page_controls import plotted
+from tests.support.visit_model import DEMONSTRATION, FILE, table, title, walk
 
 
 class Driver:
@@ -92,7 +92,7 @@ class Driver:
             visitor.says("No result")
             until(lambda: 1 not in visitor.opacities(), "the charts to fade")
             return
-        sentence, _, tag = expected.page.said
+        sentence, _, tag = expected.page.headline
         visitor.reads(sentence + tag)
         until(lambda: visitor.opacities() == {1}, "the charts")
         expect(self._sureness.locator("option:checked")).to_have_text(expected.sureness)

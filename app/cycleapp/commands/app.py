@@ -65,8 +65,8 @@ def _classroom(arguments: argparse.Namespace) -> Any:
 
 def _opening(file: Path | None) -> Any:
     import cyclecore as cc
-    from cycleapp.project import read_project
-    from cycleapp.state import Dataset
+    from cycleapp.session.project import read_project
+    from cycleapp.session.state import Dataset
     from cyclecore.storage.archive import SUFFIX
 
     if file is None:
@@ -79,7 +79,7 @@ def _opening(file: Path | None) -> Any:
 def _open_app(arguments: argparse.Namespace) -> None:
     with importing():
         classroom = _classroom(arguments)
-        from cycleapp.server import serve
+        from cycleapp.commands.server import serve
 
     def announce(address: str) -> None:
         print(f"cyclecore is at {address} (Ctrl+C to quit)", flush=True)

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from cycleapp.commands.terminal import Parser
-from cyclecore.batches.methods import METHODS, Method, method_named
-from cyclecore.batches.options import Option
+from cyclecore.batches.options import all_options, groups_of
 from cyclecore.batches.recipe import Recipe
-from cyclecore.batches.values import Date, alternatives, did_you_mean
+from cyclecore.batches.values import alternatives
+from cyclecore.catalogue import all_methods, method_named
 from cyclecore.data.shipped import EXAMPLES
+from cyclecore.errors import did_you_mean
+from cyclecore.methods import Date, Method, Option
 
 _USAGE = "cyclecore fit {} FILE [--out DIR] [options]"
 _FILE = f"a CSV, text or Excel file, or an example: {', '.join(EXAMPLES)}"
@@ -37,15 +39,15 @@ def parse(words: Sequence[str]) -> Request:
     if not words or words[0].startswith("-"):
         overview = _overview()
         overview.parse_known_args(words)
-        overview.error(f"Name a model first: {', '.join(METHODS)}")
+        overview.error(f"Name a model first: {', '.join(all_methods())}")
     method = method_named(words[0])
     parser = _parser_for(method)
     arguments, unknown = parser.parse_known_args(words[1:])
     for word in unknown:
-        hint = did_you_mean(word.partition("=")[0], map(flag, method.options), likeness=0.75)
+        hint = did_you_mean(word.partition("=")[0], map(flag, all_options(method)), likeness=0.75)
         problem = f"{method.name} has no option {word}.{hint}"
         parser.error(problem if word.startswith("-") else f"{word!r} needs a flag before it")
-    given = {name: x for name, x in vars(arguments).items() if name in method.options}
+    given = {name: x for name, x in vars(arguments).items() if name in all_options(method)}
     out = arguments.out or Path(f"{Path(arguments.file).stem}-{method.name}")
     return Request(
         Recipe.of(method.name, given, flag),
@@ -58,7 +60,7 @@ def parse(words: Sequence[str]) -> Request:
 
 
 def _overview() -> Parser:
-    rows = "\n".join(f"  {name:<23}{method.summary}" for name, method in METHODS.items())
+    rows = "\n".join(f"  {name:<23}{method.summary}" for name, method in all_methods().items())
     return Parser(
         prog="cyclecore fit",
         usage=_USAGE.format("MODEL"),
@@ -83,7 +85,7 @@ def _parser_for(method: Method) -> Parser:
     add("--overwrite", action="store_true", help="replace files that cyclecore did not write")
     add("--quiet", "-q", action="store_true", help="print only notices and errors")
     add("--threads", type=int, metavar="N", help="default: one for each core")
-    for heading, options in method.groups.items():
+    for heading, options in groups_of(method).items():
         group = parser.add_argument_group(heading)
         for name, option in options.items():
             names = ["--column", "--columns"] if name == "columns" else [flag(name)]
@@ -103,7 +105,7 @@ def _form(option: Option) -> dict[str, Any]:
     notes = ["may be repeated"] * repeats
     notes += [f"default: {shown}"] * isinstance(shown, str | int | float)
     words = f"{option.help} ({'; '.join(notes)})" if notes else option.help
-    form: dict[str, Any] = {"help": words.replace("%", "%%")}
+    form: dict[str, Any] = {"help": words.strip().replace("%", "%%")}
     if option.hint is bool:
         return form | {"action": argparse.BooleanOptionalAction}
     placeholder = "|".join(filter(None, map(_placeholder, kinds)))
@@ -113,7 +115,7 @@ def _form(option: Option) -> dict[str, Any]:
 def _placeholder(kind: Any) -> str:
     origin, inner = get_origin(kind), get_args(kind)
     if origin is Literal:
-        return "|".join(inner)
+        return "|".join(map(str, inner))
     if origin is Mapping:
         return "NAME=VALUE"
     if origin is Sequence:

@@ -16,8 +16,8 @@ from cyclecore.batches.options import READER
 from cyclecore.batches.outputs import REPORT, files_of, possible_names
 from cyclecore.batches.sources import answers_to, is_example, open_source
 from cyclecore.data.reading.account import Question, listed
-from cyclecore.inference.display import as_note
 from cyclecore.inference.run import thread_count
+from cyclecore.results.display import as_note
 
 _EVERYTHING = ("tables", "report", "result", "draws")
 
@@ -40,7 +40,11 @@ def fit_and_write(request: Request) -> None:
         with _bar(request.quiet) as bar:
             result = _watched(run, bar)
             bar.set_description_str("Writing")
-            used = recipe.seeded(result.seed) if hasattr(result, "seed") else recipe
+            used = (
+                recipe.seeded(seed)
+                if (seed := result.statistics.get("seed")) is not None
+                else recipe
+            )
             settings = used.described() | ({"notes": doubts} if doubts else {})
             files = files_of(result, recipe, save, request.file, settings, failures)
     except KeyboardInterrupt:

@@ -6,10 +6,10 @@ from typing import Any
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import long_names, text, widgets
 from cycleapp.data_bar.source import DataSource
-from cycleapp.host import Host
-from cycleapp.state import TRANSFORM_LABELS, DataStore
+from cycleapp.session.state import TRANSFORM_LABELS, DataStore
+from cycleapp.ui import long_names, text, widgets
+from cycleapp.ui.host import Host
 from cyclecore.data.periods import rows_of
 from cyclecore.data.typed_dates import split_list
 

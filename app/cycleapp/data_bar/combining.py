@@ -7,9 +7,9 @@ import pandas as pd
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import long_names, text, widgets
 from cycleapp.data_bar.options import METHODS
-from cycleapp.state import Dataset, DataStore
+from cycleapp.session.state import Dataset, DataStore
+from cycleapp.ui import long_names, text, widgets
 
 _LETTERS = 26
 _ACTIONS = {

@@ -9,13 +9,13 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp import formats, text, widgets
 from cycleapp.data_bar.options import OptionControls
 from cycleapp.data_bar.preview import MOST_IN_USE, Preview
-from cycleapp.host import Host
 from cycleapp.serving.allowance import Allowance
-from cycleapp.state import Dataset
-from cycleapp.upload import dropper
+from cycleapp.session.state import Dataset
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.host import Host
+from cycleapp.ui.upload import dropper
 from cyclecore import InputError, Stopped
 from cyclecore.data.downloads import PUBLISHERS, obtain
 from cyclecore.data.reading import Options, Question, Understood, understand

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp import widgets
+from cycleapp.ui import widgets
 from cyclecore.data.reading import Options, Understood
 from cyclecore.data.reading.decoding import CODE_PAGES, EAST_ASIAN
 

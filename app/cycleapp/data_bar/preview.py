@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import panel as pn
 
-from cycleapp import long_names, text, widgets
+from cycleapp.ui import long_names, text, widgets
 from cyclecore.data.periods import FREQUENCY_NAMES
 from cyclecore.data.reading import Question, Understood
 

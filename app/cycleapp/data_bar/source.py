@@ -6,12 +6,10 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp import long_names, widgets
 from cycleapp.data_bar.combining import Combiner
 from cycleapp.data_bar.drawer import Drawer
-from cycleapp.host import Host
 from cycleapp.serving import allowance
-from cycleapp.state import (
+from cycleapp.session.state import (
     EXAMPLE_TITLES,
     Dataset,
     DataStore,
@@ -20,7 +18,9 @@ from cycleapp.state import (
     example_name,
     unused_title,
 )
-from cycleapp.visit import Visit
+from cycleapp.session.visit import Visit
+from cycleapp.ui import long_names, widgets
+from cycleapp.ui.host import Host
 from cyclecore.data.shipped import EXAMPLES
 
 _TITLE_LETTERS = 19

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cycleapp.state import Dataset, Selection, example_dataset
+from cycleapp.session.state import Dataset, Selection, example_dataset
 from cyclecore.data.periods import position_of
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import panel as pn
 import param
 
-from cycleapp import text, widgets
 from cycleapp.demonstrations import staging
 from cycleapp.demonstrations.catalogue import demonstrations_for
-from cycleapp.pages.page import Page
+from cycleapp.page.tabbed import AnyPage
+from cycleapp.ui import text, widgets
 from cyclecore import InputError
 
 _INVITATION = (
@@ -25,7 +25,7 @@ class DemonstrationPanel(pn.viewable.Viewer):
 
     current = param.String(default="", doc="The slug of the demonstration on show, if any.")
 
-    def __init__(self, lab: Page, slug: str = "") -> None:
+    def __init__(self, lab: AnyPage, slug: str = "") -> None:
         super().__init__()
         self._lab = lab
         self._offered = {each.slug: each for each in demonstrations_for(lab)}

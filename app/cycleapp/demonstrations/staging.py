@@ -5,22 +5,22 @@ from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from cycleapp.demonstrations.demonstration import Demonstration
-from cycleapp.history import Change
-from cycleapp.pages.page import Page
+from cycleapp.page.tabbed import AnyPage
+from cycleapp.session.history import Change
 from cyclecore import InputError
 
 _POLL_SECONDS = 0.05
-_REQUESTS: WeakKeyDictionary[Page, object] = WeakKeyDictionary()  # an overtaken one gives up
+_REQUESTS: WeakKeyDictionary[AnyPage, object] = WeakKeyDictionary()  # an overtaken one gives up
 
 
-def _when(lab: Page, ready: Callable[[], bool], then: Callable[[], None]) -> None:
+def _when(lab: AnyPage, ready: Callable[[], bool], then: Callable[[], None]) -> None:
     if ready():
         then()
     else:
         lab.host.background(lambda: time.sleep(_POLL_SECONDS), lambda _: _when(lab, ready, then))
 
 
-def _act(lab: Page, action: str) -> None:
+def _act(lab: AnyPage, action: str) -> None:
     """Press the demonstration's button, once it is drawn and the last one's fit has stopped."""
     visit, tab, data = lab.visit, lab.tab, lab.store.selection()
     request = _REQUESTS[lab]
@@ -42,7 +42,7 @@ def _act(lab: Page, action: str) -> None:
     _when(lab, ready, begin)
 
 
-def apply(lab: Page, demonstration: Demonstration) -> None:
+def apply(lab: AnyPage, demonstration: Demonstration) -> None:
     """Show a demonstration, whatever the page showed before. `go_back` undoes it."""
     visit, data = lab.visit, demonstration.selection(lab.example_data())
     if lab.working and lab.slug not in visit.acting:
@@ -59,11 +59,11 @@ def apply(lab: Page, demonstration: Demonstration) -> None:
         _act(lab, demonstration.action)
 
 
-def can_go_back(lab: Page) -> bool:
+def can_go_back(lab: AnyPage) -> bool:
     return lab.visit.detour is not None
 
 
-def go_back(lab: Page) -> None:
+def go_back(lab: AnyPage) -> None:
     """Return to the page, data, settings and fits from before the demonstrations."""
     visit = lab.visit
     with visit.at_once(Change("going back to your work")):

@@ -1,7 +1,5 @@
 """What a page holds, tab by tab, whether or not the tab is open. Read on the page's thread."""
 
-import html
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
@@ -9,16 +7,13 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp import widgets
-from cycleapp.export.drawing import Key
-from cycleapp.export.from_bokeh import has_data, keys_in, title_of
-from cycleapp.lab import Lab
+from cycleapp.export.from_bokeh import has_data, title_of
+from cycleapp.page.lab import Lab
+from cycleapp.page.traces import TraceView
 from cycleapp.plots.chart import Chart
-from cycleapp.traces import TraceView
-from cyclecore.inference.posterior import Posterior
-
-_CAPTION = re.compile(r'class="help".*?</span>(.*): <b>(.*)</b>', re.DOTALL)
-_NOT_FOR_PAPER = re.compile(r'class="(help|headline|progress|key)"|^<b>')
+from cycleapp.ui import widgets
+from cycleapp.ui.markup import Caption, Table, Words, parts_of
+from cyclecore.charts.drawing import Key
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,11 +100,9 @@ class _Reader:
         return rows
 
     def _read_words(self, markup: str, tab: Tab) -> None:
-        if caption := _CAPTION.search(markup):
-            tab.settings[html.unescape(caption[1])] = html.unescape(caption[2])
-        elif keys := keys_in(markup):
-            self._keys = keys
-        elif markup and not _NOT_FOR_PAPER.search(markup):
+        tab.settings |= dict(parts_of(markup, Caption))
+        self._keys = parts_of(markup, Key) or self._keys
+        if any([parts_of(markup, Table), parts_of(markup, Words)]):
             tab.words.append(markup)
 
     def _place(self, chart: Chart, above: str) -> Placed:
@@ -126,14 +119,14 @@ def _is_setting(widget: Any) -> bool:
     return bool(widget.label) and not isinstance(widget, pn.widgets.Button)
 
 
-def posterior_of(lab: Lab) -> Posterior | None:
-    fit = getattr(getattr(lab, "outcome", None), "result", None)
-    return fit if isinstance(fit, Posterior) else None
+def posterior_of(lab: Lab[Any]) -> Any:
+    fit = lab.last_fit()[0]
+    return fit if fit is not None and "draws" in fit.abilities else None
 
 
-def read_page(lab: Lab, leave_out: Collection[str] = ()) -> tuple[list[Tab], list[Tab]]:
+def read_page(lab: Lab[Any]) -> tuple[list[Tab], list[Tab]]:
     """The tabs of views, and those of controls. The first of each is what lies outside any tab."""
-    reader = _Reader(leave_out, sampled=posterior_of(lab) is not None)
+    reader = _Reader(lab.outdated_views(), sampled=posterior_of(lab) is not None)
     reader.read_tab("", lab.view)
     count = len(reader.tabs)
     reader.read_tab("", lab.controls)

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from cycleapp.export import marks
-from cycleapp.export.drawing import Drawing, Rows
+from cyclecore.charts.drawing import Drawing, Rows
 
 PAGE_WIDTH = 6.5  # inches between a paper's margins
 _DOTS_PER_INCH = 300

@@ -13,12 +13,12 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp.export import figures, marks
 from cycleapp.export.contents import Placed
-from cycleapp.export.drawing import Drawing
 from cycleapp.export.page_report import page_report
 from cycleapp.export.page_tables import every_table, main_table
-from cycleapp.export.snapshot import Snapshot
+from cycleapp.export.snapshot import PageSnapshot
 from cycleapp.export.workbook import workbook_of
-from cycleapp.plots.years import time_axis
+from cyclecore.charts.drawing import Drawing
+from cyclecore.charts.years import time_axis
 from cyclecore.data.periods import position_of
 from cyclecore.data.typed_dates import split_span
 from cyclecore.storage.csv_text import to_csv
@@ -37,7 +37,7 @@ def _slug(words: object) -> str:
     return re.sub(r"\W+", "-", str(words).lower())[:50].strip("-")
 
 
-def _name(page: Snapshot, what: str, extension: str, warning: str | None = None) -> str:
+def _name(page: PageSnapshot, what: str, extension: str, warning: str | None = None) -> str:
     """A CSV file has no room for a warning, so every name carries it."""
     warning = page.warning() if warning is None else warning
     flags = [flag for flag in ("Stale", _NOT_CONVERGED) if flag in warning]
@@ -53,15 +53,15 @@ def _zipped(files: Mapping[str, bytes]) -> bytes:
     return file.getvalue()
 
 
-def excel(page: Snapshot) -> File:
+def excel(page: PageSnapshot) -> File:
     return File(_name(page, "", "xlsx"), workbook_of(every_table(page)))
 
 
-def csv(page: Snapshot) -> File:
+def csv(page: PageSnapshot) -> File:
     return File(_name(page, "", "csv"), to_csv(main_table(page)).encode())
 
 
-def all_csv(page: Snapshot) -> File:
+def all_csv(page: PageSnapshot) -> File:
     files = {f"{name}.csv": to_csv(table).encode() for name, table in every_table(page).items()}
     return File(_name(page, "tables", "zip"), _zipped(files))
 
@@ -101,7 +101,7 @@ def _within(limits: _Limits, drawing: Drawing) -> _Limits:
     return (low, high) if low < high else drawing.x.limits
 
 
-def _figure(page: Snapshot, placed: Placed, width: float, years: str) -> figures.Figure:
+def _figure(page: PageSnapshot, placed: Placed, width: float, years: str) -> figures.Figure:
     drawing, limits = page.drawings[placed], _years(years, page.settings.data.dataset.table.index)
     if drawing.x.style == "years" and limits != (None, None):
         limits = _within(limits, drawing)
@@ -112,7 +112,7 @@ def _figure(page: Snapshot, placed: Placed, width: float, years: str) -> figures
 
 
 def figure(
-    page: Snapshot,
+    page: PageSnapshot,
     kind: str,
     chart: object = None,
     width: float = figures.PAGE_WIDTH,
@@ -141,13 +141,13 @@ def figure(
     return File(_name(page, f"charts-{kind}", "zip"), _zipped(files))
 
 
-def html_report(page: Snapshot) -> File:
+def html_report(page: PageSnapshot) -> File:
     return File(_name(page, "report", "html"), page_report(page).encode(errors="replace"))
 
 
-def draws(page: Snapshot) -> File:
+def draws(page: PageSnapshot) -> File:
     """netCDF, which `arviz.from_netcdf` opens."""
-    if not hasattr(page.last_fit, "to_arviz"):
+    if not page.has_draws:
         raise cc.InputError("There are no draws yet. Run a Bayesian fit first.")
     tree, warning = page.last_fit.to_arviz(), page.warning(of_last_fit=True)
     if warning:
@@ -155,5 +155,5 @@ def draws(page: Snapshot) -> File:
     return File(_name(page, "draws", "nc", warning), bytes(tree.to_netcdf(engine="h5netcdf")))
 
 
-def notebook(page: Snapshot) -> File:
+def notebook(page: PageSnapshot) -> File:
     return File(_name(page, "", "ipynb"), page.notebook())

@@ -1,8 +1,6 @@
 """A copy of what a page's Bokeh figure shows, taken from its glyphs and data sources."""
 
-import html
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -10,32 +8,20 @@ from typing import Any, Literal
 import numpy as np
 from bokeh import models
 
-from cycleapp.export.drawing import RECESSIONS, Axis, Drawing, Key, Kind, Mark
-from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart, TimeChart
 from cycleapp.plots.chart import Chart
+from cycleapp.ui.markup import parts_of
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import RECESSIONS, Axis, Drawing, Key, Mark
 
-_TITLE = re.compile(r"<b>(.*?)</b>", re.DOTALL)
-_KEY = re.compile(r'<i class="(\w+)" style="background:([^"]+)"></i>([^<]*)')
-_KEY_KINDS: dict[str, Kind] = {"line": "line", "segment": "segments", "scatter": "dots"}
 _FILLED = ("band", "shape", "boxes")
 _DASHES = {"dashed": (6, 6), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
-_VERBS = ("drag ", "click ")  # of what a title or a legend says to do with the mouse
+_VERBS = ("drag ", "click ")  # of what a title says to do with the mouse
 
 
 def title_of(chart: Chart) -> str:
-    found = _TITLE.search(chart.header)
-    parts = html.unescape(found[1]).strip().split(": ") if found else [""]
-    return ": ".join([parts[0], *(x for x in parts[1:] if not x.startswith(_VERBS))])
-
-
-def keys_in(markup: str) -> list[Key]:
-    """The entries of an HTML legend, but for those that tell what to do with the mouse."""
-    return [
-        Key(html.unescape(label), _KEY_KINDS.get(glyph, "band"), colour, 0.3)
-        for glyph, colour, label in _KEY.findall(markup)
-        if not (glyph == "scatter" and any(verb in f"{label} " for verb in _VERBS))
-    ]
+    first, *rest = chart.title.strip().split(": ")
+    return ": ".join([first, *(x for x in rest if not x.startswith(_VERBS))])
 
 
 def _in_use(plot: Any) -> list[Any]:
@@ -47,11 +33,15 @@ def _in_use(plot: Any) -> list[Any]:
 
 
 def has_data(chart: Chart) -> bool:
-    return any(renderer.level != "underlay" for renderer in _in_use(chart.figure))
+    return chart.drawing is not None or any(
+        renderer.level != "underlay" for renderer in _in_use(chart.figure)
+    )
 
 
 def drawing_of(chart: Chart, shared_keys: Sequence[Key] = ()) -> Drawing:
     """A chart without a legend takes those of `shared_keys` whose colours it uses."""
+    if chart.drawing is not None:
+        return chart.drawing
     plot = chart.figure
     ranged = getattr(plot.y_range, "renderers", None) or plot.renderers
     marks = [mark for each in plot.center for mark in _annotation(each)]
@@ -62,7 +52,7 @@ def drawing_of(chart: Chart, shared_keys: Sequence[Key] = ()) -> Drawing:
     marks = [replace(mark, label=_meaning_of_shade(mark, chart)) for mark in marks]
     if isinstance(plot.y_range, models.FactorRange):  # its axis names everything
         shared_keys = ()
-    keys = keys_in(chart.header) or [key for key in shared_keys if _uses(marks, key)]
+    keys = parts_of(chart.header, Key) or [key for key in shared_keys if _uses(marks, key)]
     return Drawing(
         title_of(chart),
         marks,

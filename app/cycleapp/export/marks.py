@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from matplotlib import collections, colors, font_manager, lines, patches, ticker
 
-from cycleapp import long_names
-from cycleapp.export.drawing import Axis, Drawing, Key, Mark
+from cycleapp.ui import long_names
+from cyclecore.charts.drawing import Axis, Drawing, Key, Mark, coordinates
 from cyclecore.kernels.jit import Array
 
 INK, FAINT = "#1C2530", "#56606B"
@@ -95,17 +95,11 @@ def limits_of(drawing: Drawing, name: str) -> tuple[float, float]:
 
 def _shown(mark: Mark, name: str, across: Axis) -> Array:
     """A mark's values on one axis, leaving out those beyond a narrowed horizontal axis."""
-    x, y, x2, y2 = _coordinates(mark)
+    x, y, x2, y2 = coordinates(mark)
     low, high = across.limits
     inside = ~(np.fmax(x, x2) < (-np.inf if low is None else low))
     inside &= ~(np.fmin(x, x2) > (np.inf if high is None else high))
     return np.concatenate([x, x2] if name == "x" else [y[inside], y2[inside]])
-
-
-def _coordinates(mark: Mark) -> Sequence[Array]:
-    x2, y2 = (mark.x if mark.x2 is None else mark.x2), (mark.y if mark.y2 is None else mark.y2)
-    ends = (np.atleast_1d(np.asarray(each, float)) for each in (mark.x, mark.y, x2, y2))
-    return np.broadcast_arrays(*ends)
 
 
 def _dashes(dash: Sequence[float]) -> Any:
@@ -113,7 +107,7 @@ def _dashes(dash: Sequence[float]) -> Any:
 
 
 def _add(ax: Any, mark: Mark, limits: Sequence[tuple[float, float]], zorder: float) -> None:
-    x, y, x2, y2 = _coordinates(mark)
+    x, y, x2, y2 = coordinates(mark)
     if not x.size:
         return
     tints = colors.to_rgba_array(mark.colour).copy()

@@ -7,17 +7,18 @@ import pandas as pd
 
 import cyclecore as cc
 from cycleapp.export import report
-from cycleapp.export.shown_tables import tables_in
-from cycleapp.export.snapshot import Snapshot
-from cycleapp.state import TRANSFORM_LABELS
-from cyclecore.storage.tables import dated, tables_of
+from cycleapp.export.snapshot import PageSnapshot
+from cycleapp.session.state import TRANSFORM_LABELS
+from cycleapp.ui.markup import Table, parts_of
+from cyclecore.results.tables import dated
 
+_NUMBER = re.compile(r"[−-]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?(e[−+-]?\d+)?")
 _BY_DATE = ("components", "bands", "one_sided", "cycles")
 
 
-def facts(page: Snapshot) -> dict[str, str]:
-    data, result = page.settings.data, page.result
-    used = result.sample.frame() if isinstance(result, cc.Result) else data.series().to_frame()
+def facts(page: PageSnapshot) -> dict[str, str]:
+    data, result = page.settings.data, page.decomposition
+    used = result.sample.frame() if result else data.series().to_frame()
     facts = {
         "Data": data.dataset.title,
         "Source": data.dataset.credit_for(
@@ -27,16 +28,16 @@ def facts(page: Snapshot) -> dict[str, str]:
         "Transform": TRANSFORM_LABELS[data.transform],
         "Sample": report.describe_sample(used),
         "Excluded": ", ".join(data.excluded),
-        "Method": getattr(result, "method", ""),
-        "Showing": page.said[2],
+        "Method": result.method if result else "",
+        "Showing": page.headline.tag,
     }
-    if page.last_fit is result:
-        facts |= report.estimation_facts(result)
+    if result and page.last_fit is result:
+        facts |= result.estimation_facts
     return {name: words for name, words in facts.items() if words}
 
 
-def numbers(page: Snapshot) -> dict[str, pd.DataFrame]:
-    tables = tables_of(page.result) if isinstance(page.result, cc.Result) else {}
+def numbers(page: PageSnapshot) -> dict[str, pd.DataFrame]:
+    tables = page.decomposition.tables() if page.decomposition else {}
     tables = tables or {"data": page.settings.data.series().to_frame().rename_axis(None)}
     tables.pop("notices", None)
     for name, table in page.script.tables.items():
@@ -45,8 +46,8 @@ def numbers(page: Snapshot) -> dict[str, pd.DataFrame]:
     return {name: dated(table) for name, table in tables.items()}
 
 
-def every_table(page: Snapshot) -> dict[str, pd.DataFrame]:
-    rows = [("Page", page.page.title), ("Headline", page.said[0])]
+def every_table(page: PageSnapshot) -> dict[str, pd.DataFrame]:
+    rows = [("Page", page.page.title), ("Headline", page.headline.sentence)]
     rows += [("Notice", notice) for notice in page.notices]
     rows += [*facts(page).items(), ("Made with", f"cyclecore {cc.__version__}")]
     rows += [
@@ -58,21 +59,28 @@ def every_table(page: Snapshot) -> dict[str, pd.DataFrame]:
     return {"about": about, **numbers(page), **_as_shown(page)}
 
 
-def _as_shown(page: Snapshot) -> dict[str, pd.DataFrame]:
+def _cell(value: object) -> object:
+    """A number that the page has already rounded is a number again."""
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return float(value.replace("−", "-").replace(",", ""))
+    return None if value == "–" else value
+
+
+def _as_shown(page: PageSnapshot) -> dict[str, pd.DataFrame]:
     """The tabs' own tables, in the page's words and units. Their names hold no user's text."""
     tables = {}
     for tab in page.views + page.controls:
         stem = re.sub(r"\W+", "_", tab.title.lower().replace("'", "")).strip("_") or "page"
-        for markup in tab.words:
-            prefix = "stale" if 'class="stale"' in markup else "shown"
-            for caption, table in tables_in(markup):
-                names = (f"{prefix}_{stem}{f'_{n}' * (n > 1)}" for n in itertools.count(1))
-                name = next(name for name in names if name not in tables)
-                tables[name] = table.rename_axis(caption or table.index.name)
+        for values, caption, stale in (x for words in tab.words for x in parts_of(words, Table)):
+            prefix = "stale" if stale else "shown"
+            names = (f"{prefix}_{stem}{f'_{n}' * (n > 1)}" for n in itertools.count(1))
+            table = values.astype(object).map(_cell).rename(index=str, columns=str)
+            name = next(name for name in names if name not in tables)
+            tables[name] = table.rename_axis(caption or table.index.name or "item")
     return tables
 
 
-def main_table(page: Snapshot) -> pd.DataFrame:
+def main_table(page: PageSnapshot) -> pd.DataFrame:
     """The data and what the page makes of them, date by date."""
     tables = numbers(page)
     if "one_sided" in tables:

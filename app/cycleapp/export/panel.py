@@ -8,12 +8,12 @@ from typing import Any
 import panel as pn
 import param
 
-from cycleapp import text, widgets
 from cycleapp.export import snapshot
-from cycleapp.export.contents import charts_in, posterior_of
-from cycleapp.export.courier import Courier
-from cycleapp.lab import Lab, explain
-from cycleapp.task import Task
+from cycleapp.export.contents import charts_in, posterior_of, read_page
+from cycleapp.export.downloader import Downloader
+from cycleapp.page.lab import Lab, explain
+from cycleapp.page.task import Task
+from cycleapp.ui import text, widgets
 from cyclecore import Run
 
 _WIDTHS = {"Page": 6.5, "Column": 3.4, "Slide": 9.0}  # inches
@@ -29,7 +29,7 @@ _CODE_STYLE = (
 )
 
 
-def _product(page: snapshot.Snapshot, maker: str, *options: Any) -> Any:
+def _product(page: snapshot.PageSnapshot, maker: str, *options: Any) -> Any:
     """Code, or a file. Runs in a worker."""
     if maker == "python":
         return page.python()
@@ -43,14 +43,14 @@ class ExportPanel(pn.viewable.Viewer):
 
     shown = param.Boolean(default=True, doc="While it is False, the panel costs a redraw nothing.")
 
-    def __init__(self, lab: Lab) -> None:
+    def __init__(self, lab: Lab[Any]) -> None:
         super().__init__()
         self._lab, self._code_text = lab, ""
         self._waiting: Callable[[], None] | None = None
         self._buttons: list[Any] = []
         self._listed: dict[str, Any] = {}
-        self._courier = Courier()
-        self._courier.param.watch(self._answered, "answer")
+        self._downloader = Downloader()
+        self._downloader.param.watch(self._answered, "answer")
         self._status, self._code = text.pane(align="center"), text.pane(margin=(0, 10))
         self._cancel = widgets.button(
             "Cancel",
@@ -61,7 +61,7 @@ class ExportPanel(pn.viewable.Viewer):
         )
         self._task = Task(lab.host, self._status, self._buttons, self._cancel)
         self.view = widgets.column(
-            self._tables_and_charts(), self._whole_page(), self._code, self._courier
+            self._tables_and_charts(), self._whole_page(), self._code, self._downloader
         )
         lab.when_settled.append(self._settled)
         self.param.watch(lambda _: self._settled(), "shown")
@@ -127,7 +127,7 @@ class ExportPanel(pn.viewable.Viewer):
             waiting()
 
     def _follow_page(self) -> None:
-        views, controls = snapshot.tabs_of(self._lab)
+        views, controls = read_page(self._lab)
         listed = {placed.name: placed.chart for placed in charts_in(views + controls)}
         if listed != self._listed:
             chosen, self._listed = self._listed.get(self._chart.value), listed
@@ -149,10 +149,10 @@ class ExportPanel(pn.viewable.Viewer):
                 self._set_busy(False, "")
                 self._code_text = made
                 self._show_code(made[:_LONGEST_SHOWN] + "…" * (len(made) > _LONGEST_SHOWN))
-                self._courier.copy(made)
+                self._downloader.copy(made)
             else:
                 self._set_busy(False, text.quiet(f"Made {made.name}"))
-                self._courier.save(*made)
+                self._downloader.save(*made)
 
         if not self._lab.settled:
             self._waiting = partial(self._make, maker, *options)

@@ -11,12 +11,11 @@ from pathlib import Path
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp.export.drawing import Rows
 from cycleapp.export.figures import figure_of
-from cycleapp.text import NOTICE_CLASSES
-from cyclecore.inference.display import html_table
-from cyclecore.inference.posterior import Posterior
+from cycleapp.ui.text import NOTICE_CLASSES
+from cyclecore.charts.drawing import Rows
 from cyclecore.notices import gravest_first
+from cyclecore.results.display import html_table
 
 _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -32,17 +31,6 @@ def describe_sample(data: pd.DataFrame | pd.Series) -> str:
     gaps = int(data.isna().to_numpy().sum())
     words = f"{data.index[0]} to {data.index[-1]}, {len(data):,} dates"
     return f"{words}, {gaps:,} missing value{'s' * (gaps > 1)}" if gaps else words
-
-
-def estimation_facts(result: object) -> dict[str, str]:
-    verdict = "converged" if getattr(result, "converged", False) else "not converged"
-    if isinstance(result, Posterior):
-        chains, draws = result.chains.shape
-        return {
-            "Estimation": f"Bayesian, {chains} chains of {draws:,} draws, {verdict}",
-            "Seed": str(result.seed),
-        }
-    return {"Estimation": f"Best fit, {verdict}"} if hasattr(result, "converged") else {}
 
 
 def chart(rows: Rows, row_height: float = 2.6, share: float = 1.0) -> str:

@@ -3,22 +3,20 @@
 from collections.abc import Mapping
 
 import cyclecore as cc
-from cycleapp.export import report, views
-from cyclecore.inference.posterior import Posterior
-from cyclecore.storage.tables import tables_of
+from cycleapp.export import report
 
 
 def result_report(
     result: cc.Result, *, source: str, settings: Mapping[str, object], level: float = 0.9
 ) -> str:
     """The report of any result. `source` says where the data came from; `level` is the bands'."""
-    tables = {name: x for name, x in tables_of(result, level).items() if name != "notices"}
+    tables = {name: x for name, x in result.tables(level).items() if name != "notices"}
     facts = {"Data": source, "Series": ", ".join(result.sample.names)}
     facts |= {"Sample": report.describe_sample(result.sample.frame())}
-    facts |= report.estimation_facts(result)
-    sections = [("Charts", report.chart(views.result_rows(result, level=level)))]
-    if isinstance(result, Posterior):
-        sections.append(("Posterior draws", report.chart(views.densities(result), 1.6)))
+    facts |= result.estimation_facts
+    sections = [("Charts", report.chart(result.charts(level=level)))]
+    if "draws" in result.abilities:
+        sections.append(("Posterior draws", report.chart(result.densities(), 1.6)))
     sections += [
         ("Tables", report.table_section(tables)),
         ("Settings", report.settings_section(settings)),

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 import param
 
-import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
-from cycleapp.pages.page import Page
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame, Settings, controlled_by
+from cycleapp.pages.base import Page
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
-from cycleapp.state import Selection
+from cycleapp.recording.recorded import CC, NP, Recorded
+from cycleapp.recording.script import Script
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.equations import Equations
 from cyclecore.analysis.spectra import chance_of_peak
+from cyclecore.charts import palette
 from cyclecore.data.sample import as_sample
 
 _BY_CHANCE = 0.02  # of white noise's having such a peak, above which it is not named
@@ -27,37 +28,54 @@ _VIEWS = {
 _SUBJECTS = {"level": "{}", "changes": "the changes in {}", "line": "{} about a straight line"}
 
 
-def _viewed(y: pd.Series, view: str) -> pd.Series:
+def _viewed(y: Recorded, view: str) -> Recorded:
     if view != "line":
         return y.diff() if view == "changes" else y
-    steps, present = np.arange(len(y)), y.notna().to_numpy()
-    return y - np.polyval(np.polyfit(steps[present], y[present], 1), steps)
+    steps, seen = NP.arange(y.size).named("steps"), y.notna().to_numpy().named("seen")
+    return y - NP.polyval(NP.polyfit(steps[seen], y[seen], 1), steps)
 
 
 def _trends(y: pd.Series) -> bool:
     return bool(y.std() > 0 and abs(y.corr(pd.Series(np.arange(len(y)), y.index))) > 0.8)
 
 
-class DataLab(Page):
-    """The series, its periodogram and its autocorrelations. `result` is the series in use."""
-
-    any_example = True
-
-    analysed = param.Selector(
+class DataSettings(Settings):
+    analysed: str = param.Selector(
         default="changes",
         objects=list(_VIEWS.values()),
         label="Periodogram and ACF of",
         doc="A trend swamps both charts, so look at a trending series' changes.",
     )
-    smoothing = param.Number(
+    smoothing: float = param.Number(
         default=2.0,
         bounds=(0, None),
         doc="The width of the window that smooths the periodogram, in neighbouring frequencies. "
         "Wider is steadier, but blurs peaks together.",
     )
-    horizon = param.Number(
+    horizon: float = param.Number(
         default=10.0, bounds=(0, None), label="Longest lag", doc="How far the ACF reaches."
     )
+
+
+@controlled_by(DataSettings)
+class DataLab(Page[DataSettings]):
+    """The series, its periodogram and its autocorrelations. `result` is the series in use.
+
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.DataLab(smoothing=3)
+    >>> lab.result.name
+    'real_gdp'
+    """
+
+    any_example = True
 
     def build(self) -> tuple[Any, Any]:
         self._series_chart = TimeChart("Series", height=255)
@@ -104,7 +122,7 @@ class DataLab(Page):
         )
         return controls, widgets.column(self._series_chart, self.keep_tab(widgets.Tabs(*views)))
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: DataSettings) -> dict[str, Any]:
         return {
             "analysed": "changes" if _trends(settings.data.series()) else "level",
             "horizon": 10.0 if settings.data.per_year else 40.0,
@@ -114,36 +132,44 @@ class DataLab(Page):
         longest = max(min(len(data.dataset.table) / data.steps / 2, 60), 3 / data.steps)
         self._horizon.set_range(2 / data.steps, longest, formats.with_unit(f" {data.time_unit}", 2))
 
-    def compute(self, settings: Settings) -> Frame:
-        y = settings.data.series()
-        as_sample(y, fewest=6)
-        viewed = as_sample(_viewed(y, settings.analysed), fewest=4)
-        lags = int(np.clip(round(settings.horizon * settings.data.steps), 1, len(y) - 1))
-        trending = _trends(viewed.series())
-        peaks = cc.spectral_peaks(viewed, 3, settings.smoothing).sort_values(
-            "power", ascending=False
+    def compute(self, settings: DataSettings) -> Frame:
+        script, width = Script(), settings.smoothing
+        y = script.let("y", settings.data.recorded())
+        dates = len(as_sample(script.let("result", y).value, fewest=6).index)
+        script.begin("Its periodogram and autocorrelations")
+        viewed = script.let("viewed", _viewed(y, settings.analysed))
+        sample = as_sample(viewed.value, fewest=4)
+        viewed, trending, fine = (
+            viewed.found(sample),
+            _trends(sample.series()),
+            4 if dates < 1000 else 1,
         )
-        chances = [
-            chance_of_peak(viewed, x.period, x.power, settings.smoothing)
-            for x in peaks.itertuples()
-        ]
-        fine = 4 if len(y) < 1000 else 1
-        smooth = cc.periodogram(viewed, settings.smoothing, oversample=fine)
+        raw = script.table("periodogram", CC.periodogram(viewed, oversample=fine)).value
+        smooth = script.table(
+            "smoothed_periodogram", CC.periodogram(viewed, width, oversample=fine)
+        ).value
+        found = CC.spectral_peaks(viewed, 3, width)
+        peaks = (
+            found.value.iloc[:0] if trending else script.table("peaks", found).value
+        )  # or ripples
+        peaks = peaks.sort_values("power", ascending=False)
+        chances = [chance_of_peak(sample, x.period, x.power, width) for x in peaks.itertuples()]
+        lags = int(np.clip(round(settings.horizon * settings.data.steps), 1, dates - 1))
         return Frame(
-            result=y,
-            raw=cc.periodogram(viewed, oversample=fine),
+            result=y.value,
+            script=script,
+            raw=raw,
             smooth=smooth,
-            drifts=chance_of_peak(viewed, smooth.idxmax(), smooth.max(), settings.smoothing)
-            < _BY_CHANCE,
-            peaks=peaks.iloc[:0] if trending else peaks,  # they would be ripples of the trend
+            drifts=chance_of_peak(sample, smooth.idxmax(), smooth.max(), width) < _BY_CHANCE,
+            peaks=peaks,
             trending=trending,
             stands_out=bool(chances) and chances[0] < _BY_CHANCE,
-            acf=cc.acf(viewed, lags).iloc[1:],
-            outliers=cc.outliers(y),
-            notices=list(viewed.notices),
+            acf=script.table("acf", CC.acf(viewed, lags).iloc[1:]).value,
+            outliers=script.table("outliers", CC.outliers(y)).value,
+            notices=list(sample.notices),
         )
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: DataSettings, frame: Frame) -> None:
         data, y, steps = settings.data, frame.result, settings.data.steps
         dates = dated(y.index)
         self._series.update(**dates, y=y)

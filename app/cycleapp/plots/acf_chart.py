@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from cycleapp.plots import palette
 from cycleapp.plots.chart import Chart
-from cycleapp.state import Selection
+from cycleapp.session.state import Selection
+from cyclecore.charts import palette
 
 
 def no_acf(lags: int) -> pd.DataFrame:

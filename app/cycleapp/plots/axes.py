@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from bokeh import models
 
-from cycleapp.plots import palette
 from cycleapp.plots.chart import Chart, Layer
-from cycleapp.plots.years import recession_years, time_axis
-from cycleapp.state import Selection
+from cycleapp.session.state import Selection
+from cyclecore.charts import palette
+from cyclecore.charts.years import recession_years, time_axis
 from cyclecore.kernels.jit import Array
 
 BUSINESS_CYCLE_YEARS = (1.5, 8.0)
+PERIOD_TICKS = [0.01, 0.05, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256, 1024, 4096]
 
 _YEAR_OR_MONTH = """
 const year = Math.floor(tick + 1e-9), month = Math.floor((tick - year) * 12 + 1e-6)
@@ -60,8 +61,7 @@ class PeriodChart(Chart):
     def __init__(self, title: str, y_label: str = "", *, log: bool = False, **options: Any) -> None:
         scales: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log" if log else "linear"}
         super().__init__(title, "Period, years", y_label, x_name="Period", **scales, **options)
-        ticks = [0.01, 0.05, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256, 1024, 4096]
-        self.figure.xaxis.ticker = self.figure.xgrid.ticker = models.FixedTicker(ticks=ticks)
+        self.figure.xaxis.ticker = self.figure.xgrid.ticker = models.FixedTicker(ticks=PERIOD_TICKS)
         self.figure.xaxis.formatter = models.PrintfTickFormatter(format="%f")
         fill = {"fill_color": palette.CYCLE, "fill_alpha": 0.07, "line_alpha": 0}
         self._band = models.BoxAnnotation(level="underlay", **fill)

@@ -8,14 +8,14 @@ import panel as pn
 from bokeh import events, models
 from bokeh.plotting import figure
 
-from cycleapp import text
-from cycleapp.plots import palette
+from cycleapp import internals
+from cycleapp.ui import text
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import Drawing
 
 _FONT = "Helvetica, Arial, sans-serif"
 _HEADER_HEIGHT = 20
 _TOOLBAR = {"background": "light-dark(#fff, #232a31)"}
-# Bokeh takes a pointer that rests for 0.3 s for a long press, and ignores the drag that follows.
-_PRESS_AFTER = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = {}'
 _BRIGHTER_IN_THE_DARK = ".bk-Canvas { filter: var(--chart-filter, none); }"  # page.js sets it
 _PLAIN_NUMBER = """
 const step = Math.abs(ticks[1] - ticks[0]) || Math.abs(tick) || 1
@@ -174,6 +174,8 @@ class Chart(pn.viewable.Viewer):
     Bokeh would typeset dollar signs.
     """
 
+    drawing: Drawing | None = None  # what it shows, unless its layers say
+
     def __init__(
         self,
         title: str,
@@ -232,7 +234,9 @@ class Chart(pn.viewable.Viewer):
             plot.add_layout(models.Span(location=0, line_color=palette.SHADE, level="underlay"))
         plot.js_on_change("tags", models.CustomJS(code="cb_obj.reset.emit()"))
         for event, milliseconds in ((events.MouseEnter, 10**9), (events.MouseLeave, 300)):
-            plot.js_on_event(event, models.CustomJS(code=_PRESS_AFTER.format(milliseconds)))
+            plot.js_on_event(
+                event, models.CustomJS(code=internals.PRESS_AFTER.format(milliseconds))
+            )
         self._title, self._axes = title, (plot.xaxis, plot.yaxis)
         self._unit = ""
         self._keys: list[tuple[Any, str]] = []
@@ -280,6 +284,10 @@ class Chart(pn.viewable.Viewer):
                 axis.axis_label = words or None
         self._title = self._title if title is None else title
         self._header.object = self.header + escape(self._unit)
+
+    @property
+    def title(self) -> str:
+        return self._title
 
     @property
     def header(self) -> str:

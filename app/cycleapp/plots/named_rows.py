@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from bokeh import models
 
-from cycleapp import long_names
 from cycleapp.plots.chart import Chart
+from cycleapp.ui import long_names
 
 _LABEL = "return labels[names.indexOf(tick)] ?? tick"
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import panel as pn
 
-from cycleapp.autosave import Autosave
 from cycleapp.serving.fair_queue import FairQueue
+from cycleapp.session.autosave import Autosave
 from cyclecore.data.reading.options import MOST_BYTES
 from cyclecore.inference.run import thread_count
 

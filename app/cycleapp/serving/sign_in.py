@@ -8,7 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from panel.auth import BasicAuthProvider, BasicLoginHandler, LogoutHandler
+from panel.auth import BasicAuthProvider, LogoutHandler
+
+from cycleapp import internals
 
 MOST_MISTAKES = 20  # a minute, from one address
 _PAGE = str(Path(__file__).with_name("sign_in.html"))
@@ -25,11 +27,11 @@ class SignIn(BasicAuthProvider):
 
     @property
     def login_handler(self) -> Any:
-        return type("Login", (_Login,), {"_login_template": self._login_template})
+        return internals.with_templates(_Login, self)
 
     @property
     def logout_handler(self) -> Any:
-        return type("Logout", (_Logout,), {"_logout_template": self._logout_template})
+        return internals.with_templates(_Logout, self)
 
     def accepts(self, password: str) -> bool:
         return hmac.compare_digest(password.encode(errors="replace"), self._password)
@@ -52,10 +54,7 @@ class _Logout(LogoutHandler):
         super().get()
 
 
-class _Login(BasicLoginHandler):
-    def _validate(self, username: str, password: str) -> bool:
-        return bool(self.application.auth_provider.accepts(password))
-
+class _Login(internals.PasswordLogin):
     def set_current_user(self, user: str) -> None:
         """Panel ties a session to its user, so that must not be a name that another can type."""
         super().set_current_user(secrets.token_hex(16))

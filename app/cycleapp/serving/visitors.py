@@ -13,8 +13,8 @@ from typing import Any
 import panel as pn
 from bokeh.application.handlers import Handler
 
-from cycleapp import text
 from cycleapp.serving import allowance
+from cycleapp.ui import text
 
 MOST_TABS = 200  # on a shared server, from everyone
 _GONE_MILLISECONDS = 5000

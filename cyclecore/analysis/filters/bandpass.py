@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
+from cyclecore.calls import Call
 from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, positive_number, whole_number
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method, Within
+from cyclecore.records import by_fields, require
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,8 +30,12 @@ class _BandPass(BridgingFilter):
 
     @property
     def _band(self) -> str:
+        return "{shortest:.3g} to {longest:.3g} years".format(**self._years)
+
+    @property
+    def _years(self) -> dict[str, float]:
         year = self.sample.years(1)
-        return f"{self.shortest / year:.3g} to {self.longest / year:.3g} years"
+        return {"shortest": self.shortest / year, "longest": self.longest / year}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +70,10 @@ class BaxterKing(_BandPass):
 
     def _table(self) -> pd.DataFrame:
         return self.components.dropna().tail(4)
+
+    @property
+    def call(self) -> Call:
+        return Call(baxter_king, "apply", {**self._years, "lags": self.lags})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,6 +119,10 @@ class ChristianoFitzgerald(_BandPass):
         inside = (periods >= self.shortest - 1e-9) & (periods <= self.longest)
         return np.where(at_edge, 0.5, 1.0 * inside)
 
+    @property
+    def call(self) -> Call:
+        return Call(christiano_fitzgerald, "apply", {**self._years, "drift": self.drift})
+
 
 def checked_band(sample: Sample, shortest: float, longest: float) -> tuple[float, float]:
     """From years to observations."""
@@ -118,12 +134,36 @@ def checked_band(sample: Sample, shortest: float, longest: float) -> tuple[float
 
 
 def baxter_king(
-    y: Data, shortest: float = 1.5, longest: float = 8.0, lags: int | None = None
+    y: Data,
+    shortest: Annotated[float, Within(0.5, 8)] = 1.5,
+    longest: Annotated[float, Within(2, 30)] = 8.0,
+    lags: Annotated[int | None, Within(1, 60)] = None,
 ) -> BaxterKing:
-    """Keep the cycles of `shortest` to `longest` years, with a symmetric moving average.
+    """Keep a band of cycles, with a symmetric moving average.
 
-    It reaches `lags` observations each way, by default three years. That many are NaN at each end,
-    and it has no one-sided form, so `filtered` is all NaN.
+    It is NaN for `lags` dates at each end. It has no one-sided form, so `filtered` is all NaN.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    shortest
+        The shortest cycle kept, in years.
+    longest
+        The longest, in years.
+    lags
+        Observations each way; by default three years.
+
+    Returns
+    -------
+    Result
+        With `components`, `filtered`, `params` and `gain(periods)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> int(cc.baxter_king(y).components["cycle"].isna().sum())
+    24
     """
     sample = as_sample(y, single=True)
     lags = whole_number("lags", round(sample.years(3)) if lags is None else lags, 1, MOST_DATES)
@@ -132,11 +172,60 @@ def baxter_king(
 
 
 def christiano_fitzgerald(
-    y: Data, shortest: float = 1.5, longest: float = 8.0, drift: bool = True
+    y: Data,
+    shortest: Annotated[float, Within(0.5, 8)] = 1.5,
+    longest: Annotated[float, Within(2, 30)] = 8.0,
+    drift: bool = True,
 ) -> ChristianoFitzgerald:
-    """Keep the cycles of `shortest` to `longest` years, using the whole sample at every date.
+    """Keep a band of cycles, using the whole sample at every date.
 
-    The weights are the best ones for a random walk. `drift` removes the mean change first.
+    The weights are the best ones for a random walk.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    shortest
+        The shortest cycle kept, in years.
+    longest
+        The longest, in years.
+    drift
+        Remove the mean change first.
+
+    Returns
+    -------
+    Result
+        With `components`, `filtered`, `params` and `gain(periods)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> cc.christiano_fitzgerald(y).latest().date
+    Period('2019Q4', 'Q-DEC')
     """
     sample = as_sample(y, single=True)
     return ChristianoFitzgerald(sample, *checked_band(sample, shortest, longest), bool(drift))
+
+
+BAXTER_KING = Method(
+    "baxter-king",
+    baxter_king,
+    "The Baxter-King band-pass filter",
+    can=frozenset({"gaps"}),
+    compared={"Baxter-King": lambda _: Call(baxter_king)},
+    page="trend_or_cycle",
+    records=[
+        by_fields("baxter-king", BaxterKing, lambda x: require(0 < x.lags < len(x.sample.index)))
+    ],
+)
+
+
+CHRISTIANO_FITZGERALD = Method(
+    "christiano-fitzgerald",
+    christiano_fitzgerald,
+    "The Christiano-Fitzgerald band-pass filter",
+    "us_gdp --transform log100 --end 2019Q4 --shortest 2",
+    compared={"Christiano-Fitzgerald": lambda _: Call(christiano_fitzgerald)},
+    page="trend_or_cycle",
+    records=[by_fields("christiano-fitzgerald", ChristianoFitzgerald)],
+)

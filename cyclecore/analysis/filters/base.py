@@ -10,9 +10,9 @@ import pandas as pd
 from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
-from cyclecore.inference.moments import frequencies_of, period_index
-from cyclecore.inference.result import Reading, Result
 from cyclecore.kernels.jit import Array
+from cyclecore.results.result import Reading, Result
+from cyclecore.statespace.moments import frequencies_of, period_index
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +46,10 @@ class Filter(Result):
     @property
     def notices(self) -> list[str]:
         return super().notices + jump_notices(self.sample)
+
+    @property
+    def informed_cycle(self) -> pd.Series:
+        return self.components["cycle"].loc[: self.sample.series().last_valid_index()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,19 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.filters.base import Filter, describe_gaps
+from cyclecore.calls import Call
 from cyclecore.data.periods import describe_length
 from cyclecore.data.sample import Data, Sample, as_sample
 from cyclecore.errors import InputError, positive_number
-from cyclecore.inference.decomposition import smoothing_at
-from cyclecore.inference.parameters import Scope
-from cyclecore.inference.smoothing import Smoothing
-from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method, Within
+from cyclecore.parameters.scope import Scope
+from cyclecore.records import by_attributes
+from cyclecore.results.decomposition import smoothing_at
+from cyclecore.statespace.smoothing import Smoothing
+from cyclecore.statespace.system import System
 
 _QUARTERLY_SMOOTHING = 1600.0
 _SMOOTHING_RANGE = (1e-6, 1e18)
@@ -96,12 +100,36 @@ class HodrickPrescott(Filter):
         cutoff = describe_length(round(self.cutoff, 1), self.sample.index)
         return f"{super().__repr__()}\nCut-off: {cutoff}"
 
+    @property
+    def call(self) -> Call:
+        return Call(hp, "apply", {"smoothing": self.smoothing, "one_sided": self.one_sided})
 
-def hp(y: Data, smoothing: float | None = None, one_sided: bool = False) -> HodrickPrescott:
-    """The HP filter. With `one_sided`, each date's estimate uses no later observation.
 
-    `smoothing` defaults to 1,600 for quarters, scaled by the fourth power of the frequency: 6.25
-    for years and 129,600 for months. The trend runs through gaps.
+def hp(
+    y: Data, smoothing: Annotated[float | None, Within(1, 1e7)] = None, one_sided: bool = False
+) -> HodrickPrescott:
+    """The Hodrick-Prescott filter. The trend runs through gaps.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    smoothing
+        By default 1,600 for quarters, scaled by the fourth power of the frequency: 6.25 for years
+        and 129,600 for months.
+    one_sided
+        Use no later observation.
+
+    Returns
+    -------
+    Result
+        With `components`, `filtered`, `params` and `gain(periods)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> round(cc.hp(y).cutoff, 1)
+    39.7
     """
     sample = as_sample(y, single=True)
     if smoothing is None:
@@ -111,3 +139,17 @@ def hp(y: Data, smoothing: float | None = None, one_sided: bool = False) -> Hodr
         raise InputError(f"smoothing must be from {low:g} to {high:g}, not {smoothing:g}.")
     states = smoothing_at(_SmoothTrend(smoothing), sample, {})
     return HodrickPrescott(sample, smoothing, bool(one_sided), states)
+
+
+METHOD = Method(
+    "hp",
+    hp,
+    "The Hodrick-Prescott filter",
+    compared={"HP": lambda _: Call(hp)},
+    page="trend_or_cycle",
+    records=[
+        by_attributes(
+            "hp", HodrickPrescott, "sample smoothing one_sided", lambda sample, **x: hp(sample, **x)
+        )
+    ],
+)

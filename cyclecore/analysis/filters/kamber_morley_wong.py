@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
+from cyclecore.calls import Call
 from cyclecore.data.sample import Data, as_sample
 from cyclecore.errors import positive_number, whole_number
-from cyclecore.inference.decomposition import normal_table
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method, Within
+from cyclecore.records import by_attributes
+from cyclecore.results.decomposition import normal_table
 
 _DELTAS = np.arange(20, 2001) * 0.0005
 _PRIOR_VARIANCE = 0.5  # over the squared lag
@@ -155,12 +159,38 @@ class BNFilter(BridgingFilter):
     def _cycle_response(self, frequencies: Array) -> Array:
         return lag_response(np.convolve(self._fit.weights, [1.0, -1.0]), frequencies)
 
+    @property
+    def call(self) -> Call:
+        return Call(bn_filter, "apply", {"lags": self.lags, "delta": self.imposed_delta})
 
-def bn_filter(y: Data, lags: int | None = None, delta: float | None = None) -> BNFilter:
-    """The Beveridge-Nelson cycle of an AR(`lags`) in the changes, three years of them by default.
 
-    `delta` is the signal-to-noise ratio. By default it is the first from 0.01 upwards at which the
-    cycle's variance peaks relative to the forecast errors'. `filtered` refits at every date.
+def bn_filter(
+    y: Data, lags: Annotated[int | None, Within(2, 48)] = None, delta: float | None = None
+) -> BNFilter:
+    """The Beveridge-Nelson cycle of an autoregression in the changes.
+
+    `filtered` refits at every date.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    lags
+        By default three years.
+    delta
+        The signal-to-noise ratio. By default it is the first from 0.01 upwards at which the cycle's
+        variance peaks relative to the forecast errors'.
+
+    Returns
+    -------
+    Result
+        With `components`, `filtered`, `params` and `gain(periods)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> cc.bn_filter(y).lags
+    12
     """
     sample = as_sample(y, single=True)
     lags = min(round(sample.years(3)), _MOST_DEFAULT_LAGS) if lags is None else lags
@@ -169,3 +199,20 @@ def bn_filter(y: Data, lags: int | None = None, delta: float | None = None) -> B
         sample, _fewest_changes(lags) + 1, f"The BN filter with {lags} lags", "fewer lags"
     )
     return BNFilter(sample, lags, None if delta is None else positive_number("delta", delta))
+
+
+METHOD = Method(
+    "bn-filter",
+    bn_filter,
+    "The Kamber-Morley-Wong Beveridge-Nelson filter",
+    compared={"BN filter": lambda _: Call(bn_filter)},
+    page="trend_or_cycle",
+    records=[
+        by_attributes(
+            "bn filter",
+            BNFilter,
+            "sample lags imposed_delta",
+            lambda sample, lags, imposed_delta: bn_filter(sample, lags, imposed_delta),
+        )
+    ],
+)

@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
-from cyclecore.data.sample import MOST_DATES, Data, as_sample
+from cyclecore.calls import Call
+from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import whole_number
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method, Within
+from cyclecore.records import by_attributes
 
 _MOST_LAGS = 53
 
@@ -79,14 +83,43 @@ class Hamilton(BridgingFilter):
             forecast += level + lag_response(np.convolve([*changes, 0], [1, -1]), frequencies)
         return np.asarray(1 - np.exp(-1j * frequencies * self.horizon) * forecast)
 
+    @property
+    def call(self) -> Call:
+        form = {"lags": self.lags} if self.lags else {"random_walk": True}
+        return Call(hamilton, "apply", {"horizon": self.horizon, **form})
+
 
 def hamilton(
-    y: Data, horizon: int | None = None, lags: int | None = None, random_walk: bool = False
+    y: Data,
+    horizon: Annotated[int | None, Within(1, 60)] = None,
+    lags: Annotated[int | None, Within(1, 24)] = None,
+    random_walk: bool = False,
 ) -> Hamilton:
-    """The residual of the series on a constant and `lags` values from `horizon` dates before.
+    """The residual of the series on a constant and its earlier values.
 
-    The defaults are two years and one year: 8 and 4 for quarters. With `random_walk` nothing is
-    estimated, and the cycle is the change over the horizon. `filtered` refits at every date.
+    `filtered` refits at every date.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    horizon
+        How far back those values end, in observations; by default two years.
+    lags
+        How many are used; by default one year.
+    random_walk
+        Estimate nothing, and take the change over the horizon.
+
+    Returns
+    -------
+    Result
+        With `components`, `filtered`, `params` and `gain(periods)`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> bool(np.allclose(cc.hamilton(y, random_walk=True).components["cycle"][8:], y.diff(8)[8:]))
+    True
     """
     sample = as_sample(y, single=True)
     horizon = round(sample.years(2)) if horizon is None else horizon
@@ -96,3 +129,17 @@ def hamilton(
     needed = horizon + lags - 1 + _fewest_rows(lags)
     require_length(sample, needed, "Hamilton's filter", "a shorter horizon and fewer lags")
     return Hamilton(sample, horizon, lags)
+
+
+def _stored(sample: Sample, horizon: int, lags: int) -> Hamilton:
+    return hamilton(sample, horizon, lags or 1, random_walk=lags == 0)
+
+
+METHOD = Method(
+    "hamilton",
+    hamilton,
+    "Hamilton's regression filter",
+    compared={"Hamilton": lambda _: Call(hamilton)},
+    page="trend_or_cycle",
+    records=[by_attributes("hamilton", Hamilton, "sample horizon lags", _stored)],
+)

@@ -56,25 +56,53 @@ def read(
     dash: str | None = None,
     unreadable: str | None = None,
 ) -> pd.DataFrame:
-    """A table with a PeriodIndex, a float column for each series, and NaN in gaps.
+    """Open a file as its publisher wrote it.
 
-    `source` is a path, bytes, an open file or pasted cells. Most files need no option: an ambiguous
-    one raises an InputError that names the option to give. A guess that could change a number is a
-    warning, and `table.attrs["notes"]` says how the file was understood.
+    Most files need no option: an ambiguous one raises an InputError that names the option to give.
+    A guess that could change a number is a warning.
 
-    sheet        a sheet, or a file in a zip archive, by name or counting from 1
-    frequency    "annual", "quarterly", "monthly", "weekly" or "daily"; by default the finest
-    how          "mean", "sum", "first" or "last", when `frequency` is lower than the file's
-    dayfirst     whether 01/02/2020 is 1 February
-    decimal      "." or ","
-    separator    the character between cells
-    encoding     such as "cp1250"
-    date_column  the column of dates, by heading or counting from 1
-    start        the first date, such as "1990Q1", for a file without dates
-    duplicates   "first", "last" or "mean", for a date with two different values
-    missing      further marks for missing values, such as [-1]
-    dash         whether a lone dash is a "gap" or "zero"
-    unreadable   "skip" leaves out cells and dates that cannot be read
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file or pasted cells.
+    sheet
+        A sheet, or a file in a zip archive, by name or counting from 1.
+    frequency
+        "annual", "quarterly", "monthly", "weekly" or "daily"; by default the finest.
+    how
+        "mean", "sum", "first" or "last", to reach a lower frequency.
+    dayfirst
+        Whether 01/02/2020 is 1 February.
+    decimal
+        "." or ",".
+    separator
+        The character between cells.
+    encoding
+        Such as "cp1250".
+    date_column
+        The column of dates, by heading or counting from 1.
+    start
+        The first date, such as "1990Q1", for a file without dates.
+    duplicates
+        "first", "last" or "mean", for a date with two different values.
+    missing
+        Further marks for missing values, such as [-1].
+    dash
+        Whether a lone dash is a "gap" or "zero".
+    unreadable
+        "skip" leaves out cells and dates that cannot be read.
+
+    Returns
+    -------
+    DataFrame
+        With a PeriodIndex, a float column for each series, and NaN in gaps. Its `attrs["notes"]`
+        says how the file was understood.
+
+    Examples
+    --------
+    >>> cc.read('''Quartal;BIP
+    ... 2020Q1;1,5''')["BIP"].tolist()
+    [1.5]
     """
     options = Options(
         sheet,

@@ -23,7 +23,7 @@ _ORDERLY = 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class DateAxis:
     columns: tuple[int, ...]
     dates: Dates  # one for each row of the grid
     heading: str
@@ -32,7 +32,7 @@ class Axis:
     guess: str = ""  # why these may not be dates at all
 
 
-def find_axes(grid: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]]:
+def find_axes(grid: Grid, options: Options) -> tuple[Grid, DateAxis, list[DateAxis]]:
     """The grid turned so that time runs down it, its dates, and its other columns of dates."""
     down = _candidates(grid, options)
     if options.date_column is not None:
@@ -67,7 +67,9 @@ def find_axes(grid: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]]:
     )
 
 
-def _with_names_split_off(turned: Grid, options: Options) -> tuple[Grid, Axis, list[Axis]] | None:
+def _with_names_split_off(
+    turned: Grid, options: Options
+) -> tuple[Grid, DateAxis, list[DateAxis]] | None:
     """For headings such as "GDP 2015Q1" and "pop_2015": the names become a key of their own."""
     for column in range(min(turned.codes.shape[1], _HEADINGS_SEARCHED)):
         rows = np.flatnonzero(turned.kinds[:, column] == TEXT).tolist()
@@ -91,13 +93,13 @@ def _with_names_split_off(turned: Grid, options: Options) -> tuple[Grid, Axis, l
     return None
 
 
-def _best(axes: list[Axis]) -> Axis | None:
+def _best(axes: list[DateAxis]) -> DateAxis | None:
     """The first of those that are nearly as good as any."""
     top = max((axis.score for axis in axes), default=0.0)
     return next((axis for axis in axes if axis.score >= 0.8 * top), None)
 
 
-def _named(axes: list[Axis], wanted: str | int) -> Axis:
+def _named(axes: list[DateAxis], wanted: str | int) -> DateAxis:
     for axis in axes:
         if wanted in (axis.heading, axis.columns[0] + 1):
             return axis
@@ -107,7 +109,7 @@ def _named(axes: list[Axis], wanted: str | int) -> Axis:
     raise NoTable(f"No dates were found in column {quoted(wanted)}.", "date_column", answers)
 
 
-def _counted_from(grid: Grid, start: object) -> tuple[Grid, Axis, list[Axis]]:
+def _counted_from(grid: Grid, start: object) -> tuple[Grid, DateAxis, list[DateAxis]]:
     """Dates for a file without any: a period for each row from the first number on."""
     first = resolve([parse(re.sub(r"^(\d{4}-\d\d)$", r"\1 m", str(start).strip()))], None)
     if first.frequencies[0] in ("", "H") or first.doubtful is not None:
@@ -120,10 +122,10 @@ def _counted_from(grid: Grid, start: object) -> tuple[Grid, Axis, list[Axis]]:
     steps = np.arange(len(grid.codes)) - rows[0]
     inside = (steps >= 0) & (steps <= rows[-1] - rows[0])
     dates = Dates(np.where(inside, first.frequencies[0], ""), first.ordinals[0] + steps)
-    return grid, Axis((), dates, ""), []
+    return grid, DateAxis((), dates, ""), []
 
 
-def _candidates(grid: Grid, options: Options) -> list[Axis]:
+def _candidates(grid: Grid, options: Options) -> list[DateAxis]:
     axes, width = [], grid.codes.shape[1]
     column, limit = 0, _COLUMNS_SEARCHED
     while column < width:
@@ -147,7 +149,7 @@ def _may_hold_dates(grid: Grid, column: int) -> bool:
     return False
 
 
-def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
+def _axis_at(grid: Grid, column: int, options: Options) -> DateAxis | None:
     which, texts = grid.distinct(column)
     labels: Labels = [parse(text) for text in texts]
     numeric = grid.kinds[:, column] == NUMBER
@@ -178,7 +180,7 @@ def _axis_at(grid: Grid, column: int, options: Options) -> Axis | None:
         which, labels = split_dates.with_years_carried(which, labels)
     which, labels = _without_footer(which, labels, has_values)
     dates = resolve(labels, options.dayfirst, part).take(which)
-    axis = Axis(columns, dates, heading)
+    axis = DateAxis(columns, dates, heading)
     return _judged(grid, axis, named, bare) or (None if options.start else _uneven(grid, axis))
 
 
@@ -214,7 +216,7 @@ def _without_footer(which: Vector, labels: Labels, has_values: Vector) -> tuple[
     return which, [labels[entry] for entry in used]
 
 
-def _judged(grid: Grid, axis: Axis, named: bool, bare: bool) -> Axis | None:
+def _judged(grid: Grid, axis: DateAxis, named: bool, bare: bool) -> DateAxis | None:
     dates, column = axis.dates, axis.columns[0]
     rows = np.flatnonzero(dates.present)
     if not rows.size:
@@ -241,7 +243,7 @@ def _judged(grid: Grid, axis: Axis, named: bool, bare: bool) -> Axis | None:
     return replace(axis, score=score, convincing=order >= _ORDERLY and count > 2 and not decoy)
 
 
-def _uneven(grid: Grid, axis: Axis) -> Axis | None:
+def _uneven(grid: Grid, axis: DateAxis) -> DateAxis | None:
     """As a last resort: the first numbers in the file are all recent years, in order."""
     column, present = axis.columns[0], axis.dates.present
     years, numeric = axis.dates.ordinals[present] + 1970, grid.kinds == NUMBER
@@ -255,7 +257,7 @@ def _uneven(grid: Grid, axis: Axis) -> Axis | None:
     return replace(axis, score=1e-3, guess=guess)
 
 
-def ask_order(grid: Grid, axis: Axis) -> None:
+def ask_order(grid: Grid, axis: DateAxis) -> None:
     row = axis.dates.doubtful
     if row is not None:
         column = axis.columns[0]

@@ -10,7 +10,7 @@ from cyclecore.data import words
 from cyclecore.data.combining import made_unique
 from cyclecore.data.labels import parse
 from cyclecore.data.reading.account import Account, NoTable, listed, quoted
-from cyclecore.data.reading.axis import Axis, ask_order, find_axes
+from cyclecore.data.reading.axis import DateAxis, ask_order, find_axes
 from cyclecore.data.reading.cells import NUMBER, TEXT
 from cyclecore.data.reading.dates import FINEST_FIRST
 from cyclecore.data.reading.grid import Grid, Vector
@@ -57,9 +57,9 @@ def observe(grid: Grid, options: Options, account: Account) -> list[Observations
     return found
 
 
-def _side_by_side(grid: Grid, axis: Axis, others: list[Axis]) -> list[Axis]:
+def _side_by_side(grid: Grid, axis: DateAxis, others: list[DateAxis]) -> list[DateAxis]:
     """Each column of other dates starts a table, if it has numbers of its own."""
-    panels: list[Axis] = []
+    panels: list[DateAxis] = []
     for other in others:
         if other is not axis and not _starts_table(grid, other, axis):
             continue
@@ -76,7 +76,7 @@ def _side_by_side(grid: Grid, axis: Axis, others: list[Axis]) -> list[Axis]:
     return panels if len(panels) > 1 else [axis]
 
 
-def _starts_table(grid: Grid, other: Axis, axis: Axis) -> bool:
+def _starts_table(grid: Grid, other: DateAxis, axis: DateAxis) -> bool:
     """It is headed like the main dates; or as other dates; or an empty column sets it apart."""
     if not other.convincing:
         return False
@@ -90,7 +90,7 @@ def _starts_table(grid: Grid, other: Axis, axis: Axis) -> bool:
     return bool(dated and (apart or not _same_years(other, axis)))
 
 
-def _years(axis: Axis) -> Vector:
+def _years(axis: DateAxis) -> Vector:
     dates, years = axis.dates, np.zeros(len(axis.dates.ordinals))
     for frequency, per_year in zip(FINEST_FIRST, (365.25, 52.18, 12, 4, 2, 1), strict=True):
         chosen = dates.frequencies == frequency
@@ -98,14 +98,14 @@ def _years(axis: Axis) -> Vector:
     return years
 
 
-def _same_years(other: Axis, axis: Axis) -> bool:
+def _same_years(other: DateAxis, axis: DateAxis) -> bool:
     """Whether another column only repeats the dates, perhaps less finely."""
     both = other.dates.present & axis.dates.present
     return bool(both.any() and (np.abs(_years(other) - _years(axis))[both] < 1.01).all())
 
 
 def _observe_panel(
-    grid: Grid, axis: Axis, columns: Vector, options: Options, account: Account
+    grid: Grid, axis: DateAxis, columns: Vector, options: Options, account: Account
 ) -> list[Observations]:
     rows = np.flatnonzero(axis.dates.present)
     kinds = grid.kinds[np.ix_(rows, columns)]

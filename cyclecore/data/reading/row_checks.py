@@ -7,7 +7,7 @@ import numpy as np
 from cyclecore.data import words
 from cyclecore.data.labels import has_year, parse
 from cyclecore.data.reading.account import Account, Question, listed, quoted
-from cyclecore.data.reading.axis import Axis
+from cyclecore.data.reading.axis import DateAxis
 from cyclecore.data.reading.cells import EMPTY, NUMBER
 from cyclecore.data.reading.grid import Grid, Vector
 from cyclecore.data.reading.options import Options
@@ -49,7 +49,7 @@ def check_widths(
 
 
 def check_undated(
-    grid: Grid, axis: Axis, rows: Vector, numeric: list[int], options: Options, account: Account
+    grid: Grid, axis: DateAxis, rows: Vector, numeric: list[int], options: Options, account: Account
 ) -> None:
     """Numbers in a row without a date are a total, a heading or a date that was mistyped."""
     if not axis.columns:
@@ -90,7 +90,7 @@ def _may_be_mistyped(label: str, *, inside: bool) -> bool:
     return inside or (digits >= 4 and letters <= digits)
 
 
-def _check_swallowed(grid: Grid, axis: Axis, rows: Vector) -> None:
+def _check_swallowed(grid: Grid, axis: DateAxis, rows: Vector) -> None:
     """Two stray quotation marks turn the rows between them into one cell."""
     column = axis.columns[0]
     for row in np.flatnonzero(~axis.dates.present & (grid.kinds[:, column] != EMPTY)).tolist():

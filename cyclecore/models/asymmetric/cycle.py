@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from cyclecore.calls import Call
+from cyclecore.charts.drawing import Rows
 from cyclecore.data.periods import describe_length
-from cyclecore.data.sample import Data, Sample, as_sample
-from cyclecore.errors import InputError, finite_number, positive_number
-from cyclecore.inference.fit import RIVAL_GAP
-from cyclecore.inference.parameters import checked_values
-from cyclecore.inference.result import Result
+from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.errors import InputError, finite_number, positive_number, whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC, UNTIED
 from cyclecore.kernels.wave_search import CONVERGED, RSS
+from cyclecore.methods import Method, Specification
+from cyclecore.models.asymmetric.charts import one_wave_charts
 from cyclecore.models.asymmetric.estimation import NAMES, Problem, minima
 from cyclecore.models.asymmetric.notices import data_notices, fit_notices
 from cyclecore.models.asymmetric.regression import ALTERNATIVES, Regression
@@ -27,18 +29,26 @@ from cyclecore.models.asymmetric.wave import (
     checked_period,
     checked_rise,
 )
+from cyclecore.parameters.scope import checked_values
+from cyclecore.records import by_fields, require
+from cyclecore.results.charts import ResultCharts
+from cyclecore.results.fit import RIVAL_GAP
+from cyclecore.results.result import Estimated, given
+from cyclecore.results.tables import NamedTables
 
 _REPORTED = ["rise", "amplitude", "phase", "period", "mean", "noise_var"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AsymmetricFit(Result):
+class AsymmetricFit(Estimated):
     """The fitted wave. Lengths count observations, and the first date is t = 1."""
 
     model: "AsymmetricCycle"
     sample: Sample
     minima: Array  # as `estimation.minima` returns them
     options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # `fixed`
+
+    _measures: ClassVar[tuple[str, ...]] = ("loglike", "r_squared", "snr", "converged")
 
     @cached_property
     def regression(self) -> Regression:
@@ -151,13 +161,39 @@ class AsymmetricFit(Result):
     def _table(self) -> pd.DataFrame:
         return self.summary()
 
+    @property
+    def call(self) -> Call:
+        return Call(self.model, "fit", given(self.options))
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        yield "parameters", self.summary().rename_axis("parameter")
+        with suppress(InputError):  # the rise was held
+            yield "symmetry_test", self.symmetry_test().rename_axis("noise")
+
+    def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
+        return one_wave_charts(view)
+
 
 @dataclass(frozen=True)
-class AsymmetricCycle:
+class AsymmetricCycle(Specification):
     """A constant, plus an `AsymmetricWave`, plus noise, fitted by global least squares.
 
-    Without a `period`, it is estimated within `period_bounds`: by default from 3 observations to
-    half the sample. A `symmetric` wave's rise is half its period.
+    Parameters
+    ----------
+    period
+        In observations; estimated if it is not given.
+    period_bounds
+        Where to seek the period, such as 96,168; by default from 3 to half the sample.
+    symmetric
+        Hold the rise at half the period.
+
+    Examples
+    --------
+    >>> model = cc.AsymmetricCycle(period=20)
+    >>> data = model.simulate({"period": 20, "rise": 5, "noise_var": 1e-4}, 200, seed=1)
+    >>> round(model.fit(data).params["rise"])
+    5
     """
 
     period: float | None = None
@@ -222,3 +258,42 @@ class AsymmetricCycle:
         noise_var = fixed.pop("noise_var", None)
         held = {NAMES.index(name): float(value) for name, value in fixed.items()}
         return Problem((low, high), SYMMETRIC if self.symmetric else UNTIED, held, noise_var)
+
+    def simulate(
+        self, params: Mapping[str, float], dates: int | pd.Index, *, seed: int | None = None
+    ) -> pd.Series:
+        """The wave plus Gaussian noise, on these dates or of this length."""
+        index = (
+            dates
+            if isinstance(dates, pd.Index)
+            else pd.RangeIndex(whole_number("dates", dates, 1, MOST_DATES))
+        )
+        shape = {"mean": 0.0, **params}
+        if shape.keys() - _REPORTED or {"period", "rise", "noise_var"} - shape.keys():
+            raise InputError(
+                "A simulated wave needs period, rise and noise_var, and may have amplitude, phase "
+                "and mean."
+            )
+        mean, variance = shape.pop("mean"), positive_number("noise_var", shape.pop("noise_var"))
+        noise = np.random.default_rng(seed).normal(mean, np.sqrt(variance), len(index))
+        wave = AsymmetricWave(**shape).values(np.arange(1, len(index) + 1))
+        return pd.Series(wave + noise, index, name="y")
+
+
+def _check_wave(fit: AsymmetricFit) -> None:
+    require(fit.minima.shape[1:] == (len(NAMES) + 2,) and np.isfinite(fit.regression.x).all())
+
+
+METHOD = Method(
+    "asymmetric",
+    AsymmetricCycle,
+    "One wave whose rise and fall differ in length",
+    "sunspots --start 1950",
+    needs="cycles",
+    compared={},
+    page="asymmetry",
+    records=[
+        by_fields("AsymmetricWave", AsymmetricWave),
+        by_fields("asymmetric fit", AsymmetricFit, _check_wave),
+    ],
+)

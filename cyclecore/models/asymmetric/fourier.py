@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cyclecore.kernels.jit import Array
-from cyclecore.kernels.wave_fourier import climb_fourier_form
+from cyclecore.kernels.wave_fourier import fit_fourier_form
 from cyclecore.models.asymmetric.wave import curve
 
 # The paper does not give its grid. This many rises and phases reproduce its tables at both periods.
@@ -43,4 +43,4 @@ class FourierEstimator:
         """Fit each row, a sample's means at t = 0, ..., period - 1 over whole periods."""
         sums = self._sums(means)
         best = (sums.reshape(len(sums), -1) @ self._shapes.T).argmax(axis=1)
-        return climb_fourier_form(sums, self.period, self.starts[best])
+        return fit_fourier_form(sums, self.period, self.starts[best])

@@ -21,7 +21,7 @@ from cyclecore.models.asymmetric.estimation import Problem, bins_for
 from cyclecore.models.asymmetric.fourier import FourierEstimator
 from cyclecore.models.asymmetric.wave import AsymmetricWave, checked_period
 
-Grid = float | Iterable[float]
+CellGrid = float | Iterable[float]
 
 _FEWEST_BINS = 36
 _BATCH = 250
@@ -91,14 +91,14 @@ def _check(cell: _Cell, estimator: str) -> None:
         )
 
 
-def _axis(name: str, values: Grid) -> list[float]:
+def _axis(name: str, values: CellGrid) -> list[float]:
     listed = list(values) if isinstance(values, Iterable) else [values]
     if not listed:
         raise InputError(f"{name} is empty; give at least one value.")
     return list(dict.fromkeys(listed))
 
 
-def _shares(name: str, values: Grid) -> list[float]:
+def _shares(name: str, values: CellGrid) -> list[float]:
     shares = [finite_number(name, share) for share in _axis(name, values)]
     if min(shares) < 0 or max(shares) > 1:
         raise InputError(f"{name} are shares of the period, from 0 to 1, not {shares}.")
@@ -107,12 +107,12 @@ def _shares(name: str, values: Grid) -> list[float]:
 
 def wave_monte_carlo(
     *,
-    periods: Grid = (18, 90),
-    lengths: Grid = (180, 900, 2700),
-    amplitudes: Grid = (1, 4),
-    noise_vars: Grid = (1, 2.5),
-    rise_shares: Grid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 1),
-    phase_shares: Grid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6),
+    periods: CellGrid = (18, 90),
+    lengths: CellGrid = (180, 900, 2700),
+    amplitudes: CellGrid = (1, 4),
+    noise_vars: CellGrid = (1, 2.5),
+    rise_shares: CellGrid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 1),
+    phase_shares: CellGrid = (0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6),
     replications: int = 1000,
     estimator: Literal["direct", "paper"] = "direct",
     seed: int | None = None,
@@ -121,11 +121,37 @@ def wave_monte_carlo(
 ) -> pd.DataFrame | Run[pd.DataFrame]:
     """Fit waves of known period in Gaussian white noise, over every combination of the values.
 
-    The defaults are the paper's 1,008,000 samples. Rise shares of 0 and 1 mean a stage of one step.
-    Each row pools the phases, and gives the bias and sd of the rise, phase and amplitude, then
-    their Monte Carlo standard errors. The "direct" estimator is `AsymmetricCycle`'s; "paper" fits
-    the wave's Fourier form from the best point of a grid, and reproduces the paper's tables.
-    With `wait=False` it returns a Run, which keeps the finished rows if it is stopped.
+    The defaults are the paper's 1,008,000 samples.
+
+    Parameters
+    ----------
+    periods, lengths, amplitudes, noise_vars
+        Of the waves and their samples.
+    rise_shares, phase_shares
+        Shares of the period. A rise of 0 or 1 means a stage of one step.
+    replications
+        Samples in each cell.
+    estimator
+        "direct" is `AsymmetricCycle`'s; "paper" fits the wave's Fourier form from the best point of
+        a grid.
+    seed
+        Makes it repeatable.
+    threads
+        By default one for each core.
+    wait
+        False gives a `Run` at once.
+
+    Returns
+    -------
+    DataFrame
+        Each row pools the phases, and gives the bias and sd of the rise, phase and amplitude, then
+        their Monte Carlo standard errors.
+
+    Examples
+    --------
+    >>> one = dict(periods=[18], lengths=[180], amplitudes=[4], noise_vars=[1], rise_shares=[0.5])
+    >>> len(cc.wave_monte_carlo(**one, replications=5, seed=1))
+    1
     """
     if estimator not in ("direct", "paper"):
         raise InputError(f"estimator must be 'direct' or 'paper', not {estimator!r}.")

@@ -60,8 +60,22 @@ def jacobian(t: Array, x: Array) -> Array:
 class AsymmetricWave:
     """Half a cosine down over `period - rise` steps, then half a cosine up over `rise` steps.
 
-    It peaks at t = -phase. Moments are those of t = 1, ..., period, so they need a whole period.
-    The paper's closed forms hold when the rise and phase are whole too; else we take the sums.
+    Moments are those of t = 1, ..., period, so they need a whole period. The paper's closed forms
+    hold when the rise and phase are whole too; else we take the sums.
+
+    Parameters
+    ----------
+    period, rise
+        In observations.
+    amplitude
+        Half the distance from trough to peak.
+    phase
+        It peaks at t = -phase.
+
+    Examples
+    --------
+    >>> cc.AsymmetricWave(20, 5).values([0, 15]).round(9).tolist()
+    [1.0, -1.0]
     """
 
     period: float

@@ -4,21 +4,29 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from cyclecore.calls import Call
+from cyclecore.charts.drawing import Rows
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Data, Sample, as_sample
 from cyclecore.errors import InputError
-from cyclecore.inference.result import Result
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import AMPLITUDE, FROM_TROUGH, MEAN, PERIOD, RISE, SIZE
 from cyclecore.kernels.wave_search import CONVERGED
+from cyclecore.methods import Date, Method, Option, one_of
 from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, find_edges
+from cyclecore.models.asymmetric.charts import wave_charts
 from cyclecore.models.asymmetric.estimation import Problem, minima
 from cyclecore.models.asymmetric.notices import data_notices, fit_notices
-from cyclecore.models.asymmetric.regression import Regression, checked_alternative
+from cyclecore.models.asymmetric.regression import ALTERNATIVES, Regression, checked_alternative
+from cyclecore.records import by_fields, require
+from cyclecore.results.charts import ResultCharts
+from cyclecore.results.result import Result
+from cyclecore.results.tables import NamedTables
 
 _MEASURES = (
     *("rise", "fall", "rise_share", "amplitude", "symmetric_amplitude", "rise_se", "amplitude_se"),
@@ -170,6 +178,21 @@ class WaveFits(Result):
     def _table(self) -> pd.DataFrame:
         return self.table.drop(columns="note")
 
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        yield "waves", self.table
+        yield "fitted", self.fitted.rename_axis(None)
+
+    @property
+    def call(self) -> Call:
+        if self.rule is None:
+            return Call(self.model)
+        options = {"starts": self.rule, "shortest": self.shortest, "alternative": self.alternative}
+        return Call(decompose_waves, "apply", options)
+
+    def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
+        return wave_charts(view)
+
 
 def decompose_waves(
     y: Data,
@@ -178,7 +201,29 @@ def decompose_waves(
     shortest: float | None = None,
     alternative: str = "two-sided",
 ) -> WaveFits:
-    """`fit_waves` in full: its `table`, with `fitted`, `components` and `notices`."""
+    """`fit_waves` in full, as a result.
+
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    starts
+        As in `fit_waves`.
+    shortest
+        The shortest wave that "troughs" finds, in observations.
+    alternative
+        Of the tests of symmetry: "two-sided", "fast-rise" or "slow-rise".
+
+    Returns
+    -------
+    Result
+        With `table`, `fitted`, `components` and `notices`.
+
+    Examples
+    --------
+    >>> list(cc.decompose_waves(cc.example("sunspots")["1950":]).fitted)
+    ['asymmetric', 'symmetric']
+    """
     sample = as_sample(y, single=True, fewest=FEWEST_IN_A_WAVE)
     edges, rule = find_edges(sample, starts, shortest), starts if isinstance(starts, str) else None
     fits = WaveFits(sample, edges, checked_alternative(alternative), rule, shortest)
@@ -196,17 +241,53 @@ def fit_waves(
     shortest: float | None = None,
     alternative: str = "two-sided",
 ) -> pd.DataFrame:
-    """Fit a rise and a fall to each wave, from trough to trough; a row for each wave.
+    """Fit a rise and a fall to each wave, from trough to trough.
 
-    `starts` is one of:
+    Parameters
+    ----------
+    y
+        One series, dated if possible.
+    starts
+        The first date of each wave, which runs to the next start or to the end of the data. Or
+        "troughs", to find whole waves. Or "nber", for whole US business cycles: from peak to peak
+        if the series rises in recessions, else from trough to trough; "nber-peaks" and "nber-
+        troughs" choose outright.
+    shortest
+        The shortest wave that "troughs" finds; by default half the series' main period.
+    alternative
+        Of the tests of symmetry: "two-sided", "fast-rise" or "slow-rise".
 
-    - the first date of each wave, which runs to the next start or to the end of the data;
-    - "troughs", to find whole waves of at least `shortest` observations (by default, half the
-      series' main period);
-    - "nber", for whole US business cycles: from peak to peak if the series rises in recessions,
-      else from trough to trough. "nber-peaks" and "nber-troughs" choose outright.
+    Returns
+    -------
+    DataFrame
+        A row for each wave. "p_value" is the paper's test of symmetry, which takes the noise as
+        independent, and "robust_p_value" allows for autocorrelation.
 
-    "p_value" is the paper's test of symmetry, which takes the noise as independent, and
-    "robust_p_value" allows for autocorrelation. `alternative` may be "fast-rise" or "slow-rise".
+    Examples
+    --------
+    >>> bool(cc.fit_waves(cc.example("sunspots")["1950":])["rise_share"].median() < 0.5)
+    True
     """
     return decompose_waves(y, starts, shortest=shortest, alternative=alternative).table
+
+
+def _check_waves(waves: WaveFits) -> None:
+    require((np.diff([-1, *waves.edges, len(waves.sample.index) + 1]) > 0).all())
+
+
+_RULES = Literal["troughs", "nber", "nber-peaks", "nber-troughs"]
+METHOD = Method(
+    "waves",
+    decompose_waves,
+    "An asymmetric wave fitted to each cycle in turn",
+    "sunspots --start 1950 --alternative fast-rise",
+    can=frozenset({"gaps"}),
+    overrides={
+        "starts": Option(_RULES | Sequence[Date], "a rule, or each wave's start", "troughs"),
+        "alternative": Option(one_of(*ALTERNATIVES), "of the symmetry tests", ALTERNATIVES[0]),
+    },
+    needs="cycles",
+    compared={},
+    page="asymmetry",
+    records=[by_fields("WaveByWave", WaveByWave), by_fields("wave fits", WaveFits, _check_waves)],
+)

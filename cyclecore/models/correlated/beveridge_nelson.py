@@ -9,18 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cyclecore.calls import Call
 from cyclecore.data.sample import Sample
 from cyclecore.inference import optimiser
-from cyclecore.inference.decomposition import normal_table, smoothing_at
-from cyclecore.inference.parameters import Free, Parameter, Scope
-from cyclecore.inference.priors import Gamma
-from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method
 from cyclecore.models import arma, blocks
 from cyclecore.models.components import drift_parameter
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
 from cyclecore.models.correlated.starts import cancelling
 from cyclecore.models.linear import LinearModel
+from cyclecore.parameters.priors import Gamma
+from cyclecore.parameters.scope import Free, Parameter, Scope
+from cyclecore.results.decomposition import normal_table, smoothing_at
+from cyclecore.statespace.system import System
 
 _NUDGE = 1e-5  # of a standard error
 
@@ -86,7 +88,22 @@ class BNFit(BNDecomposition, ARMAFit):
 class BeveridgeNelson(LinearModel):
     """φ(L) (Δy - drift) = θ(L) u. The trend is the series' long-run forecast, less the drift.
 
-    Parameters: "drift", "phi1", ..., "theta1", ... and "sd", the standard deviation of u.
+    It estimates "drift", "phi1", ..., "theta1", ... and "sd", the standard deviation of u.
+
+    Parameters
+    ----------
+    p
+        The autoregressive order.
+    q
+        The moving-average order.
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> list(cc.BeveridgeNelson(1, 0).fit(y).params.index)
+    ['drift', 'phi1', 'sd']
     """
 
     p: int = 2
@@ -139,3 +156,13 @@ class BeveridgeNelson(LinearModel):
         rng: np.random.Generator,
     ) -> Array:
         return np.vstack([super()._starts(sample, free, f, count, rng), cancelling(free, count)])
+
+
+METHOD = Method(
+    "beveridge-nelson",
+    BeveridgeNelson,
+    "The Beveridge-Nelson decomposition of an ARIMA model",
+    "us_gdp --transform log100 --end 2019Q4 --p 1 --q 0",
+    compared={"Beveridge-Nelson": lambda _: Call(BeveridgeNelson(), "fit")},
+    page="trend_or_cycle",
+)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.errors import InputError
-from cyclecore.inference.moments import frequencies_of
-from cyclecore.inference.parameters import Values, checked_values
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import inverted_roots, numbered
+from cyclecore.parameters.scope import Values, checked_values
+from cyclecore.statespace.moments import frequencies_of
 
 _SOLVER_STARTS = 40
 _ROUNDING = 1e-9
@@ -90,7 +90,24 @@ def _named(drift: float, ar: Array, ma: Array, **others: float) -> pd.Series:
 
 
 def uc_to_arima(params: Values) -> pd.Series:
-    """The `BeveridgeNelson(p, max(p, q + 1))` parameters that a `CorrelatedUC(p, q)` implies."""
+    """The `BeveridgeNelson(p, max(p, q + 1))` parameters that a `CorrelatedUC(p, q)` implies.
+
+    Parameters
+    ----------
+    params
+        The UC model's, by name.
+
+    Returns
+    -------
+    Series
+        The parameters by name.
+
+    Examples
+    --------
+    >>> uc = dict(drift=1, phi1=1.3, phi2=-0.7, trend_sd=1.2, cycle_sd=0.7, correlation=-0.9)
+    >>> float(cc.uc_to_arima(uc)["phi1"])
+    1.3
+    """
     ar, ma, (drift, trend_sd, cycle_sd, correlation) = _read(
         params, "drift", "trend_sd", "cycle_sd", "correlation"
     )
@@ -131,6 +148,22 @@ def arima_to_uc(params: Values) -> pd.Series:
 
     Raises InputError, with the reason, when there are none or they are not identified. For p above
     2 there can be several, and the first that a numerical search finds is returned.
+
+    Parameters
+    ----------
+    params
+        The ARIMA model's, by name.
+
+    Returns
+    -------
+    Series
+        The parameters by name.
+
+    Examples
+    --------
+    >>> uc = dict(drift=1, phi1=1.3, phi2=-0.7, trend_sd=1.2, cycle_sd=0.7, correlation=-0.9)
+    >>> round(float(cc.arima_to_uc(cc.uc_to_arima(uc))["correlation"]), 6)
+    -0.9
     """
     ar, ma, (drift, sd) = _read(params, "drift", "sd")
     p, q = (int(np.flatnonzero(polynomial)[-1]) for polynomial in (ar, ma))

@@ -7,10 +7,10 @@ import pandas as pd
 
 from cyclecore.errors import InputError
 from cyclecore.inference import optimiser, search
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.parameters import Free
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
+from cyclecore.parameters.scope import Free
+from cyclecore.statespace.engine import StateSpace
 
 _SCOUTS = np.array([-0.98, -0.9, -0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75, 0.95])
 _STARTS_PER_SCOUT = 8
@@ -37,7 +37,7 @@ class _Ridge:
         values, gradient = optimiser.central_differences(f)(points[:, :-1])
         return values, np.column_stack([gradient, np.zeros(len(points))])
 
-    def _climb(self, rows: Array, starts: Array) -> Array:
+    def _maximise(self, rows: Array, starts: Array) -> Array:
         """Climb from each start at its row's correlation. Returns the rows that gained."""
         starts = np.column_stack([starts[:, :-1], self.levels[rows]])
         optima = optimiser.maximise(self._with_gradient, starts, most_steps=150)
@@ -58,12 +58,12 @@ class _Ridge:
         """Climb from many starts, then offer optima to neighbours for as long as any gains."""
         rng = np.random.default_rng(0)
         starts = [self._starts_at(level, rng) for level in self.levels[scouts]]
-        gained = self._climb(np.repeat(scouts, [len(x) for x in starts]), np.vstack(starts))
+        gained = self._maximise(np.repeat(scouts, [len(x) for x in starts]), np.vstack(starts))
         for _ in range(_MOST_ROUNDS):
             if gained.size:
                 places = scouts.searchsorted(gained)
                 neighbours = np.concatenate([places - 1, places + 1]).clip(0, len(scouts) - 1)
-                gained = self._climb(scouts[neighbours], self.points[np.tile(gained, 2)])
+                gained = self._maximise(scouts[neighbours], self.points[np.tile(gained, 2)])
 
     def fill_between(self, scouts: Array) -> None:
         """Climb at every other row from the scouts on both sides, which may be different modes."""
@@ -71,7 +71,7 @@ class _Ridge:
         if others.size:
             above = scouts.searchsorted(others)
             sides = np.concatenate([above - 1, above]).clip(0, len(scouts) - 1)
-            self._climb(np.tile(others, 2), self.points[scouts[sides]])
+            self._maximise(np.tile(others, 2), self.points[scouts[sides]])
 
 
 def _checked(correlations: Any) -> Array:

@@ -12,13 +12,13 @@ from scipy import special
 
 from cyclecore.data.periods import describe_length
 from cyclecore.errors import InputError, probability
-from cyclecore.inference.decomposition import Decomposition, smoothing_at
-from cyclecore.inference.fit import Fit
-from cyclecore.inference.posterior import LinearPosterior
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import implied_period, inverted_roots
 from cyclecore.models.linear import LinearModel
 from cyclecore.notices import gravest_first
+from cyclecore.results.decomposition import Decomposition, smoothing_at
+from cyclecore.results.fit import Fit
+from cyclecore.results.posterior import LinearPosterior
 
 _LONGEST_HALF_LIFE = 0.5  # as a share of the sample
 _FILTER_RUNS = 200

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cyclecore.inference.optimiser import Objective
-from cyclecore.inference.parameters import Free
 from cyclecore.kernels.jit import Array
+from cyclecore.parameters.scope import Free
 
 _FAINT_SHAPES = (0.93, 0.1), (0.98, 0.03), (0.997, 0.01)  # a modulus, and the cycle's share of sd
 

@@ -9,24 +9,29 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from cyclecore.calls import Call
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import ZERO_LINE, Rows, line, over_time
 from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError
-from cyclecore.inference.display import Displayed
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.expression import equals
-from cyclecore.inference.fit import Fit
 from cyclecore.inference.optimiser import Objective
-from cyclecore.inference.parameters import Free, Parameter, Scope, Values, checked_values
-from cyclecore.inference.priors import Beta, Gamma, Prior
 from cyclecore.inference.run import Run
-from cyclecore.inference.system import System
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Method
 from cyclecore.models import arma, blocks
 from cyclecore.models.components import drift_parameter, trend_size
 from cyclecore.models.correlated.profile import start_profile
 from cyclecore.models.correlated.results import ARMADecomposition, ARMAFit, ARMAPosterior
 from cyclecore.models.correlated.starts import faint_waves
 from cyclecore.models.linear import LinearModel
+from cyclecore.parameters.expression import equals
+from cyclecore.parameters.priors import Beta, Gamma, Prior
+from cyclecore.parameters.scope import Free, Parameter, Scope, Values, checked_values
+from cyclecore.records import by_fields
+from cyclecore.results.display import Displayed
+from cyclecore.results.fit import Fit
+from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.system import System
 
 _CORRELATION = Parameter("correlation", (-1, 1), (-0.98, 0.98), Beta(1, 1, (-1.0, 1.0)))
 
@@ -71,14 +76,41 @@ class CorrelationTest(Displayed):
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame({"free": self.free.params, "restricted": self.restricted.params})
 
+    @property
+    def unconverged(self) -> bool:
+        return self.free.unconverged or self.restricted.unconverged
+
+    def _charts(self) -> Rows:
+        cycles = (
+            line(self.restricted.components["cycle"], "correlation 0", palette.DATA),
+            line(self.free.components["cycle"], "correlation estimated", palette.CYCLE),
+        )
+        return [[over_time("Cycle", self.free.sample.index, ZERO_LINE, *cycles)]]
+
 
 @dataclass(frozen=True)
 class CorrelatedUC(LinearModel):
     """A random walk with drift plus an ARMA(p, q) cycle.
 
-    Parameters: "drift", "phi1", ..., "theta1", ..., the shocks' "trend_sd" and "cycle_sd", and
-    their "correlation"; hold that with `fixed={"correlation": 0}`. With `stochastic_drift` the
-    drift is itself a random walk (Clark, 1987), and its shock's "drift_sd" replaces "drift".
+    It estimates "drift", "phi1", ..., "theta1", ..., the shocks' "trend_sd" and "cycle_sd", and
+    their "correlation"; hold that with `fixed={"correlation": 0}`.
+
+    Parameters
+    ----------
+    p
+        The autoregressive order.
+    q
+        The moving-average order.
+    stochastic_drift
+        The drift is itself a random walk (Clark, 1987), and "drift_sd" replaces "drift".
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> bool(cc.CorrelatedUC().fit(y).params["correlation"] < 0)
+    True
     """
 
     p: int = 2
@@ -206,3 +238,15 @@ def _check_identified(scope: Scope, phi: list[Any], theta: list[Any]) -> None:
             f"{moments} autocovariances for {unknown} unknowns, so many correlations fit equally "
             f"well. It needs p ≥ q + 2. Raise p to {q + 2}, or hold the correlation at a value."
         )
+
+
+_CLARK = Call(CorrelatedUC(stochastic_drift=True), "fit", {"fixed": {"correlation": 0}})
+METHOD = Method(
+    "trend-or-cycle",
+    CorrelatedUC,
+    "Unobserved components with correlated shocks",
+    "us_gdp --transform log100 --end 2019Q4 --fixed correlation=0",
+    compared={"Clark UC": lambda _: _CLARK, "Correlated UC": lambda _: Call(CorrelatedUC(), "fit")},
+    page="trend_or_cycle",
+    records=[by_fields("correlation test", CorrelationTest)],
+)

@@ -12,11 +12,11 @@ from scipy import special
 
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
-from cyclecore.inference.expression import Scalar, equals, log, sqrt
-from cyclecore.inference.parameters import Free, Parameter, Scope
-from cyclecore.inference.priors import Beta, InverseGamma, Normal
 from cyclecore.models.financial import defaults
-from cyclecore.models.names import label
+from cyclecore.parameters.expression import Scalar, equals, log, sqrt
+from cyclecore.parameters.names import label
+from cyclecore.parameters.priors import Beta, InverseGamma, Normal
+from cyclecore.parameters.scope import Free, Parameter, Scope
 
 Factor = list[list[Scalar]]  # L, whose rows stop at the diagonal
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cyclecore.data.sample import Sample
-from cyclecore.inference.parameters import Parameter
-from cyclecore.inference.priors import Beta, Gamma, InverseGamma
 from cyclecore.kernels.jit import Array
 from cyclecore.models.components import LARGEST_DAMPING
-from cyclecore.models.names import label
+from cyclecore.parameters.names import label
+from cyclecore.parameters.priors import Beta, Gamma, InverseGamma
+from cyclecore.parameters.scope import Parameter
 
 # Section 4.1, for quarterly data. The paper's text swaps the two gamma rates.
 PERIOD_PRIORS = {"financial": Gamma(321.3, 4.617), "business": Gamma(55.88, 1.925)}

@@ -7,12 +7,12 @@ import pandas as pd
 
 from cyclecore.data.sample import Sample
 from cyclecore.inference import optimiser, search
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.parameters import Scope
-from cyclecore.inference.score import Score
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
 from cyclecore.models.linear import LinearModel
+from cyclecore.parameters.scope import Scope
+from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.score import Score
 
 _GAIN_LEFT = 1e-3
 

@@ -10,14 +10,7 @@ from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, whole_number
 from cyclecore.inference import optimiser, search
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.expression import Scalar
-from cyclecore.inference.fit import Fit
-from cyclecore.inference.frozen import FrozenMapping
-from cyclecore.inference.parameters import Free, Scope
 from cyclecore.inference.run import Progress
-from cyclecore.inference.score import Score
-from cyclecore.inference.system import System
 from cyclecore.models import blocks
 from cyclecore.models.financial import defaults
 from cyclecore.models.financial.covariance import Covariance, inner
@@ -27,7 +20,14 @@ from cyclecore.models.financial.results import (
     FinancialPosterior,
 )
 from cyclecore.models.linear import LinearModel
-from cyclecore.models.names import label, split
+from cyclecore.parameters.expression import Scalar
+from cyclecore.parameters.frozen import FrozenMapping
+from cyclecore.parameters.names import label, split
+from cyclecore.parameters.scope import Free, Scope
+from cyclecore.results.fit import Fit
+from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.score import Score
+from cyclecore.statespace.system import System
 
 MOST_SERIES = 10
 _FEWEST_EARLY_VALUES = 5
@@ -37,12 +37,33 @@ _FEWEST_EARLY_VALUES = 5
 class FinancialCycle(LinearModel):
     """Each series is a trend, a financial cycle, a business cycle, a seasonal and noise.
 
-    `rank` counts the independent financial cycles and `business_rank` the business cycles; None
-    means one for each series. The `*_signs` map a series' name to 1 or -1, for a cycle that must
-    move with or against that of the first series. Without `common_period` or `common_damping`,
-    each series' cycles have their own. `noise_changes` maps a name to the date from which the
-    series is measured better. For any other series that is where its annual values end, if it
-    starts with some.
+    Parameters
+    ----------
+    rank
+        The number of independent financial cycles; None means one for each series.
+    business_rank
+        Likewise for business cycles.
+    financial_signs
+        By series, 1 moves with the first series, and -1 against it.
+    business_signs
+        Likewise for the business cycle.
+    common_period
+        The series' cycles share their period.
+    common_damping
+        The series' cycles share their damping.
+    seasonal
+        Give each series a seasonal component.
+    noise_changes
+        By series, the date from which it is measured better. For any other series that is where its
+        annual values end, if it starts with some.
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> credit = cc.log100(cc.example("us_credit_housing")[["bank_loans"]])
+    >>> "financial_period" in cc.FinancialCycle().priors_for(credit)
+    True
     """
 
     rank: int | None = 1

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from cyclecore.errors import InputError
-from cyclecore.inference.priors import InverseGamma, Prior
 from cyclecore.models.financial.model import FinancialCycle
-from cyclecore.models.names import label
+from cyclecore.parameters.names import label
+from cyclecore.parameters.priors import InverseGamma, Prior
 
 
 class _Country(NamedTuple):
@@ -49,9 +49,26 @@ def luginbuhl(
     rank: int | None = 1,
     series: tuple[str, str] = ("credit", "house_price"),
 ) -> FinancialCycle:
-    """The model for "us" or "nl": 100 log of real credit and real house prices, by quarter.
+    """The paper's model, for 100 log of real credit and real house prices, by quarter.
 
-    `series` names those two columns. `rank=2` is the unrestricted model of the paper's table 4.
+    Parameters
+    ----------
+    country
+        "us" or "nl".
+    rank
+        2 is the unrestricted model of the paper's table 4.
+    series
+        The names of those two columns.
+
+    Returns
+    -------
+    FinancialCycle
+        The model, with its priors.
+
+    Examples
+    --------
+    >>> cc.presets.luginbuhl("nl").rank
+    1
     """
     if not isinstance(country, str) or country.lower() not in _COUNTRIES:
         raise InputError(f"country must be 'us' or 'nl', not {country!r}.")

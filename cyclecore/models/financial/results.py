@@ -1,18 +1,23 @@
 """What a financial-cycle result adds to that of any linear model."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cyclecore.charts.drawing import Rows
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
-from cyclecore.inference.decomposition import Decomposition
-from cyclecore.inference.fit import Fit
-from cyclecore.inference.posterior import LinearPosterior, quantile_table
 from cyclecore.kernels.jit import Array
 from cyclecore.models.financial.covariance import correlation_name, loading_name
-from cyclecore.models.names import label
+from cyclecore.parameters.names import label
+from cyclecore.results.charts import ResultCharts
+from cyclecore.results.decomposition import Decomposition
+from cyclecore.results.fit import Fit
+from cyclecore.results.posterior import LinearPosterior, quantile_table
+from cyclecore.results.result import Result
+from cyclecore.results.tables import NamedTables
 
 _KINDS = ("financial", "business", "slope")
 _SHORT_SAMPLE_YEARS = 30
@@ -51,8 +56,23 @@ def _length_notices(sample: Sample) -> list[str]:
     ]
 
 
+class _Financial(Result):
+    covariance: Any
+
+    def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
+        kinds, names = ("trend", "financial", "business"), self.sample.names
+        if series is not None or len(names) == 1:
+            return [[view.component(label(kind, series or names[0]))] for kind in kinds]
+        return [[view.component(label(kind, name)) for kind in kinds[1:]] for name in names]
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        kinds = {kind: self.covariance(kind) for kind in ("financial", "business", "slope")}
+        yield "covariances", pd.concat(kinds, names=["shocks", "series"])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class FinancialDecomposition(Decomposition):
+class FinancialDecomposition(_Financial, Decomposition):
     def covariance(self, shocks: str = "financial") -> pd.DataFrame:
         """The covariance of the "financial", "business" or "slope" shocks."""
         names, values = self.sample.names, pd.DataFrame([{**self.params, **self.derived}])
@@ -73,7 +93,7 @@ class FinancialFit(FinancialDecomposition, Fit):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FinancialPosterior(LinearPosterior):
+class FinancialPosterior(_Financial, LinearPosterior):
     def _covariances(self, shocks: str) -> Array:
         return _covariances(self.draws.assign(**self.fixed), self.sample.names, shocks)
 

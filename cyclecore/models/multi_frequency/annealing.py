@@ -1,7 +1,7 @@
 """The sampler for separate shocks, whose likelihood is smooth but costs a pass over the lattice.
 
 A population goes from the prior to the posterior by sequential Monte Carlo, which finds the modes
-and their weights. Long series also have peaks too thin for it to climb, so an optimiser finishes
+and their weights. Long series also have peaks too thin for it to reach, so an optimiser finishes
 those. A mixture fitted to both then proposes for the chains, between local moves.
 """
 

@@ -10,9 +10,9 @@ import numpy as np
 from cyclecore.analysis.spectra import spectral_peaks
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
-from cyclecore.inference.priors import Beta, Gamma, Normal, Prior
 from cyclecore.kernels.jit import Array
 from cyclecore.models.multi_frequency.parameters import Form
+from cyclecore.parameters.priors import Beta, Gamma, Normal, Prior
 
 _REACH = 1.5  # a frequency's prior covers this factor on each side of its peak
 _CONCENTRATION = 4.0

@@ -3,20 +3,18 @@
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import Annotated, get_args
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, whole_number
-from cyclecore.inference.draws import Draws, Settings, generator
-from cyclecore.inference.moments import frequencies_of, period_index
-from cyclecore.inference.parameters import Bounds, Priors, Values, checked_bounds
-from cyclecore.inference.priors import Prior
+from cyclecore.inference.draws import Draws, SamplerSettings, generator
 from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Specification, Within
 from cyclecore.models.multi_frequency import defaults, likelihood, moments, paths
 from cyclecore.models.multi_frequency.annealing import AnnealingSampler
 from cyclecore.models.multi_frequency.parameters import Form, Shocks, Waves
@@ -24,34 +22,54 @@ from cyclecore.models.multi_frequency.results import (
     MultiFrequencyDecomposition,
     MultiFrequencyPosterior,
 )
-from cyclecore.models.multi_frequency.target import Problem
+from cyclecore.models.multi_frequency.target import WaveProblem
 from cyclecore.models.multi_frequency.tempering import TemperingSampler
+from cyclecore.parameters.priors import Prior
+from cyclecore.parameters.scope import Bounds, Priors, Values, checked_bounds
+from cyclecore.statespace.moments import frequencies_of, period_index
 
 _MOST_DRAWS = 20_000
 
 
 @dataclass(frozen=True)
-class MultiFrequency:
+class MultiFrequency(Specification):
     """Several sine waves that share a wandering amplitude and phase, around a polynomial mean.
 
-    `shocks` is "single" for the paper's model, where the series' own error moves both; "separate"
-    for three independent shocks, which suits long series and bridges gaps; or "none" for a
-    deterministic cycle. `periods`, in observations, centres the first frequencies' default priors;
-    the others come from the periodogram. `priors` replaces default priors by name.
+    Parameters
+    ----------
+    frequencies
+        The number of waves.
+    amplitude_order
+        The autoregressive order of their amplitude.
+    mean_degree
+        The degree of the polynomial mean.
+    shocks
+        "single" is the paper's, where the series' own error moves both; "separate" suits long
+        series and bridges gaps; "none" is a deterministic cycle.
+    stationary_phase
+        The phase returns to its mean.
+    periods
+        Where the first waves' priors centre, in observations. The others come from the periodogram.
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> "frequency2" in cc.MultiFrequency(2).priors_for(y.diff(4)["2008":])
+    True
     """
 
-    frequencies: int = 2
-    amplitude_order: int = 1
-    mean_degree: int = 0
+    frequencies: Annotated[int, Within(1, 24)] = 2
+    amplitude_order: Annotated[int, Within(1, 12)] = 1
+    mean_degree: Annotated[int, Within(0, 6)] = 0
     shocks: Shocks = "single"
     stationary_phase: bool = False
     periods: Sequence[float] = ()
     priors: Mapping[str, Prior] = field(default_factory=Priors)
 
     def __post_init__(self) -> None:
-        whole_number("frequencies", self.frequencies, 1, 24)
-        whole_number("amplitude_order", self.amplitude_order, 1, 12)
-        whole_number("mean_degree", self.mean_degree, 0, 6)
+        super().__post_init__()
         if self.shocks not in get_args(Shocks):
             raise InputError(f"shocks must be 'single', 'separate' or 'none', not {self.shocks!r}.")
         if self.shocks == "none" and (self.stationary_phase or self.amplitude_order > 1):
@@ -196,12 +214,44 @@ class MultiFrequency:
         seed: int | None = None,
         fixed: Values | None = None,
         bounds: Bounds | None = None,
-        ess: int = Settings.ess,
+        ess: int = SamplerSettings.ess,
         max_draws: int = _MOST_DRAWS,
-        chains: int = Settings.chains,
+        chains: int = SamplerSettings.chains,
         threads: int | None = None,
     ) -> MultiFrequencyPosterior:
-        """Draw until R-hat <= 1.01 and bulk and tail ESS >= `ess`, or `max_draws` in each chain."""
+        """Draw from the posterior until R-hat is at most 1.01 and there are enough effective draws.
+
+        Parameters
+        ----------
+        y
+            The data.
+        seed
+            The same seed gives the same draws. By default one is chosen, and recorded.
+        fixed
+            By name, values to hold. Periods count observations.
+        bounds
+            By name, a lower and an upper limit; None leaves one as it is.
+        ess
+            The effective sample size to reach, in the bulk and the tails.
+        max_draws
+            The most draws in each chain.
+        chains
+            The number of chains.
+        threads
+            By default one for each core.
+
+        Returns
+        -------
+        Posterior
+            With `summary()`, `draws`, `converged`, and bands that allow for doubt about the
+            parameters.
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+        >>> cc.MultiFrequency(1).sample(y.diff(4)["2014":], seed=1, max_draws=8).seed
+        1
+        """
         work = {"ess": ess, "max_draws": max_draws, "chains": chains}
         return self.start(y, seed=seed, fixed=fixed, bounds=bounds, threads=threads, **work).wait()
 
@@ -212,14 +262,14 @@ class MultiFrequency:
         seed: int | None = None,
         fixed: Values | None = None,
         bounds: Bounds | None = None,
-        ess: int = Settings.ess,
+        ess: int = SamplerSettings.ess,
         max_draws: int = _MOST_DRAWS,
-        chains: int = Settings.chains,
+        chains: int = SamplerSettings.chains,
         threads: int | None = None,
     ) -> Run[MultiFrequencyPosterior]:
         """`sample` in the background. Each snapshot's result holds the draws so far."""
         seed = secrets.randbits(32) if seed is None else seed
-        settings = Settings(seed, ess, max_draws, chains, thread_count(threads))
+        settings = SamplerSettings(seed, ess, max_draws, chains, thread_count(threads))
         (sample, dropped), form = self._trimmed(y), self.form
         held = form.read({} if fixed is None else fixed)
         if len(held) == len(form.places):
@@ -228,7 +278,9 @@ class MultiFrequency:
             )
         likelihood.check_size(form.pack(held, partly=True), len(sample.index))
         priors = self._priors(sample, held)
-        problem = Problem(sample.values[:, 0].copy(), form, priors, held, checked_bounds(bounds))
+        problem = WaveProblem(
+            sample.values[:, 0].copy(), form, priors, held, checked_bounds(bounds)
+        )
         if problem.observations < len(problem.names) + 2:
             raise InputError(
                 f"{problem.observations} observations are too few for {len(problem.names)} "
@@ -245,6 +297,14 @@ class MultiFrequency:
             return posterior(kind(problem, Recorder(settings, progress, posterior)).run())
 
         return Run(work)
+
+    def validate(
+        self, y: Data, action: str, fixed: Values | None = None, bounds: Bounds | None = None
+    ) -> None:
+        """Raise what a fit would raise about these names, at next to no cost."""
+        self.form.read(fixed or {})
+        for name in bounds or {}:
+            self.form.check_name(name)
 
 
 def _index(dates: int | pd.Index) -> pd.Index:

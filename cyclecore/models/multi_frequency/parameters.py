@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.errors import InputError, finite_number
-from cyclecore.inference.coordinates import Range
-from cyclecore.inference.parameters import Values
 from cyclecore.kernels import waves
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES, lane_zeros
 from cyclecore.models.arma import from_partials
+from cyclecore.parameters.coordinates import Range
+from cyclecore.parameters.scope import Values
 
 Shocks = Literal["single", "separate", "none"]
 

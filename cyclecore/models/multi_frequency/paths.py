@@ -14,7 +14,7 @@ from cyclecore.models.multi_frequency.parameters import Waves
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class WavePaths:
     """One path for each parameter vector. Column t holds the state that acts on y at that date."""
 
     waves: Waves
@@ -44,8 +44,10 @@ class Paths:
     def signal(self) -> Array:
         return np.asarray(self.parts["trend"] + self.parts["cycle"])
 
-    def after_first(self) -> "Paths":
-        return Paths(self.waves, self.times[1:], self.length, self.swings[:, 1:], self.phase[:, 1:])
+    def after_first(self) -> "WavePaths":
+        return WavePaths(
+            self.waves, self.times[1:], self.length, self.swings[:, 1:], self.phase[:, 1:]
+        )
 
 
 def _wave(waves: Waves, time: float, phase: Array, *, slope: bool = False) -> Array:
@@ -74,7 +76,7 @@ def run_on(
     length: int,
     rng: np.random.Generator,
     first_error: Array | None = None,
-) -> tuple[Paths, Array]:
+) -> tuple[WavePaths, Array]:
     """Simulate from the state in force at the first time. Returns the paths and the series."""
     normals = rng.standard_normal((len(times), len(waves), 3))
     if first_error is not None:
@@ -83,11 +85,11 @@ def run_on(
     swings, phases = _started(*state, len(times))
     for t in range(len(times) - 1):
         _advance(waves, swings, phases, t, shocks[t])
-    paths = Paths(waves, times, length, swings, phases)
+    paths = WavePaths(waves, times, length, swings, phases)
     return paths, paths.signal + waves.noise_sd * normals[:, :, 0].T
 
 
-def simulate(waves: Waves, length: int, rng: np.random.Generator) -> tuple[Paths, Array]:
+def simulate(waves: Waves, length: int, rng: np.random.Generator) -> tuple[WavePaths, Array]:
     lags = waves.starts
     if waves.form.shocks == "separate":
         variances, axes = np.linalg.eigh(moments.lag_covariances(waves))
@@ -96,13 +98,13 @@ def simulate(waves: Waves, length: int, rng: np.random.Generator) -> tuple[Paths
     return run_on(waves, (lags, np.zeros(len(waves))), np.arange(1, length + 1), length, rng)
 
 
-def recover(waves: Waves, y: Array) -> Paths:
+def recover(waves: Waves, y: Array) -> WavePaths:
     """With a single shock, the parameters and the data leave no doubt about the paths."""
     times, p = np.arange(1, y.size + 1), waves.form.order
     swings, phases = _started(waves.starts, np.zeros(len(waves)), y.size)
     centred, alphas = y - waves.trend(times, y.size), waves.loadings / waves.noise_sd
     if waves.form.shocks == "none":
-        return Paths(waves, times, y.size, np.zeros_like(swings), np.zeros_like(phases))
+        return WavePaths(waves, times, y.size, np.zeros_like(swings), np.zeros_like(phases))
     with np.errstate(all="ignore"):
         for t in range(y.size - 1):
             size = waves.amplitude[:, 0] + swings[:, t + p - 1]
@@ -110,10 +112,10 @@ def recover(waves: Waves, y: Array) -> Paths:
             _advance(waves, swings, phases, t, alphas * error[:, None])
     if not (np.abs(swings) < 1e100).all():
         raise InputError("At these values the amplitude explodes; use a smaller alpha_amplitude.")
-    return Paths(waves, times, y.size, swings, phases)
+    return WavePaths(waves, times, y.size, swings, phases)
 
 
-def lyapunov_exponents(paths: Paths) -> Array:
+def lyapunov_exponents(paths: WavePaths) -> Array:
     """The growth rate, per step, of a small error in the starting phase of a recovered path."""
     waves, amplitude, steps = paths.waves, paths.amplitude, len(paths.times) - 1
     swings, phases = _started(0 * waves.starts, np.ones(len(waves)), 2)
@@ -129,7 +131,7 @@ def lyapunov_exponents(paths: Paths) -> Array:
     return growth / steps
 
 
-def draw_given_data(waves: Waves, y: Array, each: int, rng: np.random.Generator) -> Paths:
+def draw_given_data(waves: Waves, y: Array, each: int, rng: np.random.Generator) -> WavePaths:
     """`each` paths for every parameter vector, under separate shocks."""
     swings = np.empty((len(waves), each, waves.form.order - 1 + y.size))
     places = np.empty((len(waves), each, y.size))
@@ -138,4 +140,4 @@ def draw_given_data(waves: Waves, y: Array, each: int, rng: np.random.Generator)
         phase_lattice.draw_backwards(lattice, i % LANES, ar[i], rng, places[i], swings[i])
     phases = np.vstack(list(places * waves.loadings[:, 1, None, None]))
     repeated, times = waves.take(np.arange(len(waves)).repeat(each)), np.arange(1, y.size + 1)
-    return Paths(repeated, times, y.size, swings.reshape(len(phases), -1), phases)
+    return WavePaths(repeated, times, y.size, swings.reshape(len(phases), -1), phases)

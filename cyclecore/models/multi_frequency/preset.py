@@ -1,8 +1,8 @@
 """The paper's model of Polish GDP growth."""
 
-from cyclecore.inference.priors import Gamma, Normal, Uniform
 from cyclecore.models.multi_frequency.defaults import TruncatedNormal
 from cyclecore.models.multi_frequency.model import MultiFrequency
+from cyclecore.parameters.priors import Gamma, Normal, Uniform
 
 
 def lenart_poland() -> MultiFrequency:
@@ -10,6 +10,16 @@ def lenart_poland() -> MultiFrequency:
 
     The paper's priors are in a supplement that we could not obtain. These are ours, chosen to be as
     tight as its Table 1 implies, and they suit no other data.
+
+    Returns
+    -------
+    MultiFrequency
+        The model, with its priors.
+
+    Examples
+    --------
+    >>> cc.presets.lenart_poland().frequencies
+    2
     """
     return MultiFrequency(
         priors={

@@ -8,10 +8,10 @@ import pandas as pd
 
 from cyclecore.analysis.outliers import jump_notices
 from cyclecore.data.sample import Sample
-from cyclecore.inference.posterior import Posterior
 from cyclecore.kernels.jit import Array
 from cyclecore.models.multi_frequency.defaults import detrend
 from cyclecore.models.multi_frequency.parameters import family
+from cyclecore.results.posterior import Posterior
 
 CYCLE_NAMES = {"Kitchin": (3, 5), "Juglar": (7, 11), "Kuznets": (15, 25), "Kondratiev": (45, 60)}
 CHAOS_LIMIT = 8.0

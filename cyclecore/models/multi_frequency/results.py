@@ -3,25 +3,30 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from cyclecore.calls import Call
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import Rows, line
 from cyclecore.data.sample import Sample
 from cyclecore.errors import whole_number
-from cyclecore.inference.decomposition import MOST_PATHS, MOST_STEPS
 from cyclecore.inference.draws import generator
-from cyclecore.inference.paths import check_path_count
-from cyclecore.inference.posterior import Posterior, quantile_table
-from cyclecore.inference.priors import Prior
-from cyclecore.inference.result import Result
-from cyclecore.inference.rivals import white_noise_notices
 from cyclecore.kernels.jit import Array
 from cyclecore.models.multi_frequency import likelihood, moments, paths, reporting
 from cyclecore.models.multi_frequency.parameters import Waves
-from cyclecore.models.multi_frequency.paths import Paths
+from cyclecore.models.multi_frequency.paths import WavePaths
 from cyclecore.notices import gravest_first
+from cyclecore.parameters.priors import Prior
+from cyclecore.results.charts import ResultCharts
+from cyclecore.results.decomposition import MOST_PATHS, MOST_STEPS
+from cyclecore.results.posterior import Posterior, quantile_table
+from cyclecore.results.result import Result
+from cyclecore.results.rivals import white_noise_notices
+from cyclecore.results.tables import NamedTables
+from cyclecore.statespace.paths import check_path_count
 
 _PATHS = 1000
 _FORECASTS = 4000
@@ -43,7 +48,7 @@ class _WaveResult(Result):
     def _y(self) -> Array:
         return self.sample.values[:, 0].copy()
 
-    def _draw(self, count: int, seed: int) -> Paths:
+    def _draw(self, count: int, seed: int) -> WavePaths:
         # Each cycle has its angles and its path; amplitude, phase, trend and their sum have one.
         check_path_count(count, len(self.sample.index), 2 * self.model.frequencies + 4)
         if self.model.shocks != "separate":
@@ -52,7 +57,7 @@ class _WaveResult(Result):
         return paths.draw_given_data(waves, self._y, -(-count // len(waves)), rng)
 
     @cached_property
-    def _paths(self) -> Paths:
+    def _paths(self) -> WavePaths:
         return self._draw(_PATHS, 0)
 
     def _with_noise(self, parts: dict[str, Array]) -> pd.DataFrame:
@@ -73,7 +78,7 @@ class _WaveResult(Result):
         parts = {"trend": self._paths.parts["trend"].mean(axis=0), "cycle": cycles.sum(axis=0)}
         return self._with_noise(parts | {f"cycle{j}": x for j, x in enumerate(cycles, 1)})
 
-    def _select(self, drawn: Paths, component: str, y: Array) -> Array:
+    def _select(self, drawn: WavePaths, component: str, y: Array) -> Array:
         if component in _STATES:
             return np.asarray(getattr(drawn, component))
         if self._known(component) == "noise":
@@ -143,6 +148,14 @@ class _WaveResult(Result):
             notices += reporting.chaos_notices(self.chaos, len(self.sample.index))
         return notices + reporting.outlier_notices(self.sample)
 
+    def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
+        parts = self.components
+        whole = view.fitted(
+            "its cycles", line(parts["trend"] + parts["cycle"], "fit", palette.CYCLE)
+        )
+        cycles = [name for name in parts if name.startswith("cycle") and name != "cycle"]
+        return [[whole], *([view.component(name)] for name in cycles)]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MultiFrequencyDecomposition(_WaveResult):
@@ -150,6 +163,8 @@ class MultiFrequencyDecomposition(_WaveResult):
     sample: Sample
     waves: Waves
     dropped: tuple[int, int] = (0, 0)
+
+    _measures: ClassVar[tuple[str, ...]] = ("loglike",)
 
     def _waves(self, count: int) -> Waves:
         return self.waves
@@ -178,6 +193,10 @@ class MultiFrequencyDecomposition(_WaveResult):
     def _table(self) -> pd.DataFrame:
         return self.params.to_frame("value")
 
+    @property
+    def call(self) -> Call:
+        return Call(self.model, "decompose", {"params": self.params})
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MultiFrequencyPosterior(_WaveResult, Posterior):
@@ -186,6 +205,8 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
     limits: dict[str, tuple[float, float]]
     lattice_error: float = 0.0  # under separate shocks, in log-likelihood
     dropped: tuple[int, int] = (0, 0)
+
+    _measures: ClassVar[tuple[str, ...]] = ("loglike", "converged", "seed")
 
     def _waves(self, count: int) -> Waves:
         waves: Waves = self.model.form.pack({**self.fixed, **self.chains.spaced(count)})
@@ -221,3 +242,11 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
             own += reporting.posterior_notices(self.draws, self.limits, self.lattice_error)
             own += white_noise_notices(self._y, self.loglike, len({*self.names} - {*self.fixed}))
         return gravest_first([*self.chains.notices, *self.sample.notices, *own])
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        yield "modes", self.table(level).rename_axis("parameter")
+
+    @property
+    def central(self) -> MultiFrequencyDecomposition:
+        return self.typical

@@ -9,7 +9,7 @@ from cyclecore.errors import InputError, Stopped
 from cyclecore.inference.draws import Draws
 from cyclecore.inference.recorder import Named, Pace, Recorder
 from cyclecore.kernels.jit import Array
-from cyclecore.models.multi_frequency.target import Problem
+from cyclecore.models.multi_frequency.target import WaveProblem
 
 
 def wrapped(angles: Array) -> Array:
@@ -19,7 +19,7 @@ def wrapped(angles: Array) -> Array:
 class WaveSampler(ABC):
     block: int  # draws between reports
 
-    def __init__(self, problem: Problem, recorder: Recorder) -> None:
+    def __init__(self, problem: WaveProblem, recorder: Recorder) -> None:
         self.problem, self._recorder = problem, recorder
         self.settings, self.progress = recorder.settings, recorder.progress
         self.rng, self._noise = np.random.default_rng(self.settings.seed).spawn(2)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from cyclecore.errors import InputError
-from cyclecore.inference.coordinates import Range
-from cyclecore.inference.priors import Beta, Gamma, InverseGamma, Normal, Prior, Uniform
 from cyclecore.kernels import tempering, waves
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import lane_zeros
 from cyclecore.kernels.phase_lattice import new_lattice
-from cyclecore.kernels.tempering import Axis
+from cyclecore.kernels.tempering import Coordinates
 from cyclecore.models.multi_frequency.parameters import Form, Waves, domain, family, to_lanes
+from cyclecore.parameters.coordinates import Range
+from cyclecore.parameters.priors import Beta, Gamma, InverseGamma, Normal, Prior, Uniform
 
 _EVERYWHERE = (-math.inf, math.inf)
 
@@ -34,7 +34,7 @@ def _prior_terms(name: str, prior: Prior) -> dict[str, float]:
     raise InputError(f"The prior for {name} must be Normal, Beta, Uniform, Gamma or InverseGamma.")
 
 
-class Problem:
+class WaveProblem:
     """Data, priors and held values. A shift is sampled as its cycle's angle at mid-sample."""
 
     def __init__(
@@ -88,7 +88,7 @@ class Problem:
     def _median(self, name: str) -> float:
         return float(self.fixed[name] if name in self.fixed else self._quantile(name, 0.5))
 
-    def _axis(self, name: str) -> tuple[int, Axis]:
+    def _axis(self, name: str) -> tuple[int, Coordinates]:
         low, high = self.limits.get(name, _EVERYWHERE)
         terms = _prior_terms(name, self.priors[name]) if name in self.priors else {}
         if family(name) == "shift":
@@ -109,7 +109,7 @@ class Problem:
             kind, origin, unit = tempering.EXPONENTIAL, low, self._median(name) - low
         else:
             kind, origin, unit = tempering.LOGISTIC, low, high - low
-        return kind, Axis(origin, unit, low, high, **terms)
+        return kind, Coordinates(origin, unit, low, high, **terms)
 
     def draw_from_prior(self, count: int, rng: np.random.Generator) -> Array:
         """Coordinates (count, k). They ignore the order that the frequencies must keep."""
@@ -130,13 +130,13 @@ class Problem:
                 points[:, i] = z if kind == tempering.LINEAR else np.log(odds).clip(-30, 30)
         return points
 
-    def target(self, batches: int, spacing: float | None = None) -> tempering.Target:
+    def target(self, batches: int, spacing: float | None = None) -> tempering.WaveTarget:
         """With its own scratch space, so one for each thread."""
         form, slots, separate = self.form, self.form.slots, self.form.shocks == "separate"
         values = lane_zeros(batches, slots.size)
         values[:] = form.pack(self.fixed, partly=True).table[0, :, None]
         dates, walks = self.y.size * separate, not form.stationary_phase
-        return tempering.Target(
+        return tempering.WaveTarget(
             self.y,
             self.observations,
             slots,

@@ -44,7 +44,7 @@ class TemperingSampler(WaveSampler):
         for each, scores in zip(starts, self._scores, strict=True):
             scores[:] = problem.scores(each).reshape(scores.shape).clip(min=-1e300)
         for number, draws in enumerate(_ROUNDS, 1):
-            points, kinds, ladders = self._climb(draws, rungs)
+            points, kinds, ladders = self._run_ladders(draws, rungs)
             self.show_warmup("Warming up", points[0])
             self._history = points[:, :, draws // 4 :].reshape(rungs, -1, points.shape[3])
             self._tune(kinds, ladders, draws * self._thin)
@@ -57,9 +57,9 @@ class TemperingSampler(WaveSampler):
                 break
 
     def advance(self, draws: int) -> Array:
-        return np.asarray(self._climb(draws, 1)[0][0])
+        return np.asarray(self._run_ladders(draws, 1)[0][0])
 
-    def _climb(self, draws: int, kept: int) -> tuple[Array, Array, list[tempering.Ladder]]:
+    def _run_ladders(self, draws: int, kept: int) -> tuple[Array, Array, list[tempering.Ladder]]:
         """Coordinates (rungs kept, chains, draws, k), each step's kind, and each group's counts."""
         rungs, _, k = self._history.shape
         kinds = np.array([self.rng.choice(len(p), _STEPS * LANES, p=p) for p in self._odds])
@@ -75,12 +75,12 @@ class TemperingSampler(WaveSampler):
             scratch = lane_zeros(rungs, k), lane_zeros(2, rungs), lane_zeros(2, rungs)
             ladders.append(tempering.Ladder(self._powers, points, scores, steps, *counts, *scratch))
 
-        def climb(g: int) -> int:
+        def run_ladder(g: int) -> int:
             target, stream = self.problem.target(rungs), self._streams[g]
             stop = self.progress.stop_flag
-            return tempering.climb(target, ladders[g], stream, self._thin, stop, out[g])
+            return tempering.run_ladder(target, ladders[g], stream, self._thin, stop, out[g])
 
-        made = min(self.pool.map(climb, range(len(ladders))))
+        made = min(self.pool.map(run_ladder, range(len(ladders))))
         points = out.transpose(2, 0, 4, 1, 3).reshape(kept, -1, draws, k)
         return points[:, :, :made], kinds, ladders
 

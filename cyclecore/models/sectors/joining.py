@@ -1,6 +1,6 @@
 """The paper's search: fit the reference alone, then let the other series join one at a time.
 
-Series join in order of their correlation with the reference, and every climb sees them in that
+Series join in order of their correlation with the reference, and each search sees them in that
 order, so the order of the user's columns cannot reach the result.
 """
 
@@ -14,16 +14,16 @@ import pandas as pd
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.inference import search
-from cyclecore.inference.decomposition import smoothing_at
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.fit import Fit
 from cyclecore.inference.optimiser import Objective, Optima, curvature_from_gradients, maximise
-from cyclecore.inference.parameters import Scope
 from cyclecore.inference.run import Progress
-from cyclecore.inference.score import Score
 from cyclecore.kernels.jit import Array
-from cyclecore.models.names import label, split
 from cyclecore.models.sectors.results import SectorFit
+from cyclecore.parameters.names import label, split
+from cyclecore.parameters.scope import Scope
+from cyclecore.results.decomposition import smoothing_at
+from cyclecore.results.fit import Fit
+from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.score import Score
 
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
 _JOINING_STEPS = 2  # Newton steps, for a start and not an estimate
@@ -49,7 +49,7 @@ def fit_by_joining(
         start = _resumed(panel, guess, found)
         if size == total:
             break
-        best, joined = _climb(score, start[None], _JOINING_STEPS, gain_left=1e-2), size
+        best, joined = _maximise(score, start[None], _JOINING_STEPS, gain_left=1e-2), size
         found = dict(zip(_coordinates(panel), best.points[0], strict=True))
         if size > 1 and np.isfinite(best.values[0]) and time.thread_time() > next_interim:
             progress.report(stage, progress.latest[1], _interim(panel, best.points[0]))
@@ -76,7 +76,7 @@ def fit_by_joining(
 def rough_params(space: StateSpace, steps: int) -> pd.Series:
     """A few steps up from the first guess: enough to draw, with no promise of a maximum."""
     guess = _first_guess(space, _ranked(space.sample)[1])
-    best = _climb(Score(space), guess[None], steps, gain_left=1e-2)
+    best = _maximise(Score(space), guess[None], steps, gain_left=1e-2)
     return search.reported_at(space, best.points).iloc[0]
 
 
@@ -139,7 +139,7 @@ def _scattered(space: StateSpace, guess: Array, count: int, rng: np.random.Gener
     return np.asarray(guess + (points - middle) * reach)
 
 
-def _climb(score: Score, starts: Array, steps: int, gain_left: float = 1e-9) -> Optima:
+def _maximise(score: Score, starts: Array, steps: int, gain_left: float = 1e-9) -> Optima:
     curvature = curvature_from_gradients(score, starts[0], rough=True)
     return maximise(score, starts, most_steps=steps, curvature=curvature, gain_left=gain_left)
 
@@ -150,7 +150,7 @@ def _converge(score: Score, starts: Array, report: Callable[[float], None]) -> O
     converged, going = np.zeros(len(starts), bool), np.arange(len(starts))
     for round_number in range(_ROUNDS):
         report(max(1 - 0.6**round_number, 1 - going.size / len(starts)))
-        optima = _climb(score, points[going], _ROUND_STEPS)
+        optima = _maximise(score, points[going], _ROUND_STEPS)
         points[going], values[going] = optima.points, optima.values
         converged[going] = optima.converged
         going = going[~optima.converged & np.isfinite(optima.values)]

@@ -2,31 +2,32 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError, finite_number, whole_number
-from cyclecore.inference.engine import StateSpace
-from cyclecore.inference.fit import Fit
 from cyclecore.inference.optimiser import Objective
-from cyclecore.inference.parameters import Parameter, Scope, Values
-from cyclecore.inference.priors import Normal
 from cyclecore.inference.run import Progress
 from cyclecore.inference.search import Estimate
-from cyclecore.inference.system import System
+from cyclecore.methods import Method, Within
 from cyclecore.models.components import (
     LARGEST_DAMPING,
     Cycle,
     Trend,
 )
 from cyclecore.models.linear import LinearModel
-from cyclecore.models.names import label, split
 from cyclecore.models.sectors.joining import fit_by_joining, rough_params
 from cyclecore.models.sectors.results import SectorDecomposition, SectorFit, SectorPosterior
+from cyclecore.parameters.names import label, split
+from cyclecore.parameters.priors import Normal
+from cyclecore.parameters.scope import Parameter, Scope, Values
+from cyclecore.results.fit import Fit
+from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.system import System
 
 Shape = float | Literal["free", "paper"]
 
@@ -39,15 +40,37 @@ class SectorCycles(LinearModel):
     """Each series is its own trend, plus a multiple of one common cycle, plus noise.
 
     It takes a DataFrame whose first column is the reference: its loading is one, so the cycle is in
-    its units. `trend_order` is one order for all, or a mapping from column to order, with 1 for
-    columns left out. `drift` gives each trend of order 1 a mean change. `period` (in observations)
-    and `damping` are numbers to hold, "free" to estimate them, or "paper" for 3.14 years and 0.7 a
-    quarter at any frequency. `own_orders` are the trend and cycle orders of stage two, which
-    filters each series net of the common cycle.
+    its units.
+
+    Parameters
+    ----------
+    trend_order
+        1 to 4 for every series, or by series, with 1 for those left out.
+    cycle_order
+        1 to 8.
+    drift
+        Each trend of order 1 has a mean change.
+    period
+        Of the common cycle: a number of observations to hold, "free", or "paper" for 3.14 years.
+    damping
+        Likewise; "paper" is 0.7 a quarter.
+    own_orders
+        The trend and cycle orders of stage two, which filters each series net of the common cycle.
+    priors
+        By name, priors that replace the defaults.
+
+    Examples
+    --------
+    >>> jobs = cc.example("us_employment_sectors")[["total", "construction"]]["1990":"2019"]
+    >>> fit = cc.SectorCycles().fit(cc.log100(cc.to_frequency(jobs, "quarterly")))
+    >>> float(fit.loadings.loc["total", "loading"])
+    1.0
     """
 
-    trend_order: int | Mapping[str, int] | tuple[tuple[str, int], ...] = 1
-    cycle_order: int = 4
+    trend_order: int | Mapping[str, int] | tuple[tuple[str, int], ...] = field(
+        default=1, metadata={"pairs": True}
+    )
+    cycle_order: Annotated[int, Within(1, 8)] = 4
     drift: bool = True
     period: Shape = "free"
     damping: Shape = "free"
@@ -67,7 +90,6 @@ class SectorCycles(LinearModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "trend_order", _checked_orders(self.trend_order))
-        whole_number("cycle_order", self.cycle_order, 1, 8)
         for name, low, high in (("period", 2, math.inf), ("damping", 0, LARGEST_DAMPING)):
             value = getattr(self, name)
             if isinstance(value, str):
@@ -188,5 +210,27 @@ def _checked_orders(orders: Any) -> int | tuple[tuple[str, int], ...]:
 
 
 def pelagatti() -> SectorCycles:
-    """The paper's model: random walks without drift, and a fourth-order cycle of 3.14 years."""
+    """The paper's model: random walks without drift, and a fourth-order cycle of 3.14 years.
+
+    Returns
+    -------
+    SectorCycles
+        The model.
+
+    Examples
+    --------
+    >>> cc.presets.pelagatti().cycle_order
+    4
+    """
     return SectorCycles(drift=False, period="paper", damping="paper")
+
+
+METHOD = Method(
+    "sectors",
+    SectorCycles,
+    "One cycle common to the first series and the others",
+    "us_employment_sectors --transform log100 --frequency quarterly --start 1990 "
+    "--end 2019 --columns total,construction --trend-order 2 --period paper",
+    presets={"pelagatti": lambda _: pelagatti()},
+    page="sectors",
+)

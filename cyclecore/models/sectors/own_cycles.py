@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import ZERO_LINE, Rows, line, over_time
 from cyclecore.data.sample import Sample, changes_per_step
 from cyclecore.errors import InputError
-from cyclecore.inference.decomposition import Decomposition
-from cyclecore.inference.display import Displayed
-from cyclecore.inference.fit import Fit
 from cyclecore.kernels.jit import Array
 from cyclecore.models.butterworth import Butterworth
+from cyclecore.results.decomposition import Decomposition
+from cyclecore.results.display import Displayed
+from cyclecore.results.fit import Fit
 
 _STARTS = 4
 _NOTHING = 1e-6  # of a series' typical change
@@ -103,6 +105,20 @@ class OwnCycles(Displayed):
 
     def _table(self) -> pd.DataFrame:
         return self.variance_shares
+
+    def _charts(self) -> Rows:
+        common, cycles = self.common, self.cycles
+        charts = [
+            over_time(
+                name,
+                cycles.index,
+                ZERO_LINE,
+                line(common[name], "common", palette.CYCLE, 1.5),
+                line(cycles[name], "own", palette.SEASONAL, 1.5),
+            )
+            for name in cycles
+        ]
+        return [charts[start : start + 2] for start in range(0, len(charts), 2)]
 
 
 def filter_own_cycles(

@@ -9,15 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cyclecore.inference.decomposition import Decomposition
-from cyclecore.inference.fit import Fit
-from cyclecore.inference.posterior import LinearPosterior
-from cyclecore.inference.residuals import OUTLIER_SIZE, outlier_notices
-from cyclecore.inference.result import Result
-from cyclecore.inference.sandwich import robust_covariance
-from cyclecore.models.names import label, split
+from cyclecore.charts.drawing import Rows
+from cyclecore.models.sectors.charts import sector_charts
 from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
 from cyclecore.notices import Minor, gravest_first
+from cyclecore.parameters.names import label, split
+from cyclecore.results.charts import ResultCharts
+from cyclecore.results.decomposition import Decomposition
+from cyclecore.results.fit import Fit
+from cyclecore.results.posterior import LinearPosterior
+from cyclecore.results.residuals import OUTLIER_SIZE, outlier_notices
+from cyclecore.results.result import Result
+from cyclecore.results.sandwich import robust_covariance
+from cyclecore.results.tables import NamedTables
 
 _LEVEL = 0.9
 _WEAK_REFERENCE = 0.1  # the cycle's size over the reference's typical change
@@ -61,6 +65,16 @@ class _Sectors(Result):
     def variance_shares(self) -> pd.DataFrame:
         """Each series' cyclical variance, split into the shares `common` and `own`."""
         return self.own.variance_shares
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        yield "loadings", self.loadings
+        yield "variance_shares", self.variance_shares
+        yield "own_cycles", self.own.cycles.rename_axis(None)
+        yield "own_trends", self.own.trends.rename_axis(None)
+
+    def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
+        return sector_charts(view, series)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

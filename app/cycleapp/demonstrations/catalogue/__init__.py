@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from cycleapp.demonstrations.demonstration import Demonstration
-from cycleapp.pages import PAGES, entry_of
+from cycleapp.navigation import PAGES, entry_of
 
 DEMONSTRATIONS: dict[str, tuple[Demonstration, ...]] = {
     page.slug: import_module(f"{__name__}.{page.slug}").DEMONSTRATIONS for page in PAGES

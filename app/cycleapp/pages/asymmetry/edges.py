@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import formats
-from cycleapp.state import Selection
+from cycleapp.recording.recorded import CC, Recorded
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats
 from cyclecore.data.periods import position_of, rows_of
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.data.typed_dates import split_list
@@ -16,7 +17,7 @@ from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE, find_edges,
 from cyclecore.models.asymmetric.waves import WaveFits
 
 
-class Question(NamedTuple):
+class WaveSettings(NamedTuple):
     """Everything that the fitted waves depend on."""
 
     data: Selection
@@ -28,17 +29,22 @@ class Question(NamedTuple):
     alternative: str
 
 
-class Placed(NamedTuple):
+class PlacedWaves(NamedTuple):
     fits: WaveFits
     beyond: list[int]  # the edges of waves that the Sample leaves out, counted from its start
     notices: list[str]
 
 
-def studied(data: Selection, smoothing: float | None) -> Sample:
-    y = data.series()
+def recorded_series(data: Selection, smoothing: float | None) -> Recorded:
+    y = data.recorded()
     if smoothing is not None:
-        y = cc.hp(y, smoothing).components["cycle"].where(y.notna()).rename(y.name)
-    return as_sample(y, fewest=FEWEST_IN_A_WAVE)
+        y = y.named("series")
+        y = CC.hp(y, smoothing).components["cycle"].where(y.notna()).rename(y.name)
+    return y.named("y")
+
+
+def studied(data: Selection, smoothing: float | None) -> Sample:
+    return as_sample(recorded_series(data, smoothing).value, fewest=FEWEST_IN_A_WAVE)
 
 
 def as_dates(edges: list[int], index: pd.Index) -> tuple[str, str]:
@@ -46,13 +52,13 @@ def as_dates(edges: list[int], index: pd.Index) -> tuple[str, str]:
     return ", ".join(str(index[0] + edge) for edge in edges[:-1]), str(index[0] + edges[-1] - 1)
 
 
-def _by_rule(sample: Sample, question: Question) -> tuple[list[int], int | None]:
+def _by_rule(sample: Sample, question: WaveSettings) -> tuple[list[int], int | None]:
     by_troughs = question.boundaries == "troughs"
     shortest = min(question.shortest, len(sample.index)) if by_troughs else None
     return list(find_edges(sample, question.boundaries, shortest)), shortest
 
 
-def _beyond(edges: list[int], index: pd.Index, question: Question) -> list[int]:
+def _beyond(edges: list[int], index: pd.Index, question: WaveSettings) -> list[int]:
     """The rule's edges in the rest of the series, so that an edit does not drop their waves."""
     data = question.data
     whole = replace(data, window=Selection.whole(data.dataset).window)
@@ -66,7 +72,9 @@ def _beyond(edges: list[int], index: pd.Index, question: Question) -> list[int]:
     return []
 
 
-def _typed(box: str, date: str, question: Question, index: pd.Index, *, end: bool = False) -> int:
+def _typed(
+    box: str, date: str, question: WaveSettings, index: pd.Index, *, end: bool = False
+) -> int:
     try:
         position = position_of(date, index, end=end)
         rows_of(date, question.data.dataset.table.index)
@@ -75,7 +83,7 @@ def _typed(box: str, date: str, question: Question, index: pd.Index, *, end: boo
     return position
 
 
-def placed(sample: Sample, question: Question) -> Placed:
+def placed(sample: Sample, question: WaveSettings) -> PlacedWaves:
     index, table = sample.index, question.data.dataset.table.index
     dates, last = split_list(question.starts, index), question.end.strip()
     starts = [_typed("Wave starts", date, question, index) for date in dates]
@@ -87,7 +95,7 @@ def placed(sample: Sample, question: Question) -> Placed:
         found, shortest = _by_rule(sample, question)
         if not last:  # with its rule, a replay finds each vintage's own waves
             fits = WaveFits(sample, found, question.alternative, question.boundaries, shortest)
-            return Placed(fits, _beyond(found, index, question), [])
+            return PlacedWaves(fits, _beyond(found, index, question), [])
         starts = [edge for edge in found[:-1] if edge < stop]
     elif late := [date for date, row in zip(dates, starts, strict=True) if last and row >= stop]:
         raise cc.InputError(f"Wave starts: {late[0]} comes after the Last date, {last}.")
@@ -102,4 +110,6 @@ def placed(sample: Sample, question: Question) -> Placed:
     beyond = [edge for edge in (*starts, stop) if edge not in inside]
     left_out = [str(index[0] + edge) for edge in starts if edge not in inside[:-1]]
     notice = f"The Sample leaves out the waves from {formats.a_few(left_out)}; they are kept."
-    return Placed(WaveFits(sample, inside, question.alternative), beyond, [notice] * bool(left_out))
+    return PlacedWaves(
+        WaveFits(sample, inside, question.alternative), beyond, [notice] * bool(left_out)
+    )

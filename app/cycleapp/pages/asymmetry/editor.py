@@ -9,11 +9,11 @@ import pandas as pd
 import panel as pn
 from bokeh import events, models
 
-from cycleapp import widgets
 from cycleapp.pages.asymmetry.edges import as_dates
-from cycleapp.plots import palette
 from cycleapp.plots.axes import TimeChart
-from cycleapp.plots.years import time_axis
+from cycleapp.ui import widgets
+from cyclecore.charts import palette
+from cyclecore.charts.years import time_axis
 from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE
 
 

@@ -5,20 +5,21 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-import param
-
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
-from cycleapp.pages.asymmetry.edges import Question, studied
+from cycleapp.page.settings import Frame, controlled_by
+from cycleapp.pages.asymmetry.edges import WaveSettings, studied
 from cycleapp.pages.asymmetry.editor import BoundaryEditor
-from cycleapp.pages.asymmetry.shape import SIMULATED_WAVES, ShapeView, simulate
+from cycleapp.pages.asymmetry.settings import ALTERNATIVES, BOUNDARIES, AsymmetrySettings
+from cycleapp.pages.asymmetry.shape import ShapeView, simulate
 from cycleapp.pages.asymmetry.waves import WavesView, analyse, verdict
 from cycleapp.pages.asymmetry.whole import WholeView, fit_whole
 from cycleapp.pages.asymmetry.words import EQUATIONS
-from cycleapp.pages.page import Page, heading
-from cycleapp.state import Selection
+from cycleapp.pages.base import Page, heading
+from cycleapp.recording.recorded import made
+from cycleapp.recording.script import Script
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.equations import Equations
 from cyclecore.models.asymmetric.boundaries import (
     FEWEST_IN_A_WAVE,
     nber_edges,
@@ -27,82 +28,30 @@ from cyclecore.models.asymmetric.boundaries import (
 )
 from cyclecore.models.asymmetric.notices import trend_share
 
-_BOUNDARIES = {
-    "Troughs of the series": "troughs",
-    "NBER peaks": "nber-peaks",
-    "NBER troughs": "nber-troughs",
-}
-_ALTERNATIVES = {"Either way": "two-sided", "A fast rise": "fast-rise", "A slow rise": "slow-rise"}
 _EDITED = "Your edits overrule this, until you press Undo edits."
 _SHAPE = ("period", "rise_share", "amplitude", "phase", "noise")
 _SHAPE_TAB, _TABLE_TAB, _WHOLE_TAB = range(3)
 
 
-class AsymmetryLab(Page):
-    """`result` holds the fitted waves; `result.table` is what `cyclecore.fit_waves` returns."""
+@controlled_by(AsymmetrySettings)
+class AsymmetryLab(Page[AsymmetrySettings]):
+    """`result` holds the fitted waves; `result.table` is what `cyclecore.fit_waves` returns.
+
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.AsymmetryLab()
+    >>> "rise_share" in lab.result.table
+    True
+    """
 
     example = "sunspots"
-
-    boundaries = param.Selector(
-        default="troughs",
-        objects=list(_BOUNDARIES.values()),
-        label="Waves begin after",
-        doc="Waves run from trough to trough. Unemployment has its troughs at the economy's peaks.",
-    )
-    shortest = param.Integer(
-        default=FEWEST_IN_A_WAVE,
-        bounds=(FEWEST_IN_A_WAVE, None),
-        label="Shortest wave",
-        doc="Troughs closer together than this belong to one wave.",
-    )
-    detrend = param.Boolean(
-        default=False,
-        label="Remove the HP trend",
-        doc="A trend looks like asymmetry, so fit the waves to the Hodrick-Prescott cycle.",
-    )
-    smoothing = param.Number(
-        default=1600.0,
-        bounds=(0, None),
-        label="HP smoothing",
-        doc="Larger gives a stiffer trend. The paper uses 120,000 for monthly unemployment.",
-    )
-    starts = param.String(
-        label="Wave starts",
-        doc="Each wave's first date, with commas between. Press Enter to apply.",
-    )
-    end = param.String(label="Last date", doc="Where the last wave ends.")
-    chosen = param.Integer(
-        default=1, bounds=(1, None), label="Chosen wave", doc="The wave to edit and see close up."
-    )
-    alternative = param.Selector(
-        default="two-sided",
-        objects=list(_ALTERNATIVES.values()),
-        label="Test for",
-        doc="The kind of asymmetry that the p-values look for.",
-    )
-    period = param.Integer(default=20, bounds=(3, 1000), doc="The length of one wave.")
-    rise_share = param.Magnitude(
-        default=0.25,
-        label="Rise share",
-        doc="The part of the period spent rising; 50% is a cosine.",
-    )
-    amplitude = param.Number(
-        default=2.5, bounds=(0.01, None), doc="Half the distance from trough to peak."
-    )
-    phase = param.Magnitude(
-        default=0.0, doc="Shifts the wave, and leaves its correlogram and periodogram as they are."
-    )
-    noise = param.Number(
-        default=0.0,
-        bounds=(0, None),
-        doc=f"The standard deviation of white noise added to a sample of {SIMULATED_WAVES} waves.",
-    )
-    estimate_period = param.Boolean(
-        default=True, label="Estimate the period", doc="Search from 3 steps to half the sample."
-    )
-    known_period = param.Number(
-        default=20.0, bounds=(3, None), label="Known period", doc="Used when it is not estimated."
-    )
 
     view_only = ()  # the whole series is fitted only while its tab is open
     dragged_words = ("starts", "end")
@@ -118,9 +67,11 @@ class AsymmetryLab(Page):
         self._shortest = widgets.Dial(self, "shortest", 5, 10, step=1)
         self._known = widgets.Dial(self, "known_period", 3, 10, log=True, step=0.001)
         self._smoothing = widgets.Dial(self, "smoothing", 1, 1e7, log=True)
-        self._whole = WholeView(widgets.row(widgets.switch(self, "estimate_period"), self._known))
+        self._whole = WholeView(
+            self.host, widgets.row(widgets.switch(self, "estimate_period"), self._known)
+        )
         typed = widgets.row(
-            *self._editor.boxes, widgets.select(self, "alternative", _ALTERNATIVES, width=130)
+            *self._editor.boxes, widgets.select(self, "alternative", ALTERNATIVES, width=130)
         )
         tabs = widgets.Tabs(
             ("Shape", self._shape),
@@ -133,7 +84,7 @@ class AsymmetryLab(Page):
         percent: dict[str, Any] = {"show": formats.share}
         controls = widgets.column(
             heading("Waves in the data"),
-            widgets.select(self, "boundaries", _BOUNDARIES),
+            widgets.select(self, "boundaries", BOUNDARIES),
             self._shortest,
             self._edited,
             widgets.switch(self, "detrend"),
@@ -153,7 +104,7 @@ class AsymmetryLab(Page):
         if self._drawn is not None and not self._led:
             self.tab = _SHAPE_TAB if changes[0].name in _SHAPE else _TABLE_TAB
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: AsymmetrySettings) -> dict[str, Any]:
         simulate(20, 0.25, 1.0, 0.0, 1.0)  # compiles the search now, not under a dragged slider
         data, values = settings.data, {"starts": "", "end": "", "chosen": 1}
         if self._came_from is not None and self._came_from.subject[:2] == data.subject[:2]:
@@ -185,19 +136,33 @@ class AsymmetryLab(Page):
         usual = 1600 * ((data.per_year or 4) / 4) ** 4
         self._smoothing.set_range(usual / 100, usual * 100)
 
-    def compute(self, settings: Settings) -> Frame:
+    def compute(self, settings: AsymmetrySettings) -> Frame:
         s = settings
         smoothing = s.smoothing if s.detrend else None
         waves = self._analyse(
-            Question(s.data, smoothing, s.boundaries, s.shortest, s.starts, s.end, s.alternative)
+            WaveSettings(
+                s.data, smoothing, s.boundaries, s.shortest, s.starts, s.end, s.alternative
+            )
         )
         period = None if s.estimate_period else s.known_period
-        return Frame(
-            result=waves.fits,
-            waves=waves,
-            shape=self._simulate(*(getattr(s, name) for name in _SHAPE)),
-            whole=self._fit_whole(s.data, smoothing, period) if s.tab == _WHOLE_TAB else None,
-        )
+        whole = self._fit_whole(s.data, smoothing, period) if s.tab == _WHOLE_TAB else None
+        shape, script = self._simulate(*(getattr(s, name) for name in _SHAPE)), Script()
+        y = script.let("y", waves.y)
+        script.begin("A wave for each stretch")
+        if waves.fits is None:
+            script.note(f"There are no waves to fit. {waves.problem}")
+            script.let("result", y)
+        else:
+            script.table("waves", script.let("result", made(waves.fits, y)).table)
+        script.begin("One wave for the whole series")
+        for name, table in whole.tables.items() if whole and whole.fit else ():
+            script.table(name, table)
+        script.begin("The wave that the sliders shape")
+        script.table("shape", shape.table)
+        return Frame(result=waves.fits, script=script, waves=waves, shape=shape, whole=whole)
+
+    def outdated_views(self) -> list[str]:
+        return ["Whole series"] * bool(self.drawn and self.drawn[1].whole is None)
 
     @property
     def result(self) -> Any:
@@ -211,7 +176,7 @@ class AsymmetryLab(Page):
             draw()
             self._on_screen[part] = inputs
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: AsymmetrySettings, frame: Frame) -> None:
         data, waves, chosen = settings.data, frame.waves, settings.chosen
         self._redraw("shape", lambda: self._shape.draw(frame.shape), frame.shape)
         self._redraw(

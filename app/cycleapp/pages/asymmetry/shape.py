@@ -6,10 +6,11 @@ import numpy as np
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.lab import Frame
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
 from cycleapp.plots.chart import Chart
+from cycleapp.recording.recorded import NP, PD, constant
+from cycleapp.ui import formats, text, widgets
+from cyclecore.charts import palette
 
 SIMULATED_WAVES = 20
 _SHOWN_HARMONICS = 12
@@ -20,12 +21,21 @@ def simulate(period: int, share: float, amplitude: float, phase: float, noise: f
     """The wave, and what a noisy sample of it would show. The same shocks serve every setting."""
     rise = min(max(round(share * period, 9), 1), period - 1)
     wave = cc.AsymmetricWave(period, rise, amplitude, round(phase * period))
-    t = np.arange(1, SIMULATED_WAVES * period + 1)
-    y = wave.values(t) + noise * np.random.default_rng(0).standard_normal(len(t))
+    t = NP.arange(1, SIMULATED_WAVES * period + 1).named("t")
+    values = constant(wave).named("wave").values(t)
+    values = values + NP.random.default_rng(0).standard_normal(t.size) * noise if noise else values
+    y, table = values.value, PD.Series(values, t, name="wave")
     if noise == 0:
-        return Frame(wave=wave, y=y, fit=None)
+        return Frame(wave=wave, y=y, table=table, fit=None)
     fit = cc.AsymmetricCycle(period).fit(y)
-    return Frame(wave=wave, y=y, fit=fit, acf=cc.acf(y, 2 * period)["acf"], fisher=cc.fisher_g(y))
+    return Frame(
+        wave=wave,
+        y=y,
+        table=table,
+        fit=fit,
+        acf=cc.acf(y, 2 * period)["acf"],
+        fisher=cc.fisher_g(y),
+    )
 
 
 class ShapeView(pn.viewable.Viewer):

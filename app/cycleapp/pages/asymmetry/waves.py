@@ -7,14 +7,16 @@ import pandas as pd
 from bokeh import models
 
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.lab import Frame
-from cycleapp.pages.asymmetry.edges import Question, placed, studied
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
+from cycleapp.pages.asymmetry.edges import WaveSettings, placed, recorded_series
 from cycleapp.plots.axes import TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
-from cycleapp.state import Selection
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
+from cyclecore.charts import palette
 from cyclecore.data.periods import unit_name
+from cyclecore.data.sample import as_sample
+from cyclecore.models.asymmetric.boundaries import FEWEST_IN_A_WAVE
 
 LEVEL = 0.05
 _HEADINGS = {
@@ -32,15 +34,18 @@ _HEADINGS = {
 }
 
 
-def analyse(question: Question) -> Frame:
+def analyse(question: WaveSettings) -> Frame:
     """`problem` says why there are no waves; the rest of the page works without them."""
-    sample = studied(question.data, question.smoothing)
+    y = recorded_series(question.data, question.smoothing)
+    sample = as_sample(y.value, fewest=FEWEST_IN_A_WAVE)
     try:
         fits, beyond, remarks = placed(sample, question)
     except cc.InputError as error:
-        return Frame(sample=sample, fits=None, edges=[], beyond=[], problem=str(error))
+        return Frame(y=y, sample=sample, fits=None, edges=[], beyond=[], problem=str(error))
     parts = {"table": fits.table, "fitted": fits.fitted, "notices": remarks + fits.notices}
-    return Frame(sample=sample, fits=fits, edges=fits.edges, beyond=beyond, problem="", **parts)
+    return Frame(
+        y=y, sample=sample, fits=fits, edges=fits.edges, beyond=beyond, problem="", **parts
+    )
 
 
 def verdict(table: pd.DataFrame, subject: str) -> str:

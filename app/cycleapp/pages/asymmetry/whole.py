@@ -2,25 +2,26 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.lab import Frame
-from cycleapp.pages.asymmetry.edges import studied
-from cycleapp.pages.asymmetry.waves import with_both_fits
-from cycleapp.plots import palette
-from cycleapp.plots.chart import Chart
-from cycleapp.state import Selection
+from cycleapp.page.settings import Frame
+from cycleapp.pages.asymmetry.edges import recorded_series, studied
+from cycleapp.plots.drawn_chart import DrawnChart
+from cycleapp.recording.recorded import CC
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.host import Host
 from cyclecore.data.periods import unit_name
+from cyclecore.models.asymmetric.charts import folded
 
 
 def fit_whole(data: Selection, smoothing: float | None, period: float | None) -> Frame:
     sample = studied(data, smoothing)
+    whole = CC.AsymmetricCycle(period).fit(recorded_series(data, smoothing)).named("whole")
     try:
-        fit = cc.AsymmetricCycle(period).fit(sample.series())
+        fit = whole.value
     except cc.InputError as error:
         return Frame(fit=None, problem=str(error))
     try:
@@ -29,16 +30,22 @@ def fit_whole(data: Selection, smoothing: float | None, period: float | None) ->
     except cc.InputError as error:
         fisher = str(error)
     cosine = cc.AsymmetricCycle(fit.wave.period).fit(sample.series()).symmetric
-    parts = {"summary": fit.summary(), "tests": fit.symmetry_test(), "notices": fit.notices}
-    return Frame(fit=fit, cosine=cosine, fisher=fisher, **parts)
+    summary, tests = whole.summary(), whole.symmetry_test()
+    parts = {"summary": summary.value, "tests": tests.value, "notices": fit.notices}
+    tables = {"whole_series": summary, "symmetry_test": tests}
+    return Frame(
+        fit=fit,
+        drawing=folded(fit, cosine, data.steps, data.time_unit),
+        fisher=fisher,
+        tables=tables,
+        **parts,
+    )
 
 
 class WholeView(pn.viewable.Viewer):
-    def __init__(self, *controls: Any) -> None:
+    def __init__(self, host: Host, *controls: Any) -> None:
         super().__init__()
-        self._chart = Chart("Every wave overlaid", x_name="Since the trough", height=275)
-        self._points = self._chart.layer("folded").dots("y", "", palette.DATA, 3, alpha=0.3)
-        self._fits = with_both_fits(self._chart.layer("whole"), 2.5)
+        self._chart = DrawnChart(host, "whole", "Every wave overlaid", height=275)
         self._tables, self._reading = text.pane(), text.pane()
         self._reading.object = text.quiet("Fitting one wave to the whole series…")
         self._chart.view.visible = False  # until the tab's first fit
@@ -50,19 +57,9 @@ class WholeView(pn.viewable.Viewer):
         fit = frame.fit
         self._chart.view.visible = fit is not None
         if fit is None:
-            self._points.update(x=[])
-            self._fits.update(x=[])
             self._tables.object, self._reading.object = "", text.problem(frame.problem)
             return
-        wave, y = fit.wave, fit.sample.values[:, 0]
-        trough, since = wave.fall - wave.phase, np.linspace(0, wave.period, 200)
-        self._points.update(x=(np.arange(1, len(y) + 1) - trough) % wave.period / data.steps, y=y)
-        curves = {
-            name: each.params["mean"] + each.wave.values(since + trough)
-            for name, each in (("asymmetric", fit), ("symmetric", frame.cosine))
-        }
-        self._fits.update(x=since / data.steps, **curves)
-        self._chart.label(x=f"Since the trough, {data.time_unit}")
+        self._chart.show(frame.drawing)
         estimates = frame.summary.iloc[:4, :3].set_axis(["Estimate", "s.e.", "Robust s.e."], axis=1)
         estimates = estimates.rename(str.capitalize)
         tests = frame.tests[["p_value", "p_fast_rise", "p_slow_rise"]].map(formats.probability)

@@ -7,45 +7,55 @@ import numpy as np
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import widgets
-from cycleapp.lab import Frame, Settings
-from cycleapp.pages.page import point_of
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
+from cycleapp.pages.butterworth.settings import ButterworthSettings
 from cycleapp.plots.acf_chart import AcfChart, no_acf
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid
 from cycleapp.plots.chart import Chart
-from cycleapp.plots.years import time_axis
-from cyclecore.data.sample import Sample
+from cycleapp.recording.recorded import PD, Recorded
+from cycleapp.recording.script import Script
+from cycleapp.ui import widgets
+from cyclecore.charts import palette
+from cyclecore.charts.years import time_axis
 
 _LOWER = 278
 
 
-def measure(settings: Settings, result: Any, sample: Sample, y: pd.Series) -> Frame:
-    point = point_of(result)
-    date, reach = round(settings.weights_at * (len(y) - 1)), math.ceil(sample.years(10))
-    weights = pd.DataFrame(
-        {name: point.weights(y.index[date], name) for name in ("cycle", "trend")}
+def measure(settings: ButterworthSettings, result: Any, series: Recorded) -> Frame:
+    script, sample, y = Script(), result.sample, series.value
+    series = script.let("y", series)
+    shown = script.result(result, series)[1]
+    script.begin("The model as a filter")
+    central, periods = script.central(shown), script.periods(period_grid(len(y)))
+    point, differenced = central.value, central.value.differenced()
+    gain, spectrum = (
+        script.table(n, getattr(central, n)(periods)).value for n in ("gain", "spectrum")
     )
-    periods, differenced = period_grid(len(y)), point.differenced()
     lags = max(min(round(sample.years(5)), len(differenced) // 2, 120), 1)
-    one_sided = point.bands(one_sided=True)["mean"]
+    model_acf = script.table("model_acf", central.acf(lags).iloc[1:]).value
+    date, reach = round(settings.weights_at * (len(y) - 1)), math.ceil(sample.years(10))
+    when = script.let("date", series.index[date])
+    weights = PD.DataFrame({name: central.weights(when, name) for name in ("cycle", "trend")})
     return Frame(
+        script=script,
         point=point,
         y=y,
         bands=result.bands("cycle"),
         reading=result.latest(),
         trend=result.components["trend"],
-        one_sided=one_sided,
-        gain=point.gain(periods),
-        spectrum=point.spectrum(periods),
+        one_sided=point.bands(one_sided=True)["mean"],
+        gain=gain,
+        spectrum=spectrum,
         periodogram=_or_nothing(
             lambda: cc.periodogram(sample, prewhiten=min(settings.trend_order, 2)),
             pd.Series(dtype=float),
         ),
         date=date,
-        weights=weights.iloc[max(date - reach, 0) : date + reach + 1],
+        weights=script.table(
+            "weights", weights.iloc[max(date - reach, 0) : date + reach + 1]
+        ).value,
         acf=_or_nothing(lambda: cc.acf(differenced, lags), no_acf(lags)).iloc[1:],
-        model_acf=point.acf(lags).iloc[1:],
+        model_acf=model_acf,
     )
 
 
@@ -96,7 +106,7 @@ class ButterworthCharts:
             self.gain_chart, self.weights_chart, self.spectrum_chart, self.acf_chart
         )
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: ButterworthSettings, frame: Frame) -> None:
         data, steps, y = settings.data, settings.data.steps, frame.y
         dates, bands = dated(y.index), frame.bands
         self._cycle.update(
@@ -138,7 +148,7 @@ class ButterworthCharts:
         self.acf_chart.label(title=f"ACF, {_differences(settings)}")
 
 
-def _differences(settings: Settings) -> str:
+def _differences(settings: ButterworthSettings) -> str:
     if settings.seasonal:
         return "seasonal diff."
     return ("changes", "2nd diff.", "3rd diff.", "4th diff.")[settings.trend_order - 1]

@@ -4,20 +4,19 @@ import math
 from concurrent.futures import Future
 from typing import Any
 
-import param
-
-from cycleapp import formats, text, widgets
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings, explain
+from cycleapp.page.lab import explain
+from cycleapp.page.quantities import Quantity
+from cycleapp.page.settings import Frame, controlled_by
 from cycleapp.pages.butterworth import problem as problems
 from cycleapp.pages.butterworth.charts import ButterworthCharts, measure
 from cycleapp.pages.butterworth.problem import SHOCKS, model_of, params_of, period_limits
 from cycleapp.pages.butterworth.pure_filters import PureFilters
+from cycleapp.pages.butterworth.settings import ButterworthSettings
 from cycleapp.pages.butterworth.words import EQUATIONS
-from cycleapp.pages.page import ModelPage, point_of, size_parameter
-from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS
-from cycleapp.quantities import Quantity
-from cycleapp.state import Selection
+from cycleapp.pages.model_page import ModelPage
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.equations import Equations
 from cyclecore.data.sample import as_sample
 
 _OPENING_YEARS = 8
@@ -26,91 +25,25 @@ _HOLDABLE = {"Period": "period", "Damping": "damping"} | {
 }
 
 
-class ButterworthLab(ModelPage):
+@controlled_by(ButterworthSettings)
+class ButterworthLab(ModelPage[ButterworthSettings]):
     """The generalised Butterworth model. `period` and `band` are in years.
 
     The pure filters need no data, so `pure_cutoff` and `pure_centre` count observations.
-    """
 
-    trend_order = param.Integer(
-        default=2,
-        bounds=(1, 4),
-        doc="1 is a random walk, 2 the Hodrick-Prescott trend. Higher orders cut off more sharply.",
-    )
-    cycle_order = param.Integer(
-        default=2, bounds=(1, 8), doc="Higher orders give a smoother cycle and a squarer gain."
-    )
-    period = param.Number(
-        default=5.0, bounds=(0, None), doc="The length of a typical cycle, peak to peak."
-    )
-    damping = param.Number(
-        default=0.8,
-        bounds=(0, 1),
-        doc="The share of a swing that survives one step. "
-        "Near 1 the cycle is regular and its band narrow.",
-    )
-    trend_sd = size_parameter(
-        "Trend shock", "The standard deviation of the trend's shocks. Larger lets it bend more."
-    )
-    cycle_sd = size_parameter(
-        "Cycle size", "The cycle's own standard deviation. Larger widens its band."
-    )
-    noise_sd = size_parameter(
-        "Noise", "The standard deviation of the irregular part. Larger smooths the cycle."
-    )
-    seasonal_sd = size_parameter("Seasonal shock", "How fast the seasonal pattern may change.")
-    drift_size = param.Number(default=0.0, label="Drift", doc="The mean of the trend's shocks.")
-    balanced = param.Boolean(default=False, doc="Give the cycle two shocks instead of one.")
-    drift = param.Boolean(
-        default=False, doc="Give the trend's shocks a mean. Use it with trend order 1."
-    )
-    seasonal = param.Boolean(
-        default=False, doc="Add a seasonal, for data that are not seasonally adjusted."
-    )
-    held = param.List(
-        default=[], label="Hold when fitting", doc="These stay at their sliders' values in a fit."
-    )
-    search = param.Range(
-        default=(1.5, 12.0),
-        label="Period bounds, years",
-        doc="Maximum likelihood looks for the period within these. A Bayesian fit uses its prior.",
-    )
-    band = param.Range(
-        default=BUSINESS_CYCLE_YEARS,
-        label="Band, years",
-        doc="The shortest and longest cycles to keep.",
-    )
-    weights_at = param.Number(
-        default=0.5,
-        bounds=(0, 1),
-        label="Weights for",
-        doc="The date whose filter weights are drawn. At the sample's end the filter is one-sided.",
-    )
-    pure_order = param.Integer(
-        default=2,
-        bounds=(1, 100),
-        label="Order",
-        doc="The higher, the closer to the ideal, rectangular gain.",
-    )
-    pure_cutoff = param.Number(
-        default=4 * math.pi,
-        bounds=(2.1, None),
-        label="Low-pass cut-off",
-        doc="The period at which the low-pass gain is one half.",
-    )
-    pure_centre = param.Number(
-        default=2 * math.pi,
-        bounds=(2.1, None),
-        label="Band-pass centre",
-        doc="The period that the band-pass filter lets through whole.",
-    )
-    pure_ratio = param.Number(
-        default=1.0,
-        bounds=(1e-6, None),
-        label="Band width q",
-        doc="The signal-to-noise ratio: larger is wider.",
-    )
-    ess = param.Integer(default=4000)
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.ButterworthLab(cycle_order=4)
+    >>> lab.result.method
+    'Butterworth (2, 4)'
+    """
 
     view_only = ("tab", *PureFilters.CONTROLS)
 
@@ -160,7 +93,7 @@ class ButterworthLab(ModelPage):
             Equations(*EQUATIONS),
         )
 
-    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+    def problem(self, settings: ButterworthSettings) -> tuple[Any, Any, dict[str, Any]]:
         params = params_of(settings)
         return (
             model_of(settings),
@@ -168,25 +101,25 @@ class ButterworthLab(ModelPage):
             {"fixed": {n: params[n] for n in settings.held}},
         )
 
-    def search_options(self, settings: Settings) -> dict[str, Any]:
+    def search_options(self, settings: ButterworthSettings) -> dict[str, Any]:
         if "period" in settings.held:
             return {}
         steps = settings.data.per_year or 4
         return {"bounds": {"period": tuple(edge * steps for edge in settings.search)}}
 
-    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
-        point = point_of(result)
+    def slider_values(self, settings: ButterworthSettings, result: Any) -> dict[str, Any]:
+        point = result.central
         values = {**point.derived, "damping": point.params["damping"]}
         values["period"] = point.params["period"] / settings.data.steps
         if settings.drift:
             values["drift_size"] = point.params["drift"]
         return {name: float(x) for name, x in values.items() if name not in settings.held}
 
-    def quantities(self, settings: Settings) -> list[Quantity]:
+    def quantities(self, settings: ButterworthSettings) -> list[Quantity]:
         return problems.quantities_of(settings.data, self._scale)
 
-    def _designed(self, settings: Settings) -> dict[str, Any]:
-        free = Settings(**vars(settings) | {"held": []})
+    def _designed(self, settings: ButterworthSettings) -> dict[str, Any]:
+        free = settings.changed(**{"held": []})
         return self.slider_values(
             free, model_of(settings).design(settings.data.series(), *settings.band)
         )
@@ -203,7 +136,7 @@ class ButterworthLab(ModelPage):
         settings = self.settings()
         self.host.background(lambda: self._designed(settings), apply)
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: ButterworthSettings) -> dict[str, Any]:
         """A quick fit with the period held, which keeps it off its bounds."""
         sample = as_sample(settings.data.series())
         values = {
@@ -212,7 +145,7 @@ class ButterworthLab(ModelPage):
             "seasonal_sd": sample.scales[0] / 100,
         }
         values["seasonal"] = settings.seasonal and sample.per_year in (4, 12)
-        fresh = Settings(**vars(settings) | values | {"held": []})
+        fresh = settings.changed(**values | {"held": []})
         fit = model_of(fresh).fit(sample, fixed={"period": sample.years(_OPENING_YEARS)}, starts=4)
         return values | self.slider_values(fresh, fit)
 
@@ -237,19 +170,19 @@ class ButterworthLab(ModelPage):
         self._damping.set_range(0, 0.995, formats.damping(data))
         self._pure.adapt_to(data)
 
-    def compute(self, settings: Settings) -> Frame:
-        model, y, options = self.problem(settings)
-        sample = as_sample(y)
+    def compute(self, settings: ButterworthSettings) -> Frame:
+        model, y = model_of(settings), settings.data.recorded()
+        sample = as_sample(y.value)
         result = self.fitted(settings) or model.decompose(sample, params_of(settings))
         priors = model.priors_for(sample)
         return Frame(
-            **vars(measure(settings, result, sample, y)),
+            **vars(measure(settings, result, y)),
             result=result,
-            priors={name: x for name, x in priors.items() if name not in options["fixed"]},
+            priors={name: x for name, x in priors.items() if name not in settings.held},
             notices=result.notices,
         )
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: ButterworthSettings, frame: Frame) -> None:
         data, params = settings.data, frame.point.params
         self._plots.draw(settings, frame)
         self._design_problem.object = ""

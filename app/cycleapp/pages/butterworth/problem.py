@@ -1,21 +1,21 @@
 """From the Butterworth page's settings to its model, its parameters and their labels."""
 
 import cyclecore as cc
-from cycleapp.lab import Settings
-from cycleapp.quantities import Quantity
-from cycleapp.state import Selection
+from cycleapp.page.quantities import Quantity
+from cycleapp.pages.butterworth.settings import ButterworthSettings
+from cycleapp.session.state import Selection
 
 SHOCKS = {"trend": "Trend shock", "cycle": "Cycle", "noise": "Noise", "seasonal": "Seasonal shock"}
 
 
-def model_of(settings: Settings) -> cc.Butterworth:
+def model_of(settings: ButterworthSettings) -> cc.Butterworth:
     names = "trend_order", "cycle_order", "balanced", "drift", "seasonal"
     unused = {"drift": not settings.drift, "seasonal_sd": not settings.seasonal}
     priors = {name: prior for name, prior in settings.priors.items() if not unused.get(name)}
     return cc.Butterworth(**{name: getattr(settings, name) for name in names}, priors=priors)
 
 
-def params_of(settings: Settings) -> dict[str, float]:
+def params_of(settings: ButterworthSettings) -> dict[str, float]:
     names = ["damping", "trend_sd", "cycle_sd", "noise_sd"] + ["seasonal_sd"] * settings.seasonal
     params = {name: getattr(settings, name) for name in names}
     params["period"] = max(settings.period * settings.data.steps, 2.0)

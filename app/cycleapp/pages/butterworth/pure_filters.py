@@ -6,10 +6,10 @@ import numpy as np
 import panel as pn
 
 import cyclecore as cc
-from cycleapp import formats, widgets
-from cycleapp.plots import palette
 from cycleapp.plots.axes import PeriodChart
-from cycleapp.state import Selection
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, widgets
+from cyclecore.charts import palette
 
 
 class PureFilters(pn.viewable.Viewer):

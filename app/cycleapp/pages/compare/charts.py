@@ -1,20 +1,23 @@
 """The Compare page's charts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from bokeh import models
 
-from cycleapp import text
-from cycleapp.plots import palette
-from cycleapp.plots.axes import PeriodChart, TimeChart, dated
-from cycleapp.plots.chart import Chart, Layer
-from cycleapp.plots.named_rows import name_the_rows, set_rows
-from cycleapp.plots.years import time_axis
-from cycleapp.state import Selection
-from cyclecore.analysis.realtime.results import Replay
+from cycleapp.plots.axes import BUSINESS_CYCLE_YEARS, PERIOD_TICKS, TimeChart, dated
+from cycleapp.plots.chart import Layer
+from cycleapp.plots.drawn_chart import DrawnChart
+from cycleapp.session.state import Selection
+from cycleapp.ui import long_names, text
+from cycleapp.ui.host import Host
+from cyclecore.analysis.comparison import Comparison
+from cyclecore.charts import palette
+from cyclecore.charts.drawing import Axis, Drawing, Mark
+from cyclecore.charts.years import time_axis
 from cyclecore.data.periods import per_year
+from cyclecore.realtime.results import Replay
 
 MOST_METHODS = len(palette.SERIES)
 _TOP, _LOWER = 245, 275
@@ -31,40 +34,50 @@ def _in_slots(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
     return {f"method{slot}": table[name] for slot, name in enumerate(names) if name in table}
 
 
+def overview_drawings(
+    data: Selection, comparison: Comparison, latest: pd.DataFrame, gains: pd.DataFrame
+) -> tuple[Drawing, Drawing]:
+    """The latest readings, and the gains."""
+    names, steps = list(comparison.results), per_year(comparison.cycles.index) or 1
+    rows = Axis(names=long_names.shortened(names, 18)[::-1])
+    readings = replace(
+        comparison.readings_chart(latest), x=Axis(data.axis_label), y=rows, share=1.2
+    )
+    curves = [
+        Mark("line", gains.index / steps, gains[name], colour=colour, size=1.6, label=name)
+        for name, colour in zip(names, palette.SERIES, strict=False)
+        if name in gains
+    ]
+    low, high = BUSINESS_CYCLE_YEARS
+    band = Mark(
+        "boxes",
+        low,
+        -np.inf,
+        high,
+        np.inf,
+        palette.CYCLE,
+        0.07,
+        scenery=True,
+        label=f"{low:g} to {high:g} years",
+    )
+    periods = Axis(f"Period, {data.time_unit}", log=True, ticks=PERIOD_TICKS)
+    return readings, Drawing("Gains", [band] * bool(data.per_year) + curves, periods)
+
+
 class Overview:
     """All the cycles, their latest readings and their gains."""
 
-    def __init__(self) -> None:
+    def __init__(self, host: Host) -> None:
         self.legend = text.pane(margin=(0, 0))
         self.cycle_chart = TimeChart("Cycles", zero_line=True, share=2.6, height=_TOP)
         self._cycles = _one_line_each(self.cycle_chart.layer("cycles"))
-        self.latest_chart = Chart(
-            "Latest readings, with 90% bands", share=1.2, height=_TOP, y_range=models.FactorRange()
+        title = "Latest readings, with 90% bands"
+        self.latest_chart = DrawnChart(host, "latest", title, share=1.2, height=_TOP)
+        self.gain_chart = DrawnChart(
+            host, "gains", "Gains", height=_LOWER, legend=False, x_axis_type="log"
         )
-        name_the_rows(self.latest_chart, 18)
-        plot = self.latest_chart.figure
-        plot.x_range.range_padding = 0.2
-        plot.xaxis.ticker.desired_num_ticks = 4
-        zero = {"location": 0, "dimension": "height", "level": "underlay"}
-        plot.add_layout(models.Span(line_color=palette.SHADE, **zero))
-        columns = "value", "lower", "upper", "colour", "name", "date"
-        self._latest = models.ColumnDataSource({name: [] for name in columns}, name="latest")
-        style = {"color": "colour", "source": self._latest}
-        plot.segment("lower", "name", "upper", "name", line_width=9, alpha=0.35, **style)
-        dots = plot.scatter("value", "name", size=12, **style)
-        plot.add_tools(
-            models.HoverTool(
-                renderers=[dots],
-                tooltips=[("Method", "@name"), ("Date", "@date"), ("Cycle", "@value")],
-                visible=False,
-            )
-        )
-        self.gain_chart = PeriodChart("Gains", height=_LOWER)
-        self._gains = _one_line_each(self.gain_chart.layer("gains"))
 
-    def draw(
-        self, data: Selection, cycles: pd.DataFrame, latest: pd.DataFrame, gains: pd.DataFrame
-    ) -> None:
+    def draw(self, data: Selection, cycles: pd.DataFrame, latest: Drawing, gains: Drawing) -> None:
         names, dates = list(cycles), dated(cycles.index)
         colours = list(palette.SERIES[: len(names)])
         keys = [
@@ -72,18 +85,12 @@ class Overview:
             for name, colour in zip(names, colours, strict=True)
         ]
         self.legend.object = text.chart_header("", keys)
-        for layer in (self._cycles, self._gains):
-            layer.name_in_hover({f"method{slot}": name for slot, name in enumerate(names)})
+        self._cycles.name_in_hover({f"method{slot}": name for slot, name in enumerate(names)})
         self._cycles.update(**dates, **_in_slots(cycles, names))
         self.cycle_chart.shade_recessions(data, dates["x"])
         self.cycle_chart.label(y=data.axis_label)
-        numbers = {name: latest[name].to_numpy(float) for name in ("value", "lower", "upper")}
-        labels = {"colour": colours, "name": names, "date": list(map(str, latest["date"]))}
-        set_rows(self.latest_chart, names)
-        self.latest_chart.label(x=data.axis_label)
-        self._latest.data = numbers | labels
-        self._gains.update(x=gains.index / (per_year(cycles.index) or 1), **_in_slots(gains, names))
-        self.gain_chart.set_axis(data)
+        self.latest_chart.show(latest)
+        self.gain_chart.show(gains)
 
 
 class DatingCharts:

@@ -2,17 +2,18 @@
 
 import contextlib
 from collections.abc import Mapping
-from typing import Any
 
 import cyclecore as cc
-from cycleapp import formats, text
-from cycleapp.lab import Settings
+from cycleapp.page.settings import Frame
 from cycleapp.pages.compare import tables
+from cycleapp.pages.compare.settings import CompareSettings
+from cycleapp.recording.recorded import CC, Recorded
+from cycleapp.ui import formats, text
 from cyclecore.analysis.clocks import Clock
 from cyclecore.analysis.dating import turn_shares
-from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import rows_of
 from cyclecore.data.typed_dates import split_list, split_span
+from cyclecore.realtime.results import Replay
 
 ASK = "Press Replay to run each method on the sample as it grew."
 _PROMISES = {
@@ -21,7 +22,7 @@ _PROMISES = {
 }
 
 
-def chronology_of(settings: Settings) -> list[tuple[str, str]]:
+def chronology_of(settings: CompareSettings) -> list[tuple[str, str]]:
     """The typed (peak, trough) pairs."""
     index, pairs = settings.data.dataset.table.index, []
     for item in split_list(settings.chronology, index):
@@ -33,48 +34,48 @@ def chronology_of(settings: Settings) -> list[tuple[str, str]]:
     return pairs
 
 
-def dated(result: Any, clock: Clock, settings: Settings) -> tuple[Any, ...]:
+def dated(result: Recorded, clock: Clock, settings: CompareSettings) -> Frame:
     """The clock holds the result's draws, which are too slow to make again for each rule."""
-    rule = {
-        name: getattr(settings, name) for name in ("window", "shortest_phase", "shortest_cycle")
-    }
-    dating, score, refusal = cc.dating(result, **rule), None, ""
+    rule = {n: getattr(settings, n) for n in ("window", "shortest_phase", "shortest_cycle")}
+    recorded = CC.dating(result, **rule).named("dating")
+    dating, score, refusal, chances = recorded.value, None, "", None
+    found = {"turning_points": recorded.points, "phases": recorded.phases}
     try:
-        points = dating.points
+        points = found["turning_points"].value
     except cc.InputError as error:
-        return (
-            dating.path,
-            dating.path.iloc[:0].to_frame("value").assign(kind=""),
-            None,
-            text.problem(error),
-            "",
-        )
+        none = dating.path.iloc[:0].to_frame("value").assign(kind="")
+        return Frame(shown=(dating.path, none, None, text.problem(error), ""), tables={})
     against = "your dates" if settings.chronology.strip() else "the NBER's recessions"
     try:
         pairs = chronology_of(settings)
         if pairs or settings.nber:
-            score = dating.score(pairs or None)
+            scored = recorded.score(*[pairs] * bool(pairs))
+            score, found["turns_scored"] = scored.value, scored.table
         else:
             against = "To score these turns, choose the NBER's dates or your own under Dating rule."
     except cc.InputError as error:
         against = refusal = f"Score against: {error}"
-    has_draws = hasattr(result, "component_draws")
-    chances = turn_shares(dating.rule, clock.levels, clock.index) if has_draws else None
-    return dating.path, points, chances, tables.dating(dating, score, against), refusal
+    if "component_draws" in result.value.abilities:
+        chances = turn_shares(dating.rule, clock.levels, clock.index)
+        found["turn_probabilities"] = recorded.probabilities().found(chances)
+    shown = dating.path, points, chances, tables.dating(dating, score, against), refusal
+    return Frame(shown=shown, tables=found)
 
 
-def fans(result: Any, steps: int) -> list[tuple[Any, Any]]:
-    recent, both = max(3 * steps, round(result.sample.years(10))), []
+def fans(recorded: Recorded, steps: int) -> Frame:
+    result, both, found = recorded.value, [], {}
+    recent = max(3 * steps, round(result.sample.years(10)))
     for past, part in ((result.sample.series(), None), (result.components["cycle"], "cycle")):
         bands = None
-        if hasattr(result, "forecast"):
-            bands = {level: result.forecast(steps, level, component=part) for level in (0.5, 0.9)}
+        if "forecast" in result.abilities:
+            wide = found[f"{part or 'series'}_forecast"] = recorded.forecast(steps, component=part)
+            bands = {0.5: result.forecast(steps, 0.5, component=part), 0.9: wide.value}
         both.append((past.iloc[-recent:], bands))
-    return both
+    return Frame(charted=both, tables=found)
 
 
 def replay_tables(
-    settings: Settings, done: Mapping[str, Replay], ranked: Mapping[str, Replay], focus: str
+    settings: CompareSettings, done: Mapping[str, Replay], ranked: Mapping[str, Replay], focus: str
 ) -> dict[str, str]:
     """`done` are the replays that still hold, and `ranked` the whole ones of the same data."""
     replays = settings.replays

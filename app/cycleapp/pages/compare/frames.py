@@ -7,21 +7,24 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import formats
-from cycleapp.lab import Frame, Settings
+from cycleapp.page.memo import Memo, fingerprint
+from cycleapp.page.settings import Frame
 from cycleapp.pages.compare import charts, details, tables
-from cycleapp.pages.compare.methods import STANDARD, Recipe, recipe_of
-from cycleapp.pages.memo import Memo, fingerprint
-from cycleapp.plots.axes import period_grid
-from cycleapp.state import Selection
-from cyclecore.analysis.realtime.results import Replay
+from cycleapp.pages.compare.methods import standard
+from cycleapp.pages.compare.record import RecordedComparison
+from cycleapp.pages.compare.settings import CompareSettings
+from cycleapp.recording.recorded import CC
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats
 from cyclecore.data.sample import FEWEST_OBSERVATIONS
+from cyclecore.realtime.results import Replay
 
 
-def recipe_for(settings: Settings, name: str) -> Recipe:
-    if name in settings.offered:
-        return recipe_of(settings.offered[name])
-    return STANDARD[name](settings.data.series())
+def call_for(settings: CompareSettings, name: str) -> tuple[cc.Call, Any]:
+    """A method's call, and its data."""
+    if (own := settings.offered.get(name)) is not None:
+        return own.call, own.sample.frame()
+    return standard()[name](settings.data.per_year or 4), settings.data.series()
 
 
 def first_vintage(data: Selection, asked: int | None = None) -> int:
@@ -33,22 +36,22 @@ def first_vintage(data: Selection, asked: int | None = None) -> int:
     return min(start + max(dates - round(40 * year), dates - 500, dates // 2), last)
 
 
-def _question(settings: Settings, names: Sequence[str], first: int) -> str:
+def _question(settings: CompareSettings, names: Sequence[str], first: int) -> str:
     data, parts = settings.data, list[object]()
     for name in names:
         if (own := settings.offered.get(name)) is not None:
-            parts += own.sample, own.method, dict(getattr(own, "params", {})).items()
+            parts += own.sample, own.method, dict(own.values).items()
     column = data.dataset.table[data.column]
     parts += str(column.index[0]), column.tolist(), data.transform, data.window, data.excluded
     return fingerprint(*parts, list(names), first, settings.refit)
 
 
-def replay_question(settings: Settings, name: str) -> str:
+def replay_question(settings: CompareSettings, name: str) -> str:
     """What one method's replay depends on. It is stale once this changes."""
     return _question(settings, [name], first_vintage(settings.data, settings.first))
 
 
-def current_replays(settings: Settings) -> dict[str, Replay]:
+def current_replays(settings: CompareSettings) -> dict[str, Replay]:
     """Those of the chosen methods that answer today's question."""
     replays = settings.replays
     if replays is None:
@@ -89,7 +92,7 @@ def _other_data(name: str, result: Any) -> str:
     )
 
 
-def _jumps(settings: Settings) -> str:
+def _jumps(settings: CompareSettings) -> str:
     """The dates that the data bar flags, in a few words."""
     try:
         dates = [str(date) for date in cc.outliers(settings.data.series()).index]
@@ -98,14 +101,18 @@ def _jumps(settings: Settings) -> str:
     return formats.a_few(dates)
 
 
-class Frames:
+class CompareFrames:
     def __init__(self) -> None:
         self._remember = Memo(48)
 
-    def _standard(self, settings: Settings, name: str) -> Any:
-        return self._remember((settings.data, name), lambda: recipe_for(settings, name).run())
+    def _standard(self, settings: CompareSettings, name: str) -> Any:
+        def run() -> Any:
+            call, y = call_for(settings, name)
+            return call(y)
 
-    def _chosen(self, settings: Settings) -> tuple[dict[str, Any], dict[str, str]]:
+        return self._remember((settings.data, name), run)
+
+    def _chosen(self, settings: CompareSettings) -> tuple[dict[str, Any], dict[str, str]]:
         """The results by name, and why each of the other methods is left out."""
         results, problems = dict[str, Any](), dict[str, str]()
         for name in settings.methods:
@@ -115,7 +122,7 @@ class Frames:
                 if name in settings.offered:
                     settings.offered[name].latest()
                     results[name] = settings.offered[name]
-                elif name in STANDARD:
+                elif name in standard():
                     results[name] = self._standard(settings, name)
                 else:
                     raise cc.InputError("there is no such result in the units of these data.")
@@ -125,37 +132,42 @@ class Frames:
             raise cc.InputError(next(iter(problems.values()), "Choose at least one method."))
         return results, problems
 
-    def frame(self, settings: Settings) -> Frame:
+    def frame(self, settings: CompareSettings) -> Frame:
         results, problems = self._chosen(settings)
         key, focus = (
             tuple(results.items()),
             settings.focus if settings.focus in results else next(iter(results)),
         )
-        comparison, result = self._remember(key, lambda: cc.compare(results)), results[focus]
+        record = self._remember((key, settings.data), lambda: RecordedComparison(settings, results))
+        comparison, result = record.comparison.value, results[focus]
         cycles, replays = comparison.cycles, settings.replays
         done = {name: x for name, x in current_replays(settings).items() if name in results}
-        alike = self._remember((key, settings.data), lambda: _alike(results, settings.data))
+        alike = self._remember(
+            (key, settings.data, "alike"), lambda: _alike(results, settings.data)
+        )
         ranked = {name: x for name, x in done.items() if x.complete and name in alike}
         rule = settings.window, settings.shortest_phase, settings.shortest_cycle
         steps = min(max(round(result.sample.years(settings.horizon)), 1), 2000)
-        clock = self._remember((result, "clock"), lambda: cc.clock(result))
+        chosen = record.chosen(focus)
+        clock = self._remember((result, settings.data, "clock"), lambda: CC.clock(chosen))
+        dating = self._remember(
+            (result, rule, settings.chronology, settings.nber, settings.data),
+            lambda: details.dated(chosen, clock.value, settings),
+        )
+        fans = self._remember((result, settings.data, steps), lambda: details.fans(chosen, steps))
+        tables_of_one = {**dating.tables, "phase_probabilities": clock.probabilities, **fans.tables}
         return Frame(
             result=comparison,
             cycles=cycles,
             focus=focus,
-            latest=self._remember((key, "latest"), comparison.latest),
-            gains=self._remember(
-                (key, "gains"), lambda: comparison.gains(period_grid(len(cycles)))
-            ),
+            overview=record.drawings,
             agreement=self._remember(
                 (key, settings.measure), lambda: tables.agreement(comparison, settings.measure)
             ),
-            dating=self._remember(
-                (result, rule, settings.chronology, settings.nber, settings.data),
-                lambda: details.dated(result, clock, settings),
-            ),
-            fans=self._remember((result, steps), lambda: details.fans(result, steps)),
-            clock=clock,
+            dating=dating.shown,
+            fans=fans.charted,
+            clock=clock.value,
+            script=record.script(settings, focus, tables_of_one, done),
             replay=done.get(focus),
             replay_tables=self._remember(
                 (replays, done, ranked, list(results), focus),

@@ -5,28 +5,27 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import param
-
-from cycleapp import text, widgets
-from cycleapp.clock_view import ClockView
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
+from cycleapp.page.settings import Frame, controlled_by
+from cycleapp.page.side_task import SideTask
+from cycleapp.page.tabbed import mirror
+from cycleapp.pages.base import Page
+from cycleapp.pages.clock_view import ClockView
 from cycleapp.pages.compare import charts, details
-from cycleapp.pages.compare.frames import Frames, first_vintage, recipe_for, replay_question
-from cycleapp.pages.compare.methods import OPENING, STANDARD, Replays, replay_all
+from cycleapp.pages.compare.frames import CompareFrames, call_for, first_vintage, replay_question
+from cycleapp.pages.compare.methods import OPENING, Replays, replay_all, standard
+from cycleapp.pages.compare.settings import MEASURES, CompareSettings
 from cycleapp.pages.compare.tables import EQUATIONS
-from cycleapp.pages.page import Page, clock_date_parameter, mirror
-from cycleapp.pages.picker import Picker, by_name
-from cycleapp.pages.side_task import SideTask
-from cycleapp.plots import palette
-from cycleapp.state import Selection
-from cycleapp.work import SavedPage
+from cycleapp.session.state import Selection
+from cycleapp.session.work import SavedPage
+from cycleapp.ui import text, widgets
+from cycleapp.ui.equations import Equations
+from cycleapp.ui.picker import Picker, by_name
 from cyclecore.analysis.turning_points import DatingRule
+from cyclecore.charts import palette
 from cyclecore.data.periods import unit_name
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
 from cyclecore.notices import severity
 
-_MEASURES = {"Correlation": "correlation", "Concordance": "concordance", "Leads and lags": "leads"}
 _REFITS = {
     "Re-estimated at each date": 0.0,
     "Re-estimated each year": 1.0,
@@ -41,53 +40,23 @@ def _opening(given: Iterable[str]) -> list[str]:
     return [*given, *OPENING][: charts.MOST_METHODS]
 
 
-class CompareLab(Page):
-    """Methods side by side. `results` adds your own, by name; `result` is the comparison."""
+@controlled_by(CompareSettings)
+class CompareLab(Page[CompareSettings]):
+    """Methods side by side. `results` adds your own, by name; `result` is the comparison.
 
-    methods = param.List(
-        default=OPENING, doc="Up to eight: the standard methods, and results from the other pages."
-    )
-    results = param.Dict(default={}, precedence=-1, doc="More results to offer, by name.")
-    focus = param.String(
-        default="",
-        label="Look closely at",
-        doc="The method that the lower tabs date, replay and forecast.",
-    )
-    measure = param.Selector(
-        objects=list(_MEASURES.values()),
-        label="Agreement",
-        doc="How to compare each pair of cycles.",
-    )
-    window = param.Integer(
-        default=2, doc="A turn is the extreme of this many observations on each side."
-    )
-    shortest_phase = param.Integer(default=2, doc="A shorter rise or fall does not count.")
-    shortest_cycle = param.Integer(default=5, doc="Nor does a shorter stretch from peak to peak.")
-    chronology = param.String(
-        label="Score against",
-        doc="Your own peak:trough pairs, separated by commas. They take the place of the NBER's.",
-    )
-    nber = param.Boolean(
-        default=False,
-        label="Score against the NBER's dates",
-        doc="For US data: match the turns to the recessions that the NBER has dated.",
-    )
-    first = param.Integer(
-        default=0, label="First vintage", doc="The date at which the replay starts."
-    )
-    refit = param.Parameter(
-        default=0.0,
-        label="Parameters",
-        doc="How often a model is fitted again as the sample grows.",
-    )
-    vintage = param.Number(
-        default=0.7, bounds=(0, 1), doc="Step through history: the cycle as it looked at this date."
-    )
-    horizon = param.Number(default=3.0, label="Forecast, years", doc="How far the fans reach.")
-    clock_date = clock_date_parameter()
-    replayed = param.Dict(
-        default={}, precedence=-1, doc="The fields of `replays`, as a dictionary."
-    )
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.CompareLab(methods=["HP", "Hamilton"])
+    >>> list(lab.result.cycles)
+    ['HP', 'Hamilton']
+    """
 
     view_only = ("tab", "clock_date")
     for_all_data = ("tab", "results")
@@ -109,9 +78,9 @@ class CompareLab(Page):
         return Replays(**self.replayed) if self.replayed else None
 
     def build(self) -> tuple[Any, Any]:
-        self._frames = Frames()
+        self._frames = CompareFrames()
         self._overview, self._dating, self._real_time = (
-            charts.Overview(),
+            charts.Overview(self.host),
             charts.DatingCharts(),
             charts.RealTimeChart(),
         )
@@ -124,7 +93,7 @@ class CompareLab(Page):
             for name in ("agreement", "dating", "revisions", "scores", "notes")
         }
         self._chooser = Picker(self, "methods", max_items=charts.MOST_METHODS)
-        self._chooser.offer(by_name([*STANDARD, *self.methods]))
+        self._chooser.offer(by_name([*standard(), *self.methods]))
         self._focus = Picker(self, "focus")
         self._rules = [
             widgets.Dial(self, name, 1, 12, step=1)
@@ -180,7 +149,7 @@ class CompareLab(Page):
                 "Agreement",
                 widgets.row(
                     widgets.column(
-                        widgets.select(self, "measure", _MEASURES, width=170),
+                        widgets.select(self, "measure", MEASURES, width=170),
                         pane["agreement"],
                         styles={"flex": "1.6 1 0"},
                     ),
@@ -214,16 +183,18 @@ class CompareLab(Page):
             self.keep_tab(views),
         )
 
-    def settings(self) -> Settings:
+    def settings(self) -> CompareSettings:
         settings = super().settings()
         settings.offered = self.visit.results.in_units_of(settings.data) | self.results
         settings.replays = self.replays
         return settings
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: CompareSettings) -> dict[str, Any]:
         data = settings.data
         values = {"first": first_vintage(data), "chronology": "", "nber": data.dataset.american}
-        known = [name for name in settings.methods if name in STANDARD or name in settings.offered]
+        known = [
+            name for name in settings.methods if name in standard() or name in settings.offered
+        ]
         values["methods"] = known or _opening(settings.results)
         return vars(DatingRule.suited_to(as_sample(data.series()))) | values
 
@@ -239,15 +210,15 @@ class CompareLab(Page):
             earliest, max(data.window[1] - 1, earliest + 1), lambda row: str(index[row])
         )
 
-    def compute(self, settings: Settings) -> Frame:
+    def compute(self, settings: CompareSettings) -> Frame:
         return self._frames.frame(settings)
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: CompareSettings, frame: Frame) -> None:
         data, names = settings.data, list(frame.cycles)
-        self._chooser.offer(by_name([*STANDARD, *settings.offered]), frame.left_out)
+        self._chooser.offer(by_name([*standard(), *settings.offered]), frame.left_out)
         self._offer_vintages(data)
         self._focus.offer(by_name(names))
-        self._overview.draw(data, frame.cycles, frame.latest, frame.gains)
+        self._overview.draw(data, frame.cycles, *frame.overview)
         self._dating.draw(data, frame.focus, *frame.dating[:3])
         self._clock.show(frame.clock, data)
         self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
@@ -277,8 +248,10 @@ class CompareLab(Page):
     def replay(self) -> None:
         """Start replaying the chosen methods."""
         settings = self.settings()
-        known = [name for name in settings.methods if name in STANDARD or name in settings.offered]
-        recipes = {name: functools.partial(recipe_for, settings, name) for name in known}
+        known = [
+            name for name in settings.methods if name in standard() or name in settings.offered
+        ]
+        recipes = {name: functools.partial(call_for, settings, name) for name in known}
         data = settings.data
         first = data.dataset.table.index[first_vintage(data, settings.first)]
         questions = {name: replay_question(settings, name) for name in known}

@@ -1,66 +1,31 @@
 """The methods that the Compare page can run, and how each is replayed."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 import cyclecore as cc
-from cycleapp.pages.side_task import follow
-from cyclecore.analysis.realtime.results import Replay
+from cycleapp.page.side_task import follow
+from cyclecore.catalogue import all_methods
 from cyclecore.data.periods import per_year
-from cyclecore.inference.posterior import Posterior
 from cyclecore.inference.run import Progress
+from cyclecore.realtime.results import Replay
+
+OPENING = ["Butterworth", "Clark UC", "HP", "Hamilton", "BN filter"]
 
 
-@dataclass(frozen=True, eq=False)
-class Recipe:
-    """A model or a filter function, with its data and the options of `cc.replay`."""
-
-    method: Any
-    data: Any
-    options: Mapping[str, Any] = field(default_factory=dict)
-
-    def run(self) -> Any:
-        if callable(self.method):
-            return self.method(self.data)
-        return self.method.fit(self.data, **self.options)
+def standard() -> dict[str, Callable[[float], cc.Call]]:
+    """By title, each catalogued method's call for so many observations a year."""
+    calls = {n: x for method in all_methods().values() for n, x in method.standard_calls().items()}
+    return {name: calls[name] for name in (*OPENING, *calls)}
 
 
-def _eight_years(y: pd.Series) -> dict[str, Any]:
-    return {"fixed": {"period": 8 * (per_year(y.index) or 4)}}
-
-
-STANDARD: dict[str, Callable[[pd.Series], Recipe]] = {
-    "Butterworth": lambda y: Recipe(cc.Butterworth(), y, _eight_years(y)),
-    "Clark UC": lambda y: Recipe(
-        cc.CorrelatedUC(stochastic_drift=True), y, {"fixed": {"correlation": 0}}
-    ),
-    "HP": lambda y: Recipe(cc.hp, y),
-    "Hamilton": lambda y: Recipe(cc.hamilton, y),
-    "BN filter": lambda y: Recipe(cc.bn_filter, y),
-    "Correlated UC": lambda y: Recipe(cc.CorrelatedUC(), y),
-    "Beveridge-Nelson": lambda y: Recipe(cc.BeveridgeNelson(), y),
-    "Baxter-King": lambda y: Recipe(cc.baxter_king, y),
-    "Christiano-Fitzgerald": lambda y: Recipe(cc.christiano_fitzgerald, y),
-}
-OPENING = list(STANDARD)[:5]
-
-
-def recipe_of(result: Any) -> Recipe:
-    """How a result from elsewhere was made, as far as it knows."""
-    model, data = getattr(result, "model", None), result.sample.frame()
-    if model is None:
-        raise cc.InputError("it does not carry its method, so it cannot be run on earlier data.")
-    if callable(model):
-        return Recipe(model, data)
-    if not hasattr(result, "converged"):
-        return Recipe(model, data, {"params": result.params})
-    options = dict(getattr(result, "options", {}))
-    return Recipe(
-        model, data, options | ({"bayesian": True} if isinstance(result, Posterior) else {})
-    )
+def replay_call(
+    call: cc.Call, year: float, first: object, years_between: float | None
+) -> tuple[Any, dict[str, Any]]:
+    """The method and the options for `cc.replay`."""
+    method, options = call.replay_arguments()
+    refit = None if years_between is None else max(round(years_between * year), 1)
+    return method, {"first": first, "refit": refit, "horizon": min(round(2 * year), 24), **options}
 
 
 class Replays(NamedTuple):
@@ -81,7 +46,7 @@ class Replays(NamedTuple):
 
 
 def replay_all(
-    recipes: Mapping[str, Callable[[], Recipe]],
+    recipes: Mapping[str, Callable[[], tuple[cc.Call, Any]]],
     first: object,
     years_between: float | None,
     questions: Mapping[str, str],
@@ -93,15 +58,9 @@ def replay_all(
         if progress.stopping:
             break
         try:
-            recipe = make()
-            year = per_year(recipe.data.index) or 4
-            refit = None if years_between is None else max(round(years_between * year), 1)
-            options: dict[str, Any] = {
-                "first": first,
-                "refit": refit,
-                "horizon": min(round(2 * year), 24),
-            }
-            run = cc.start_replay(recipe.method, recipe.data, **options, **recipe.options)
+            call, data = make()
+            method, options = replay_call(call, per_year(data.index) or 4, first, years_between)
+            run = cc.start_replay(method, data, **options)
             done[name] = follow(run, progress, name, number, len(recipes))
         except cc.InputError as error:
             problems.append(f"{name} was not replayed: {error}")

@@ -6,12 +6,12 @@ from typing import Any, Literal
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import formats, long_names, text
-from cycleapp.state import Selection
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, long_names, markup, text
 from cyclecore.analysis.comparison import Comparison
 from cyclecore.analysis.dating import Dating, DatingScore
-from cyclecore.analysis.realtime.results import Replay
 from cyclecore.data.periods import unit_name
+from cyclecore.realtime.results import Replay
 
 _LONGEST_NAME = 22
 _COUNTS = "no", "one", "two", "three", "four", "five", "six", "seven", "eight"
@@ -97,7 +97,7 @@ def dating(dated: Dating, score: DatingScore | None, against: str) -> str:
 
 def _beside(summary: str, turns: str) -> str:
     return text.side_by_side(
-        [f'<div style="width: 255px; margin-right: -22px">{summary}</div>', turns]
+        [markup.boxed('style="width: 255px; margin-right: -22px"', summary), turns]
     )
 
 

@@ -7,17 +7,15 @@ import pandas as pd
 from scipy import special
 
 import cyclecore as cc
-from cycleapp import widgets
-from cycleapp.lab import Frame
-from cycleapp.pages.financial.problem import Problem
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
+from cycleapp.pages.financial.problem import FinancialProblem
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
-from cycleapp.state import Selection
+from cycleapp.recording.recorded import NP, PD, Recorded
+from cycleapp.session.state import Selection
+from cycleapp.ui import widgets
 from cyclecore.analysis.gains import cycle_spectrum
-from cyclecore.inference.decomposition import Decomposition
-from cyclecore.inference.paths import Paths
-from cyclecore.inference.posterior import LinearPosterior
-from cyclecore.models.names import label
+from cyclecore.charts import palette
+from cyclecore.parameters.names import label
 
 _BUSINESS = palette.SERIES[-1]
 _COLOURS = {
@@ -35,40 +33,24 @@ _UPPER, _LOWER = 268, 278
 Bands = dict[str, pd.DataFrame]
 
 
-def bands_at(point: Decomposition, series: str) -> Bands:
-    """`point` is a decomposition of the sample with the forecast's dates added."""
-    known, bands = point.components, {}
-    for kind in _COLOURS:
-        if label(kind, series) in known:
-            table = point.bands(label(kind, series))
-            mean, sd = table["mean"].to_numpy(), table["sd"].to_numpy()
-            edges = {name: mean + sd * special.ndtri(share) for name, share in _SHARES.items()}
-            bands[kind] = pd.DataFrame({"mean": mean, **edges}, table.index)
-    return bands
+def kinds_in(components: Any, series: str) -> list[str]:
+    return [kind for kind in _COLOURS if label(kind, series) in components]
 
 
-def bands_from(paths: Paths, index: pd.Index, series: str) -> Bands:
-    bands = {}
-    for kind in _COLOURS:
-        if (drawn := paths.components.get(label(kind, series))) is not None:
-            edges = np.quantile(drawn, list(_SHARES.values()), axis=0)
-            bands[kind] = pd.DataFrame(edges.T, index, list(_SHARES)).assign(
-                mean=drawn.mean(axis=0)
-            )
-    return bands
+def with_inner_edges(table: pd.DataFrame) -> pd.DataFrame:
+    """Of normal bands."""
+    mean, sd = table["mean"].to_numpy(), table["sd"].to_numpy()
+    edges = {name: mean + sd * special.ndtri(share) for name, share in _SHARES.items()}
+    return pd.DataFrame({"mean": mean, **edges}, table.index)
 
 
-def posterior_bands(posterior: LinearPosterior, series: str, steps: int, count: int) -> Bands:
-    paths = posterior.paths(count, 0, steps=steps)
-    return bands_from(paths, posterior.sample.extended(steps).index, series)
+def bands_from(drawn: Recorded, index: Recorded) -> Recorded:
+    """From a component's paths."""
+    edges = NP.quantile(drawn, list(_SHARES.values()), axis=0).T
+    return PD.DataFrame(edges, index, list(_SHARES)).assign(mean=drawn.mean(axis=0))
 
 
-def with_forecast(past: Bands, ahead: Bands) -> Bands:
-    """Paths of another length are other random draws, which must not move today's reading."""
-    return {kind: pd.concat([x, ahead[kind].iloc[len(x) :]]) for kind, x in past.items()}
-
-
-def prior_spectra(problem: Problem) -> Frame:
+def prior_spectra(problem: FinancialProblem) -> Frame:
     """The spectrum of the first series' two cycles, over draws from their priors."""
     sample, priors, rng = problem.sample, problem.priors, np.random.default_rng(0)
     longest = max(

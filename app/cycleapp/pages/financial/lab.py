@@ -3,107 +3,59 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-import param
-
 import cyclecore as cc
-from cycleapp import text, widgets
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
-from cycleapp.pages.financial import charts
+from cycleapp.page.quantities import Quantity
+from cycleapp.page.settings import Frame, controlled_by
+from cycleapp.pages.financial import charts, ranks
 from cycleapp.pages.financial import problem as problems
-from cycleapp.pages.financial.frames import Frames
-from cycleapp.pages.financial.problem import NOTHING, Problem, chosen_columns, options_of
+from cycleapp.pages.financial.frames import FinancialFrames
+from cycleapp.pages.financial.problem import FinancialProblem, chosen_columns, options_of
 from cycleapp.pages.financial.ranks import RankView
 from cycleapp.pages.financial.series import SeriesEditor
+from cycleapp.pages.financial.settings import NOTHING, FinancialSettings
 from cycleapp.pages.financial.words import EQUATIONS, EXAMPLE_NOTE
-from cycleapp.pages.page import ModelPage
-from cycleapp.pages.picker import Picker, by_name
-from cycleapp.quantities import Quantity
-from cycleapp.state import Selection
+from cycleapp.pages.model_page import ModelPage
+from cycleapp.recording.script import Script
+from cycleapp.session.state import Selection
+from cycleapp.ui import text, widgets
+from cycleapp.ui.equations import Equations
+from cycleapp.ui.picker import Picker, by_name
 from cyclecore.data.periods import position_of
-from cyclecore.inference.result import Reading
-from cyclecore.models.financial.model import MOST_SERIES
+from cyclecore.results.result import Reading
 
 _EXAMPLE = {"others": ["residential_investment"], "deflator": "cpi", "gdp": "nominal_gdp"}
 _ALL_COLUMNS_UP_TO = 4
 _NO_GDP = {"None: it is a ratio already": NOTHING, "Choose a column": problems.UNCHOSEN}
 
 
-class FinancialCycleLab(ModelPage):
+@controlled_by(FinancialSettings)
+class FinancialCycleLab(ModelPage[FinancialSettings]):
     """The data bar's series comes first, and `others` join it.
 
     Before a fit, `result` is the decomposition at the posterior's mode.
+
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.FinancialCycleLab(seasonal=False)
+    >>> lab.result.method
+    'Financial cycle (rank 1)'
     """
 
+    shown: Any
     example = "us_credit_housing"
     has_ml = False
-
-    others = param.List(
-        default=[], label="Together with", doc="The series that join the one in the data bar."
-    )
-    deflator = param.Parameter(
-        default=NOTHING,
-        label="Deflate by",
-        doc="A price index that turns the series into real terms.",
-    )
-    rank = param.Integer(
-        default=1,
-        bounds=(1, MOST_SERIES),
-        label="Financial cycles (rank)",
-        doc="With 1, the series share a single financial cycle and differ only in its size.",
-    )
-    business_rank = param.Integer(
-        default=MOST_SERIES,
-        bounds=(1, MOST_SERIES),
-        label="Business cycles (rank)",
-        doc="At full rank each series has its own business cycle, correlated with the others'.",
-    )
-    shown = param.Parameter(label="Show", doc="The series whose components are drawn.")
-    horizon = param.Integer(
-        default=5, bounds=(0, 20), label="Forecast", doc="How far to carry the components on."
-    )
-    gap = param.Boolean(
-        default=False,
-        label="Lay the credit gap over it",
-        doc="The gap as the BIS defines it, for the data bar's series: credit as a percentage of "
-        "GDP, less a very smooth one-sided trend.",
-    )
-    gdp = param.Parameter(
-        default=NOTHING,
-        label="GDP for the gap",
-        doc="Nominal GDP at an annual rate, in the same units as credit.",
-    )
-    common_period = param.Boolean(
-        default=True,
-        label="Same periods in all series",
-        doc="Switch off to give each series' two cycles periods of their own.",
-    )
-    common_damping = param.Boolean(
-        default=True,
-        label="Same damping in all series",
-        doc="Switch off to give each series' two cycles damping of their own.",
-    )
-    seasonal = param.Boolean(
-        default=True,
-        doc="Allow a seasonal pattern in quarterly and monthly data. For seasonally adjusted "
-        "data, a fit is quicker without.",
-    )
-    every_prior = param.Boolean(
-        default=False,
-        label="Show every prior",
-        doc="Add sliders for the level, seasonal and noise variances to the Priors tab.",
-    )
-    series_options = param.Dict(
-        default={}, doc="By column, a dictionary with any of the fields of `SeriesOptions`."
-    )
-    rank_comparison = param.Dict(
-        default={}, precedence=-1, doc="The last answer to “Is one cycle enough?”."
-    )
 
     view_only = ("tab", "rank_comparison")
 
     def build(self) -> tuple[Any, Any]:
-        self._frames = Frames()
+        self._frames = FinancialFrames()
         self._plots = charts.FinancialCharts()
         self.ranks = RankView(self, self._rank_question)
         self.side_task = self.ranks.task
@@ -148,24 +100,24 @@ class FinancialCycleLab(ModelPage):
             Equations(*EQUATIONS),
         )
 
-    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+    def problem(self, settings: FinancialSettings) -> tuple[Any, Any, dict[str, Any]]:
         problem = self._frames.problem(settings)
         return problem.model, problem.sample, {}
 
-    def question(self, settings: Settings, *, bayesian: bool = True) -> object:
+    def question(self, settings: FinancialSettings, *, bayesian: bool = True) -> object:
         return self._frames.problem(settings).question
 
-    def quantities(self, settings: Settings) -> list[Quantity]:
+    def quantities(self, settings: FinancialSettings) -> list[Quantity]:
         return problems.quantities_of(self._frames.problem(settings), settings)
 
-    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+    def slider_values(self, settings: FinancialSettings, result: Any) -> dict[str, Any]:
         return {}
 
-    def origin(self, settings: Settings, result: Any) -> str:
+    def origin(self, settings: FinancialSettings, result: Any) -> str:
         fitted = settings.outcome is not None and result is settings.outcome.result
         return super().origin(settings, result) if fitted else "Preview at the posterior's mode"
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: FinancialSettings) -> dict[str, Any]:
         data = settings.data
         rest = [name for name in data.dataset.table if name != data.column]
         values: dict[str, Any] = {"priors": {}, "shown": data.column}
@@ -229,12 +181,12 @@ class FinancialCycleLab(ModelPage):
             preset = cc.presets.luginbuhl(country, series=(str(columns[0]), str(columns[1])))
             if any(self.priors.get(name) == x for name, x in preset.priors.items()):
                 for column, date in zip(columns, preset.noise_changes.values(), strict=True):
-                    own = options_of(Settings(series_options=options), column)
+                    own = options_of(FinancialSettings(series_options=options), column)
                     own = replace(own, noise_change="") if own.noise_change == date else own
                     options[column] = asdict(replace(own, financial_sign=0, business_sign=0))
         self.param.update(priors={}, sureness={}, series_options=options)
 
-    def _rank_question(self) -> tuple[Problem, Settings, Any]:
+    def _rank_question(self) -> tuple[FinancialProblem, FinancialSettings, Any]:
         settings = self.settings()
         known = self.fitted(settings)
         return (
@@ -243,10 +195,20 @@ class FinancialCycleLab(ModelPage):
             known if known and known.converged else None,
         )
 
-    def compute(self, settings: Settings) -> Frame:
+    def compute(self, settings: FinancialSettings) -> Frame:
         return self._frames.frame(settings, self.fitted(settings))
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def for_export(self, settings: FinancialSettings, frame: Frame) -> Frame:
+        if (
+            settings.rank_comparison.get("question") != frame.question
+        ):  # there is none, or it is stale
+            return frame
+        script = Script()
+        script.sections = list(frame.script.sections)
+        ranks.record(script, self._frames.problem(settings), settings, frame.recorded)
+        return Frame(**vars(frame) | {"script": script})
+
+    def draw(self, settings: FinancialSettings, frame: Frame) -> None:
         self._draw_components(settings, frame, self.origin(settings, frame.result))
         self._preset_problem.object = ""
         self._plots.draw_spectra(settings.data, frame.spectra)
@@ -254,7 +216,7 @@ class FinancialCycleLab(ModelPage):
         self.ranks.follow(frame.question, frame.concordance)
         self.follow_priors(settings, frame.priors)
 
-    def _draw_components(self, settings: Settings, frame: Frame, tag: str) -> None:
+    def _draw_components(self, settings: FinancialSettings, frame: Frame, tag: str) -> None:
         data, y = settings.data, frame.y
         cumulated = options_of(settings, settings.shown).treatment in ("percent", "fraction")
         data = replace(data, transform="log100") if cumulated else data
@@ -264,10 +226,10 @@ class FinancialCycleLab(ModelPage):
         sentence = text.gap_sentence(reading, f"the financial cycle in {y.name}", data.units)
         self.say(sentence, frame.notices, tag)
 
-    def compute_partial(self, settings: Settings, posterior: Any) -> Frame | None:
+    def compute_partial(self, settings: FinancialSettings, posterior: Any) -> Frame | None:
         """The bands from the draws so far."""
         enough = posterior.chains.shape[1] > 1
         return self._frames.partial_frame(settings, posterior) if enough else None
 
-    def draw_partial(self, settings: Settings, frame: Frame) -> None:
+    def draw_partial(self, settings: FinancialSettings, frame: Frame) -> None:
         self._draw_components(settings, frame, frame.tag)

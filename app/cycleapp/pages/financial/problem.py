@@ -9,19 +9,19 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import text
-from cycleapp.lab import Settings
-from cycleapp.pages.memo import fingerprint
-from cycleapp.quantities import Quantity
-from cycleapp.state import Dataset, Selection
+from cycleapp.page.memo import fingerprint
+from cycleapp.page.quantities import Quantity
+from cycleapp.pages.financial.settings import NOTHING, FinancialSettings
+from cycleapp.recording.recorded import CC, PD, Recorded, columns_of
+from cycleapp.session.state import Selection
+from cycleapp.ui import text
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample, as_sample
-from cyclecore.inference.parameters import Free, Scope
-from cyclecore.inference.priors import Prior
-from cyclecore.inference.system import System
-from cyclecore.models.names import label
+from cyclecore.parameters.names import label
+from cyclecore.parameters.priors import Prior
+from cyclecore.parameters.scope import Free, Scope
+from cyclecore.statespace.system import System
 
-NOTHING = ""  # in place of a column; a list of choices cannot show None
 UNCHOSEN = "(not chosen)"
 TREATMENTS = {
     "Deflate, then transform": "real",
@@ -55,11 +55,12 @@ class SeriesOptions:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class FinancialProblem:
     model: cc.FinancialCycle
     sample: Sample
     free: list[Free]
     notices: tuple[str, ...] = ()  # of settings that are not in use
+    y: Any = None  # the sample, recorded
 
     @property
     def priors(self) -> dict[str, Prior]:
@@ -71,7 +72,7 @@ class Problem:
         return fingerprint(replace(self.model, priors={}), sorted(self.priors.items()), self.sample)
 
 
-def chosen_columns(settings: Settings) -> list[Any]:
+def chosen_columns(settings: FinancialSettings) -> list[Any]:
     data = settings.data
     known = [name for name in settings.others if name in data.dataset.table]
     known = [name for name in known if name != settings.deflator]
@@ -92,32 +93,29 @@ def options_of(settings: Any, column: Any) -> SeriesOptions:
     return given if isinstance(given, SeriesOptions) else SeriesOptions(**given)
 
 
-def _spliced(settings: Settings, column: Any) -> pd.Series:
+def _spliced(settings: FinancialSettings, column: Any) -> Recorded:
     table, history = settings.data.dataset.table, options_of(settings, column).history
+    values = columns_of(table, column)
     if history == NOTHING:
-        return table[column]
-    return cc.splice(table[history], table[column]).reindex(table.index).rename(column)
+        return values
+    return CC.splice(columns_of(table, history), values).reindex(values.index)
 
 
-def _through_data_bar(data: Selection, values: pd.Series, transform: str) -> pd.Series:
-    """With the bar's window and exclusions, on all the table's dates."""
-    dataset = Dataset(values.to_frame(), "")
-    return replace(data, dataset=dataset, column=values.name, transform=transform).series()
-
-
-def _prepared(settings: Settings, column: Any) -> pd.Series:
+def _prepared(settings: FinancialSettings, column: Any) -> Recorded:
     data, treatment = settings.data, options_of(settings, column).treatment
     values = _spliced(settings, column)
     if treatment in ("percent", "fraction"):
-        return _through_data_bar(data, cc.cumulate(values, percent=treatment == "percent"), "none")
+        return data.through_the_bar(CC.cumulate(values, percent=treatment == "percent"), "none")
     if treatment == "real" and settings.deflator not in (NOTHING, column):
-        values = cc.deflate(values, data.dataset.table[settings.deflator])
-    return _through_data_bar(data, values, data.transform)
+        values = CC.deflate(values, columns_of(data.dataset.table, settings.deflator))
+    return data.through_the_bar(values.rename(str(column)), data.transform)
 
 
-def problem_for(settings: Settings) -> Problem:
+def problem_for(settings: FinancialSettings) -> FinancialProblem:
     columns = chosen_columns(settings)
-    sample = as_sample(pd.concat([_prepared(settings, c) for c in columns], axis=1, sort=True))
+    each = {str(x): _prepared(settings, x).named(f"series{n}") for n, x in enumerate(columns, 1)}
+    y = PD.DataFrame(each).named("y")
+    sample = as_sample(y.value)
     about = {str(column): options_of(settings, column) for column in columns}
     later = list(about.items())[1:]
     changes, notices = _noise_changes(about, sample.index)
@@ -136,7 +134,7 @@ def problem_for(settings: Settings) -> Problem:
         seasonal=settings.seasonal,
         noise_changes=changes,
     )
-    return replace(with_priors(model, sample, settings.priors), notices=tuple(notices))
+    return replace(with_priors(model, sample, settings.priors), notices=tuple(notices), y=y)
 
 
 def _noise_changes(
@@ -156,7 +154,9 @@ def _noise_changes(
     return changes, notices
 
 
-def with_priors(model: cc.FinancialCycle, sample: Sample, priors: dict[str, Prior]) -> Problem:
+def with_priors(
+    model: cc.FinancialCycle, sample: Sample, priors: dict[str, Prior]
+) -> FinancialProblem:
     """Priors that were set for another rank or other series wait until they apply again."""
     unsigned = {
         label(f"{kind}_var", name)
@@ -168,28 +168,29 @@ def with_priors(model: cc.FinancialCycle, sample: Sample, priors: dict[str, Prio
     scope = Scope("sample", priors=usable)
     model.build(System(*sample.values.shape), scope, sample)
     used = {name: prior for name, prior in usable.items() if name in scope.declared}
-    return Problem(replace(model, priors=used), sample, scope.free)
+    return FinancialProblem(replace(model, priors=used), sample, scope.free)
 
 
-def credit_gap(settings: Settings) -> pd.Series:
+def credit_gap(settings: FinancialSettings) -> Recorded:
     """The first series as a percentage of the last year's GDP, less its one-sided HP trend."""
     data, ratio = settings.data, _spliced(settings, settings.data.column)
     year = round(data.per_year or 4)
     if settings.gdp == UNCHOSEN:
         raise cc.InputError("choose the GDP for the gap, or say there that credit is a ratio.")
     if settings.gdp != NOTHING:
-        gdp = data.dataset.table[settings.gdp]
-        ratio = cc.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
-    if not _CREDIBLE_RATIOS[0] < ratio.max() < _CREDIBLE_RATIOS[1]:
+        gdp = columns_of(data.dataset.table, settings.gdp).named("gdp")
+        ratio = CC.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
+    if not _CREDIBLE_RATIOS[0] < ratio.value.max() < _CREDIBLE_RATIOS[1]:
         raise cc.InputError(
-            f"{data.column} would reach {text.number(ratio.max())}% of GDP. As the GDP for the "
-            "gap, choose nominal GDP at an annual rate, in the same units as credit."
+            f"{data.column} would reach {text.number(ratio.value.max())}% of GDP. As the GDP for "
+            "the gap, choose nominal GDP at an annual rate, in the same units as credit."
         )
     smoothing = BIS_SMOOTHING * (year / 4) ** 4
-    return cc.hp(_through_data_bar(data, ratio, "none"), smoothing, True).components["cycle"]
+    ratio = data.through_the_bar(ratio, "none").named("ratio")
+    return CC.hp(ratio, smoothing, one_sided=True).components["cycle"].worked_out()
 
 
-def quantities_of(problem: Problem, settings: Settings) -> list[Quantity]:
+def quantities_of(problem: FinancialProblem, settings: FinancialSettings) -> list[Quantity]:
     """The cycles first. Correlations, and the lesser shocks unless asked for, get no slider."""
     data, shown = settings.data, []
     for each in problem.free:

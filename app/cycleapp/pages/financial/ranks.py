@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import text, widgets
-from cycleapp.lab import Settings
-from cycleapp.pages.financial.problem import Problem, with_priors
-from cycleapp.pages.side_task import SideTask, follow
+from cycleapp.page.side_task import SideTask, follow
+from cycleapp.pages.financial.problem import FinancialProblem, with_priors
+from cycleapp.pages.financial.settings import FinancialSettings
+from cycleapp.recording.recorded import CC, Recorded, constant
+from cycleapp.recording.script import Script
+from cycleapp.ui import markup, text, widgets
 from cyclecore.inference.run import Progress
 
 MOST_DRAWS = 3000  # a rank that is far too low can have modes that the chains never cross
@@ -22,34 +24,61 @@ _INTRODUCTION = (
 _STALE = "Stale: the data or the settings have changed since this comparison."
 
 
-def _sampled(problem: Problem, options: dict[str, Any], progress: Progress[Any], place: int) -> Any:
-    run = problem.model.start(problem.sample, max_draws=MOST_DRAWS, **options)
-    posterior = follow(run, progress, f"Rank {problem.model.rank}", place, 2)
-    progress.check()
-    return posterior
+def _ranks(problem: FinancialProblem) -> tuple[int, int]:
+    count, rank = len(problem.sample.names), problem.model.rank or len(problem.sample.names)
+    if count == 1:
+        raise cc.InputError("Ranks differ only for two series or more. Add one in the Series tab.")
+    return (1 if rank == count else rank), count
+
+
+def _call(problem: FinancialProblem, settings: FinancialSettings, rank: int) -> cc.Call:
+    model = with_priors(replace(problem.model, rank=rank), problem.sample, settings.priors).model
+    return cc.Call(model, "sample", {"seed": settings.seed, "max_draws": MOST_DRAWS})
+
+
+def _measures(reduced: Recorded, full: Recorded) -> dict[str, Recorded]:
+    return {
+        "bayes_factor": CC.bayes_factor(reduced, full),
+        "eigenvalue_share": full.eigenvalue_share(),
+        "rank_concordance": CC.concordance(reduced, full),
+    }
+
+
+def record(
+    script: Script, problem: FinancialProblem, settings: FinancialSettings, shown: Recorded
+) -> None:
+    """The page keeps a comparison's rounded figures alone, so these variables are not tables."""
+    script.begin("Is one cycle enough?")
+    script.note(
+        "If the seed or the fit has changed since the ranks were compared on the page, this agrees "
+        "only within its Monte Carlo error."
+    )
+    usable, both = shown.value.estimated and shown.value.converged, []
+    for name, rank in zip(("reduced", "full"), _ranks(problem), strict=True):
+        call = _call(problem, settings, rank)
+        again = constant(call.method).sample(problem.y, **call.options)
+        both.append(script.let(name, shown if usable and rank == problem.model.rank else again))
+    for name, measure in _measures(*both).items():
+        script.let(name, measure)
 
 
 def _compare(
-    problem: Problem, settings: Settings, known: Any, threads: int | None, progress: Progress[Any]
+    problem: FinancialProblem,
+    settings: FinancialSettings,
+    known: Any,
+    threads: int | None,
+    progress: Progress[Any],
 ) -> dict[str, Any]:
-    count, rank = len(problem.sample.names), problem.model.rank
-    if count == 1:
-        raise cc.InputError("Ranks differ only for two series or more. Add one in the Series tab.")
-    ranks = (1 if rank == count else rank), count
-    reduced, full = (
-        known
-        if known is not None and each == rank
-        else _sampled(
-            with_priors(replace(problem.model, rank=each), problem.sample, settings.priors),
-            {"seed": settings.seed, "threads": threads},
-            progress,
-            number,
-        )
-        for number, each in enumerate(ranks)
-    )
+    ranks, count, both = _ranks(problem), len(problem.sample.names), []
+    for place, rank in enumerate(ranks):
+        posterior = known
+        if known is None or rank != problem.model.rank:
+            run = _call(problem, settings, rank).start(problem.sample, threads)
+            posterior = follow(run, progress, f"Rank {rank}", place, 2)
+            progress.check()
+        both.append(constant(posterior))
     progress.report("Weighing the evidence", 0.99)
-    factor, share = cc.bayes_factor(reduced, full), full.eigenvalue_share()
-    agreement = cc.concordance(reduced, full)
+    factor, share, agreement = (measure.value for measure in _measures(*both).values())
     verdict = f"The evidence for rank {ranks[factor.log < 0]} is {factor.strength}."
     if factor.strength == "inconclusive":
         verdict = "The data do not tell the two ranks apart."
@@ -73,7 +102,9 @@ class RankView:
     `ask` gives the problem, the settings, and the posterior for them if there is one.
     """
 
-    def __init__(self, owner: Any, ask: Callable[[], tuple[Problem, Settings, Any]]) -> None:
+    def __init__(
+        self, owner: Any, ask: Callable[[], tuple[FinancialProblem, FinancialSettings, Any]]
+    ) -> None:
         self._owner, self._ask, self._question = owner, ask, ""
         start = widgets.button(
             "Compare ranks",
@@ -99,7 +130,7 @@ class RankView:
             html = text.table(pd.DataFrame({"": found["rows"]}), found["verdict"])
             html += text.notices(found["notices"])
             if found["question"] != self._question:
-                html = f'{text.notices([_STALE])}<div class="stale">{html}</div>'
+                html = text.notices([_STALE]) + markup.faded(html)
         self._result.object = html
 
     def compare(self) -> None:

@@ -6,9 +6,10 @@ from typing import Any
 
 import param
 
-from cycleapp import widgets
-from cycleapp.pages.financial.problem import NOTHING, TREATMENTS, SeriesOptions, options_of
-from cycleapp.pages.picker import Picker, by_name
+from cycleapp.pages.financial.problem import TREATMENTS, SeriesOptions, options_of
+from cycleapp.pages.financial.settings import NOTHING
+from cycleapp.ui import widgets
+from cycleapp.ui.picker import Picker, by_name
 
 _SIGNS = {"Either way": 0, "With the first series": 1, "Against the first series": -1}
 _FIELDS = [field.name for field in fields(SeriesOptions)]

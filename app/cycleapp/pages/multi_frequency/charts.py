@@ -8,24 +8,27 @@ import numpy as np
 from bokeh import events, models
 
 import cyclecore as cc
-from cycleapp import text, widgets
-from cycleapp.lab import Frame, Settings
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
+from cycleapp.pages.multi_frequency.settings import MOST_CYCLES, MultiFrequencySettings
 from cycleapp.plots.acf_chart import AcfChart
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
+from cycleapp.recording.recorded import CC, Recorded
+from cycleapp.recording.script import Script
+from cycleapp.ui import text, widgets
+from cyclecore.charts import palette
 from cyclecore.models.multi_frequency.defaults import detrend
-from cyclecore.models.multi_frequency.results import MultiFrequencyPosterior
 
-MOST_CYCLES = 4
 SIMULATIONS = 3
 _CYCLE_COLOURS = (palette.SEASONAL, palette.NOISE, palette.ONE_SIDED, palette.SERIES[-1])
 _UPPER, _LOWER = 250, 280
 _GRIP = 0.12  # how near a marker the pointer must be, in the logarithm of the period
 
 
-def measure(settings: Settings, model: cc.MultiFrequency, result: Any) -> Frame:
-    drawn = isinstance(result, MultiFrequencyPosterior)
-    point, sample = result.typical if drawn else result, result.sample
+def measure(
+    settings: MultiFrequencySettings, model: cc.MultiFrequency, result: Any, series: Recorded
+) -> Frame:
+    script, point, sample = Script(), result.central, result.sample
+    specification, shown = script.result(result, script.let("y", series))
     y, params, n = sample.series(), point.params, len(sample.index)
     rest = detrend(sample, model.mean_degree)[2]
     power = cc.periodogram(rest, oversample=max(1, 600 // n))
@@ -38,27 +41,33 @@ def measure(settings: Settings, model: cc.MultiFrequency, result: Any) -> Frame:
     )
     labels = [f"Cycle {j}: {x} {settings.data.time_unit}" for j, x in enumerate(lengths, 1)]
     yearly = settings.differenced and settings.data.transform == "log100"
+    script.begin("The wandering amplitude and phase, the forecast and the clocks")
+    bands = {name: script.table(name, shown.bands(name)).value for name in ("amplitude", "phase")}
+    forecast = script.table("forecast", shown.forecast(int(np.clip(n // 6, 2, 36)))).value
+    clocks = [CC.clock(shown, name) for name in ("cycle", *cycles)]
+    for number, clock in enumerate(clocks):
+        script.table(f"phase_probabilities{number or ''}", clock.probabilities)
+    script.begin("The model's autocorrelations")
+    model_acf = specification.acf(script.central(shown).params, lags).iloc[1:]
     return Frame(
+        script=script,
         y=y,
         title="Change on the year" if settings.differenced else "Series",
         level_label="Yearly growth, %" if yearly else settings.data.level_label,
         trend=result.components["trend"],
-        bands={name: result.bands(name) for name in ("cycle", *cycles, "amplitude", "phase")},
-        forecast=result.forecast(int(np.clip(n // 6, 2, 36))),
+        bands={name: result.bands(name) for name in ("cycle", *cycles)} | bands,
+        forecast=forecast,
         periods=periods,
         lengths=lengths,
         periodogram=power,
         spectrum=model.spectrum(params, power.index, length=min(n, 1000))["total"],
         acf=cc.acf(rest, lags).iloc[1:],
-        model_acf=model.acf(params, lags).iloc[1:],
+        model_acf=script.table("model_acf", model_acf).value,
         simulated={
             f"series{seed}": model.simulate(params, n, seed=seed)
             for seed in range(1, SIMULATIONS + 1)
         },
-        clocks={
-            label: cc.clock(result, name)
-            for label, name in zip(["All cycles", *labels], ["cycle", *cycles], strict=True)
-        },
+        clocks={label: x.value for label, x in zip(["All cycles", *labels], clocks, strict=True)},
         size=float(np.nanstd(rest)),
         loglike=point.loglike,
         chaos=result.chaos,
@@ -80,7 +89,9 @@ class Periodogram(PeriodChart):
         marks = {"color": "colour", "source": self._markers}
         self.figure.segment("x", 0, "x", "y", line_width=2, line_dash="dashed", **marks)
         handles = self.figure.scatter("x", "y", size=14, **marks)
-        hint = text.legend_key("drag; click to add, double-click to drop", "scatter", palette.DATA)
+        hint = text.legend_key(
+            "drag; click to add, double-click to drop", "scatter", palette.DATA, hint=True
+        )
         self.add_key(handles, hint)
         self.figure.on_event(events.PanStart, self._grip)
         self.figure.on_event(events.Pan, self._drag)
@@ -107,7 +118,7 @@ class Periodogram(PeriodChart):
         if (j := self._nearest(event)) >= 0 and len(self._periods) > 1:
             self._edit(self._periods[:j] + self._periods[j + 1 :])
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: MultiFrequencySettings, frame: Frame) -> None:
         steps, power = settings.data.steps, frame.periodogram
         self._power.update(x=power.index / steps, data=power, model=frame.spectrum)
         self._periods = [period / steps for period in frame.periods]
@@ -165,7 +176,7 @@ class MultiFrequencyCharts:
         self.simulation = widgets.row(self._simulated_chart, self._acf_chart)
         self.components = widgets.row(self._cycles_chart, *self._state_charts.values())
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: MultiFrequencySettings, frame: Frame) -> None:
         data, steps, dates = settings.data, settings.data.steps, dated(frame.y.index)
         signal = frame.bands["cycle"].add(frame.trend, axis=0)
         self._series.update(**dates, y=frame.y, fitted=signal["mean"], **signal)

@@ -5,42 +5,28 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import param
 
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.clock_view import ClockView, phase_words
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
+from cycleapp.page.prior_editor import PriorEditor
+from cycleapp.page.quantities import Quantity
+from cycleapp.page.settings import Frame, controlled_by
+from cycleapp.page.tabbed import mirror
+from cycleapp.pages.clock_view import ClockView, phase_words
+from cycleapp.pages.model_page import ModelPage
 from cycleapp.pages.multi_frequency import priors as beliefs
 from cycleapp.pages.multi_frequency import problem as problems
-from cycleapp.pages.multi_frequency.charts import MOST_CYCLES, MultiFrequencyCharts, measure
+from cycleapp.pages.multi_frequency.charts import MultiFrequencyCharts, measure
 from cycleapp.pages.multi_frequency.problem import PERIODS
+from cycleapp.pages.multi_frequency.settings import MOST_CYCLES, SHOCKS, MultiFrequencySettings
 from cycleapp.pages.multi_frequency.words import EQUATIONS
-from cycleapp.pages.page import ModelPage, clock_date_parameter, mirror
-from cycleapp.prior_editor import PriorEditor
-from cycleapp.quantities import Quantity
-from cycleapp.state import Selection
-from cycleapp.work import SavedPage
+from cycleapp.session.state import Selection
+from cycleapp.session.work import SavedPage
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.equations import Equations
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
 from cyclecore.models.multi_frequency import guesses, reporting
 
-_SHOCKS = {
-    "One shock, as in the paper": "single",
-    "Separate shocks, for long series": "separate",
-    "None: a deterministic cycle": "none",
-}
 _MOST_FOR_SEPARATE = 1200
-
-
-def _period(j: int) -> Any:
-    doc = "The cycle's length. A fit looks for it within a factor of 1.5 of this value."
-    return param.Number(default=4.0 * j, bounds=(0, None), label=f"Period {j}", doc=doc)
-
-
-def _weight(j: int) -> Any:
-    doc = "This cycle's size beside the first one's."
-    return param.Number(default=0.5, label=f"Weight {j}", doc=doc)
 
 
 def _centres(asked: Mapping[str, Any]) -> dict[str, float]:
@@ -49,62 +35,26 @@ def _centres(asked: Mapping[str, Any]) -> dict[str, float]:
     return {name: moved.get(name, asked[name]) for name in PERIODS[: asked["cycles"]]}
 
 
-class MultiFrequencyLab(ModelPage):
-    """Periods and `phase_noise` are in years; other sizes are in the data's units."""
+@controlled_by(MultiFrequencySettings)
+class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
+    """Periods and `phase_noise` are in years; other sizes are in the data's units.
+
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.MultiFrequencyLab(cycles=1)
+    >>> lab.result.model.frequencies
+    1
+    """
 
     example = "us_gdp_1996_2007"
     has_ml = False
-
-    shocks = param.Selector(
-        default="single",
-        objects=list(_SHOCKS.values()),
-        doc="What moves the amplitude and the phase. One shock suits up to about 60 dates without "
-        "gaps; beyond that its likelihood turns chaotic.",
-    )
-    cycles = param.Integer(
-        default=2, bounds=(1, MOST_CYCLES), doc="How many frequencies the model has."
-    )
-    period1, period2, period3, period4 = map(_period, (1, 2, 3, 4))
-    weight2, weight3, weight4 = map(_weight, (2, 3, 4))
-    amplitude = param.Number(default=1.0, doc="The first cycle's usual height above the mean.")
-    amplitude_noise = param.Number(
-        default=0.0,
-        doc="How far a typical shock moves the amplitude. With one shock, a negative value means "
-        "that a good surprise shrinks the cycle.",
-    )
-    phase_noise = param.Number(
-        default=0.0,
-        doc="How far a typical shock moves the cycles in time. More makes their lengths irregular, "
-        "which widens the spectrum's peaks and makes the autocorrelation fade.",
-    )
-    amplitude_memory = param.Number(
-        default=0.8, bounds=(-1, 1), doc="The amplitude's correlation from one step to the next."
-    )
-    phase_memory = param.Number(
-        default=0.9, bounds=(-1, 1), doc="The share of a phase shift that survives one step."
-    )
-    noise = param.Number(default=1.0, bounds=(0, None), doc="The size of the series' own error.")
-    amplitude_order = param.Integer(
-        default=1, bounds=(1, 4), doc="The number of lags in the amplitude's autoregression."
-    )
-    mean_degree = param.Integer(
-        default=0, bounds=(0, 3), doc="0 is a constant mean, 1 a straight line, and so on."
-    )
-    stationary_phase = param.Boolean(
-        default=False, doc="Pull the phase back towards zero, so that the cycles keep a timetable."
-    )
-    differenced = param.Boolean(
-        default=False,
-        label="Use the change on the year",
-        doc="The model is for series without a trend, such as growth rates.",
-    )
-    centres = param.Dict(
-        default={}, doc="Where the periods' priors peak, for each slider that a fit has moved."
-    )
-    clock_of = param.Integer(
-        default=0, bounds=(0, MOST_CYCLES), doc="The cycle that the clock follows; 0 is their sum."
-    )
-    clock_date = clock_date_parameter()
 
     view_only = ("tab", "clock_of", "clock_date")
 
@@ -127,7 +77,7 @@ class MultiFrequencyLab(ModelPage):
         self._dials, self._fit_words = dials, text.pane(margin=(2, 12))
         self._stationary = widgets.switch(self, "stationary_phase")
         model = widgets.column(
-            widgets.select(self, "shocks", _SHOCKS),
+            widgets.select(self, "shocks", SHOCKS),
             widgets.Dial(self, "cycles", 1, MOST_CYCLES, step=1),
             *self._rows,
             *(dials[name] for name in ("amplitude_noise", "phase_noise", "noise")),
@@ -183,10 +133,10 @@ class MultiFrequencyLab(ModelPage):
         centres = {name: x for name, x in self.centres.items() if name not in moved}
         self.param.update(priors=priors, centres=centres)
 
-    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
-        return problems.model_of(settings), problems.series_of(settings), {}
+    def problem(self, settings: MultiFrequencySettings) -> tuple[Any, Any, dict[str, Any]]:
+        return problems.model_of(settings), problems.series_of(settings).value, {}
 
-    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+    def slider_values(self, settings: MultiFrequencySettings, result: Any) -> dict[str, Any]:
         """One coherent draw, but for the periods, which are the medians that the table gives."""
         params = {**result.typical.params, **result.params.filter(like="frequency")}
         return problems.sliders_at(settings, params) | {"centres": _centres(vars(settings))}
@@ -200,19 +150,19 @@ class MultiFrequencyLab(ModelPage):
         fit = replace(fit, values={**fit.values, "centres": centres})
         return replace(saved, controls={**saved.controls, "centres": at_fit}, fit=fit)
 
-    def quantities(self, settings: Settings) -> list[Quantity]:
+    def quantities(self, settings: MultiFrequencySettings) -> list[Quantity]:
         model, y, _ = self.problem(settings)
         return problems.quantities_of(settings, model, beliefs.for_people(model.priors_for(y)))
 
-    def tables(self, settings: Settings, result: Any) -> str:
+    def tables(self, settings: MultiFrequencySettings, result: Any) -> str:
         return beliefs.estimates_table(result, self.quantities(settings))
 
-    def follow_priors(self, settings: Settings, priors: Any) -> None:
+    def follow_priors(self, settings: MultiFrequencySettings, priors: Any) -> None:
         quantities = problems.quantities_of(settings, self.problem(settings)[0], priors)
         self.prior_editor.follow(quantities, priors)
         self.traces.show_priors(quantities, priors)
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: MultiFrequencySettings) -> dict[str, Any]:
         """The periodogram's peaks, with sizes from least squares."""
         whole = as_sample(settings.data.series())
         trending = bool(reporting.trend_notices(whole, 0))
@@ -220,14 +170,18 @@ class MultiFrequencyLab(ModelPage):
         differenced = trending and changes.count() >= FEWEST_OBSERVATIONS
         degree = int(trending and not differenced)  # too short for changes: a line takes the trend
         sample = as_sample(
-            problems.series_of(Settings(data=settings.data, differenced=differenced))
+            problems.series_of(
+                MultiFrequencySettings(data=settings.data, differenced=differenced)
+            ).value
         )
         dates, gappy = len(sample.index), np.isnan(sample.values).any()
         shocks = "separate" if dates > reporting.LONG_SAMPLE or gappy else "single"
         shocks = "none" if dates > _MOST_FOR_SEPARATE else shocks
         periods = cc.MultiFrequency(MOST_CYCLES, shocks="separate").periods_for(sample)
         model = cc.MultiFrequency(settings.cycles, mean_degree=degree, shocks=shocks)  # type: ignore[arg-type]
-        values = {name: x / settings.data.steps for name, x in zip(PERIODS, periods, strict=True)}
+        values: dict[str, Any] = {
+            name: x / settings.data.steps for name, x in zip(PERIODS, periods, strict=True)
+        }
         values |= problems.sliders_at(settings, guesses.rough_sizes(model, sample, periods))
         values |= {"shocks": shocks, "differenced": bool(differenced), "mean_degree": degree}
         return values | {"priors": {}, "centres": {}}
@@ -239,7 +193,7 @@ class MultiFrequencyLab(ModelPage):
             self._dials[name].set_range(*self._period_limits, in_years)
         self._ranged_for: object = None
 
-    def _fit_ranges(self, settings: Settings, size: float, shortest: float) -> None:
+    def _fit_ranges(self, settings: MultiFrequencySettings, size: float, shortest: float) -> None:
         """Ranges follow the series and the kind of shock, never the sliders themselves."""
         data = settings.data
         if self._ranged_for == (key := (size, settings.shocks)):
@@ -255,20 +209,21 @@ class MultiFrequencyLab(ModelPage):
             self._dials[name].track.step = (high - low) / 200
             self._dials[name].set_range(low, high, formats.with_unit(unit, 2))
 
-    def compute(self, settings: Settings) -> Frame:
-        model, y, _ = self.problem(settings)
+    def compute(self, settings: MultiFrequencySettings) -> Frame:
+        model, series = problems.model_of(settings), problems.series_of(settings)
+        y = series.value
         result = self.fitted(settings) or model.decompose(
             y, guesses.completed(model, y, problems.params_of(settings, model))
         )
         priors = beliefs.for_people(model.priors_for(result.sample))
         return Frame(
-            **vars(measure(settings, model, result)),
+            **vars(measure(settings, model, result, series)),
             result=result,
             priors=priors,
             notices=result.notices,
         )
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: MultiFrequencySettings, frame: Frame) -> None:
         data, moving = settings.data, settings.shocks != "none"
         self._plots.draw(settings, frame)
         self._clock_labels = []  # the view's own choice among new labels is not the user's

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cycleapp import text
-from cycleapp.prior_editor import with_interval
-from cycleapp.quantities import Quantity
-from cyclecore.inference.priors import Prior
+from cycleapp.page.prior_editor import with_interval
+from cycleapp.page.quantities import Quantity
+from cycleapp.ui import text
 from cyclecore.models.multi_frequency.reporting import cycle_name, modes
 from cyclecore.models.multi_frequency.results import MultiFrequencyPosterior
+from cyclecore.parameters.priors import Prior
 
 
 @dataclass(frozen=True)

@@ -4,19 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 import cyclecore as cc
-from cycleapp.lab import Settings
+from cycleapp.page.quantities import Quantity
 from cycleapp.pages.multi_frequency import priors as beliefs
-from cycleapp.pages.multi_frequency.charts import MOST_CYCLES
+from cycleapp.pages.multi_frequency.settings import MOST_CYCLES, MultiFrequencySettings
 from cycleapp.pages.multi_frequency.words import label_of
-from cycleapp.quantities import Quantity
+from cycleapp.recording.recorded import CC, Recorded, between
 
 PERIODS = [f"period{j + 1}" for j in range(MOST_CYCLES)]
 
 
-def _periods(settings: Settings, instead: Mapping[str, float]) -> tuple[float, ...]:
+def _periods(settings: MultiFrequencySettings, instead: Mapping[str, float]) -> tuple[float, ...]:
     """The sliders', unless given `instead`. In observations, nudged apart where two meet."""
     periods: list[float] = []
     for name in PERIODS[: settings.cycles]:
@@ -27,17 +25,18 @@ def _periods(settings: Settings, instead: Mapping[str, float]) -> tuple[float, .
     return tuple(periods)
 
 
-def series_of(settings: Settings) -> pd.Series:
-    y = settings.data.series()
+def series_of(settings: MultiFrequencySettings) -> Recorded:
+    y = settings.data.recorded()
     if not settings.differenced:
         return y
-    y = cc.difference(y, round(settings.data.steps))
-    return y.loc[y.first_valid_index() : y.last_valid_index()]
+    changes = CC.difference(y, round(settings.data.steps))
+    present = changes.value.dropna().index
+    return between(changes, present[0], present[-1]) if len(present) else changes
 
 
-def model_of(settings: Settings) -> cc.MultiFrequency:
+def model_of(settings: MultiFrequencySettings) -> cc.MultiFrequency:
     moving = settings.shocks != "none"
-    spec = {
+    spec: dict[str, Any] = {
         "frequencies": settings.cycles,
         "amplitude_order": settings.amplitude_order if moving else 1,
         "mean_degree": settings.mean_degree,
@@ -50,7 +49,7 @@ def model_of(settings: Settings) -> cc.MultiFrequency:
     return cc.MultiFrequency(**spec, priors=priors)
 
 
-def params_of(settings: Settings, model: cc.MultiFrequency) -> dict[str, float]:
+def params_of(settings: MultiFrequencySettings, model: cc.MultiFrequency) -> dict[str, float]:
     """All but the shifts and the mean, which no slider sets."""
     noise, phase = max(settings.noise, 1e-60), settings.phase_noise * settings.data.steps
     params = {f"partial{i + 1}": 0.0 for i in range(model.amplitude_order)}
@@ -69,7 +68,7 @@ def params_of(settings: Settings, model: cc.MultiFrequency) -> dict[str, float]:
     return {name: x for name, x in params.items() if name in model.form.places}
 
 
-def sliders_at(settings: Settings, params: Any) -> dict[str, Any]:
+def sliders_at(settings: MultiFrequencySettings, params: Any) -> dict[str, Any]:
     steps, noise = settings.data.steps, params["precision"] ** -0.5
     values = {"noise": noise}
     for name, x in params.items():
@@ -89,7 +88,7 @@ def sliders_at(settings: Settings, params: Any) -> dict[str, Any]:
     return {name: float(x) for name, x in values.items()}
 
 
-def quantities_of(settings: Settings, model: Any, priors: Any) -> list[Quantity]:
+def quantities_of(settings: MultiFrequencySettings, model: Any, priors: Any) -> list[Quantity]:
     data, names = settings.data, [*priors, *(f"shift{j + 1}" for j in range(model.frequencies))]
     order = ["period", "amplitude", "weight", "alpha", "phase", "noise", "partial", "intercept"]
 

@@ -7,14 +7,14 @@ import pandas as pd
 import panel as pn
 from bokeh import models, palettes
 
-from cycleapp import long_names, text, widgets
-from cycleapp.lab import Frame
-from cycleapp.pages.picker import Picker
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart, Layer
 from cycleapp.plots.named_rows import name_the_rows, set_rows
-from cycleapp.state import Selection
+from cycleapp.session.state import Selection
+from cycleapp.ui import long_names, text, widgets
+from cycleapp.ui.picker import Picker
+from cyclecore.charts import palette
 
 OWN = palette.SEASONAL
 _UPPER, _LOWER = 255, 290

@@ -5,27 +5,29 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import param
 
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
-from cycleapp.pages.memo import Memo
-from cycleapp.pages.page import ModelPage, heading
-from cycleapp.pages.picker import Picker, by_name
+from cycleapp.page.memo import Memo
+from cycleapp.page.prior_editor import with_interval
+from cycleapp.page.quantities import Quantity
+from cycleapp.page.settings import Frame, controlled_by
+from cycleapp.pages.base import heading
+from cycleapp.pages.model_page import ModelPage
 from cycleapp.pages.sectors import words
 from cycleapp.pages.sectors.charts import SectorCharts
 from cycleapp.pages.sectors.problem import Anchor, model_of, panel_of, shape_of, steps_of
+from cycleapp.pages.sectors.settings import SectorsSettings
 from cycleapp.plots.axes import period_grid
-from cycleapp.prior_editor import with_interval
-from cycleapp.quantities import Quantity
-from cycleapp.state import Selection
+from cycleapp.recording.recorded import made
+from cycleapp.recording.script import Script
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.equations import Equations
+from cycleapp.ui.picker import Picker, by_name
 from cyclecore.analysis.gains import cycle_spectrum
 from cyclecore.data.sample import as_sample
-from cyclecore.inference.moments import frequencies_of
-from cyclecore.inference.posterior import Posterior
-from cyclecore.models.names import label
+from cyclecore.parameters.names import label
+from cyclecore.statespace.moments import frequencies_of
 
 _MOST_AT_OPENING = 19
 _FEWEST_YEARS_TO_AVERAGE = 10
@@ -36,57 +38,26 @@ _EXAMPLE_NOTE = (
 _MOST_NOTICES = 2
 
 
-def _order(default: int, highest: int, label: str, doc: str) -> Any:
-    return param.Integer(default=default, bounds=(1, highest), label=label, doc=doc)
+@controlled_by(SectorsSettings)
+class SectorsLab(ModelPage[SectorsSettings]):
+    """The data bar's series is the reference. `period` is in years, `damping` for a quarter.
 
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
 
-class SectorsLab(ModelPage):
-    """The data bar's series is the reference. `period` is in years, `damping` for a quarter."""
+    Examples
+    --------
+    >>> lab = cycleapp.SectorsLab(sectors=["construction"])
+    >>> list(lab.result.loadings.index)
+    ['total', 'construction']
+    """
 
     example = "us_jobs_1960_2022"
     view_only = ("tab", "group")
-
-    trend_order = _order(
-        2, 4, "Trend order", "1 is the paper's random walk. 2 keeps slow shifts out of the cycle."
-    )
-    cycle_order = _order(4, 8, "Cycle order", "Higher orders give a smoother common cycle.")
-    period = param.Number(
-        default=float(np.pi),
-        bounds=(0, None),
-        doc="The centre of the band of cycles, common and own. The paper's is 3.14 years.",
-    )
-    damping = param.Number(
-        default=0.7,
-        bounds=(0, 1),
-        doc="The share of a swing that survives a quarter. Near 1 the band is narrow.",
-    )
-    own_trend_order = _order(
-        2, 4, "Own trend", "The order of the trend beside a sector's own cycle."
-    )
-    own_cycle_order = _order(4, 8, "Own cycle", "The order of each sector's own cycle.")
-    held = param.List(
-        default=["period", "damping"],
-        label="Hold when fitting",
-        doc="These stay at their sliders' values in a fit, as in the paper. Remove one to "
-        "estimate it.",
-    )
-    sectors = param.List(
-        default=[], doc="The series that join the reference, which is the data bar's Series."
-    )
-    smoother = param.List(
-        default=[],
-        label="One trend order higher for",
-        doc="Series whose growth shifts more than the others' does.",
-    )
-    drift = param.Boolean(default=True, doc="Give each trend of order 1 a mean change.")
-    quarterly = param.Boolean(
-        default=True,
-        label="Average to quarters",
-        doc="Monthly and faster data are too rough for a cycle of high order, and slower to fit.",
-    )
-    group = param.Integer(
-        default=0, bounds=(0, None), doc="Which four series the Sector by sector tab shows, from 0."
-    )
 
     def build(self) -> tuple[Any, Any]:
         self._anchor, self._scales = Anchor(), dict[str, float]()
@@ -144,7 +115,7 @@ class SectorsLab(ModelPage):
                 )
         self.priors = priors
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: SectorsSettings) -> dict[str, Any]:
         data, usable = settings.data, []
         for name in data.dataset.table.columns.drop(data.column):
             with contextlib.suppress(cc.InputError):
@@ -175,18 +146,18 @@ class SectorsLab(ModelPage):
         self._damping.set_range(0.05, 0.95, formats.with_unit(step))
         self._quarterly.visible = data.steps > 4
 
-    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+    def problem(self, settings: SectorsSettings) -> tuple[Any, Any, dict[str, Any]]:
         shape = shape_of(settings)
         fixed = {name: shape[name] for name in sorted(settings.held)}
-        return model_of(settings), panel_of(settings), {"fixed": fixed}
+        return model_of(settings), panel_of(settings).value, {"fixed": fixed}
 
-    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+    def slider_values(self, settings: SectorsSettings, result: Any) -> dict[str, Any]:
         params, steps = result.params, steps_of(settings)
         per_quarter = steps / 4 if settings.data.per_year else 1
         values = {"period": params["period"] / steps, "damping": params["damping"] ** per_quarter}
         return {name: float(x) for name, x in values.items() if name not in settings.held}
 
-    def quantities(self, settings: Settings) -> list[Quantity]:
+    def quantities(self, settings: SectorsSettings) -> list[Quantity]:
         data, scales = settings.data, self._scales
         unit = scales.get(str(data.column), 1.0)
         period = Quantity(
@@ -210,17 +181,27 @@ class SectorsLab(ModelPage):
             for name in scales
         ]
 
-    def tables(self, settings: Settings, result: Any) -> str:
+    def tables(self, settings: SectorsSettings, result: Any) -> str:
         return words.tables(result, steps_of(settings), settings.data.time_unit)
 
-    def compute(self, settings: Settings) -> Frame:
-        model, panel, options = self.problem(settings)
+    def compute(self, settings: SectorsSettings) -> Frame:
+        script, model = Script(), model_of(settings)
+        y = script.let("y", panel_of(settings))
         result, shape = self.fitted(settings), shape_of(settings)
+        anchor = None
         if result is None:
-            result, anchor = self._anchor.at_sliders(settings, model, panel)
-            own = result.own_like(anchor.own)
-        else:
-            anchor, own = None, result.own
+            result, anchor = self._anchor.at_sliders(settings, model, y.value)
+        shown = script.result(result, y)[1]
+        script.begin("Stage two: each sector's own cycle")
+        own = shown.own
+        if anchor is not None:
+            script.note(
+                "While the sliders move, stage two keeps the sizes that it has at these values."
+            )
+            own = shown.own_like(script.let("anchor", made(anchor, y)).own)
+        own = script.let("own", own)
+        script.table("own_cycles", own.cycles)
+        script.table("own_trends", own.trends)
         periods = period_grid(round(result.sample.years(32)), 160)
         power = cycle_spectrum(
             frequencies_of(periods), shape["period"], shape["damping"], settings.cycle_order
@@ -232,18 +213,19 @@ class SectorsLab(ModelPage):
             bands=result.bands("cycle"),
             reading=result.latest(),
             loadings=result.loadings,
+            script=script,
             anchor=anchor,
-            own=own,
-            seen=own.net.notna(),
-            growth=own.growth,
-            shares=own.variance_shares,
+            own=own.value,
+            seen=own.value.net.notna(),
+            growth=script.table("cycle_changes", own.growth).value,
+            shares=script.table("variance_shares", own.variance_shares).value,
             spectrum=pd.Series(power / power.max(), periods / steps_of(settings)),
-            priors={name: x for name, x in priors.items() if name not in options["fixed"]},
+            priors={name: x for name, x in priors.items() if name not in settings.held},
             notices=result.notices,
             loglike=result.loglike,
         )
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: SectorsSettings, frame: Frame) -> None:
         sample, data = frame.result.sample, settings.data
         self._scales = dict(zip(sample.names, sample.scales, strict=True))
         self._plots.draw(data, frame)
@@ -258,13 +240,13 @@ class SectorsLab(ModelPage):
             notices = [*shown, f"{last} ({len(notices) - _MOST_NOTICES} more under Estimates.)"]
         self.say(words.sentence(frame, data), notices, self.origin(settings, frame.result))
 
-    def compute_partial(self, settings: Settings, posterior: Any) -> Frame:
+    def compute_partial(self, settings: SectorsSettings, posterior: Any) -> Frame:
         """The series that have joined so far, or the draws so far."""
-        if isinstance(posterior, Posterior):
-            return Frame(bands=None, loadings=posterior.loadings)  # type: ignore[attr-defined]
+        if "draws" in posterior.abilities:
+            return Frame(bands=None, loadings=posterior.loadings)
         return Frame(bands=posterior.bands("cycle"), loadings=posterior.loadings)
 
-    def draw_partial(self, settings: Settings, frame: Frame) -> None:
+    def draw_partial(self, settings: SectorsSettings, frame: Frame) -> None:
         if frame.bands is not None:
             self._plots.draw_cycle(frame.bands)
         self._plots.draw_loadings(frame.loadings)

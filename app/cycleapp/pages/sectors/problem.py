@@ -6,45 +6,46 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp.lab import Settings
+from cycleapp.pages.sectors.settings import SectorsSettings
+from cycleapp.recording.recorded import CC, Recorded
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.models.components import LARGEST_DAMPING
-from cyclecore.models.names import split
 from cyclecore.models.sectors.model import provisional_params
 from cyclecore.models.sectors.results import SectorDecomposition
+from cyclecore.parameters.names import split
 
 
-def steps_of(settings: Settings) -> float:
+def steps_of(settings: SectorsSettings) -> float:
     """Observations in a year, after any averaging."""
     steps: float = settings.data.steps
     return min(steps, 4.0) if settings.quarterly else steps
 
 
-def _columns(settings: Settings) -> list[Any]:
+def _columns(settings: SectorsSettings) -> list[Any]:
     data = settings.data
     others = data.dataset.table.columns.drop(data.column)
     return [data.column, *(name for name in others if name in settings.sectors)]
 
 
-def panel_of(settings: Settings) -> pd.DataFrame:
+def panel_of(settings: SectorsSettings) -> Recorded:
     columns, data = _columns(settings), settings.data
     if len(columns) < 2:
         advice = "Add a sector under Options."
         if data.dataset.table.shape[1] < 2:
             advice = "Choose data with several columns, such as US employment by sector."
         raise cc.InputError(f"A common cycle needs at least two series. {advice}")
-    panel = data.frame(columns)
-    return cc.to_frequency(panel, "quarterly") if steps_of(settings) < data.steps else panel
+    panel = data.recorded(columns)
+    return CC.to_frequency(panel, "quarterly") if steps_of(settings) < data.steps else panel
 
 
-def shape_of(settings: Settings) -> dict[str, float]:
+def shape_of(settings: SectorsSettings) -> dict[str, float]:
     """The sliders' period and damping, for one observation."""
     steps = steps_of(settings)
     damping = settings.damping ** (4 / steps if settings.data.per_year else 1)
     return {"period": max(settings.period * steps, 2.0), "damping": min(damping, LARGEST_DAMPING)}
 
 
-def model_of(settings: Settings) -> cc.SectorCycles:
+def model_of(settings: SectorsSettings) -> cc.SectorCycles:
     columns = _columns(settings)
     orders = {str(n): min(settings.trend_order + (n in settings.smoother), 4) for n in columns}
     return cc.SectorCycles(
@@ -67,7 +68,7 @@ class Anchor:
         self._kept: tuple[object, SectorDecomposition] | None = None
 
     def at_sliders(
-        self, settings: Settings, model: cc.SectorCycles, panel: pd.DataFrame
+        self, settings: SectorsSettings, model: cc.SectorCycles, panel: pd.DataFrame
     ) -> tuple[SectorDecomposition, SectorDecomposition]:
         """The result at the sliders, and the anchor that it took its sizes from."""
         sample = as_sample(panel)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cycleapp import formats, text
-from cycleapp.lab import Frame
-from cycleapp.state import Selection
-from cyclecore.inference.posterior import Posterior
-from cyclecore.models.names import label
+from cycleapp.page.settings import Frame
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text
+from cyclecore.parameters.names import label
 
 EQUATIONS = (
     "Stage one. Each series is its own trend, a multiple of one common cycle, and white noise: "
@@ -47,12 +46,12 @@ def facts(frame: Frame, columns: int, *, fitted: bool) -> str:
         lines.append(f"Using {used} of {columns} series; see Options.")
     if not fitted:
         lines.append("Loadings and sizes are provisional. Fit to estimate them for these settings.")
-    return "".join(map(text.quiet, lines))
+    return text.quiet_lines(lines)
 
 
 def tables(result: Any, steps: float, time_unit: str) -> str:
     loadings, params = result.loadings, result.params
-    bayesian = isinstance(result, Posterior)
+    bayesian = "draws" in result.abilities
     table = pd.DataFrame({"Loading": loadings["loading"], "Scaled": loadings["scaled"]})
     table.insert(1, "SD" if bayesian else "Std. error", loadings["std_error"])
     if bayesian:

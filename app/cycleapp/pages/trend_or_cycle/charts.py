@@ -3,13 +3,14 @@
 import numpy as np
 from scipy import special
 
-from cycleapp import widgets
-from cycleapp.lab import Frame, Settings
+from cycleapp.page.settings import Frame
 from cycleapp.pages.trend_or_cycle.filters import COLUMNS, add_filter_lines
-from cycleapp.plots import palette
+from cycleapp.pages.trend_or_cycle.settings import TrendOrCycleSettings
 from cycleapp.plots.acf_chart import AcfChart
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
+from cycleapp.ui import widgets
+from cyclecore.charts import palette
 
 UPPER, LOWER = 268, 262
 _BN_DASH = [4, 2]  # it often lies on the model's line, and the two colours would mix
@@ -57,7 +58,7 @@ class TrendOrCycleCharts:
         self.top = widgets.row(self.cycle_chart, self.profile_chart)
         self.growth = widgets.row(self.trend_chart, self.spectrum_chart, self.acf_chart)
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: TrendOrCycleSettings, frame: Frame) -> None:
         self._draw_components(settings, frame)
         study, growth, data = frame.study, frame.study.growth, settings.data
         cutoff = np.full(len(study.profile), study.highest - _REJECTED_BELOW)
@@ -80,7 +81,7 @@ class TrendOrCycleCharts:
         for layer in (self._spectrum, self.acf_chart.curves):
             layer.show("bn", bool(bn))
 
-    def _draw_components(self, settings: Settings, frame: Frame) -> None:
+    def _draw_components(self, settings: TrendOrCycleSettings, frame: Frame) -> None:
         data, bands, references = settings.data, frame.bands, frame.references
         dates, extra = dated(frame.y.index), dict(references.cycles.items())
         if frame.bn_cycle is not None:

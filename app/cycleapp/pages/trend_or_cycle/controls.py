@@ -4,14 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import param
-
-from cycleapp import formats, text, widgets
-from cycleapp.lab import Settings
-from cycleapp.pages.page import ModelPage, size_parameter
-from cycleapp.pages.trend_or_cycle.filters import FILTERS
+from cycleapp.page.settings import controlled_by
+from cycleapp.pages.model_page import ModelPage
 from cycleapp.pages.trend_or_cycle.problem import parameter_names, period_limits
-from cycleapp.state import Selection
+from cycleapp.pages.trend_or_cycle.settings import MOST_AR, MOST_MA, TrendOrCycleSettings
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, text, widgets
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import as_sample
 from cyclecore.models.arma import implied_period, inverted_roots, numbered
@@ -27,8 +25,7 @@ _TOO_REGULAR = (
     "Leave out extreme jumps under Options."
 )
 _LONGEST_RIPPLE_YEARS = 8
-_MOST_AR, _MOST_MA = 4, 2
-_COEFFICIENTS = [*numbered("phi", _MOST_AR), *numbered("theta", _MOST_MA)]
+_COEFFICIENTS = [*numbered("phi", MOST_AR), *numbered("theta", MOST_MA)]
 _OWN_VALUES = ["drift", "drift_sd", "trend_sd", "cycle_sd", *_COEFFICIENTS]
 _ROOTS = ["period", "damping"]
 _BN_ORDERS: dict[str, object] = {"The UC model's own ARIMA form": ()} | {
@@ -36,98 +33,13 @@ _BN_ORDERS: dict[str, object] = {"The UC model's own ARIMA form": ()} | {
 }
 
 
-def _coefficient(label: str, what: str) -> Any:
-    return param.Number(default=0.0, label=label, doc=f"The weight in today's cycle of {what}.")
-
-
 def _taking_over(values: dict[str, Any]) -> dict[str, Any]:
     """A value given for a parameter would be lost if the parameters followed their best fit."""
     return {"follow": False} | values if set(values) & {*_OWN_VALUES, *_ROOTS} else values
 
 
-class Controls(ModelPage):
-    correlation = param.Number(
-        default=0.0,
-        bounds=(-1, 1),
-        label="Shock correlation",
-        doc="Between shocks to the trend and to the cycle. UC models usually assume zero. Drag it "
-        "to the profile's peak, and the cycle becomes the Beveridge-Nelson one.",
-    )
-    follow = param.Boolean(
-        default=True,
-        label="The rest follow their best fit",
-        doc="Keep the other parameters at their best values for the correlation. Moving one of "
-        "them switches this off.",
-    )
-    trend_sd = size_parameter("Trend shock", "The standard deviation of permanent shocks.")
-    cycle_sd = size_parameter("Cycle shock", "The standard deviation of temporary shocks.")
-    drift_sd = size_parameter("Drift shock", "How fast trend growth may change.")
-    drift = param.Number(default=0.0, doc="Trend growth from one observation to the next.")
-    phi1 = _coefficient("φ₁", "its last value")
-    phi2 = _coefficient("φ₂", "its value two steps ago")
-    phi3 = _coefficient("φ₃", "its value three steps ago")
-    phi4 = _coefficient("φ₄", "its value four steps ago")
-    theta1 = _coefficient("θ₁", "its last shock")
-    theta2 = _coefficient("θ₂", "its shock two steps ago")
-    period = param.Number(
-        default=math.inf,
-        bounds=(0, None),
-        doc="The length of the cycle's swings, from the angle of its AR roots. Moves φ₁ and φ₂.",
-    )
-    damping = param.Number(
-        default=0.0,
-        bounds=(0, None),
-        doc="The modulus of the largest AR root: the share of a swing that survives one step.",
-    )
-    two_sided = param.Boolean(
-        default=False,
-        label="Use later data too",
-        doc="Draw the smoothed cycle. The paper draws the one-sided cycle, which is the one that "
-        "equals the BN cycle.",
-    )
-    show_band = param.Boolean(
-        default=False,
-        label="Show the 90% band",
-        doc="Where the true cycle may lie. It allows for doubt about the parameters only after a "
-        "Bayesian fit.",
-    )
-    ar_order = param.Integer(
-        default=2, bounds=(1, _MOST_AR), label="AR order", doc="The cycle's p. The paper uses 2."
-    )
-    ma_order = param.Integer(
-        default=0,
-        bounds=(0, _MOST_MA),
-        label="MA order",
-        doc="The cycle's q. The correlation can be estimated only if p is at least q + 2.",
-    )
-    stochastic_drift = param.Boolean(
-        default=False, doc="Let trend growth wander as a random walk, as in Clark (1987)."
-    )
-    hold_correlation = param.Boolean(
-        default=False,
-        label="Hold the correlation when fitting",
-        doc="Both kinds of fit keep the correlation at its slider's value.",
-    )
-    root_priors = param.Boolean(
-        default=False,
-        label="Priors on period and damping",
-        doc="State an AR(2)'s priors in years and damping. The Bayesian cycle must then oscillate.",
-    )
-    skip_outliers = param.Boolean(
-        default=False,
-        label="Leave out extreme jumps",
-        doc="On this page, treat the dates that the data bar flags as missing.",
-    )
-    bn_orders = param.Parameter(
-        default=(), label="Beveridge-Nelson model", doc="The ARIMA behind the BN cycle."
-    )
-    overlays = param.ListSelector(
-        default=[],
-        objects=list(FILTERS),
-        label="Lay over the cycle",
-        doc="Reference filters to draw on the cycle's chart, at their usual settings.",
-    )
-
+@controlled_by(TrendOrCycleSettings)
+class Controls(ModelPage[TrendOrCycleSettings]):
     def __init__(self, data: Any = None, **params: Any) -> None:
         self._steps = 1.0
         super().__init__(data, **_taking_over(params))
@@ -171,8 +83,8 @@ class Controls(ModelPage):
         switches = "stochastic_drift", "hold_correlation", "root_priors", "skip_outliers"
         options = widgets.column(
             widgets.row(
-                widgets.Dial(self, "ar_order", 1, _MOST_AR, step=1),
-                widgets.Dial(self, "ma_order", 0, _MOST_MA, step=1),
+                widgets.Dial(self, "ar_order", 1, MOST_AR, step=1),
+                widgets.Dial(self, "ma_order", 0, MOST_MA, step=1),
             ),
             *(widgets.switch(self, name) for name in switches),
             widgets.select(self, "bn_orders", _BN_ORDERS),
@@ -208,7 +120,7 @@ class Controls(ModelPage):
         whole, paper = (0, len(self.store.dataset.table) - 1), self._paper_window()
         self.store.window = whole if self.store.window == paper else paper
 
-    def show_controls(self, settings: Settings) -> None:
+    def show_controls(self, settings: TrendOrCycleSettings) -> None:
         at_paper = settings.data.window == self._paper_window()
         self._sample_button.param.update(
             visible=self.is_example(settings.data),
@@ -228,7 +140,7 @@ class Controls(ModelPage):
                 reach = math.comb(order, lag)  # no stable polynomial has a larger coefficient
                 self._dials[name].set_range(-reach, reach)
 
-    def _open(self, settings: Settings, values: dict[str, Any]) -> None:
+    def _open(self, settings: TrendOrCycleSettings, values: dict[str, Any]) -> None:
         given = self._set_by_user  # coefficients, if any are given, overrule the roots
         asked = {
             n: getattr(self, n) for n in _ROOTS if n in given and given.isdisjoint(_COEFFICIENTS)
@@ -243,7 +155,7 @@ class Controls(ModelPage):
         fitted = {*_COEFFICIENTS, "trend_sd", "cycle_sd", "drift", "drift_sd"}
         return {*_ROOTS, *(fitted if self.follow else ())}
 
-    def move_sliders(self, settings: Settings, values: Mapping[str, float]) -> None:
+    def move_sliders(self, settings: TrendOrCycleSettings, values: Mapping[str, float]) -> None:
         """Show the values that a frame was drawn at, without asking for another frame."""
         values = {name: x for name, x in values.items() if name != "correlation"}
         phi = [values.get(name, getattr(settings, name)) for name in self._phi_names(settings)]

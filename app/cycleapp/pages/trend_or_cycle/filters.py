@@ -1,27 +1,18 @@
 """The reference filters on the "Trend or cycle?" page."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import formats, text, widgets
-from cycleapp.lab import Frame, Settings
-from cycleapp.plots import palette
+from cycleapp.page.settings import Frame
+from cycleapp.pages.trend_or_cycle.settings import FILTERS, TrendOrCycleSettings
 from cycleapp.plots.axes import PeriodChart, period_grid
-from cyclecore.analysis.filters.base import Filter
-from cyclecore.data.sample import Sample
+from cycleapp.recording.recorded import PD, Recorded
+from cycleapp.ui import formats, text, widgets
+from cyclecore.charts import palette
 
-FILTERS: dict[str, Callable[[Sample], Filter]] = {
-    "HP": cc.hp,
-    "One-sided HP": lambda y: cc.hp(y, one_sided=True),
-    "Baxter-King": cc.baxter_king,
-    "Christiano-Fitzgerald": cc.christiano_fitzgerald,
-    "Hamilton": cc.hamilton,
-    "BN filter": cc.bn_filter,
-}
 # Hover cannot name a column that holds a space or a hyphen.
 COLUMNS = {name: f"filter{number}" for number, name in enumerate(FILTERS)}
 _COLOURS = palette.SEASONAL, "#8C6D31", palette.ONE_SIDED, "#8E6BBF", palette.NOISE, palette.TREND
@@ -36,6 +27,7 @@ def add_filter_lines(layer: Any) -> None:
 class References:
     """Every filter that the data allow, at its default settings."""
 
+    recorded: Recorded
     cycles: pd.DataFrame  # these two have a column for each filter, named as in COLUMNS
     gains: pd.DataFrame
     methods: dict[str, str]
@@ -43,19 +35,21 @@ class References:
     problems: list[str]
 
 
-def run_filters(sample: Sample) -> References:
-    results, problems, periods = {}, [], period_grid(len(sample.index))
+def run_filters(y: Recorded) -> References:
+    made, problems, periods = {}, [], period_grid(len(y.value.index))
     for name, method in FILTERS.items():
         try:
-            results[COLUMNS[name]] = method(sample)
+            made[name] = method(y).worked_out()
         except cc.InputError as error:
             problems.append(str(error))
-    bn = results.get(COLUMNS["BN filter"])
+    cycles = PD.DataFrame({name: each.components["cycle"] for name, each in made.items()})
+    results = {COLUMNS[name]: each.value for name, each in made.items()}
     return References(
-        pd.DataFrame({column: each.components["cycle"] for column, each in results.items()}),
+        cycles,
+        cycles.value.rename(columns=COLUMNS),
         pd.DataFrame({column: each.gain(periods)["cycle"] for column, each in results.items()}),
         {column: each.method for column, each in results.items()},
-        None if bn is None else bn.bands(),
+        made["BN filter"].value.bands() if "BN filter" in made else None,
         problems,
     )
 
@@ -87,7 +81,7 @@ class FilterView:
         chooser = widgets.choices(owner, "overlays", {name: name for name in FILTERS})
         self.view = widgets.row(widgets.column(chooser, self._table, width=480), self._chart)
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: TrendOrCycleSettings, frame: Frame) -> None:
         gains, steps = frame.references.gains, settings.data.steps
         self._gains.update(x=gains.index / steps, **gains)
         self._model.update(x=frame.gain.index / steps, cycle=frame.gain)

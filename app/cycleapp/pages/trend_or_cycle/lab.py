@@ -2,26 +2,40 @@
 
 from typing import Any
 
-from cycleapp import formats, text
-from cycleapp.equations import Equations
-from cycleapp.lab import Frame, Settings
+from cycleapp.page.quantities import Quantity
+from cycleapp.page.settings import Frame
 from cycleapp.pages.trend_or_cycle import filters
 from cycleapp.pages.trend_or_cycle import problem as problems
 from cycleapp.pages.trend_or_cycle.charts import LOWER, TrendOrCycleCharts
 from cycleapp.pages.trend_or_cycle.controls import Controls
-from cycleapp.pages.trend_or_cycle.frames import Frames
+from cycleapp.pages.trend_or_cycle.frames import TrendOrCycleFrames
+from cycleapp.pages.trend_or_cycle.settings import TrendOrCycleSettings
 from cycleapp.pages.trend_or_cycle.words import EQUATIONS
-from cycleapp.quantities import Quantity
+from cycleapp.ui import formats, text
+from cycleapp.ui.equations import Equations
 
 
 class TrendOrCycleLab(Controls):
     """The correlated UC model beside Beveridge-Nelson. `period` is in years.
 
     While `follow` is on, setting `correlation` moves the other parameters to their best values.
+
+    Parameters
+    ----------
+    data
+        A Series or a DataFrame; by default the page's example.
+    **params
+        Any of the page's controls, which are attributes too. `param` lists them.
+
+    Examples
+    --------
+    >>> lab = cycleapp.TrendOrCycleLab(correlation=0)
+    >>> float(lab.result.params["correlation"])
+    0.0
     """
 
     def build(self) -> tuple[Any, Any]:
-        self._frames = Frames()
+        self._frames = TrendOrCycleFrames()
         self._plots, self._filters = TrendOrCycleCharts(), filters.FilterView(self, LOWER)
         self._readout = text.pane(margin=(0, 12, 4, 12), min_height=76)
         self._tables = text.pane(margin=(0, 10))
@@ -37,22 +51,22 @@ class TrendOrCycleLab(Controls):
         super().close()
         self._frames.stop()
 
-    def problem(self, settings: Settings) -> tuple[Any, Any, dict[str, Any]]:
+    def problem(self, settings: TrendOrCycleSettings) -> tuple[Any, Any, dict[str, Any]]:
         sample = self._frames.sample(settings)
         held = {"correlation": settings.correlation} if settings.hold_correlation else {}
         return problems.with_priors(settings, sample), sample, {"fixed": held}
 
-    def quantities(self, settings: Settings) -> list[Quantity]:
+    def quantities(self, settings: TrendOrCycleSettings) -> list[Quantity]:
         return problems.quantities_of(settings.data, self._scale)
 
-    def slider_values(self, settings: Settings, result: Any) -> dict[str, Any]:
+    def slider_values(self, settings: TrendOrCycleSettings, result: Any) -> dict[str, Any]:
         return problems.sliders_at(settings, result)
 
-    def opening_values(self, settings: Settings) -> dict[str, Any]:
+    def opening_values(self, settings: TrendOrCycleSettings) -> dict[str, Any]:
         # With 2020 in it the example has no business cycle at any correlation.
         skip = self.is_example(settings.data)
         skip = settings.skip_outliers if "skip_outliers" in self._set_by_user else skip
-        fresh = Settings(**vars(settings) | {"skip_outliers": skip})
+        fresh = settings.changed(**{"skip_outliers": skip})
         best = self._frames.study(fresh).best_at(settings.correlation)
         del best["correlation"]
         return best | {"follow": True, "skip_outliers": skip, "priors": {}}
@@ -62,10 +76,10 @@ class TrendOrCycleLab(Controls):
             self._readout.object = text.quiet("Finding the best fit at each correlation…")
         super().refresh()
 
-    def compute(self, settings: Settings) -> Frame:
+    def compute(self, settings: TrendOrCycleSettings) -> Frame:
         return self._frames.frame(settings, self.fitted(settings))
 
-    def draw(self, settings: Settings, frame: Frame) -> None:
+    def draw(self, settings: TrendOrCycleSettings, frame: Frame) -> None:
         data, study = settings.data, frame.study
         origin = self.origin(settings, frame.result)
         if settings.follow and self.fitted(settings) is None:
@@ -81,6 +95,6 @@ class TrendOrCycleLab(Controls):
         if frame.bn_cycle is not None:
             size += f"; BN's is {text.number(frame.bn_cycle.std(), 2)}{data.units}"
         loglike = f"Log-likelihood {formats.fixed(frame.point.loglike)}."
-        self._readout.object = "".join(map(text.quiet, (f"{size}.", loglike, study.verdict)))
+        self._readout.object = text.quiet_lines((f"{size}.", loglike, study.verdict))
         sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
         self.say(sentence, frame.notices, origin)

@@ -3,38 +3,39 @@
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 import cyclecore as cc
-from cycleapp.lab import Settings
-from cycleapp.pages.page import point_of
+from cycleapp.page.quantities import Quantity
+from cycleapp.pages.trend_or_cycle.settings import TrendOrCycleSettings
 from cycleapp.pages.trend_or_cycle.words import LABELS
-from cycleapp.quantities import Quantity
-from cycleapp.state import Selection
-from cyclecore.data.sample import Sample
+from cycleapp.recording.recorded import CC, Recorded
+from cycleapp.session.state import Selection
+from cyclecore.data.sample import Sample, as_sample
 from cyclecore.models.arma import numbered
 from cyclecore.models.components import damping_parameter, period_parameter
 
 
-def parameter_names(settings: Settings) -> list[str]:
+def parameter_names(settings: TrendOrCycleSettings) -> list[str]:
     """The model's parameters, which are also the names of their controls."""
     coefficients = numbered("phi", settings.ar_order) + numbered("theta", settings.ma_order)
     drift = "drift_sd" if settings.stochastic_drift else "drift"
     return [drift, *coefficients, "trend_sd", "cycle_sd", "correlation"]
 
 
-def series_of(settings: Settings) -> tuple[pd.Series, list[str]]:
-    """The data, and the dates that this page leaves out of them."""
-    y = settings.data.series()
-    jumps = cc.outliers(y).index if settings.skip_outliers else []
-    return y.mask(y.index.isin(jumps)), [str(date) for date in jumps]
+def series_of(settings: TrendOrCycleSettings) -> tuple[Recorded, list[str]]:
+    """The data as a `Sample`, and the dates that this page leaves out of them."""
+    y, skipped = settings.data.recorded(), []
+    if settings.skip_outliers:
+        y = y.named("series")
+        jumps = CC.outliers(y).index
+        y, skipped = y.mask(y.index.isin(jumps)), list(map(str, jumps.value))
+    return y.found(as_sample(y.value)).named("y"), skipped
 
 
-def model_of(settings: Settings) -> cc.CorrelatedUC:
+def model_of(settings: TrendOrCycleSettings) -> cc.CorrelatedUC:
     return cc.CorrelatedUC(settings.ar_order, settings.ma_order, settings.stochastic_drift)
 
 
-def with_priors(settings: Settings, sample: Sample) -> cc.CorrelatedUC:
+def with_priors(settings: TrendOrCycleSettings, sample: Sample) -> cc.CorrelatedUC:
     ar, defaults = numbered("partial", settings.ar_order), {}
     if settings.root_priors and settings.ar_order == 2:
         roots = period_parameter("period", sample), damping_parameter("damping", sample)
@@ -45,8 +46,8 @@ def with_priors(settings: Settings, sample: Sample) -> cc.CorrelatedUC:
     return replace(model_of(settings), priors=defaults | chosen)
 
 
-def sliders_at(settings: Settings, result: Any) -> dict[str, Any]:
-    point = point_of(result)
+def sliders_at(settings: TrendOrCycleSettings, result: Any) -> dict[str, Any]:
+    point = result.central
     values = {**point.derived, **point.params}
     return {name: float(values[name]) for name in parameter_names(settings)}
 

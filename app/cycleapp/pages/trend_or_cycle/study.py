@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 import cyclecore as cc
-from cycleapp import formats, text
 from cycleapp.pages.trend_or_cycle.words import LABELS
 from cycleapp.plots.acf_chart import no_acf
 from cycleapp.plots.axes import period_grid
-from cycleapp.state import Selection
+from cycleapp.recording.recorded import NP, PD, Recorded
+from cycleapp.session.state import Selection
+from cycleapp.ui import formats, markup, text
 from cyclecore.data.sample import Sample
-from cyclecore.inference.decomposition import Decomposition
-from cyclecore.inference.search import SAME_HEIGHT
+from cyclecore.inference.search import SAME_LOGLIKE
 from cyclecore.models.correlated.unobserved import CorrelationTest
+from cyclecore.results.decomposition import Decomposition
 
 _SMOOTHING_SHARE = 0.012  # of the number of observations, in Fourier frequencies
 
@@ -32,9 +33,9 @@ class Growth:
     power: pd.DataFrame
     acf: pd.DataFrame
 
-    def implied(self, result: Decomposition) -> tuple[pd.Series, pd.Series]:
-        differencing = (2 * np.sin(np.pi / self.periods)) ** (2 * self.order)
-        return result.spectrum(self.periods)["total"] * differencing, result.acf(self.lags)[1:]
+    def implied(self, result: Recorded, periods: Recorded) -> tuple[Recorded, Recorded]:
+        differencing = (NP.sin(NP.pi / periods) * 2) ** (2 * self.order)
+        return result.spectrum(periods)["total"] * differencing, result.acf(self.lags).iloc[1:]
 
 
 def measure_growth(sample: Sample, order: int) -> Growth:
@@ -56,6 +57,8 @@ class Study:
     test: CorrelationTest | None
     verdict: str
     growth: Growth
+    zero: Recorded  # `uncorrelated`
+    tables: dict[str, Recorded]
 
     @property
     def highest(self) -> float:
@@ -76,23 +79,26 @@ def _parameters(row: pd.Series) -> dict[str, float]:
     return {name: float(x) for name, x in row.drop(["loglike", "converged"]).items()}
 
 
-def make_study(model: cc.CorrelatedUC, sample: Sample, profile: pd.DataFrame) -> Study:
-    test = None
+def make_study(model: Recorded, y: Recorded, profile: pd.DataFrame) -> Study:
+    tested, test = model.test_correlation(y).named("test"), None
+    tables = {"profile": model.profile(y).found(profile)}
     try:
-        test = model.test_correlation(sample)
+        test = tested.value
     except cc.InputError as error:
         verdict = str(error)
     else:
+        figures = {"statistic": tested.statistic, "p_value": tested.p_value}
+        tables["correlation_test"] = PD.Series(figures, name="value")
         verdict = (
             f"The best correlation is {formats.fixed(test.free.params['correlation'])}. Zero is "
             f"{'' if test.p_value < 0.05 else 'not '}rejected at 5%: likelihood ratio "
             f"{test.statistic:.2f}, {formats.p_is(test.p_value)}."
         )
-    uncorrelated = model.decompose(sample, _parameters(profile.loc[0.0]))
-    if test is not None and test.restricted.loglike > uncorrelated.loglike - SAME_HEIGHT:
-        uncorrelated = test.restricted  # unlike the profile, a fit settles exactly on its bounds
-    growth = measure_growth(sample, 1 + model.stochastic_drift)
-    return Study(profile, uncorrelated, test, verdict, growth)
+    zero = model.decompose(y, _parameters(profile.loc[0.0]))
+    if test is not None and test.restricted.loglike > zero.value.loglike - SAME_LOGLIKE:
+        zero = tested.restricted  # unlike the profile, a fit settles exactly on its bounds
+    growth = measure_growth(y.value, 1 + model.value.stochastic_drift)
+    return Study(profile, zero.value, test, verdict, growth, zero, tables)
 
 
 def _column(result: Any, data: Selection) -> dict[str, str]:
@@ -127,6 +133,6 @@ def paper_tables(study: Study, bn: Any, data: Selection) -> str:
         notes[:0] = study.test.notices
     order = [*LABELS.values(), f"Period, {data.time_unit}", "Log-likelihood"]
     table = pd.DataFrame(columns).reindex(order).dropna(how="all").fillna("–")
-    remarks = "".join(map(text.quiet, [study.verdict, *notes]))
+    remarks = text.quiet_lines([study.verdict, *notes])
     parts = text.table(table, "Unobserved components"), arima
-    return text.side_by_side([*parts, f'<div style="flex: 1 1 200px">{remarks}</div>'])
+    return text.side_by_side([*parts, markup.boxed('style="flex: 1 1 200px"', remarks)])

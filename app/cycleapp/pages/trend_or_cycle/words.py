@@ -1,6 +1,6 @@
 """The "Trend or cycle?" page's names for parameters, its notice and its equations."""
 
-from cycleapp.formats import a_few
+from cycleapp.ui.formats import a_few
 
 LABELS = {
     "drift": "Drift",

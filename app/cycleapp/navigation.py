@@ -1,0 +1,43 @@
+"""The app's pages, in the order of its tabs."""
+
+from typing import Any, NamedTuple
+
+
+class PageEntry(NamedTuple):
+    slug: str  # names the module, and the page in the address
+    title: str
+    class_name: str
+
+    @property
+    def module(self) -> str:
+        return f"cycleapp.pages.{self.slug}"
+
+
+PAGES = (
+    PageEntry("data", "Data", "DataLab"),
+    PageEntry("butterworth", "Butterworth", "ButterworthLab"),
+    PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab"),
+    PageEntry("sectors", "Sectors", "SectorsLab"),
+    PageEntry("financial", "Financial cycle", "FinancialCycleLab"),
+    PageEntry("multi_frequency", "Multi-frequency", "MultiFrequencyLab"),
+    PageEntry("asymmetry", "Asymmetry", "AsymmetryLab"),
+    PageEntry("compare", "Compare", "CompareLab"),
+)
+OPENING_PAGE = "butterworth"
+METHOD_PREFIX = "method-"
+
+
+def all_pages() -> dict[str, PageEntry]:
+    """By slug. A method that no page covers gets a generic one."""
+    from cyclecore.catalogue import all_methods  # the command line starts without the library
+
+    own = [x for x in all_methods().values() if x.page is None]
+    generic = [PageEntry(f"{METHOD_PREFIX}{x.name}", x.title, "") for x in own]
+    return {page.slug: page for page in (*PAGES, *generic)}
+
+
+def entry_of(lab: Any) -> PageEntry:
+    """That of the page, or of the one that it extends. A user's own page gets a new one."""
+    names = [kind.__name__ for kind in type(lab).__mro__]
+    own = lab.entry or PageEntry("page", names[0], names[0])
+    return next((page for page in PAGES if page.class_name in names), own)

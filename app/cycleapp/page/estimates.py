@@ -1,0 +1,46 @@
+"""The tables of a finished fit."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from cycleapp.page.quantities import Quantity
+from cycleapp.ui import formats, text
+from cyclecore.results.fit import Fit
+from cyclecore.results.posterior import Posterior
+
+
+def _for_people(
+    table: pd.DataFrame, quantities: Sequence[Quantity], scaled: list[str]
+) -> pd.DataFrame:
+    known = [each for each in quantities if each.name in table.index]
+    table = table.loc[[each.name for each in known]].copy()
+    table[scaled] = table[scaled].div([each.per for each in known], axis=0)
+    return table.set_axis([each.title for each in known])
+
+
+def fit_tables(fit: Fit, quantities: Sequence[Quantity]) -> str:
+    table = _for_people(fit.summary(), quantities, ["estimate", "std_error"])
+    table.columns = ["Estimate", "Standard error", ""]
+    scores = {"Log-likelihood": fit.loglike, "AIC": fit.aic, "BIC": fit.bic}
+    score_table = pd.DataFrame({"": {name: formats.fixed(x) for name, x in scores.items()}})
+    tests = fit.diagnostics().set_axis(["Statistic", "p-value"], axis=1)
+    tests["p-value"] = tests["p-value"].map(formats.probability)
+    parts = (
+        text.table(table, "Maximum likelihood"),
+        text.table(score_table, "Fit"),
+        text.table(tests, "Residuals"),
+    )
+    return text.side_by_side(parts)
+
+
+def posterior_tables(posterior: Posterior, quantities: Sequence[Quantity]) -> str:
+    values = {"mean": "Mean", "sd": "SD", "median": "Median", "lower": "5%", "upper": "95%"}
+    summary = _for_people(posterior.summary(derived=True), quantities, list(values))
+    table = summary[list(values)].rename(columns=values)
+    table["ESS"] = summary["ess_bulk"].round()
+    table["R-hat"] = [formats.fixed(x, 3) for x in summary["r_hat"]]
+    chains, draws = posterior.chains.shape
+    return text.table(
+        table, f"Posterior: {chains} chains of {draws:,} draws, seed {posterior.seed}"
+    )

@@ -1,0 +1,119 @@
+"""The generic page's charts, and the numbers behind them."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import cyclecore as cc
+from cycleapp.page.settings import Frame
+from cycleapp.plots.acf_chart import AcfChart, no_acf
+from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid
+from cycleapp.recording.recorded import CC, Recorded
+from cycleapp.recording.script import Script
+from cycleapp.session.state import Selection
+from cycleapp.ui import widgets
+from cyclecore.charts import palette
+
+_UPPER, _LOWER = 268, 278
+
+
+def main_component(result: Any) -> str:
+    """The cycle, or failing that the first component that is neither trend nor noise."""
+    names = sorted(
+        result.components, key=lambda x: (x != "cycle", x.startswith(("trend", "noise")))
+    )
+    return str(names[0])
+
+
+def measure(result: Any, y: Recorded, *, is_model: bool) -> Frame:
+    """A model's spectrum and ACF are set against the data's; a filter shows those of its cycle."""
+    script, sample, name = Script(), result.sample, main_component(result)
+    shown = script.result(result, script.let("y", y))[1]
+    script.begin("As a filter")
+    point, periods = script.central(shown), script.periods(period_grid(len(sample.index)))
+    frame = Frame(
+        result=result, script=script, name=name, bands=result.bands(name), is_model=is_model
+    )
+    frame.gain, frame.spectrum, frame.model_acf = pd.DataFrame(), pd.Series(), pd.Series()
+    if "gain" in point.value.abilities and len(sample.names) == 1:
+        frame.gain = script.table("gain", point.gain(periods)).value
+    studied = point.differenced() if is_model else shown.components[name]
+    lags = max(min(round(sample.years(5)), len(studied.value) // 2, 120), 1)
+    if is_model:
+        frame.spectrum = script.table("spectrum", point.spectrum(periods)).value["total"]
+        frame.model_acf = script.table("model_acf", point.acf(lags).iloc[1:]).value
+    frame.power, frame.acf = pd.Series(dtype=float), no_acf(lags).iloc[1:]
+    with contextlib.suppress(cc.InputError):  # gaps may leave too few values
+        frame.power = (
+            cc.periodogram(sample.series(), prewhiten=1)
+            if is_model
+            else cc.periodogram(studied.value)
+        )
+        frame.acf = script.table("acf", CC.acf(studied, lags).iloc[1:]).value
+    frame.reading, frame.parts, frame.notices = (
+        result.latest(name),
+        result.components,
+        result.notices,
+    )
+    return frame
+
+
+class GenericCharts:
+    def __init__(self) -> None:
+        self._cycle_chart = TimeChart("Cycle", zero_line=True, share=1.8, height=_UPPER)
+        self._cycle = self._cycle_chart.layer("cycle").band(
+            "lower", "upper", "90% band", palette.CYCLE
+        )
+        self._cycle.line("cycle", "estimate", palette.CYCLE)
+        shared = self._cycle_chart.figure.x_range
+        self._trend_chart = TimeChart("Series and trend", height=_UPPER, x_range=shared)
+        self._trend = self._trend_chart.layer("trend").line("y", "series", palette.DATA, 1.5)
+        self._trend.line("trend", "trend", palette.TREND)
+        self._gain_chart = PeriodChart("Gain", height=_LOWER)
+        self._gain = self._gain_chart.layer("gain").line("trend", "trend", palette.TREND, 1.5)
+        self._gain.line("cycle", "cycle", palette.CYCLE, 2.5)
+        self._spectrum_chart = PeriodChart("Spectrum", log=True, height=_LOWER)
+        self._power = self._spectrum_chart.layer("periodogram")
+        self._power.dots("power", "data", palette.DATA, 3, alpha=0.6, line_alpha=0)
+        self._spectrum = self._spectrum_chart.layer("spectrum").line(
+            "total", "model", palette.MODEL, 2.5
+        )
+        self._acf_chart = AcfChart(_LOWER)
+        self._acf_chart.curves.line("model", "model", palette.MODEL, 2.5)
+        self.top = widgets.row(self._cycle_chart, self._trend_chart)
+        self.filter = widgets.row(self._gain_chart, self._spectrum_chart, self._acf_chart)
+
+    def draw(self, data: Selection, frame: Frame) -> None:
+        parts, name, y = frame.parts, frame.name, frame.result.sample.series()
+        dates, steps = dated(parts.index), data.steps
+        edges = {} if frame.bands is None else {x: frame.bands[x] for x in ("lower", "upper")}
+        self._cycle.update(**dates, cycle=parts[name], **edges)
+        trend = next((parts[x] for x in parts if x.startswith("trend")), y * np.nan)
+        self._trend.update(**dates, y=y, trend=trend)
+        self._cycle_chart.label(title=name[:1].upper() + name[1:], y=data.axis_label)
+        self._trend_chart.label(y=data.level_label)
+        for chart in (self._cycle_chart, self._trend_chart):
+            chart.shade_recessions(data, dates["x"])
+        gains = frame.gain.rename(columns={name: "cycle"}).filter(["trend", "cycle"])
+        self._gain.update(x=np.asarray(gains.index, float) / steps, **gains)
+        self._gain_chart.view.visible = not gains.empty
+        power, spectrum = frame.power, frame.spectrum
+        self._power.update(x=power.index / steps, power=power.where(power > 1e-12 * power.median()))
+        self._spectrum.update(
+            x=np.asarray(spectrum.index, float) / steps,
+            total=spectrum.where(spectrum > 0).astype(float),
+        )
+        self._spectrum.show("total", frame.is_model)
+        self._acf_chart.draw(
+            data, frame.acf, **({"model": frame.model_acf} if frame.is_model else {})
+        )
+        self._spectrum_chart.label(
+            title="Spectrum" if frame.is_model else "Periodogram of the cycle"
+        )
+        self._acf_chart.label(
+            title="ACF of the differences" if frame.is_model else "ACF of the cycle"
+        )
+        for each in (self._gain_chart, self._spectrum_chart):
+            each.set_axis(data)

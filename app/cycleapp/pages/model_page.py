@@ -1,0 +1,490 @@
+"""A page whose model can be fitted: buttons, progress, traces, estimates and staleness."""
+
+import contextlib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, TypeVar
+
+import param
+
+from cycleapp.navigation import entry_of
+from cycleapp.page import estimates
+from cycleapp.page.prior_editor import PriorEditor
+from cycleapp.page.quantities import Quantity
+from cycleapp.page.settings import Frame, Settings
+from cycleapp.page.task import Task
+from cycleapp.page.traces import TraceView, traces_of
+from cycleapp.pages.base import Page
+from cycleapp.session.work import SavedFit, SavedPage
+from cycleapp.ui import markup, text, widgets
+from cyclecore import Run
+from cyclecore.calls import Call
+from cyclecore.inference.run import Snapshot
+from cyclecore.parameters.priors import Prior
+
+_NO_FIT = "Run a fit to see its estimates."
+_STALE = "Stale: the data or the settings have changed since this fit. Fit again to update it."
+_PRECISIONS = {
+    "Quick (400)": 400,
+    "Fine (4,000)": 4000,
+    "Finer (20,000)": 20_000,
+    "Finest (200,000)": 200_000,
+}
+
+
+def _is_sampled(result: Any) -> bool:
+    return "draws" in result.abilities
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished fit, with the question that it answered and the slider values that show it."""
+
+    result: Any
+    question: object = field(compare=False)
+    values: Mapping[str, Any]
+    tables: str = field(compare=False)
+    asked: Any = field(compare=False)  # the page's settings when the fit began
+
+    @property
+    def bayesian(self) -> bool:
+        return _is_sampled(self.result)
+
+    def saved(self) -> SavedFit:
+        return SavedFit(vars(self.asked), self.result, self.values)
+
+
+class ModelSettings(Settings):
+    priors: dict[str, Prior]
+    sureness: dict[str, float]
+    ess: int
+    seed: int
+    outcome: Outcome | None
+
+
+M = TypeVar("M", bound=ModelSettings)
+
+
+class ModelPage(Page[M]):
+    """A subclass also writes `problem`, `quantities` and `slider_values`.
+
+    Its `compute` shows `fitted(settings)` when there is one, and its `draw` calls `follow_priors`.
+    """
+
+    priors = param.Dict(default={}, doc="Priors that replace the model's defaults, by name.")
+    sureness = param.Dict(
+        default={}, doc="By name, the probability of the interval by which a prior is shown."
+    )
+    ess = param.Integer(
+        default=400,
+        label="Effective draws",
+        doc="Sampling goes on until every "
+        "parameter has this many effective draws and R-hat is at most 1.01.",
+    )
+    seed = param.Integer(default=1, bounds=(0, 2**31), doc="The same seed gives the same draws.")
+    outcome = param.ClassSelector(class_=Outcome, precedence=-1, doc="The last finished fit.")
+
+    has_ml: ClassVar[bool] = True
+
+    def __init__(self, data: Any = None, **params: Any) -> None:
+        self.prior_editor, self.traces = PriorEditor(self), TraceView()
+        self._estimates = text.pane(text.quiet(_NO_FIT), margin=10)
+        self._status = text.pane()
+        self._launched: tuple[M, bool] | None = None
+        self._verdict = ""  # how the last fit ended
+        # What became of a fit that left no result here. It is said until the question changes.
+        self._refusal: tuple[object, str] | None = None
+        self._traced: object = None  # the outcome or the launch whose chains are on show
+        super().__init__(data, **params)
+
+    def problem(self, settings: M) -> tuple[Any, Any, dict[str, Any]]:
+        """The model, its data, and options such as `fixed` for its `start` and `start_fit`."""
+        raise NotImplementedError
+
+    def search_options(self, settings: M) -> dict[str, Any]:
+        """Options for `start_fit` alone, such as `bounds`."""
+        return {}
+
+    def quantities(self, settings: M) -> list[Quantity]:
+        """The parameters to show in priors, traces and tables, in order."""
+        raise NotImplementedError
+
+    def slider_values(self, settings: M, result: Any) -> dict[str, Any]:
+        """The control values that stand for a fit or a posterior."""
+        raise NotImplementedError
+
+    def tables(self, settings: M, result: Any) -> str:
+        """The Estimates tab. Runs in a worker."""
+        make = estimates.posterior_tables if _is_sampled(result) else estimates.fit_tables
+        return make(result, self.quantities(settings))
+
+    def compute_partial(self, settings: M, posterior: Any) -> Frame | None:
+        """Anything more to stream from the draws, or the ML fit, so far. Runs in a worker."""
+        return None
+
+    def draw_partial(self, settings: M, frame: Frame) -> None:
+        """Draw what `compute_partial` returned."""
+
+    def question(self, settings: M, *, bayesian: bool) -> object:
+        """What a fit depends on. A fit is stale once this changes."""
+        model, _, options = self.problem(settings)
+        data = settings.data
+        specification = model
+        if not bayesian:
+            specification = {**vars(model), "priors": None}
+            options = options | self.search_options(settings)
+        return data.subject, data.window, data.excluded, specification, options
+
+    def _is_current(self, settings: M) -> bool:
+        outcome = settings.outcome
+        if outcome is not None:
+            with contextlib.suppress(ValueError):  # the data or the settings may be unusable
+                return bool(outcome.question == self.question(settings, bayesian=outcome.bayesian))
+        return False
+
+    def fitted(self, settings: M) -> Any:
+        """The last fit, if it still answers the question and the sliders still stand at it."""
+        outcome = settings.outcome
+        if outcome is None or any(getattr(settings, n) != x for n, x in outcome.values.items()):
+            return None
+        return outcome.result if self._is_current(settings) else None
+
+    def origin(self, settings: M, result: Any) -> str:
+        """A few words for the headline on where the result shown comes from."""
+        if settings.outcome is None or result is not settings.outcome.result:
+            return "At the sliders' values"
+        if settings.outcome.bayesian:
+            return "Posterior" if result.converged else "Posterior, not converged"
+        return "Maximum likelihood"
+
+    def set_priors(self, priors: Mapping[str, Prior], sureness: Mapping[str, float]) -> None:
+        self.param.update(priors=dict(priors), sureness=dict(sureness))
+
+    def use_default_priors(self) -> None:
+        self.set_priors({}, {})
+
+    def follow_priors(self, settings: M, priors: Mapping[str, Prior]) -> None:
+        quantities = self.quantities(settings)
+        self.prior_editor.follow(quantities, priors)
+        self.traces.show_priors(quantities, priors)
+
+    def assemble(
+        self,
+        controls: list[tuple[str, Any]],
+        top: Any,
+        views: list[tuple[str, Any]],
+        equations: Any,
+    ) -> tuple[Any, Any]:
+        """The usual layout for `build`: tabs of controls, a row of charts, tabs of views."""
+        self._buttons = [
+            widgets.button(
+                "Fit by ML",
+                self.fit,
+                "Maximum likelihood, from many starts.",
+                color="primary",
+                visible=self.has_ml,
+                margin=(4, 0, 4, 10),
+            ),
+            widgets.button(
+                "Bayesian fit",
+                self.sample,
+                "Draw from the posterior, under the priors in the Priors tab.",
+                color="primary",
+                margin=(4, 6, 4, 6 if self.has_ml else 10),
+            ),
+        ]
+        self._stop = widgets.button(
+            "Stop",
+            self.stop,
+            "End the fit and keep its draws.",
+            disabled=True,
+            margin=(4, 10, 4, 0),
+            width=56,
+        )
+        for button in (*self._buttons, self._stop):
+            button.description.position = "top"  # beneath, it would cover the progress
+        self._task = Task(self.host, self._status, self._buttons, self._stop)
+        self.param.watch(self._present, "outcome")
+        self._back = widgets.button(
+            "Move the sliders to these estimates",
+            self._return_to_fit,
+            "Show the fit again.",
+            visible=False,
+            width=250,
+        )
+        precisions = _PRECISIONS | (
+            {} if self.ess in _PRECISIONS.values() else {f"{self.ess:,}": self.ess}
+        )
+        sampling = widgets.row(
+            widgets.select(self, "ess", precisions),
+            widgets.whole_number(self, "seed", width=80),
+            margin=(8, 0),
+        )
+        side = widgets.Tabs(*controls, ("Priors", widgets.column(self.prior_editor, sampling)))
+        self._estimates_tab, self._traces_tab = len(views), len(views) + 1
+        self._views = widgets.Tabs(
+            *views,
+            ("Estimates", widgets.column(self._estimates, self._back)),
+            ("Priors and chains", self.traces),
+            *[("Equations", equations)] * (equations is not None),
+        )
+
+        def show_densities_with_priors(event: Any) -> None:
+            if event.new == len(controls):
+                self._reveal(self._traces_tab)
+
+        side.param.watch(show_densities_with_priors, "active")
+        self.keep_tab(self._views)
+        buttons = widgets.row(*self._buttons, self._stop, margin=(6, 0, 0, 0))
+        self._status.min_height = 28
+        return widgets.column(buttons, self._status, side), widgets.column(top, self._views)
+
+    def _reveal(self, tab: int) -> None:
+        self._views.active = tab
+
+    def _return_to_fit(self) -> None:
+        self.assign(**self.outcome.values)
+
+    def _open(self, settings: M, values: dict[str, Any]) -> None:
+        super()._open(settings, values | {"sureness": {}})
+
+    def _show(self, settings: M, frame: Frame) -> None:
+        self._show_chains(settings)
+        super()._show(settings, frame)
+        self._show_fit(settings, frame.result)
+
+    def _fail(self, settings: M, error: Exception) -> None:
+        super()._fail(settings, error)
+        self._show_chains(settings)
+        self._show_fit(settings, None)
+
+    def _show_chains(self, settings: M) -> None:
+        """Those of a running fit if it is of these data, or else the last fit's."""
+        running, outcome = self.under_way, settings.outcome
+        if (running and running[0].data == settings.data) or self._traced is outcome:
+            return
+        self._traced, bayesian = outcome, outcome and outcome.bayesian
+        self.traces.show_traces(traces_of(outcome.result.chains) if outcome and bayesian else {})
+
+    def _show_fit(self, settings: M, shown: Any) -> None:
+        outcome, current = settings.outcome, self._is_current(settings)
+        tables = text.quiet(_NO_FIT) if outcome is None else outcome.tables
+        stale = outcome is not None and not current
+        if stale:
+            tables = text.notices([_STALE]) + markup.faded(tables)
+        self._estimates.object = tables
+        self._back.visible = bool(outcome and current and shown is not outcome.result)
+        self.traces.mark(_STALE * (stale and self._traced is outcome))
+        if self._task.busy:
+            return
+        if self._refusal and self._refusal[0] == self._asked(settings):
+            self._status.object = self._refusal[1]
+        else:
+            self._refusal = None
+            self._status.object = text.quiet("The last fit is stale.") if stale else self._verdict
+
+    def _asked(self, settings: M) -> object:
+        """The latest launch's question, as these settings would put it."""
+        bayesian = self._launched is not None and self._launched[1]
+        with contextlib.suppress(ValueError):
+            return self.question(settings, bayesian=bayesian)
+        return settings
+
+    def fit(self) -> None:
+        """Start a maximum-likelihood fit. When it ends the sliders move to the estimates."""
+        self.launch(self._settings_to_fit(), bayesian=False)
+
+    def sample(self) -> None:
+        """Start a Bayesian fit, whose chains stream into the page."""
+        self.launch(self._settings_to_fit(), bayesian=True)
+
+    def _settings_to_fit(self) -> M:
+        self._follow_data()
+        return self.settings()
+
+    def stop(self) -> None:
+        """End the fit early. A Bayesian fit keeps its draws."""
+        self._task.stop()
+
+    @property
+    def run(self) -> Run[Any] | None:
+        """The latest fit's handle, once it has started."""
+        return self._task.run
+
+    @property
+    def under_way(self) -> tuple[M, bool] | None:
+        return self._launched if self._task.busy else None
+
+    @property
+    def working(self) -> bool:
+        return self.under_way is not None or super().working
+
+    def last_fit(self) -> tuple[Any, bool]:
+        settings = self.drawn[0] if self.drawn else self.settings()
+        outcome = settings.outcome
+        return (outcome.result, not self._is_current(settings)) if outcome else (None, False)
+
+    def launch(self, settings: M, *, bayesian: bool) -> None:
+        """Start a fit for these settings, unless one is under way."""
+        if self._task.busy:
+            return
+        settings = settings.changed(outcome=None)  # or each fit would keep the one before it
+        self._launched = self._traced = settings, bayesian
+        self._refusal = None
+        self.traces.mark("")
+        self.traces.show_traces({})
+        if bayesian:
+            self._reveal(self._traces_tab)
+
+        def words(snapshot: Snapshot[Any]) -> str:
+            elsewhere = settings.data != self.store.selection()
+            return ("For the earlier data. " if elsewhere else "") + _progress_words(snapshot)
+
+        self._task.start(
+            lambda: self._begin(settings, bayesian),
+            self._finish,
+            gather=lambda snapshot: self._gather(settings, snapshot),
+            stream=self._stream,
+            words=words,
+            abandon=self._abandon,
+        )
+        self.visit.note()
+
+    def outcome_of(self, settings: M, result: Any) -> Outcome:
+        """A fit that was made for these settings, ready to be set as `outcome`."""
+        return Outcome(
+            result,
+            self.question(settings, bayesian=_is_sampled(result)),
+            self.slider_values(settings, result),
+            self.tables(settings, result),
+            settings.changed(outcome=None),
+        )
+
+    def saved(self) -> SavedPage:
+        running = self.under_way
+        return replace(
+            super().saved(),
+            fit=self.outcome and self.outcome.saved(),
+            unfinished=(vars(running[0]), running[1]) if running else None,
+        )
+
+    def _saved_from(self, state: M) -> SavedPage:
+        outcome = getattr(state, "outcome", None)
+        return replace(super()._saved_from(state), fit=outcome and outcome.saved())
+
+    def _settings_in(self, stored: Mapping[str, Any]) -> M:
+        return self.settings_type(
+            **self.defaults() | dict(stored)
+        )  # a later release may add controls
+
+    def _take(self, saved: SavedPage, but: Collection[str] = ()) -> None:
+        super()._take(saved, but)
+        fit, outcome = saved.fit, self.outcome
+        if fit is None:
+            outcome = None
+        elif outcome is None or outcome.result is not fit.result:
+            if not self._opened:
+                self.adapt_to(fit.asked["data"])
+            outcome = self.outcome_of(self._settings_in(fit.asked), fit.result)
+            outcome = replace(outcome, values=fit.values)
+        with self._leading(automatic=True):
+            self.outcome = outcome
+
+    def resume(self, saved: SavedPage) -> None:
+        if saved.unfinished:
+            self.launch(self._settings_in(saved.unfinished[0]), bayesian=saved.unfinished[1])
+
+    def _with_work(self, saved: SavedPage, values: dict[str, Any]) -> SavedPage:
+        if "outcome" not in values:
+            return super()._with_work(saved, values)
+        fit: SavedFit = values["outcome"].saved()
+        if not saved.controls:
+            return fit.as_page()
+        as_asked = all(fit.asked.get(name, x) == x for name, x in saved.controls.items())
+        return replace(super()._with_work(saved, dict(fit.values) if as_asked else {}), fit=fit)
+
+    def _begin(self, settings: M, bayesian: bool) -> Run[Any]:
+        (model, data, options), share = self.problem(settings), self._task.allowance
+        work = {"seed": settings.seed, "ess": settings.ess}
+        work |= {"max_draws": share.draws} if share.draws else {}
+        options = options | (work if bayesian else self.search_options(settings))
+        return Call(model, "sample" if bayesian else "fit", options).start(data, share.threads)
+
+    def _gather(self, settings: M, snapshot: Snapshot[Any]) -> Outcome | Frame:
+        result = snapshot.result
+        if snapshot.done:
+            return self.outcome_of(settings, result)
+        seen, drawn = Frame(drawn=self._drawn, traces=None, partial=None), self._drawn
+        if result is not None and drawn is not None and drawn.data == settings.data:
+            if _is_sampled(result):
+                seen.traces = traces_of(result.chains)
+            if self._asked(drawn) == self._asked(settings):
+                seen.partial = self.compute_partial(drawn, result)
+        return seen
+
+    def _stream(self, seen: Frame) -> None:
+        """Only onto the charts that it was gathered for."""
+        drawn = self._drawn
+        if self.traces.behind or drawn is None or seen.drawn is None:
+            return
+        if seen.traces is not None and drawn.data == seen.drawn.data:
+            self._traced = self._launched
+            self.traces.mark("")
+            self.traces.show_traces(seen.traces)
+        if seen.partial is not None and drawn is seen.drawn and self.drawn is not None:
+            self.draw_partial(drawn, seen.partial)
+
+    def _redraw(self) -> None:
+        """Or else what was streamed from a fit would stay on the charts."""
+        self._drawn = None
+        self.visit.note()
+        self.refresh()
+
+    def _abandon(self) -> None:
+        self._refusal = self._asked(self.settings()), self._task.ending
+        self._redraw()
+
+    def _finish(self, snapshot: Snapshot[Any], outcome: Outcome) -> None:
+        data, now = outcome.asked.data, self.settings()
+        if now.data.subject != data.subject:
+            now.data = data
+            words = f"The fit of {data.column} in {data.dataset.title} has ended, and waits there."
+            self._refusal = self._asked(self.settings()), text.quiet(words)
+        elif not outcome.bayesian:
+            self._reveal(self._estimates_tab)
+        now.outcome = outcome
+        moved = outcome.values if self._is_current(now) else {}
+        self._drawn = None
+        self.keep_work(data, f"the fit on {entry_of(self).title}", outcome=outcome, **moved)
+        self.refresh()
+
+    def _present(self, event: Any) -> None:
+        """Word the verdict of a fit, which may come from a saved project."""
+        outcome, ours = event.new, self.run.snapshot() if self.run else None
+        if outcome is not None and ours is not None and ours.result is outcome.result:
+            self._task.conclude(text.quiet(_ending_words(outcome.result, ours.seconds)))
+            self._verdict = self._task.ending
+        else:
+            self._verdict = text.quiet(_ending_words(outcome.result, None)) if outcome else ""
+
+
+ModelLab = ModelPage  # its earlier name
+
+
+def _progress_words(snapshot: Snapshot[Any]) -> str:
+    words, result = snapshot.stage, snapshot.result
+    if result is not None and _is_sampled(result) and result.chains.ending == "running":
+        words += f": {result.chains.shape[1]:,} draws a chain"
+    left = snapshot.seconds_left
+    return words if left is None else f"{words}, about {max(left, 1):.0f} s left"
+
+
+def _ending_words(result: Any, seconds: float | None) -> str:
+    verdict = "Not converged" if result.unconverged else "Converged"
+    took = "" if seconds is None else f" after {seconds:.1f} s"
+    if not _is_sampled(result):
+        return f"{verdict}{took}."
+    count = f"{result.chains.shape[0] * result.chains.shape[1]:,} draws"
+    if result.chains.ending.startswith("stopped"):
+        return f"Stopped; kept {count}. {verdict}."
+    return f"{verdict}{took}, with {count}."

@@ -1,0 +1,44 @@
+"""The financial cycle's entry in the catalogue."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Literal
+
+from cyclecore.data.sample import Data, as_sample
+from cyclecore.errors import InputError
+from cyclecore.methods import Date, Method, Option
+from cyclecore.models.financial.mode import posterior_mode
+from cyclecore.models.financial.model import FinancialCycle
+from cyclecore.models.financial.presets import luginbuhl
+from cyclecore.results.decomposition import Decomposition
+
+_RANK = int | Literal["full"]
+
+
+def _luginbuhl(country: str, series: tuple[str, ...]) -> FinancialCycle:
+    if len(series) != 2:
+        raise InputError("This preset takes two columns: credit, then house prices.")
+    return luginbuhl(country, series=(series[0], series[1]))
+
+
+def _at_the_mode(model: FinancialCycle, y: Data) -> Decomposition:
+    return model.decompose(y, posterior_mode(model, as_sample(y)).params)
+
+
+METHOD = Method(
+    "financial",
+    FinancialCycle,
+    "Financial and business cycles in several series",
+    "us_credit_housing --columns bank_loans,residential_investment --deflator cpi "
+    "--transform log100 --no-seasonal --seed 1",
+    needs="levels",
+    prefers_bayes=True,
+    presets={f"luginbuhl-{x}": partial(_luginbuhl, x) for x in ("us", "nl")},
+    overrides={
+        "rank": Option(_RANK, "the number of independent financial cycles", 1),
+        "business_rank": Option(_RANK, "likewise for business cycles", "full"),
+        "noise_changes": Option(Mapping[str, Date], "NAME=DATE from which it is better measured"),
+    },
+    page="financial",
+    trial=_at_the_mode,
+)

@@ -1,0 +1,208 @@
+"""Run a method on the sample as it grew."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cyclecore.calls import Action, Call, actions_of
+from cyclecore.data.periods import position_of
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample
+from cyclecore.errors import InputError, Stopped, whole_number
+from cyclecore.inference.run import Progress, Run
+from cyclecore.parameters.scope import Values
+from cyclecore.realtime import estimators, scoring
+from cyclecore.realtime.results import Replay, Vintage
+from cyclecore.results.result import Result, given
+
+_MOST_CELLS = 25_000_000  # dates times vintages
+
+
+@dataclass
+class _Replayer:
+    call: Call  # of a fresh estimate
+    sample: Sample
+    rows: range
+    refit: int | None
+    held: Values | None
+    horizon: int
+    component: str
+    seed: int
+
+    def __call__(self, progress: Progress[Replay]) -> Replay:
+        self._estimate = estimators.estimator_for(self.call, self.seed, progress)
+        self._fitted_at: int | None = None
+        self._made: list[Vintage] = []
+        self._failures: list[tuple[object, InputError]] = []
+        self._name, self._unconverged = "", 0
+        try:
+            for done, row in enumerate(self.rows, 1):
+                progress.check()
+                date = self.sample.index[row]
+                try:
+                    self._made.append(self._vintage(row))
+                except InputError as error:
+                    self._failures.append((date, error))
+                so_far = self._record() if self._made else None
+                progress.report(f"Vintage {date}", done / len(self.rows), so_far)
+        except Stopped:
+            if not self._made:
+                raise
+        if not self._made:
+            raise self._failures[-1][1]
+        return self._record()
+
+    def _result(self, row: int) -> Any:
+        sample, fitted_at = self.sample.up_to(row), self._fitted_at
+        due = self.refit is not None and fitted_at is not None and row - fitted_at >= self.refit
+        if self.held is not None and not due:
+            return self.call.method.decompose(sample, self.held)
+        result = self._estimate(sample)
+        if not isinstance(result, Result):
+            raise TypeError(f"The method must return a result, not a {type(result).__name__}.")
+        if self.call.action != "apply":
+            self.held, self._fitted_at = result.central.params, row
+            self._unconverged += result.unconverged
+        return result
+
+    def _vintage(self, row: int) -> Vintage:
+        result, forecast = self._result(row), None
+        dates = self.sample.index[: row + 1]  # a result may leave out the empty ones at its ends
+        path = result.components[result._known(self.component)].reindex(dates).to_numpy()
+        if self.horizon and "forecast" in result.abilities:
+            steps = self.horizon + row - position_of(result.sample.index[-1], dates)
+            ahead = result.forecast(steps, scoring.LEVEL).tail(self.horizon)
+            forecast = ahead[scoring.COLUMNS].to_numpy()
+        self._name = result.method
+        return Vintage(row, path, result.values, forecast)
+
+    def _record(self) -> Replay:
+        remarks = []
+        if self._failures:
+            date, error = self._failures[0]
+            remarks.append(f"{len(self._failures)} vintages have no result. For {date}: {error}")
+        if unconverged := self._unconverged + self._estimate.unconverged:
+            remarks.append(f"{unconverged} of the fits did not converge.")
+        if on_bound := self._estimate.on_bound:
+            remarks.append(f"{on_bound} of the fits have a parameter on a bound.")
+        complete = self._made[-1].row == self.rows[-1]
+        return Replay(self._name, self.sample, tuple(self._made), tuple(remarks), complete)
+
+
+def _vintage_rows(sample: Sample, first: object) -> range:
+    index = sample.index
+    row = max(min(round(sample.years(20)), len(index) // 2), FEWEST_OBSERVATIONS - 1)
+    row = row if first is None else position_of(first, index)
+    if not FEWEST_OBSERVATIONS - 1 <= row < len(index) - 1:
+        raise InputError(
+            f"The first vintage needs {FEWEST_OBSERVATIONS} dates up to it and one after it, "
+            f"within {index[0]} to {index[-1]}."
+        )
+    if len(index) * (len(index) - row) > _MOST_CELLS:
+        earliest = index[-(_MOST_CELLS // len(index))]
+        raise InputError(f"That is too many vintages; start at {earliest} or later.")
+    return range(row, len(index))
+
+
+def start_replay(
+    method: Any,
+    y: Data,
+    *,
+    first: object = None,
+    refit: int | None = 1,
+    params: Values | None = None,
+    fixed: Values | None = None,
+    bounds: Mapping[str, Any] | None = None,
+    bayesian: bool = False,
+    horizon: int = 0,
+    component: str = "cycle",
+    seed: int = 0,
+) -> Run[Replay]:
+    """`replay` in the background. Stopping it keeps the vintages so far.
+
+    Parameters
+    ----------
+    method
+        A model, which is fitted to each vintage alone; or a filter function.
+    y
+        The data.
+    first
+        The first vintage; by default after 20 years, or half the sample.
+    refit
+        Fit at every so many dates, and hold the values between. None holds the first vintage's.
+    params
+        Hold these values throughout.
+    fixed, bounds
+        As in `fit`.
+    bayesian
+        Sample, instead of maximising the likelihood.
+    horizon
+        Each vintage also forecasts that many steps.
+    component
+        Which of a result's components.
+    seed
+        Makes it repeatable.
+
+    Returns
+    -------
+    Run
+        Its `wait()` gives the replay.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> cc.start_replay(cc.hp, y, first="2019Q1").wait().complete
+    True
+    """
+    options = given({"fixed": fixed, "bounds": bounds})
+    actions = {"apply"} if callable(method) else actions_of(method) - {"apply"}
+    if isinstance(method, type) or not actions & {"apply", "decompose"}:
+        raise InputError("Give a model, such as Butterworth(), or a filter function, such as hp.")
+    if "apply" in actions and (options or bayesian or params is not None):
+        raise InputError("A filter takes its settings as in `lambda y: hp(y, 400000)`.")
+    if params is not None and (options or bayesian):
+        raise InputError("With params nothing is estimated, so drop fixed, bounds and bayesian.")
+    if bayesian and "sample" not in actions:
+        raise InputError(f"{type(method).__name__} has no Bayesian fit.")
+    preferred: list[Action] = ["sample"] if bayesian else ["apply", "fit", "sample", "decompose"]
+    several = "apply" in actions or getattr(method, "multivariate", False)
+    sample = as_sample(y, single=not several)
+    replayer = _Replayer(
+        Call(method, next(action for action in preferred if action in actions), options),
+        sample,
+        _vintage_rows(sample, first),
+        None if refit is None else whole_number("refit", refit, 1, 100_000),
+        params,
+        whole_number("horizon", horizon, 0, 240),
+        component,
+        whole_number("seed", seed, 0, np.iinfo(np.int64).max),
+    )
+    return Run(replayer)
+
+
+def replay(method: Any, y: Data, **options: Any) -> Replay:
+    """What a method would have said at each date, from the data up to it.
+
+    Parameters
+    ----------
+    method
+        A model, or a filter function.
+    y
+        The data.
+    **options
+        As in `start_replay`.
+
+    Returns
+    -------
+    Replay
+        With `vintages`, `first`, `final`, `revisions`, `params`, `summary()` and
+        `forecast_scores()`.
+
+    Examples
+    --------
+    >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+    >>> len(cc.replay(cc.hp, y, first="2019Q1").first)
+    4
+    """
+    return start_replay(method, y, **options).wait()

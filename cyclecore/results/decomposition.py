@@ -1,0 +1,284 @@
+"""A linear model's result at given parameter values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cyclecore.calls import Call
+from cyclecore.data.periods import position_within
+from cyclecore.data.sample import Sample
+from cyclecore.errors import InputError, probability, whole_number
+from cyclecore.inference.draws import generator
+from cyclecore.kernels.jit import Array
+from cyclecore.notices import Serious
+from cyclecore.parameters.scope import Scope, Values
+from cyclecore.results.residuals import failed_test_notices, outlier_notices, residual_tests
+from cyclecore.results.result import Result
+from cyclecore.results.rivals import rival_notices
+from cyclecore.results.tables import NamedTables
+from cyclecore.statespace import moments
+from cyclecore.statespace.engine import NO_INPUTS, Describes, StateSpace
+from cyclecore.statespace.paths import conditional_paths, simulated_series
+from cyclecore.statespace.smoothing import Smoothing
+
+MOST_STEPS = 2000
+MOST_PATHS = 20_000
+_CYCLES = "cycle", "financial", "business"
+_STEADY = 5.0  # standard errors of the mean change
+
+
+def smoothing_at(model: Describes, sample: Sample, params: Values) -> Smoothing:
+    return Smoothing(StateSpace(model, sample, Scope("evaluate", fixed=params)))
+
+
+def normal_table(mean: Array, variance: Array, level: float, index: pd.Index) -> pd.DataFrame:
+    sd = np.sqrt(variance)
+    half = special.ndtri((1 + probability("level", level)) / 2) * sd
+    return pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half}, index)
+
+
+def _moments(smoothing: Smoothing, component: str, one_sided: bool) -> tuple[Array, Array]:
+    space, matrices = smoothing.space, smoothing.matrices
+    if component in space.components:
+        return smoothing.moments(smoothing.state_weights(component), one_sided=one_sided)
+    s = {name: s for s, name in space.system.noise_names.items()}[component]
+    signal, variance = smoothing.moments(matrices.Z[:, s], one_sided=one_sided)
+    noise = space.sample.values[:, s] - matrices.d[s] - signal
+    return np.nan_to_num(noise), np.where(np.isnan(noise), matrices.H[:, s], variance)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition(Result):
+    """Components, bands, forecasts and frequency responses. Periods count observations."""
+
+    model: Describes
+    sample: Sample
+    smoothing: Smoothing
+
+    _measures: ClassVar[tuple[str, ...]] = ("loglike",)
+
+    @property
+    def method(self) -> str:
+        return self.model.title
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series(self.smoothing.space.scope.reported, dtype=float)
+
+    @property
+    def derived(self) -> pd.Series:
+        """Other readings of the parameters, such as the cycle's own standard deviation."""
+        return pd.Series(self.smoothing.space.scope.derived, dtype=float)
+
+    @property
+    def loglike(self) -> float:
+        return self.smoothing.loglike
+
+    @property
+    def components(self) -> pd.DataFrame:
+        return self._means(one_sided=False)
+
+    @property
+    def filtered(self) -> pd.DataFrame:
+        return self._means(one_sided=True)
+
+    @cached_property
+    def _computed(self) -> dict[tuple[str, bool], tuple[Array, Array]]:
+        return {}
+
+    def _component(self, name: str, one_sided: bool) -> tuple[Array, Array]:
+        if (name, one_sided) not in self._computed:
+            self._computed[name, one_sided] = _moments(self.smoothing, name, one_sided)
+        return self._computed[name, one_sided]
+
+    def _component_names(self) -> list[str]:
+        space = self.smoothing.space
+        return [*space.components, *space.system.noise_names.values()]
+
+    def _means(self, *, one_sided: bool) -> pd.DataFrame:
+        means = {name: self._component(name, one_sided)[0] for name in self._component_names()}
+        return pd.DataFrame(means, self.sample.index)
+
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+    ) -> pd.DataFrame:
+        """Columns mean, sd, lower and upper, taking the parameters as known."""
+        mean, variance = self._component(self._known(component), one_sided)
+        return normal_table(mean, variance, level, self.sample.index)
+
+    def component_draws(
+        self, component: str = "cycle", count: int = 1000, *, seed: int = 0
+    ) -> pd.DataFrame:
+        """Whole paths given the data, one in each column, from the simulation smoother."""
+        points = np.empty((whole_number("count", count, 1, MOST_PATHS), 0))
+        paths = conditional_paths(self.smoothing.space, points, generator(seed))
+        return pd.DataFrame(paths.components[self._known(component)].T, self.sample.index)
+
+    def forecast(
+        self,
+        steps: int,
+        level: float = 0.9,
+        *,
+        component: str | None = None,
+        series: str | None = None,
+    ) -> pd.DataFrame:
+        """Dated columns mean, sd, lower and upper, for the series or for one component."""
+        longer = self.sample.extended(whole_number("steps", steps, 1, MOST_STEPS))
+        ahead, s = smoothing_at(self.model, longer, self.params), self._series_number(series)
+        if component is None:
+            mean, variance = ahead.moments(ahead.matrices.Z[:, s], one_sided=True)
+            mean, variance = mean + ahead.matrices.d[s], variance + ahead.matrices.H[:, s]
+        else:
+            mean, variance = _moments(ahead, self._known(component), one_sided=True)
+        return normal_table(mean, variance, level, longer.index).iloc[-steps:]
+
+    def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
+        """New data from the model on the same dates, starting at the first observation."""
+        y = simulated_series(self.smoothing.space, NO_INPUTS, generator(seed))
+        return self._like_data(y)
+
+    def _like_data(self, values: Array) -> pd.Series | pd.DataFrame:
+        return pd.DataFrame(values, self.sample.index, list(self.sample.names)).squeeze(axis=1)
+
+    @property
+    def residuals(self) -> pd.Series | pd.DataFrame:
+        """Standardised one-step prediction errors; NaN in gaps and for diffuse observations."""
+        return self._like_data(self.smoothing.residuals)
+
+    def diagnostics(self, series: str | None = None) -> pd.DataFrame:
+        """Tests of the residuals: a statistic and a p-value for each."""
+        residuals = self.smoothing.residuals[:, self._series_number(series)]
+        return residual_tests(residuals, self._estimated_count() // len(self.sample.names))
+
+    def _estimated_count(self) -> int:
+        return 0
+
+    @property
+    def notices(self) -> list[str]:
+        # Against a trend that cannot keep up, every error is suspect and none is the cause.
+        faults = self._drift_notices() or outlier_notices(pd.DataFrame(self.residuals))
+        notices = [*self.sample.notices, *faults, *map(Serious, filter(None, [self.void_band]))]
+        if self.smoothing.loses_digits:
+            notices.append(
+                "The cycle is so large beside the one-step surprises that rounding may affect the "
+                "result. Lower its damping or order, or allow some noise."
+            )
+        return notices
+
+    def _drift_notices(self) -> list[str]:
+        """For a series that grows steadily, and whose only lasting part is a driftless walk."""
+        matrices, notices = self.smoothing.matrices, list[str]()
+        for s, name in enumerate(self.sample.names):
+            states = np.flatnonzero(matrices.diffuse & (matrices.Z[:, s] == 1).all(axis=0))
+            walks = [i for i in states if matrices.T[i, i] == 1 == np.abs(matrices.T[i]).sum()]
+            if not walks or matrices.c[walks].any():
+                continue
+            mean, steps = self.sample.mean_change(s), len(self.sample.index) - 1
+            if abs(mean) * np.sqrt(steps) > _STEADY * self.sample.scales[s]:
+                notices.append(
+                    Serious(
+                        f"{name} {'rises' if mean > 0 else 'falls'} by {abs(mean):.2g} a step on "
+                        "average, and a trend of order 1 without drift does not, so the cycle "
+                        "takes up the growth. Switch the drift on, or use a trend of order 2."
+                    )
+                )
+        return notices[:1]
+
+    def estimation_notices(self, estimated: int) -> list[str]:
+        """Doubts about a model that has had this many parameters fitted to the data."""
+        smoothing, names = self.smoothing, self.sample.names
+        each = estimated // len(names)
+        tests = {x: residual_tests(smoothing.residuals[:, s], each) for s, x in enumerate(names)}
+        notices = failed_test_notices(tests)
+        if any(name.startswith(_CYCLES) for name in self._component_names()):
+            notices += rival_notices(self.sample.values, smoothing.log_densities, estimated)
+        return notices
+
+    def weights(
+        self, date: object = None, component: str = "cycle", *, one_sided: bool = False
+    ) -> pd.Series | pd.DataFrame:
+        """Each observation's weight in the estimate at `date`, by default the last."""
+        index = self.sample.index
+        row = len(index) - 1 if date is None else position_within(date, index)
+        smoothing = self.smoothing
+        if self._known(component) in smoothing.space.components:
+            w = smoothing.state_weights(component)[row]
+            return self._like_data(smoothing.observation_weights(w, row, one_sided=one_sided))
+        raise InputError(
+            "The noise is the series less the other components; ask for their weights."
+        )
+
+    def _recurring(self, series: int) -> dict[str, Array]:
+        """State weights of a series' components, leaving out one-off interventions."""
+        system = self.smoothing.space.system
+        own = {id(term) for term in system.loadings[series] if term.regressor == 0}
+        names = [name for name, terms in system.components.items() if id(terms[0]) in own]
+        return {name: self.smoothing.state_weights(name)[-1] for name in names}
+
+    def _spectra(self, periods: object, series: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Each component's own spectrum, and its cross-spectrum with the series."""
+        frequencies, matrices = moments.frequencies_of(periods), self.smoothing.matrices
+        parts = self._recurring(series)
+        spectra = moments.cross_spectra(matrices, np.array(list(parts.values())), frequencies)
+        index = moments.period_index(periods)
+        own = pd.DataFrame(np.einsum("fii->fi", spectra).real, index, list(parts))
+        cross = pd.DataFrame(spectra.sum(axis=2), index, list(parts))
+        if (name := self.smoothing.space.system.noise_names.get(series)) is not None:
+            own[name] = cross[name] = matrices.H[-1, series]
+        return own, cross
+
+    def spectrum(self, periods: object, series: str | None = None) -> pd.DataFrame:
+        """Each component's (pseudo-)spectrum and their "total", in units of variance."""
+        own, cross = self._spectra(periods, self._series_number(series))
+        return own.assign(total=cross.to_numpy().sum(axis=1).real)
+
+    def gain(self, periods: object) -> pd.DataFrame:
+        """The share of a wave's amplitude that goes to each component, in mid-sample."""
+        if len(self.sample.names) > 1:
+            raise InputError("A gain is defined for a model of one series only.")
+        cross = self._spectra(periods, 0)[1]
+        return cross.abs().div(cross.to_numpy().sum(axis=1).real, axis=0)
+
+    def differenced(self, series: str | None = None) -> pd.Series:
+        """The data, differenced just enough to be stationary under the model."""
+        s = self._series_number(series)
+        polynomial = self._difference(sum(self._recurring(s).values(), np.zeros(1)))
+        values = np.convolve(self.sample.values[:, s], polynomial, "valid")
+        return pd.Series(values, self.sample.index[polynomial.size - 1 :])
+
+    def _difference(self, weights: Array) -> Array:
+        return moments.differencing_polynomial(self.smoothing.matrices, weights)
+
+    def acf(
+        self, lags: int = 40, component: str | None = None, *, series: str | None = None
+    ) -> pd.Series:
+        """The model's autocorrelations of `differenced()`, or of one component made stationary."""
+        whole_number("lags", lags, 1, 10_000)
+        smoothing, s = self.smoothing, self._series_number(series)
+        weights, noise = np.zeros(len(smoothing.start_cov)), 1.0
+        if component is None:
+            weights, noise = sum(self._recurring(s).values(), weights), smoothing.matrices.H[-1, s]
+        elif self._known(component) in smoothing.space.components:
+            weights, noise = smoothing.state_weights(component)[-1], 0.0
+        covariances = moments.autocovariances(
+            smoothing.matrices, smoothing.start_cov, weights, noise, self._difference(weights), lags
+        )
+        with np.errstate(invalid="ignore"):
+            return pd.Series(covariances / covariances[0], name="acf").rename_axis("lag")
+
+    def _table(self) -> pd.DataFrame:
+        return self.params.to_frame("value")
+
+    @property
+    def call(self) -> Call:
+        return Call(self.model, "decompose", {"params": self.params})
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        yield "residuals", pd.DataFrame(self.residuals).rename_axis(None)
+        tests = {name: self.diagnostics(name) for name in self.sample.names}
+        yield "diagnostics", pd.concat(tests, names=["series", "test"])

@@ -1,0 +1,134 @@
+"""The result of maximum likelihood."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from cyclecore.calls import Call
+from cyclecore.data.periods import describe_length
+from cyclecore.inference.search import Estimate
+from cyclecore.notices import Minor, Serious, gravest_first
+from cyclecore.results.decomposition import Decomposition
+from cyclecore.results.result import Estimated, given
+from cyclecore.results.tables import NamedTables
+
+RIVAL_GAP = 3.0  # in log-likelihood
+_NO_WIDTH = 0.02  # a band's sd, in typical changes
+_DISPENSABLE = "noise_", "early_noise_", "seasonal_", "level_"  # variances that may well be zero
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Decomposition, Estimated):
+    """A decomposition at the estimates, with their uncertainty."""
+
+    estimate: Estimate
+    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # `fixed` and `bounds`
+    search: Mapping[str, int] = field(default_factory=dict, kw_only=True)  # any `starts` and `seed`
+
+    _measures: ClassVar[tuple[str, ...]] = ("loglike", "aic", "bic", "converged")
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """From the observed information. NaN for a parameter that is held or on a bound."""
+        covariance = self.estimate.covariance
+        return pd.Series(np.sqrt(np.diag(covariance)), covariance.index)
+
+    @property
+    def modes(self) -> pd.DataFrame:
+        """Every local maximum found, best first, with the number of starts that reached it."""
+        return self.estimate.modes.copy()
+
+    @property
+    def converged(self) -> bool:
+        return self.estimate.converged
+
+    def _estimated_count(self) -> int:
+        return len(self.estimate.estimated)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._estimated_count() - 2 * self.loglike
+
+    @property
+    def bic(self) -> float:
+        observations = self.smoothing.space.n_observations
+        return self._estimated_count() * math.log(observations) - 2 * self.loglike
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each parameter: estimate, standard error, and if it is held or on a bound."""
+        notes = dict.fromkeys(self.params.index, "fixed")
+        notes |= dict.fromkeys(self.estimate.estimated, "")
+        notes |= dict.fromkeys(self.estimate.on_bound, "on a bound")
+        columns = {"estimate": self.params, "std_error": self.std_errors, "note": pd.Series(notes)}
+        return pd.DataFrame(columns)
+
+    @property
+    def notices(self) -> list[str]:
+        notices = [self._bound_notice(name) for name in self.estimate.on_bound]
+        if not self.converged:
+            notices.insert(
+                0, Serious("The search did not converge, so these may not be the best values.")
+            )
+        if not self.estimate.curved:
+            notices.append(
+                "The likelihood is flat in some direction, so the data do not determine every "
+                "parameter and there are no standard errors. Fix a parameter or simplify the model."
+            )
+        modes = self.estimate.modes
+        rivals = modes[modes["loglike"] > modes["loglike"].iloc[0] - RIVAL_GAP].iloc[1:3]
+        notices += [self._rival_notice(rival) for _, rival in rivals.iterrows()]
+        doubts = self.estimation_notices(self._estimated_count())
+        return gravest_first([*notices, *super().notices, *doubts])
+
+    @property
+    def void_band(self) -> str:
+        if not self.estimate.on_bound or "cycle" not in self._component_names():
+            return super().void_band
+        if self._component("cycle", False)[1][-1] > (_NO_WIDTH * self.sample.scales[0]) ** 2:
+            return super().void_band
+        return super().void_band or (
+            f"The band is void: with {' and '.join(self.estimate.on_bound)} on a bound, the model "
+            "takes the cycle for known. A Bayesian fit gives a band that allows for the doubt."
+        )
+
+    def _is_period(self, name: str) -> bool:
+        parameter = self.smoothing.space.scope.declared.get(name)
+        return parameter is not None and parameter.is_period
+
+    def _describe(self, name: str, value: float) -> str:
+        return (
+            describe_length(value, self.sample.index) if self._is_period(name) else f"{value:.4g}"
+        )
+
+    def _bound_notice(self, name: str) -> str:
+        value = self._describe(name, self.params[name])
+        advice = " Hold it fixed, widen its bounds, or give it a prior." * self._is_period(name)
+        words = f"{name} is on its bound at {value}, so it has no standard error.{advice}"
+        return Minor(words) if name.startswith(_DISPENSABLE) and self.params[name] == 0 else words
+
+    def _rival_notice(self, rival: pd.Series) -> str:
+        names = list(self.estimate.estimated)
+        best, other = self.params[names], rival[names]
+        change = ((other - best).abs() / (other.abs() + best.abs())).fillna(0)
+        shown = [n for n in names if self._is_period(n) or n in change.nlargest(2).index][:4]
+        values = ", ".join(f"{name} {self._describe(name, rival[name])}" for name in shown)
+        return (
+            f"A rival mode fits almost as well: log-likelihood {rival['loglike']:.2f} against "
+            f"{self.loglike:.2f}, with {values}."
+        )
+
+    def _table(self) -> pd.DataFrame:
+        return self.summary()
+
+    @property
+    def call(self) -> Call:
+        return Call(self.model, "fit", {**given(self.options), **self.search})
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        yield "parameters", self.summary().rename_axis("parameter")
+        yield "modes", self.modes.set_axis(pd.RangeIndex(1, len(self.modes) + 1, name="mode"))

@@ -1,0 +1,114 @@
+"""Filtered and smoothed states, with their variances, at one parameter vector."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cyclecore.errors import InputError
+from cyclecore.kernels import smoother
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.kalman import run_filter
+from cyclecore.kernels.layout import new_record
+from cyclecore.statespace.diffuse import carry_back
+from cyclecore.statespace.engine import NO_INPUTS, StateSpace
+from cyclecore.statespace.matrices import dense_matrices, dense_weights
+
+# Gaps in the diffuse phase make P∞ grow, and beyond this the smoother's formula starts to cancel.
+_GROWN = 100.0
+
+
+class Smoothing:
+    """Runs the filter at once, and the smoother when it is first needed."""
+
+    def __init__(self, space: StateSpace, point: Array = NO_INPUTS) -> None:
+        self.space, layout, y = space, space.layout, space.observed.y
+        _, work = next(space.batches(point))
+        record = new_record(len(y), y.shape[1], layout.drift.size, covariances=True)
+        run_filter(layout, space.observed, work, record)
+        self.loglike = float(work.loglike[0, 0])
+        if np.isnan(work.start_mean[:, 0]).any():
+            raise InputError("At these values the cycle is not stationary: it never dies away.")
+        if not np.isfinite(self.loglike):
+            raise InputError(
+                "At these values the model leaves no room for surprises, so it cannot have made "
+                "the data. Raise a variance, or lower a cycle's damping or order."
+            )
+        self._values = work.values[:, 0].copy()
+        self.matrices = dense_matrices(layout, self._values)
+        self.start_cov = work.start_cov[:, 0][layout.packed]
+        self.filtered_mean = record.mean[:, :, 0].copy()
+        self.filtered_cov = record.cov[:, layout.packed]  # its finite part
+
+        phase, F, M = space.diffuse, record.variance[:, :, 0].copy(), record.cross[..., 0]
+        diffuse = phase.row >= 0
+        precision = 1 / np.where(diffuse | np.isnan(y), 1.0, F)
+        precision[diffuse] = 1 / phase.variance
+        gain, correction = M * precision[..., None], np.zeros(M.shape)
+        gain[diffuse] = phase.gain
+        correction[diffuse] = (M[diffuse] - phase.gain * F[diffuse, None]) / phase.variance[:, None]
+        error = np.where(np.isnan(y), np.nan, record.error[:, :, 0])
+        T, Z = self.matrices.T, self.matrices.Z
+        self._filtered = smoother.Filtered(T, Z, error, precision, F, diffuse, gain, correction)
+        self._infinite_cov = np.array([A @ A.T for A in phase.factors]).reshape(-1, *T.shape)
+
+    @property
+    def residuals(self) -> Array:
+        """(n, p): standardised prediction errors, NaN in gaps and where diffuse."""
+        f = self._filtered
+        return np.where(f.diffuse, np.nan, f.error * np.sqrt(f.precision))
+
+    @property
+    def log_densities(self) -> Array:
+        """(n, p): each observation's share of the log-likelihood, but for the constant."""
+        return np.asarray(0.5 * (np.log(self._filtered.precision) - self.residuals**2))
+
+    @property
+    def loses_digits(self) -> bool:
+        """Whether the stationary states are so much larger than the surprises that P cancels."""
+        Z, f = self.matrices.Z[-1], self._filtered
+        ordinary = ~f.diffuse & ~np.isnan(f.error)
+        smallest = np.min(f.variance, axis=0, where=ordinary, initial=np.inf)
+        return bool((np.einsum("si,ij,sj->s", Z, self.start_cov, Z) > 1e10 * smallest).any())
+
+    @cached_property
+    def smoothed(self) -> tuple[Array, Array]:
+        """The states' mean (n, m) and covariance (n, m, m) given all the data."""
+        P, P_inf = self.filtered_cov, self._infinite_cov
+        (n, m), d = self.filtered_mean.shape, len(P_inf)
+        r, N = np.zeros((n, m)), np.zeros((n, m, m))
+        r_inf, N_inf = np.zeros((d, m)), np.zeros((d, 2, m, m))
+        smoother.smooth(self._filtered, r, N, r_inf, N_inf, np.zeros((7, m)), np.zeros((4, m, m)))
+        mean = self.filtered_mean + np.einsum("tij,tj->ti", P, r)
+        mean[:d] += np.einsum("tij,tj->ti", P_inf, r_inf)
+        cov = P - P @ N @ P
+        mixed = P_inf @ N_inf[:, 0] @ P[:d]
+        cov[:d] -= mixed + mixed.transpose(0, 2, 1) + P_inf @ N_inf[:, 1] @ P_inf
+        if d and np.abs(P_inf).max() > _GROWN:
+            carry_back(self.matrices, self.space.diffuse, self.filtered_mean, P, mean, cov)
+        return mean, cov
+
+    def state_weights(self, component: str) -> Array:
+        return dense_weights(self.space.components[component], self.space.layout, self._values)
+
+    def moments(self, weights: Array, *, one_sided: bool = False) -> tuple[Array, Array]:
+        """Mean and variance (n,) of the combination of states with these weights (n, m)."""
+        mean, cov = (self.filtered_mean, self.filtered_cov) if one_sided else self.smoothed
+        used = np.flatnonzero(weights.any(axis=0))
+        w, block = weights[:, used], (slice(None), used[:, None], used)
+        variance = np.maximum(np.einsum("ti,tij,tj->t", w, cov[block], w), 0.0)
+        if one_sided:
+            d = len(self._infinite_cov)
+            infinite = np.einsum("ti,tij,tj->t", w[:d], self._infinite_cov[block], w[:d])
+            variance[:d][infinite > 1e-12] = np.inf
+        return np.einsum("ti,ti->t", w, mean[:, used]), variance
+
+    def observation_weights(self, w: Array, date: int, *, one_sided: bool = False) -> Array:
+        """(n, p): the weight of each observation in the estimate of w' state[date]."""
+        vectors, out = np.zeros((5, w.size)), np.zeros(self._filtered.error.shape)
+        vectors[0] = w
+        if not one_sided:
+            vectors[1] = self.filtered_cov[date] @ w
+            if date < len(self._infinite_cov):
+                vectors[2] = self._infinite_cov[date] @ w
+        smoother.observation_weights(self._filtered, date, vectors, out)
+        return out

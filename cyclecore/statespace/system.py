@@ -1,0 +1,135 @@
+"""The description of a linear state space, which components add to one block at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cyclecore.errors import InputError
+from cyclecore.kernels.jit import Array
+from cyclecore.kernels.layout import Layout
+from cyclecore.parameters.expression import Expression, Scalar, Tape, equals
+
+
+@dataclass(frozen=True)
+class Term:
+    """weight * regressor[t] * state[t]."""
+
+    state: int
+    weight: Scalar
+    regressor: int = 0
+
+
+class System:
+    """y[t] = d + Z[t] state[t] + e[t] and state[t + 1] = c + T state[t] + shock[t].
+
+    Entries are numbers or expressions of parameters. Those that carry a diffuse state, in T and in
+    Z, must be numbers.
+    """
+
+    def __init__(self, dates: int, series: int) -> None:
+        self.transition: dict[tuple[int, int], Scalar] = {}
+        self.shocks: dict[tuple[int, int], Scalar] = {}
+        self.drift: dict[int, Scalar] = {}
+        self.origin: dict[int, float] = {}
+        self.intercept: dict[int, Scalar] = {}
+        self.diffuse: list[bool] = []
+        self.loadings: list[list[Term]] = [[] for _ in range(series)]
+        self.components: dict[str, list[Term]] = {}
+        self.noise_names: dict[int, str] = {}
+        self._regressors = [np.ones(dates)]
+        self._noise: list[tuple[int, int, Scalar]] = []
+
+    def add_states(self, transition: Sequence[Sequence[Scalar]], *, diffuse: bool) -> range:
+        """Add a block of T, and return the numbers of its states."""
+        states = range(len(self.diffuse), len(self.diffuse) + len(transition))
+        for i, row in zip(states, transition, strict=True):
+            for j, entry in zip(states, row, strict=True):
+                if not equals(entry, 0):
+                    self.transition[i, j] = entry
+        self.diffuse += [diffuse] * len(states)
+        return states
+
+    def set_shock(self, i: int, j: int, covariance: Scalar) -> None:
+        """Set the covariance of two states' shocks; a variance if they are the same state."""
+        self.shocks[max(i, j), min(i, j)] = covariance
+
+    def set_noise(
+        self, series: int, variance: Scalar, *, start: int = 0, name: str = "noise"
+    ) -> None:
+        """Set a series' measurement variance from position `start` on."""
+        self._noise.append((series, start, variance))
+        self.noise_names[series] = name
+
+    def observe(
+        self,
+        component: str,
+        state: int,
+        *,
+        series: int = 0,
+        loading: Scalar = 1.0,
+        regressor: Array | None = None,
+    ) -> None:
+        """Let a state enter a series, as part of the named component."""
+        if regressor is not None:
+            self._regressors.append(regressor)
+        term = Term(state, loading, 0 if regressor is None else len(self._regressors) - 1)
+        self.loadings[series].append(term)
+        self.components.setdefault(component, []).append(term)
+
+    def track(self, component: str, state: int, weight: Scalar = 1.0) -> None:
+        """Report a state, such as a slope, that is not itself a term of any series."""
+        self.components.setdefault(component, []).append(Term(state, weight))
+
+    def layout(self, tape: Tape) -> Layout:
+        self._check()
+        m, p = len(self.diffuse), len(self.loadings)
+        transition, overflow = np.zeros((m, 4), np.uint32), []
+        filled = [0] * m
+        for (i, j), entry in sorted(self.transition.items(), key=lambda item: item[0]):
+            if filled[i] < 4:
+                transition[i, filled[i] : filled[i] + 2] = j, tape.slot(entry)
+                filled[i] += 2
+            else:
+                overflow.append((i, j, tape.slot(entry)))
+        noise = np.zeros((len(self._regressors[0]), p), np.uint32)
+        for series, start, variance in self._noise:
+            noise[max(start, 0) :, series] = tape.slot(variance)
+        low, high = (pick.outer(range(m), range(m)) for pick in (np.minimum, np.maximum))
+        return Layout(
+            transition=transition,
+            overflow=_table(overflow),
+            shocks=_table([(i, j, tape.slot(entry)) for (i, j), entry in self.shocks.items()]),
+            drift=_indices([tape.slot(self.drift.get(i, 0.0)) for i in range(m)]),
+            origin=_indices([tape.slot(self.origin.get(i, 0.0)) for i in range(m)]),
+            stationary=_indices([i for i in range(m) if not self.diffuse[i]]),
+            loading_start=_indices(np.cumsum([0, *map(len, self.loadings)])),
+            loadings=term_table([term for terms in self.loadings for term in terms], tape),
+            regressors=np.ascontiguousarray(np.column_stack(self._regressors), float),
+            intercept=_indices([tape.slot(self.intercept.get(i, 0.0)) for i in range(p)]),
+            noise=noise,
+            packed=_indices(high * (high + 1) // 2 + low),
+        )
+
+    def _check(self) -> None:
+        if not self.diffuse:
+            raise InputError("A model needs a trend, a cycle or another component with states.")
+        carriers = [(j, entry) for (_, j), entry in self.transition.items()]
+        carriers += [(term.state, term.weight) for terms in self.loadings for term in terms]
+        if any(self.diffuse[j] and isinstance(entry, Expression) for j, entry in carriers):
+            raise InputError("A diffuse state's transition and loadings cannot be parameters.")
+        if any(self.diffuse[j] and not self.diffuse[i] for i, j in self.transition):
+            raise InputError("A stationary state cannot depend on a diffuse one.")
+
+
+def term_table(terms: Sequence[Term], tape: Tape) -> Array:
+    """(terms, 3): each term's state, slot and regressor."""
+    return _table([(term.state, tape.slot(term.weight), term.regressor) for term in terms])
+
+
+def _indices(values: Sequence[object] | Array) -> Array:
+    return np.array(values, np.uint32)
+
+
+def _table(rows: Sequence[tuple[int, int, int]]) -> Array:
+    return _indices(rows).reshape(-1, 3)
