@@ -12,8 +12,8 @@ def readings(visitor):
     """HoloViews draws a dot for each method, a moment after the cycles."""
     dots = """() => [...Bokeh.documents[0].all_models]
         .filter((model) => model.name === "latest" && "name" in model.data)
-        .map((source) => source.data.x[0])"""
-    return until(lambda: visitor.page.evaluate(dots), "the latest readings")
+        .map(({data}) => [data.name[0].split(",")[0], data["per cent"][0]])"""
+    return dict(until(lambda: visitor.page.evaluate(dots), "the latest readings"))
 
 
 def test_the_output_gap_by_five_methods_and_which_is_revised_least(visitor, gdp_to_2026):
@@ -21,7 +21,8 @@ def test_the_output_gap_by_five_methods_and_which_is_revised_least(visitor, gdp_
     expect(visitor.headline).to_contain_text("In 2026Q1 five methods put the cycle between")
     latest = readings(visitor)
     assert_allclose(
-        latest[2:4], [cc.hp(gdp_to_2026).latest().value, cc.hamilton(gdp_to_2026).latest().value]
+        [latest["HP"], latest["Hamilton"]],
+        [cc.hp(gdp_to_2026).latest().value, cc.hamilton(gdp_to_2026).latest().value],
     )
     visitor.choose("Parameters", "Re-estimated each year")
     visitor.click("Replay")

@@ -60,6 +60,7 @@ def test_the_samples_track_keeps_its_length_and_an_arrow_moves_the_clock_one_dat
     visitor.drag("Sample", 0.7, handle=1)
     expect(visitor.button("Exclude 2 outliers")).to_be_hidden()
     assert track.bounding_box() == before
+    expect(visitor.caption("Sample")).to_contain_text("to 2002")  # where the drag ends
     last = pd.Period(re.findall(r"\d{4}Q\d", visitor.caption("Sample").inner_text())[-1])
     clock = visitor.slider("Clock date")
     expect(clock).to_contain_text(str(last))
@@ -104,7 +105,7 @@ def test_compares_tables_and_each_drawer_fit_a_small_screen(visitor):
     methods = "Butterworth,Clark UC,HP,Hamilton,BN filter,Baxter-King,Christiano-Fitzgerald"
     visitor.open(f"compare&measure=concordance&first=305&methods={methods},Beveridge-Nelson")
     visitor.click("Replay")
-    visitor.says("revised least")
+    visitor.says("is steadiest")  # Baxter-King has no estimate in real time
     for tab in ("Agreement", "Dating", "Real time", "Forecasts"):
         visitor.page.locator("main").get_by_role("button", name=tab, exact=True).click()
         tables = visitor.page.locator("main table").locator("visible=true")

@@ -149,6 +149,7 @@ def test_a_streaming_fit_leaves_no_backlog_and_a_reload_shows_the_widget_as_it_i
     for _ in range(4):
         chains = visitor.await_change("trace 0", "x", chains)
     # Jupyter falls behind at about a thousand messages a second; one round has 80 arrays.
-    assert 0 < len(messages) - before < 160
+    rounds = sum("PATCH-DOC" in str(message) for message in messages[before:])
+    assert len(messages) - before < 40 * rounds
     visitor.click("Stop")
     visitor.sees("Stopped; kept")
