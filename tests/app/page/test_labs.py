@@ -167,6 +167,7 @@ def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(
         return [thread for thread in threading.enumerate() if thread.name.startswith("cyclecore")]
 
     monkeypatch.setattr(shell, "Shell", FittingShell)
+    earlier = set(threading.enumerate())
     visits = threading.Thread(target=lambda: asyncio.run(visit_and_leave()))
     visits.start()
     visits.join()
@@ -174,5 +175,8 @@ def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(
         thread.join(60)
     assert [run.snapshot().stage for run in runs] == ["Stopped"] * 20
     assert workers() == []
-    gc.collect()
+    for thread in set(threading.enumerate()) - earlier:  # the server's own hold its last document
+        thread.join(5)
+    while gc.collect():  # what a finaliser lets go is freed by the next pass
+        pass
     assert len(labs) == 0
