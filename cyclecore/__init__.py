@@ -22,6 +22,7 @@ from cyclecore.data.advice import suggest_transforms
 from cyclecore.data.combining import combine, deflate, ratio, splice, to_frequency
 from cyclecore.data.cumulating import cumulate
 from cyclecore.data.downloads import download
+from cyclecore.data.episodes import find_episodes
 from cyclecore.data.reading import read
 from cyclecore.data.shipped import example, us_recessions
 from cyclecore.data.transforms import annual_growth, difference, exclude, growth, log100
@@ -100,6 +101,7 @@ __all__ = [
     "download",
     "example",
     "exclude",
+    "find_episodes",
     "fisher_g",
     "fit_waves",
     "growth",

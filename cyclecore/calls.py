@@ -1,5 +1,6 @@
 """One use of a model or a filter, which can run, start in the background and print itself."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -68,6 +69,20 @@ class Call:
 
     def with_options(self, **more: Any) -> "Call":
         return replace(self, options={**self.options, **more})
+
+    @property
+    def episodes(self) -> object:
+        """The method's setting for them."""
+        return self.options.get("episodes") or getattr(self.method, "episodes", ())
+
+    def with_episodes(self, episodes: object) -> "Call":
+        """With this setting for `episodes`, if it is set and the method has one."""
+        if self.action == "apply":
+            takes = "episodes" in inspect.signature(self.method).parameters
+            return self.with_options(episodes=episodes) if takes and episodes else self
+        if "episodes" not in vars(self.method) or not episodes:
+            return self
+        return replace(self, method=replace(self.method, episodes=episodes))
 
     def replay_arguments(self) -> tuple[Any, dict[str, Any]]:
         """The method and the options with which `replay` repeats it on each vintage."""

@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Annotated, Any, ClassVar, Literal, NewType, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin, get_type_hints
 
 from cyclecore.calls import Action, Call, actions_of
+from cyclecore.data.typed_dates import Date as Date
 from cyclecore.errors import InputError, finite_number, whole_number
 from cyclecore.records import Record
 
-Date = NewType("Date", str)
 Ability = Literal["gaps", "one_sided"]
 _DESCRIBED = re.compile(r"^(\w[\w, ]*?)(?: :.*)?\n((?: +.+\n?)+)", re.MULTILINE)
 

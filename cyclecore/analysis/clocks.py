@@ -148,7 +148,7 @@ def clock(source: Result | Data, component: str = "cycle") -> Clock:
     source
         A result, or a table of paths with one draw in each column.
     component
-        Which of a result's components.
+        Which of a result's components. The cycle includes what passes of any episode.
 
     Returns
     -------
@@ -162,7 +162,7 @@ def clock(source: Result | Data, component: str = "cycle") -> Clock:
     1.0
     """
     if isinstance(source, Result):
-        source = source.plausible_paths(component)
+        source = source.plausible_paths(source.cycle_name if component == "cycle" else component)
     paths = regular(source)
     levels = paths.to_numpy()
     if np.array_equal(levels.min(axis=1), levels.max(axis=1), equal_nan=True):

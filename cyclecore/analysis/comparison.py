@@ -15,6 +15,7 @@ from cyclecore.data.combining import at_frequency
 from cyclecore.data.periods import describe_length, per_year
 from cyclecore.errors import InputError, whole_number
 from cyclecore.notices import Minor, gravest_first, reworded
+from cyclecore.results.charts import ResultCharts
 from cyclecore.results.display import Displayed
 from cyclecore.results.result import Result
 
@@ -87,7 +88,7 @@ class Comparison(Displayed):
     def latest(self, level: float = 0.9) -> pd.DataFrame:
         """Each method's last reading: its date and value, and its band unless it has none or a
         void one."""
-        readings = {name: result.latest(level=level) for name, result in self.results.items()}
+        readings = {name: x.latest(x.cycle_name, level) for name, x in self.results.items()}
         rows = [
             (x.date, x.value, *(x.band if x.band and not x.void else [np.nan] * 2))
             for x in readings.values()
@@ -135,8 +136,12 @@ class Comparison(Displayed):
     def _charts(self) -> Rows:
         cycles = self.cycles
         lines = [line(cycles[name], name, colour, 1.6) for name, colour in self._colours.items()]
+        chart, first = (
+            over_time("Cycles", cycles.index, ZERO_LINE, *lines),
+            next(iter(self.results.values())),
+        )
         return [
-            [over_time("Cycles", cycles.index, ZERO_LINE, *lines)],
+            [ResultCharts(first, 0.9).shaded(chart)],
             [self.readings_chart(self.latest())],
         ]
 

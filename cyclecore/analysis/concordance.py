@@ -91,9 +91,7 @@ def concordance_table(
     """
     if not hasattr(cycles, "items") or not len(cycles.keys()):
         raise InputError("Give the cycles as a DataFrame, or as a mapping from name to cycle.")
-    named = {
-        n: x.components.get("cycle", x) if isinstance(x, Result) else x for n, x in cycles.items()
-    }
+    named = {n: _main_cycle(x) if isinstance(x, Result) else x for n, x in cycles.items()}
     pairs = [[concordance(a, b, phase) for b in named.values()] for a in named.values()]
     squares = {
         what: pd.DataFrame([[getattr(x, what) for x in row] for row in pairs], [*named], [*named])
@@ -102,13 +100,16 @@ def concordance_table(
     return pd.concat(squares, axis=1)
 
 
+def _main_cycle(result: Result) -> pd.Series:
+    if "cycle" not in result.components:
+        raise InputError(f"{result.method} has no main cycle; pass one of its components.")
+    return result.path(result.cycle_name)
+
+
 def _cycle(data: Data | Result) -> tuple[pd.Series, bool]:
     """The values, and whether they are already phases."""
     if isinstance(data, Result):
-        components = data.components
-        if "cycle" not in components:
-            raise InputError(f"{data.method} has no main cycle; pass one of its components.")
-        data = components["cycle"]
+        data = _main_cycle(data)
     frame = regular(data)
     if frame.shape[1] != 1:
         raise InputError(f"A cycle is one series, not {frame.shape[1]}. Choose a column.")

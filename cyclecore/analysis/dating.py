@@ -210,7 +210,7 @@ def dating(
     source
         A result, or a series to date as it stands.
     component
-        Which of a result's components.
+        Which of a result's components. The cycle includes what passes of any episode.
     window, shortest_phase, shortest_cycle
         As in `turning_points`.
 
@@ -226,7 +226,8 @@ def dating(
     'trough'
     """
     result = source if isinstance(source, Result) else None
-    path = source if result is None else result.components[result._known(component)]
+    component = result.cycle_name if result and component == "cycle" else component
+    path = source if result is None else result.path(component)
     sample = as_sample(path, single=True, fewest=3)
     rule = DatingRule.suited_to(sample, window, shortest_phase, shortest_cycle)
     return Dating(sample.series(), rule, result, component)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample, changes_per_step
+from cyclecore.data.jumps import robust_scale, surprises
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample
 from cyclecore.errors import positive_number
 
 _THRESHOLD = 7.0
@@ -33,16 +34,10 @@ def outliers(y: Data, threshold: float = _THRESHOLD) -> pd.Series:
     '2020Q2'
     """
     sample = as_sample(y, single=True, fewest=4)
-    threshold, values = positive_number("threshold", threshold), sample.values[:, 0]
-    surprises, rows = changes_per_step(values), np.flatnonzero(~np.isnan(values))[1:]
-    seasons = int(sample.years(1)) if sample.per_year in (4, 12) else 1
-    season = rows % (seasons if rows.size >= 8 * seasons else 1)
-    for each in np.unique(season):
-        surprises[season == each] -= np.median(surprises[season == each])
-    # Rounded data can have a median change of zero; the 90th percentile then stands in.
-    scale = max(np.quantile(np.abs(surprises), [0.5, 0.9]) / [0.6745, 1.645])
-    extreme = (np.abs(surprises) > threshold * scale) & (scale > 1e-6 * sample.scales[0])
-    return pd.Series(surprises[extreme] / scale, sample.index[rows[extreme]], name=sample.names[0])
+    threshold, (rows, changes) = positive_number("threshold", threshold), surprises(sample)
+    scale = robust_scale(changes)
+    extreme = (np.abs(changes) > threshold * scale) & (scale > 1e-6 * sample.scales[0])
+    return pd.Series(changes[extreme] / scale, sample.index[rows[extreme]], name=sample.names[0])
 
 
 def jump_notices(
@@ -52,6 +47,7 @@ def jump_notices(
     if np.isfinite(sample.values[:, 0]).sum() < FEWEST_OBSERVATIONS:
         return []
     sizes = outliers(sample, threshold).abs()
+    sizes = sizes[~sizes.index.isin(sample.index[sample.in_episodes[:, 0]])]
     if sizes.empty:
         return []
     dates = ", ".join(map(str, sorted(sizes.nlargest(_MOST_NAMED).index)))

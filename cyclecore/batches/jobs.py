@@ -17,6 +17,7 @@ from cyclecore.batches.outputs import files_of
 from cyclecore.batches.recipe import Recipe
 from cyclecore.batches.simulating import MonteCarloCell
 from cyclecore.errors import InputError
+from cyclecore.results.quoted import GAP, GROWTH
 from cyclecore.results.result import Result
 
 
@@ -98,10 +99,18 @@ def _measures(result: Result, recipe: Recipe) -> dict[str, Any]:
     if recipe.is_random:
         measures["seed"] = recipe.settings["seed"]
     if "cycle" in result.components and result.components["cycle"].notna().any():
-        latest = result.latest(level=recipe.level)
+        latest = result.latest(result.cycle_name, recipe.level)
         measures |= {"latest_date": str(latest.date), "latest_cycle": latest.value}
         if latest.band is not None and not latest.void:
             measures["latest_lower"], measures["latest_upper"] = latest.band
+        if latest.interpolated:
+            measures["latest_interpolated"] = True
+    for name in (GAP, GROWTH):
+        if name in result.quoted and result.path(name).notna().any():
+            latest = result.latest(name, recipe.level)
+            measures[f"latest_{name}"] = latest.value
+            if latest.band is not None and not latest.void:
+                measures[f"latest_{name}_lower"], measures[f"latest_{name}_upper"] = latest.band
     return {name: x.item() if isinstance(x, np.generic) else x for name, x in measures.items()}
 
 
@@ -116,8 +125,9 @@ def _params(result: Any, wanted: Mapping[str, float]) -> dict[str, float]:
 
 
 def _cycle(result: Result) -> dict[str, Any]:
-    if (cycle := result.components.get("cycle")) is None:
+    if "cycle" not in result.components:
         return {}
+    cycle = result.path(result.cycle_name)
     index = cycle.index
     first = int(getattr(index[0], "ordinal", index[0]))
     return {"frequency": getattr(index, "freqstr", None), "first": first, "values": cycle.tolist()}

@@ -11,6 +11,7 @@ PRIOR = "#8C96A0"
 POSTERIOR = CYCLE
 AXIS = "#737D88"  # legible on both the light and the dark theme
 SHADE = "#8C96A0"
+EPISODE = NOISE
 
 COMPONENTS = {"trend": TREND, "cycle": CYCLE, "seasonal": SEASONAL, "noise": NOISE}
 QUADRANTS = CYCLE, MODEL, TREND, ONE_SIDED  # of a clock, anticlockwise from the top right

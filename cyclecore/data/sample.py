@@ -18,11 +18,33 @@ Data = Any  # a Series, a DataFrame, an array or a list
 FEWEST_OBSERVATIONS = 12
 MOST_DATES = 50_000
 MOST_SERIES = 100
-_GUESSES = "guesses about the index"
+_GUESSES, _GROWING = "guesses about the index", "a vintage"
 UNDATED_NOTICE = (
     "The data have no dates, so periods count observations and defaults treat them as quarters. "
     "Give the series a PeriodIndex to work in years."
 )
+
+
+@dataclass(frozen=True)
+class Episode:
+    span: str  # such as "2020Q1:2020Q3"
+    first: int
+    last: int  # beyond the data, for one that forecasts should allow for
+    series: tuple[str, ...]  # those that it touches
+
+
+@dataclass(frozen=True, eq=False)
+class Unusual:
+    """The dates that a method treats apart. `data.episodes` works them out."""
+
+    asked: str | tuple[str, ...] = ()  # the setting that gave these episodes
+    episodes: tuple[Episode, ...] = ()
+    volatility_change: int | None = None
+    of_panel: bool = False  # whether they were marked in several series
+    data: Array | None = None  # all of them, where the episodes are left out of `Sample.values`
+
+
+ORDINARY = Unusual()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +53,8 @@ class Sample:
     index: pd.Index  # a PeriodIndex or a RangeIndex, with no step skipped
     names: tuple[str, ...]
     guesses: tuple[str, ...] = ()  # about what the index stood for
+    unusual: Unusual = ORDINARY
+    growing: bool = False  # whether it is a vintage, to which later dates will be added
 
     @property
     def per_year(self) -> float | None:
@@ -43,7 +67,31 @@ class Sample:
     @cached_property
     def scales(self) -> tuple[float, ...]:
         """The size of a typical change in each series: the unit of default priors and starts."""
-        return tuple(_typical_change(column) for column in self.values.T)
+        columns = zip(self.values.T, self.in_episodes.T, strict=True)
+        return tuple(_typical_change(column, unusual) for column, unusual in columns)
+
+    @cached_property
+    def in_episodes(self) -> Array:
+        """(dates, series), boolean."""
+        inside = np.zeros(self.values.shape, bool)
+        for each in self.unusual.episodes:
+            rows = slice(max(each.first, 0), max(each.last + 1, 0))
+            inside[rows, np.isin(self.names, each.series)] = True
+        return inside
+
+    @property
+    def data(self) -> Array:
+        """As they were given, with any dates that `values` leaves out."""
+        return self.values if self.unusual.data is None else self.unusual.data
+
+    @property
+    def ordinary_values(self) -> Array:
+        return np.where(self.in_episodes, np.nan, self.values)
+
+    @property
+    def interpolated(self) -> Array:
+        """(dates, series), boolean: where a method has no observation to go on."""
+        return np.asarray(np.isnan(self.values) | (self.values != self.data))
 
     def first_value(self, series: int = 0) -> float:
         column = self.values[:, series]
@@ -60,15 +108,44 @@ class Sample:
 
     def extended(self, steps: int) -> "Sample":
         """The same data followed by empty dates."""
-        values = np.vstack([self.values, np.full((steps, len(self.names)), np.nan)])
-        return replace(self, values=values, index=extend_index(self.index, steps))
+        empty, unusual = np.full((steps, len(self.names)), np.nan), self.unusual
+        if unusual.data is not None:
+            unusual = replace(unusual, data=np.vstack([unusual.data, empty]))
+        index = extend_index(self.index, steps)
+        return replace(self, values=np.vstack([self.values, empty]), index=index, unusual=unusual)
+
+    def rows(self, first: int, end: int) -> "Sample":
+        """From position `first` up to `end`, with its episodes."""
+        unusual, kept = self.unusual, slice(first, end)
+        if unusual is not ORDINARY:
+            moved = [
+                replace(x, first=x.first - first, last=x.last - first) for x in unusual.episodes
+            ]
+            data = None if unusual.data is None else unusual.data[kept]
+            unusual = Unusual(unusual.asked, tuple(moved), data=data)
+        return Sample(self.values[kept], self.index[kept], self.names, unusual=unusual)
 
     def up_to(self, row: int) -> "Sample":
         """The data as they stood at this position, checked and scaled afresh."""
-        return _checked(self.values[: row + 1], self.index[: row + 1], self.names)
+        cut = _checked(self.data[: row + 1], self.index[: row + 1], self.names)
+        return replace(cut, growing=True)
 
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.values, self.index, list(self.names), copy=True)
+        frame = pd.DataFrame(self.values, self.index, list(self.names), copy=True)
+        if self.growing:  # a filter in a replay gets a table, and must know this too
+            frame.attrs[_GROWING] = True
+        return frame
+
+    def only(self, series: str) -> "Sample":
+        return replace(self, values=self.values[:, [self.names.index(series)]], names=(series,))
+
+    def ordinary(self) -> "Sample":
+        """With gaps at its episodes, for a periodogram or an ACF."""
+        return replace(self, values=self.ordinary_values, unusual=ORDINARY)
+
+    def given(self) -> pd.DataFrame:
+        """`data` as a table."""
+        return pd.DataFrame(self.data, self.index, list(self.names), copy=True)
 
     def series(self) -> pd.Series:
         """The first series."""
@@ -81,8 +158,11 @@ def changes_per_step(column: Array) -> Array:
     return np.asarray(np.diff(column[dates]) / np.diff(dates))
 
 
-def _typical_change(column: Array) -> float:
+def _typical_change(column: Array, unusual: Array) -> float:
     changes = changes_per_step(column)
+    if unusual.any():
+        usual = changes[~unusual[~np.isnan(column)][1:]]
+        changes = usual if usual.size >= 4 and usual.any() else changes
     size = float(np.sqrt(np.mean(changes**2)))
     return max(float(changes.std()), 1e-3 * size)
 
@@ -181,9 +261,9 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
         )
     if len(set(names)) < len(names):
         raise InputError(f"Two series are called {max(names, key=names.count)!r}; rename one.")
-    frame = regular(frame)
+    growing, frame = _GROWING in getattr(data, "attrs", ()), regular(frame)
     sample = _checked(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
-    return replace(sample, guesses=guesses) if (guesses := guesses_in(frame)) else sample
+    return replace(sample, guesses=guesses_in(frame), growing=growing)
 
 
 def _checked(

@@ -8,6 +8,7 @@ import pandas as pd
 from cyclecore.errors import InputError
 
 _FOLDER = Path(__file__).with_name("examples")
+_EUROSTAT = "Eurostat; {} by cyclecore, for which Eurostat is not responsible"
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,56 @@ EXAMPLES = {
         "US employment by sector", "US Bureau of Labor Statistics", "M", "log100"
     ),
     "sunspots": Example("Sunspots", "NOAA National Geophysical Data Center", "M", "none"),
+    "us_sectors_quarterly": Example(
+        "US payrolls by sector", "US Bureau of Labor Statistics", "Q", "log100"
+    ),
+    "us_household_debt_house_prices": Example(
+        "US debt and house prices", "Federal Reserve Board, FHFA, BEA", "Q", "log100"
+    ),
+    "us_macro_quarterly": Example(
+        "US output, jobs and prices", "BEA, BLS, Federal Reserve Board", "Q", "log100"
+    ),
+    "us_monthly_indicators": Example(
+        "US monthly indicators", "Federal Reserve Board, BLS, BEA, Census Bureau", "M", "log100"
+    ),
+    "us_cbo": Example("CBO's potential GDP", "Congressional Budget Office, BEA", "Q", "none"),
+    "poland_gdp": Example("Polish GDP", _EUROSTAT.format("growth worked out"), "Q", "none"),
+    "eu_gdp_per_head": Example("EU GDP per head", _EUROSTAT.format("rearranged"), "Y", "log100"),
+    "nile": Example("The Nile's flow", "Cobb (1978)", "Y", "none"),
 }
+
+_PAYROLLS = {
+    "total": "US employment",
+    "mining_logging": "mining and logging",
+    "trade_transport_utilities": "trade, transport and utilities",
+    "financial": "finance",
+    "professional_business": "professional and business services",
+    "education_health": "education and health",
+    "leisure_hospitality": "leisure and hospitality",
+}
+# Columns in words, where a space for each underscore will not do.
+_SERIES_TITLES = _PAYROLLS | {
+    "real_gdp": "US real GDP",
+    "nominal_gdp": "US nominal GDP",
+    "potential_gdp": "US potential GDP",
+    "unemployment_rate": "US unemployment",
+    "household_debt": "US household debt",
+    "house_prices": "US house prices",
+    "bank_loans": "US bank loans",
+    "core_pce": "the core PCE price index",
+    "pce": "the PCE price index",
+    "core_cpi": "the core CPI",
+    "cpi": "the CPI",
+    "fed_funds": "the federal funds rate",
+    "real_gdp_nsa": "Polish real GDP",
+    "gdp_yoy": "Polish GDP growth",
+    "flow": "the Nile's flow",
+}
+
+
+def series_title(column: str) -> str:
+    """An example's column, for use in a sentence."""
+    return _SERIES_TITLES.get(column, column.replace("_", " "))
 
 
 def example(name: str) -> pd.DataFrame:
@@ -37,7 +87,9 @@ def example(name: str) -> pd.DataFrame:
     Parameters
     ----------
     name
-        "us_gdp", "us_unemployment", "us_credit_housing", "us_employment_sectors" or "sunspots".
+        "us_gdp", "us_unemployment", "us_macro_quarterly", "us_monthly_indicators", "us_cbo",
+        "us_sectors_quarterly", "us_employment_sectors", "us_household_debt_house_prices",
+        "us_credit_housing", "poland_gdp", "eu_gdp_per_head", "nile" or "sunspots".
 
     Returns
     -------
@@ -52,7 +104,7 @@ def example(name: str) -> pd.DataFrame:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
     table = pd.read_csv(_FOLDER / f"{name}.csv", index_col=0).astype(float)
-    return table.set_axis(pd.PeriodIndex(table.index, freq=EXAMPLES[name].frequency))
+    return table.set_axis(pd.PeriodIndex(table.index.astype(str), freq=EXAMPLES[name].frequency))
 
 
 def us_recessions() -> pd.DataFrame:

@@ -4,11 +4,14 @@ import calendar
 import contextlib
 import datetime
 import re
+from typing import NewType
 
 import pandas as pd
 
 from cyclecore.data.labels import EXCEL_EPOCH, PARTS_IN_YEAR, Label, has_year, parse
 from cyclecore.errors import InputError
+
+Date = NewType("Date", str)
 
 _BETWEEN = re.compile(r"\s*(?:[:–—-]|\.\.+|\bto\b)\s*")
 _TWO_YEARS = re.compile(r"\d{4}[^/\d]+\d{4}")

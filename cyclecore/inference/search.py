@@ -93,7 +93,7 @@ def summarise(
         if free[j].parameter.name in params:  # the coordinate's round trip can miss by an ulp
             params[free[j].parameter.name] = value
     moving = np.array([j not in bound for j in range(len(free))], bool)
-    covariance, curved = _covariance(space, f, score, point, moving)
+    covariance, curved, moving = _covariance(space, f, score, point, moving)
     uncertain = [each.reported_name for each, moves in zip(free, moving, strict=True) if moves]
     certain = ~np.isin(names, uncertain)
     covariance[certain] = covariance[:, certain] = np.nan
@@ -139,19 +139,28 @@ def _settle_on_bounds(
 
 def _covariance(
     space: StateSpace, f: Objective, score: WithGradient | None, point: Array, moving: Array
-) -> tuple[Array, bool]:
-    """The inverse observed information, carried to reported parameters by the delta method."""
+) -> tuple[Array, bool, Array]:
+    """The inverse observed information, carried to reported parameters by the delta method.
+
+    Nuisance parameters that the data leave open count as known, so it also returns those that move.
+    """
     size = len(space.scope.reported)
     if not moving.any():
-        return np.full((size, size), np.nan), True
+        return np.full((size, size), np.nan), True, moving
     if score is None:
         curvature = curvature_at(f, point, moving)
     else:
         curvature = curvature_from_gradients(score, point, moving)
-    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < 1e-4:
-        return np.full((size, size), np.nan), False
+    main = np.array([each.parameter.otherwise is None for each in space.scope.free])
+    for kept in (moving, moving & main):
+        block = curvature[np.ix_(kept[moving], kept[moving])]
+        if kept.any() and np.isfinite(block).all() and np.linalg.eigvalsh(block)[0] >= 1e-4:
+            curvature, moving = block, kept
+            break
+    else:
+        return np.full((size, size), np.nan), False, moving
     steps = 1e-6 * np.eye(point.size)[moving]
     slopes = (
         reported_at(space, point + steps) - reported_at(space, point - steps)
     ).to_numpy() / 2e-6
-    return slopes.T @ np.linalg.solve(curvature, slopes), True
+    return slopes.T @ np.linalg.solve(curvature, slopes), True, moving

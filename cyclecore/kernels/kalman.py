@@ -94,7 +94,8 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: FilterRec
         end = observed.next_diffuse[t]
         if unrolled and end > t:
             state = work.values, work.unrolled.slots, work.mean, work.cov, work.sums
-            call(work.unrolled.address, (state, y, layout.noise, regressors, record, t, end))
+            dated = layout.noise, layout.dated_shocks, regressors
+            call(work.unrolled.address, (state, y, dated, record, t, end))
             t = end
             continue
         for series in range(p):
@@ -159,7 +160,7 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: FilterRec
         else:
             P, next_P = next_P, P
         for k in range(Q.shape[0]):
-            P[at[Q[k, 0], Q[k, 1]]] += value[Q[k, 2]]
+            P[at[Q[k, 0], Q[k, 1]]] += value[layout.dated_shocks[t, k]]
         t += 1
 
     for lane in range(LANES):

@@ -1,7 +1,7 @@
 """The arrays that the state-space kernels share.
 
     y[t] = d + Z[t] state[t] + e[t],            e[t] ~ N(0, diag H[t])
-    state[t + 1] = c + T state[t] + shock[t],   shock[t] ~ N(0, Q)
+    state[t + 1] = c + T state[t] + shock[t],   shock[t] ~ N(0, Q[t])
 
 with n dates, p series and m states. Matrices are sparse, and an entry is the number of a slot in
 the tape's values, where slot 0 holds zero. Symmetric matrices are packed by lower rows.
@@ -18,7 +18,8 @@ from cyclecore.kernels.lanes import lane_zeros
 class Layout(NamedTuple):
     transition: Array  # (m, 4): column, slot, column, slot of the first two entries in each row
     overflow: Array  # (entries, 3): row, column and slot of T's other entries, by row
-    shocks: Array  # (entries, 3): row, column and slot in the lower triangle of Q
+    shocks: Array  # (entries, 3): row, column and usual slot in the lower triangle of Q
+    dated_shocks: Array  # (n, entries): their slots in each Q[t]; the start uses the usual ones
     drift: Array  # (m,): c
     origin: Array  # (m,): where a diffuse state's estimate stands before any data
     stationary: Array  # the states that start from their stationary distribution
@@ -27,6 +28,7 @@ class Layout(NamedTuple):
     regressors: Array  # (n, regressors): multiply the entries of Z; the first is all ones
     intercept: Array  # (p,): d
     noise: Array  # (n, p): H
+    usual_noise: Array  # (p,): H on an ordinary date, for spectra
     packed: Array  # (m, m): where a packed matrix keeps each element
 
 

@@ -75,7 +75,7 @@ def _through_step(
         slope[layout.drift[i]] += r[i]
     for k in range(Q.shape[0]):
         i, j = Q[k, 0], Q[k, 1]
-        slope[Q[k, 2]] += (r[i] * r[j] - N[at[i, j]]) * (0.5 if i == j else 1.0)
+        slope[layout.dated_shocks[t, k]] += (r[i] * r[j] - N[at[i, j]]) * (0.5 if i == j else 1.0)
     smoothed = splat(0.0)
     for k in range(plan.moving.shape[0]):
         row, state = plan.moving[k, 0], plan.moving[k, 1]

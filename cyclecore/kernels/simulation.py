@@ -40,18 +40,23 @@ def simulate_deviations(
     `normals` is (n, m + p, 8). Diffuse states start at zero.
     """
     value, noise, a, pushed = rows(work.values), rows(normals), rows(work.mean), rows(work.column)
-    at, Q, Z = layout.packed, layout.shocks, layout.loadings
+    at, Q, slots, Z = layout.packed, layout.shocks, layout.dated_shocks, layout.loadings
     n, m, p = states.shape[0], states.shape[1], y.shape[1]
     for i in range(m * (m + 1) // 2):
         rows(work.cov)[i] = rows(work.start_cov)[i]
-        rows(work.spare_cov)[i] = 0.0
-    for k in range(Q.shape[0]):
-        rows(work.spare_cov)[at[Q[k, 0], Q[k, 1]]] = value[Q[k, 2]]
     _factorise(work.cov, at)
-    _factorise(work.spare_cov, at)
     for i in range(m):
         pushed[i] = 0.0
     for t in range(n):
+        changed = t == 1
+        for k in range(Q.shape[0] if t > 1 else 0):
+            changed |= slots[t - 1, k] != slots[t - 2, k]
+        if changed:
+            for i in range(m * (m + 1) // 2):
+                rows(work.spare_cov)[i] = 0.0
+            for k in range(Q.shape[0]):
+                rows(work.spare_cov)[at[Q[k, 0], Q[k, 1]]] = value[slots[t - 1, k]]
+            _factorise(work.spare_cov, at)
         L = rows(work.spare_cov) if t > 0 else rows(work.cov)
         for i in range(m):
             total = pushed[i]
@@ -137,9 +142,9 @@ def add_smoothed_mean(
             for i in range(m):
                 a[i] = pushed[i] + value[layout.drift[i]]
             for k in range(Q.shape[0]):
-                i, j = Q[k, 0], Q[k, 1]
-                a[i] += value[Q[k, 2]] * kept[t * m + j]
+                i, j, covariance = Q[k, 0], Q[k, 1], value[layout.dated_shocks[t - 1, k]]
+                a[i] += covariance * kept[t * m + j]
                 if i != j:
-                    a[j] += value[Q[k, 2]] * kept[t * m + i]
+                    a[j] += covariance * kept[t * m + i]
         for i in range(m):
             rows(states)[t * m + i] += a[i]

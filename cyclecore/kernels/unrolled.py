@@ -23,14 +23,14 @@ Entry = int | float  # an int is a place in `Unrolled.slots`; a float is a value
 
 # Assembly takes time in proportion to the code's length, so longer code needs more points.
 _FEWEST_POINTS, _LONGEST = 256, 5000
-_ARRAYS = "values slots a P sums y noise regressors offset error variance cross mean cov"
+_ARRAYS = "values slots a P sums y noise shocks regressors offset error variance cross mean cov"
 _LOCK = threading.Lock()
 
 
 class Pattern(NamedTuple):
     transition: tuple[tuple[tuple[int, Entry], ...], ...]  # by row: column and entry
     loadings: tuple[tuple[tuple[int, Entry, int], ...], ...]  # by series: column, entry, regressor
-    shocks: tuple[tuple[int, int, Entry], ...]
+    shocks: tuple[tuple[int, int, Entry | None], ...]  # None for one that differs by date
     drift: tuple[Entry, ...]
     intercept: tuple[Entry, ...]
     regressors: int
@@ -50,10 +50,14 @@ def pattern_of(layout: Layout, constants: Array) -> tuple[Pattern, Array]:
     for i, j, slot in layout.overflow.tolist():
         rows[i].append((j, slot))
     terms = [(j, entry(slot), regressor) for j, slot, regressor in layout.loadings.tolist()]
+    varying = (layout.dated_shocks != layout.shocks[:, 2]).any(axis=0)
     entries = (
         tuple(tuple((j, entry(slot)) for j, slot in row if entry(slot) != 0) for row in rows),
         tuple(tuple(terms[a:b]) for a, b in pairwise(layout.loading_start.tolist())),
-        tuple((i, j, entry(slot)) for i, j, slot in layout.shocks.tolist()),
+        tuple(
+            (i, j, None if dated else entry(slot))
+            for (i, j, slot), dated in zip(layout.shocks.tolist(), varying, strict=True)
+        ),
         tuple(map(entry, layout.drift.tolist())),
         tuple(map(entry, layout.intercept.tolist())),
     )
@@ -178,7 +182,11 @@ class FilterWriter(Writer):
 
     def _step_covariance(self) -> None:
         """P = T (P - K M') T' + Q in place, a pair of T's blocks at a time to spare registers."""
-        shocks = {_packed(i, j): self._value(entry) for i, j, entry in self._pattern.shocks}
+        today = self._today("%shocks", len(self._pattern.shocks), "i32")
+        shocks = {
+            _packed(i, j): self.look_up("%values", today, k) if x is None else self._value(x)
+            for k, (i, j, x) in enumerate(self._pattern.shocks)
+        }
         kept = self._today("%cov", _packed(self._m, 0))
 
         @functools.cache

@@ -264,6 +264,10 @@ class Structural(LinearModel):
         Such as `Trend`, `Cycle`, `ARMA`, `Seasonal`, `Intervention` and `Noise`.
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
+    volatility_change
+        A date from which all shocks change in size, by an estimated ratio.
 
     Examples
     --------

@@ -9,12 +9,12 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.episodes import Episodes, checked_episodes, with_episodes
 from cyclecore.data.sample import (
     FEWEST_OBSERVATIONS,
     MOST_DATES,
     Data,
     Sample,
-    as_sample,
     changes_per_step,
 )
 from cyclecore.errors import InputError, checked_seed, whole_number
@@ -24,7 +24,7 @@ from cyclecore.inference.recorder import Recorder
 from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.inference.sampler import Sampler
 from cyclecore.kernels.jit import Array
-from cyclecore.methods import Specification
+from cyclecore.methods import Date, Specification
 from cyclecore.parameters.priors import Prior
 from cyclecore.parameters.scope import Bounds, Free, Priors, Scope, Values, checked_values
 from cyclecore.results.decomposition import Decomposition, smoothing_at
@@ -45,6 +45,11 @@ class LinearModel(Specification, ABC):
     ----------
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. Their size, how fast they
+        fade and any lasting loss are estimated.
+    volatility_change
+        A date from which every shock's size is multiplied by "volatility_ratio".
 
     Examples
     --------
@@ -61,6 +66,8 @@ class LinearModel(Specification, ABC):
     """
 
     priors: Mapping[str, Prior] = field(default_factory=Priors)
+    episodes: Episodes = ()
+    volatility_change: Date | None = None
 
     default_starts: ClassVar[int] = 24
     # A model with results of its own names subclasses here.
@@ -71,6 +78,9 @@ class LinearModel(Specification, ABC):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "priors", Priors(self.priors))
+        object.__setattr__(self, "episodes", checked_episodes(self.episodes))
+        if self.volatility_change is not None:
+            object.__setattr__(self, "volatility_change", str(self.volatility_change))
 
     @property
     @abstractmethod
@@ -81,7 +91,7 @@ class LinearModel(Specification, ABC):
         """Add the model's states to `system`, asking `scope` for its parameters."""
 
     def _sample(self, y: Data) -> Sample:
-        return as_sample(y, single=not self.multivariate)
+        return with_episodes(y, self.episodes, self.volatility_change, single=not self.multivariate)
 
     def loglike(self, y: Data, params: Values) -> float | Array:
         """The exact diffuse log-likelihood; -inf where the model cannot have made the data.

@@ -5,6 +5,7 @@ value is held, and otherwise with an expression of a new coordinate that suits t
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -42,6 +43,8 @@ class Parameter:
         Whether it is a standard deviation, or a length in observations.
     label
         For a page, if not made from the name.
+    otherwise
+        For a nuisance parameter, the value to use when none is given and nothing is estimated.
 
     Examples
     --------
@@ -58,6 +61,7 @@ class Parameter:
     is_sd: bool = False
     is_period: bool = False
     label: str = ""  # for a page, if not made from the name
+    otherwise: float | None = None
 
 
 class Priors(FrozenMapping[Prior]):
@@ -131,6 +135,8 @@ class Scope:
                 raise InputError(f"{name} is fixed at {value:g}, which is outside its bounds.")
         elif name in self._inputs:
             value = self._inputs[name]
+        elif self.task == "evaluate" and parameter.otherwise is not None:
+            value = parameter.otherwise
         elif self.task == "evaluate":
             given = ", ".join(sorted(self._mentioned)) or "none"
             raise InputError(f"{parameter.stands_for or name} needs a value (given: {given}).")
@@ -195,6 +201,11 @@ class Scope:
                 f"{domain[0]:g} to {domain[1]:g}. To hold it at one value, use fixed."
             )
         return low, high
+
+    def allow_unused(self, pattern: str) -> None:
+        """Settings for these names are no error where the data call for no such parameter."""
+        unused = self._mentioned - set(self._inputs) - set(self.declared)
+        self._mentioned -= {name for name in unused if re.fullmatch(pattern, str(name))}
 
     def check_names(self) -> None:
         unknown = sorted(self._mentioned - set(self.declared), key=str)

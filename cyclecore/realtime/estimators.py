@@ -55,7 +55,7 @@ class ModeFollower(Estimator):
         self._rng, self._fits = np.random.default_rng(seed), 0
         self._modes: Array | None = None
         self._curvature: Array | None = None
-        self._last = 0.0, 0
+        self._last, self._names = (0.0, 0), list[str]()
 
     def __call__(self, sample: Sample) -> Result:
         space = StateSpace(
@@ -63,7 +63,9 @@ class ModeFollower(Estimator):
         )
         f = space.loglike
         with_gradient, free = optimiser.central_differences(f), space.scope.free
-        found = []
+        found, names = [], [each.parameter.name for each in free]
+        if names != self._names:  # an episode has begun or ended
+            self._names, self._modes, self._curvature = names, None, None
         if self._modes is not None:
             starts = self._modes + _NUDGE * np.array([_at_bounds(free, x) for x in self._modes])
             found.append(

@@ -69,7 +69,7 @@ class _Replayer:
     def _vintage(self, row: int) -> Vintage:
         result, forecast = self._result(row), None
         dates = self.sample.index[: row + 1]  # a result may leave out the empty ones at its ends
-        path = result.components[result._known(self.component)].reindex(dates).to_numpy()
+        path = result.path(self.component).reindex(dates).to_numpy()
         if self.horizon and "forecast" in result.abilities:
             steps = self.horizon + row - position_of(result.sample.index[-1], dates)
             ahead = result.forecast(steps, scoring.LEVEL).tail(self.horizon)

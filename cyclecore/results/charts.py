@@ -9,12 +9,15 @@ import pandas as pd
 
 from cyclecore.charts import palette
 from cyclecore.charts.drawing import ZERO_LINE, Axis, Drawing, Mark, Rows, line, over_time
+from cyclecore.charts.episodes import with_episodes_shaded
 from cyclecore.charts.years import time_axis
 from cyclecore.kernels.jit import Array
 from cyclecore.parameters.names import split
 
 _COLOURS = palette.COMPONENTS | {"business": palette.SERIES[-1], "drift": palette.TREND}
+_COLOURS["trend_growth"] = palette.TREND
 _TITLES = {"financial": "Financial cycle", "business": "Business cycle", "common": "Common cycle"}
+_TITLES |= {"trend_growth": "Trend growth, at an annual rate", "full_cycle": "Cycle"}
 _MOST_DENSITIES = 12
 
 
@@ -35,17 +38,31 @@ class ResultCharts:
 
     def data(self, series: str | None = None) -> Mark:
         sample = self.result.sample
-        return line(sample.frame()[series or sample.names[0]], "series", palette.DATA, 1.5)
+        return line(sample.given()[series or sample.names[0]], "series", palette.DATA, 1.5)
 
     def component(self, name: str) -> Drawing:
+        shown = self.result.cycle_name if name == "cycle" else name
+        return self.shaded(self._component(name, shown))
+
+    def shaded(self, drawing: Drawing) -> Drawing:
+        return with_episodes_shaded(drawing, self.index, self.result.sample.unusual.episodes)
+
+    def _interpolated(self, name: str, values: pd.Series, colour: str) -> list[Mark]:
+        guessed = values[self.result.interpolated_in(name)].dropna()
+        if guessed.empty:
+            return []
+        x = time_axis(guessed.index)
+        return [Mark("dots", x, guessed, colour=colour, size=5, hollow=True, label="interpolated")]
+
+    def _component(self, name: str, shown: str) -> Drawing:
         result, (kind, series) = self.result, split(name)
         # A wave's amplitude and phase have bands, but are not among the components.
-        bands, known = result.bands(name, self.level), result.components
-        values = bands["mean"] if name not in known and bands is not None else None
-        values = known[result._known(name)] if values is None else values
+        bands, known = result.bands(shown, self.level), [*result.components, *result.quoted]
+        values = bands["mean"] if shown not in known and bands is not None else result.path(shown)
         colour = _COLOURS.get(kind, palette.CYCLE)
         if kind == "trend":
             marks = [self.data(series), *self.band(bands, colour), line(values, "trend", colour)]
+            marks[:0] = self._interpolated(shown, values, colour)
             return over_time(
                 f"{series or result.sample.names[0]} and its trend", self.index, *marks
             )
@@ -56,11 +73,12 @@ class ResultCharts:
         estimate = line(values, "estimate" if band else "", colour, size, method=result.method)
         title = f"{title} in {series}" if series else title
         title += "; its band is void" * bool(band and result.void_band)
-        return over_time(title, self.index, ZERO_LINE, *band, estimate)
+        guessed = self._interpolated(shown, values, colour)
+        return over_time(title, self.index, ZERO_LINE, *guessed, *band, estimate)
 
     def fitted(self, title: str, *curves: Mark) -> Drawing:
         name = self.result.sample.names[0]
-        return over_time(f"{name} and {title}", self.index, self.data(), *curves)
+        return self.shaded(over_time(f"{name} and {title}", self.index, self.data(), *curves))
 
 
 def histograms(draws: Mapping[str, Array]) -> Rows:

@@ -15,15 +15,20 @@ from cyclecore.errors import InputError, probability, whole_number
 from cyclecore.inference.draws import generator
 from cyclecore.kernels.jit import Array
 from cyclecore.notices import Serious
+from cyclecore.parameters.names import split
 from cyclecore.parameters.scope import Scope, Values
+from cyclecore.results.quoted import GAP, GROWTH, Quoted
 from cyclecore.results.residuals import failed_test_notices, outlier_notices, residual_tests
 from cyclecore.results.result import Result
 from cyclecore.results.rivals import rival_notices
 from cyclecore.results.tables import NamedTables
+from cyclecore.results.unusual import interpolation_notices
 from cyclecore.statespace import moments
 from cyclecore.statespace.engine import NO_INPUTS, Describes, StateSpace
+from cyclecore.statespace.episodes import EPISODE
 from cyclecore.statespace.paths import conditional_paths, simulated_series
 from cyclecore.statespace.smoothing import Smoothing
+from cyclecore.statespace.system import System
 
 MOST_STEPS = 2000
 MOST_PATHS = 20_000
@@ -39,6 +44,34 @@ def normal_table(mean: Array, variance: Array, level: float, index: pd.Index) ->
     sd = np.sqrt(variance)
     half = special.ndtri((1 + probability("level", level)) / 2) * sd
     return pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half}, index)
+
+
+@dataclass(frozen=True)
+class _WithGrowth:
+    """A model with the last value of a component as one more state, to give its change."""
+
+    model: Describes
+    component: str
+    title = "growth"
+
+    def build(self, system: System, scope: Scope, sample: Sample) -> None:
+        self.model.build(system, scope, sample)
+        system.track_change(GROWTH, self.component, sample.years(1))
+
+
+def _quoted_moments(smoothing: Smoothing, quoted: Quoted, one_sided: bool) -> tuple[Array, Array]:
+    space = smoothing.space
+    if quoted.kind == GROWTH:
+        longer = _WithGrowth(space.model, quoted.parts[0])
+        run = smoothing_at(longer, space.sample, space.scope.fixed)
+        mean, variance = run.moments(run.state_weights(GROWTH), one_sided=one_sided)
+        mean[0] = np.nan
+    else:
+        weights = sum(map(smoothing.state_weights, quoted.parts), np.zeros(1))
+        mean, variance = smoothing.moments(weights, one_sided=one_sided)
+        if quoted.kind == GAP:
+            mean = space.sample.values[:, quoted.series] - mean
+    return mean, np.where(np.isnan(mean), np.nan, variance)
 
 
 def _moments(smoothing: Smoothing, component: str, one_sided: bool) -> tuple[Array, Array]:
@@ -92,8 +125,22 @@ class Decomposition(Result):
 
     def _component(self, name: str, one_sided: bool) -> tuple[Array, Array]:
         if (name, one_sided) not in self._computed:
-            self._computed[name, one_sided] = _moments(self.smoothing, name, one_sided)
+            self._computed[name, one_sided] = self._moments(self.smoothing, name, one_sided)
         return self._computed[name, one_sided]
+
+    def _moments(self, smoothing: Smoothing, name: str, one_sided: bool) -> tuple[Array, Array]:
+        if name in self._quoted:
+            return _quoted_moments(smoothing, self._quoted[name], one_sided)
+        return _moments(smoothing, name, one_sided)
+
+    def path(self, component: str = "cycle", *, one_sided: bool = False) -> pd.Series:
+        if split(component)[0] == GROWTH and not one_sided:  # without the state that its band needs
+            return super().path(component)
+        mean = self._component(self._known(component), one_sided)[0]
+        return pd.Series(mean, self.sample.index, name=component, copy=True)
+
+    def _baseline(self, series: int) -> list[str]:
+        return self.smoothing.space.system.baseline(series)
 
     def _component_names(self) -> list[str]:
         space = self.smoothing.space
@@ -116,7 +163,8 @@ class Decomposition(Result):
         """Whole paths given the data, one in each column, from the simulation smoother."""
         points = np.empty((whole_number("count", count, 1, MOST_PATHS), 0))
         paths = conditional_paths(self.smoothing.space, points, generator(seed))
-        return pd.DataFrame(paths.components[self._known(component)].T, self.sample.index)
+        drawn = self._drawn(paths.components, component, self.sample)
+        return pd.DataFrame(drawn.T, self.sample.index)
 
     def forecast(
         self,
@@ -132,8 +180,14 @@ class Decomposition(Result):
         if component is None:
             mean, variance = ahead.moments(ahead.matrices.Z[:, s], one_sided=True)
             mean, variance = mean + ahead.matrices.d[s], variance + ahead.matrices.H[:, s]
+        elif (gap := self._quoted.get(component)) and gap.kind == GAP:
+            baseline = sum(map(ahead.state_weights, gap.parts))
+            mean, variance = ahead.moments(
+                ahead.matrices.Z[:, gap.series] - baseline, one_sided=True
+            )
+            variance = variance + ahead.matrices.H[:, gap.series]
         else:
-            mean, variance = _moments(ahead, self._known(component), one_sided=True)
+            mean, variance = self._moments(ahead, self._known(component), one_sided=True)
         return normal_table(mean, variance, level, longer.index).iloc[-steps:]
 
     def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
@@ -152,22 +206,27 @@ class Decomposition(Result):
     def diagnostics(self, series: str | None = None) -> pd.DataFrame:
         """Tests of the residuals: a statistic and a p-value for each."""
         residuals = self.smoothing.residuals[:, self._series_number(series)]
-        return residual_tests(residuals, self._estimated_count() // len(self.sample.names))
+        return residual_tests(residuals, self._fitted_to_dynamics() // len(self.sample.names))
 
-    def _estimated_count(self) -> int:
+    def _fitted_to_dynamics(self) -> int:
+        """How many estimates cost the residual tests a degree of freedom."""
         return 0
 
     @property
     def notices(self) -> list[str]:
         # Against a trend that cannot keep up, every error is suspect and none is the cause.
         faults = self._drift_notices() or outlier_notices(pd.DataFrame(self.residuals))
-        notices = [*self.sample.notices, *faults, *map(Serious, filter(None, [self.void_band]))]
+        notices = [*self._data_notices, *faults, *map(Serious, filter(None, [self.void_band]))]
         if self.smoothing.loses_digits:
             notices.append(
                 "The cycle is so large beside the one-step surprises that rounding may affect the "
                 "result. Lower its damping or order, or allow some noise."
             )
         return notices
+
+    @property
+    def _data_notices(self) -> list[str]:
+        return [*super().notices, *interpolation_notices(self.sample)]
 
     def _drift_notices(self) -> list[str]:
         """For a series that grows steadily, and whose only lasting part is a driftless walk."""
@@ -195,7 +254,8 @@ class Decomposition(Result):
         tests = {x: residual_tests(smoothing.residuals[:, s], each) for s, x in enumerate(names)}
         notices = failed_test_notices(tests)
         if any(name.startswith(_CYCLES) for name in self._component_names()):
-            notices += rival_notices(self.sample.values, smoothing.log_densities, estimated)
+            scored = np.where(self.sample.in_episodes, np.nan, smoothing.log_densities)
+            notices += rival_notices(self.sample.values, scored, estimated)
         return notices
 
     def weights(
@@ -205,18 +265,24 @@ class Decomposition(Result):
         index = self.sample.index
         row = len(index) - 1 if date is None else position_within(date, index)
         smoothing = self.smoothing
-        if self._known(component) in smoothing.space.components:
+        if self._own(component) in smoothing.space.components:
             w = smoothing.state_weights(component)[row]
             return self._like_data(smoothing.observation_weights(w, row, one_sided=one_sided))
         raise InputError(
             "The noise is the series less the other components; ask for their weights."
         )
 
+    def _own(self, component: str) -> str:
+        if component in self._quoted:
+            raise InputError(f"{component} is made up of components; ask for one of those.")
+        return self._known(component)
+
     def _recurring(self, series: int) -> dict[str, Array]:
-        """State weights of a series' components, leaving out one-off interventions."""
+        """State weights of a series' components, leaving out interventions and episodes."""
         system = self.smoothing.space.system
         own = {id(term) for term in system.loadings[series] if term.regressor == 0}
         names = [name for name, terms in system.components.items() if id(terms[0]) in own]
+        names = [name for name in names if split(name)[0] != EPISODE]
         return {name: self.smoothing.state_weights(name)[-1] for name in names}
 
     def _spectra(self, periods: object, series: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -228,7 +294,7 @@ class Decomposition(Result):
         own = pd.DataFrame(np.einsum("fii->fi", spectra).real, index, list(parts))
         cross = pd.DataFrame(spectra.sum(axis=2), index, list(parts))
         if (name := self.smoothing.space.system.noise_names.get(series)) is not None:
-            own[name] = cross[name] = matrices.H[-1, series]
+            own[name] = cross[name] = matrices.usual_H[series]
         return own, cross
 
     def spectrum(self, periods: object, series: str | None = None) -> pd.DataFrame:
@@ -244,10 +310,10 @@ class Decomposition(Result):
         return cross.abs().div(cross.to_numpy().sum(axis=1).real, axis=0)
 
     def differenced(self, series: str | None = None) -> pd.Series:
-        """The data, differenced just enough to be stationary under the model."""
+        """The data, differenced just enough to be stationary under the model; NaN in episodes."""
         s = self._series_number(series)
         polynomial = self._difference(sum(self._recurring(s).values(), np.zeros(1)))
-        values = np.convolve(self.sample.values[:, s], polynomial, "valid")
+        values = np.convolve(self.sample.ordinary_values[:, s], polynomial, "valid")
         return pd.Series(values, self.sample.index[polynomial.size - 1 :])
 
     def _difference(self, weights: Array) -> Array:
@@ -261,8 +327,11 @@ class Decomposition(Result):
         smoothing, s = self.smoothing, self._series_number(series)
         weights, noise = np.zeros(len(smoothing.start_cov)), 1.0
         if component is None:
-            weights, noise = sum(self._recurring(s).values(), weights), smoothing.matrices.H[-1, s]
-        elif self._known(component) in smoothing.space.components:
+            weights, noise = (
+                sum(self._recurring(s).values(), weights),
+                smoothing.matrices.usual_H[s],
+            )
+        elif self._own(component) in smoothing.space.components:
             weights, noise = smoothing.state_weights(component)[-1], 0.0
         covariances = moments.autocovariances(
             smoothing.matrices, smoothing.start_cov, weights, noise, self._difference(weights), lags

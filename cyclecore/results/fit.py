@@ -15,6 +15,7 @@ from cyclecore.notices import Minor, Serious, gravest_first
 from cyclecore.results.decomposition import Decomposition
 from cyclecore.results.result import Estimated, given
 from cyclecore.results.tables import NamedTables
+from cyclecore.statespace.episodes import is_about_episodes
 
 RIVAL_GAP = 3.0  # in log-likelihood
 _NO_WIDTH = 0.02  # a band's sd, in typical changes
@@ -49,6 +50,9 @@ class Fit(Decomposition, Estimated):
     def _estimated_count(self) -> int:
         return len(self.estimate.estimated)
 
+    def _fitted_to_dynamics(self) -> int:
+        return sum(not is_about_episodes(name) for name in self.estimate.estimated)
+
     @property
     def aic(self) -> float:
         return 2 * self._estimated_count() - 2 * self.loglike
@@ -68,7 +72,10 @@ class Fit(Decomposition, Estimated):
 
     @property
     def notices(self) -> list[str]:
-        notices = [self._bound_notice(name) for name in self.estimate.on_bound]
+        notices = [self._bound_notice(name) for name in self._main_bounds]
+        if others := [name for name in self.estimate.on_bound if name not in self._main_bounds]:
+            listed = ", ".join(others[:3]) + f" and {len(others) - 3} more" * (len(others) > 3)
+            notices.append(Minor(f"On a bound, as is common for episodes: {listed}."))
         if not self.converged:
             notices.insert(
                 0, Serious("The search did not converge, so these may not be the best values.")
@@ -81,17 +88,21 @@ class Fit(Decomposition, Estimated):
         modes = self.estimate.modes
         rivals = modes[modes["loglike"] > modes["loglike"].iloc[0] - RIVAL_GAP].iloc[1:3]
         notices += [self._rival_notice(rival) for _, rival in rivals.iterrows()]
-        doubts = self.estimation_notices(self._estimated_count())
+        doubts = self.estimation_notices(self._fitted_to_dynamics())
         return gravest_first([*notices, *super().notices, *doubts])
 
     @property
+    def _main_bounds(self) -> list[str]:
+        return [x for x in self.estimate.on_bound if not is_about_episodes(x)]
+
+    @property
     def void_band(self) -> str:
-        if not self.estimate.on_bound or "cycle" not in self._component_names():
+        if not self._main_bounds or "cycle" not in self._component_names():
             return super().void_band
         if self._component("cycle", False)[1][-1] > (_NO_WIDTH * self.sample.scales[0]) ** 2:
             return super().void_band
         return super().void_band or (
-            f"The band is void: with {' and '.join(self.estimate.on_bound)} on a bound, the model "
+            f"The band is void: with {' and '.join(self._main_bounds)} on a bound, the model "
             "takes the cycle for known. A Bayesian fit gives a band that allows for the doubt."
         )
 

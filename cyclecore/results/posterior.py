@@ -21,10 +21,13 @@ from cyclecore.parameters.scope import Scope
 from cyclecore.records import require
 from cyclecore.results.charts import histograms
 from cyclecore.results.decomposition import MOST_PATHS, MOST_STEPS, Decomposition, smoothing_at
+from cyclecore.results.quoted import GAP
 from cyclecore.results.result import Estimated, given
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.engine import Describes, StateSpace
+from cyclecore.statespace.episodes import is_about_episodes
 from cyclecore.statespace.paths import Paths, conditional_paths, most_paths
+from cyclecore.statespace.system import System
 
 _PATHS = 1000
 _MEANS = 400
@@ -133,11 +136,11 @@ class Posterior(Estimated):
         """Columns mean, sd, lower and upper, with the uncertainty about the parameters."""
         paths = self.component_draws(component).to_numpy().T
         table = quantile_table(paths, level, self.sample.index)
-        return table.assign(mean=self.components[component])
+        return table.assign(mean=self.path(component))
 
     @property
     def notices(self) -> list[str]:
-        return [*self.chains.notices, *self.sample.notices]
+        return [*self.chains.notices, *super().notices]
 
     def _table(self) -> pd.DataFrame:
         return self.summary()[["mean", "sd", "lower", "upper", "ess_bulk", "r_hat"]]
@@ -192,14 +195,23 @@ class LinearPosterior(Posterior):
         self, count: int, seed: int | None, *, steps: int = 0, one_sided: bool = False
     ) -> Paths:
         """Paths at `count` evenly spaced draws, `steps` beyond the data. With no seed, means."""
+        rng = None if seed is None else np.random.default_rng([self.seed, checked_seed(seed)])
+        return conditional_paths(*self._at_draws(count, steps), rng, one_sided=one_sided)
+
+    def _baseline(self, series: int) -> list[str]:
+        return self._system.baseline(series)
+
+    @cached_property
+    def _system(self) -> System:
+        return self._at_draws(1, 0)[0].system
+
+    def _at_draws(self, count: int, steps: int) -> tuple[StateSpace, Array]:
         drawn = self.chains.spaced(count)
         inputs = [name for name in self.names if name in drawn]
         held = {name: self.fixed[name] for name in self.names if name not in drawn}
         scope = Scope("evaluate", fixed=held, inputs=inputs)
         space = StateSpace(self.model, self.sample.extended(steps), scope)
-        points = np.column_stack([drawn[name] for name in inputs])
-        rng = None if seed is None else np.random.default_rng([self.seed, checked_seed(seed)])
-        return conditional_paths(space, points, rng, one_sided=one_sided)
+        return space, np.column_stack([drawn[name] for name in inputs])
 
     def _averaged(self, *, one_sided: bool) -> tuple[pd.DataFrame, dict[str, Array]]:
         """The components' means, and each draw's own mean at the last date."""
@@ -230,9 +242,8 @@ class LinearPosterior(Posterior):
     ) -> pd.DataFrame:
         whole_number("count", count, 1, MOST_PATHS)
         paths = self._default_paths if (count, seed) == (_PATHS, 0) else self.paths(count, seed)
-        return pd.DataFrame(
-            paths.components[self._known(component)].T, self.sample.index, copy=True
-        )
+        drawn = self._drawn(paths.components, component, self.sample)
+        return pd.DataFrame(drawn.T, self.sample.index, copy=True)
 
     def forecast(
         self,
@@ -247,8 +258,10 @@ class LinearPosterior(Posterior):
         room = most_paths(dates, len(self._component_names()) + len(self.sample.names))
         paths = self.paths(min(2 * _PATHS, max(room, _PATHS // 4)), 0, steps=steps)
         chosen = paths.series[:, :, self._series_number(series)]
-        if component is not None:
-            chosen = paths.components[self._known(component)]
+        if component is not None and (gap := self._quoted.get(component)) and gap.kind == GAP:
+            chosen = paths.series[:, :, gap.series] - sum(paths.components[x] for x in gap.parts)
+        elif component is not None:
+            chosen = self._drawn(paths.components, component, self.sample.extended(steps))
         return quantile_table(chosen[:, -steps:], level, self.sample.extended(steps).index[-steps:])
 
     @cached_property
@@ -266,7 +279,8 @@ class LinearPosterior(Posterior):
     @property
     def notices(self) -> list[str]:
         try:
-            point, sampled = self.at_median, len(set(self.names) - set(self.fixed))
+            point, drawn = self.at_median, set(self.names) - set(self.fixed)
+            sampled = sum(not is_about_episodes(name) for name in drawn)
             own = [notice for notice in point.notices if notice != point.void_band]
             return gravest_first([*self.chains.notices, *own, *point.estimation_notices(sampled)])
         except InputError:  # medians taken one at a time need not form a stationary model

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, cast
@@ -14,10 +15,14 @@ from cyclecore.calls import Call
 from cyclecore.charts.drawing import Drawing, Rows
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, probability
-from cyclecore.parameters.names import label
+from cyclecore.kernels.jit import Array
+from cyclecore.parameters.names import label, split
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.display import Displayed
+from cyclecore.results.quoted import FULL_CYCLE, GAP, GROWTH, Quoted, annual_table, quoted_for
 from cyclecore.results.tables import TABLE_NAMES, NamedTables, dated
+from cyclecore.results.unusual import episode_notices
+from cyclecore.statespace.episodes import EPISODE
 
 _CYCLE_TITLES = "cycle", "common cycle", "financial cycle"
 _OPTIONAL = "params", "derived", "forecast", "component_draws", "gain", "draws"
@@ -31,6 +36,7 @@ class Reading:
     value: float
     band: tuple[float, float] | None
     void: bool = False  # whether the band means nothing; the result's `void_band` says why
+    interpolated: bool = False  # whether the method had no observation at that date
 
 
 class Result(Displayed):
@@ -67,7 +73,7 @@ class Result(Displayed):
     @property
     def notices(self) -> list[str]:
         """Plain-language warnings. `cyclecore.severity` tells how much each matters."""
-        return list(self.sample.notices)
+        return [*self.sample.notices, *episode_notices(self.sample)]
 
     @property
     def void_band(self) -> str:
@@ -84,7 +90,7 @@ class Result(Displayed):
         Parameters
         ----------
         component
-            Which of a result's components.
+            Which of a result's components, or "gap", "trend_growth" or "full_cycle".
         level
             The probability within the band.
 
@@ -99,11 +105,103 @@ class Result(Displayed):
         >>> str(cc.hp(y).latest().date)
         '2019Q4'
         """
-        values = self.components[self._known(component)]
-        row = int(np.flatnonzero(values.notna())[-1])
+        values = self.path(component)
+        row = self._last_row(component, values)
         bands = self.bands(component, level)
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
-        return Reading(values.index[row], float(values.iloc[row]), band, bool(self.void_band))
+        guessed = bool(self.interpolated_in(component).iloc[row])
+        value, void = float(values.iloc[row]), bool(self.void_band)
+        return Reading(values.index[row], value, band, void, guessed)
+
+    def _last_row(self, component: str, values: pd.Series) -> int:
+        return int(np.flatnonzero(values.notna())[-1])
+
+    def path(self, component: str = "cycle", *, one_sided: bool = False) -> pd.Series:
+        """One component's estimates, or those of "gap", "trend_growth" or "full_cycle"."""
+        table = self.filtered if one_sided else self.components
+        if (quoted := self._quoted.get(self._known(component))) is None:
+            return table[component]
+        values = quoted.of(lambda name: table[name].to_numpy(), self.sample)
+        return pd.Series(values, self.sample.index, name=component)
+
+    @property
+    def gap(self) -> pd.Series:
+        """The data less trend, seasonal and regression parts; NaN where there are no data."""
+        return self.path(GAP)
+
+    @property
+    def trend_growth(self) -> pd.Series:
+        """The trend's change, at an annual rate: per cent a year for 100 × log data."""
+        return self.path(GROWTH)
+
+    @property
+    def episodes(self) -> list[str]:
+        """The unusual spans that it treated apart."""
+        return [each.span for each in self.sample.unusual.episodes]
+
+    @property
+    def cycle_name(self) -> str:
+        """The cycle to show: with episodes "full_cycle", which adds what passes of them."""
+        return FULL_CYCLE if self.episodes and FULL_CYCLE in self._quoted else "cycle"
+
+    @property
+    def interpolated(self) -> pd.Series | pd.DataFrame:
+        """True where the components rest on no observation, as it is missing or left out."""
+        sample = self.sample
+        return pd.DataFrame(sample.interpolated, sample.index, list(sample.names)).squeeze(axis=1)
+
+    def interpolated_in(self, component: str = "cycle") -> pd.Series:
+        """The same for one component. One that series share needs all of them to be missing."""
+        sample, (kind, series) = self.sample, split(component)
+        unseen = np.isnan(sample.data) if kind in (GAP, FULL_CYCLE) else sample.interpolated
+        own = series in sample.names or kind in (GAP, GROWTH)
+        column = sample.names.index(series) if series in sample.names else 0
+        marks = unseen[:, column] if own else unseen.all(axis=1)
+        return pd.Series(marks, sample.index, name="interpolated")
+
+    def annual(self, component: str = GAP, level: float = 0.9) -> pd.DataFrame:
+        """Averages over calendar years.
+
+        Parameters
+        ----------
+        component
+            "gap", "trend_growth", or any other that `bands` takes.
+        level
+            The probability within the band.
+
+        Returns
+        -------
+        DataFrame
+            By year, the "mean"; for a model "sd", "lower" and "upper"; whether the year is
+            "complete"; and whether any of it is "interpolated".
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])
+        >>> bool(cc.hp(y, episodes="auto").annual("gap").loc[2020, "mean"] < -3)
+        True
+        """
+        draws = self.plausible_paths(component) if "component_draws" in self.abilities else None
+        marks = self.interpolated_in(component).to_numpy()
+        return annual_table(self.path(component), draws, marks, level)
+
+    @property
+    def quoted(self) -> list[str]:
+        """The names beyond its components that `path`, `bands`, `latest` and `annual` take."""
+        return list(self._quoted)
+
+    @cached_property
+    def _quoted(self) -> dict[str, Quoted]:
+        return quoted_for(self.sample, self._component_names(), self._baseline)
+
+    def _baseline(self, series: int) -> list[str]:
+        """The components that come off a series to leave its gap."""
+        return [name for name in self._component_names() if name in ("trend", "seasonal")]
+
+    def _drawn(self, parts: Mapping[str, Array], component: str, sample: Sample) -> Array:
+        """From the components' paths (draws, dates)."""
+        quoted = self._quoted.get(self._known(component))
+        return parts[component] if quoted is None else quoted.of(parts.__getitem__, sample)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the result, with its data and model, to a file that `cyclecore.load` opens."""
@@ -137,13 +235,13 @@ class Result(Displayed):
     @property
     def informed_cycle(self) -> pd.Series:
         """The cycle, without dates at which the method only repeats its last value."""
-        return self.components["cycle"]
+        return self.path(self.cycle_name).rename("cycle")
 
     def plausible_paths(self, component: str = "cycle") -> pd.DataFrame:
         """Draws, one in each column; or the estimate alone, for a method that has none."""
         if "component_draws" in self.abilities:
             return cast(Any, self).component_draws(component)
-        return self.components[[self._known(component)]]
+        return self.path(component).to_frame()
 
     @property
     def statistics(self) -> dict[str, Any]:
@@ -151,7 +249,8 @@ class Result(Displayed):
         index = self.sample.index
         found = {"method": self.method, "first": str(index[0]), "last": str(index[-1])}
         observations = int(np.isfinite(self.sample.values).sum())
-        return {**found, "observations": observations} | {
+        unusual = {"episodes": ", ".join(self.episodes)} if self.sample.unusual.asked else {}
+        return {**found, "observations": observations, **unusual} | {
             n: getattr(self, n) for n in self._measures
         }
 
@@ -187,22 +286,48 @@ class Result(Displayed):
     def _tables(self, level: float) -> NamedTables:
         """A subclass adds its own, and may replace one by its name."""
         components = self.components.rename_axis(None)
-        yield "data", self.sample.frame().rename_axis(None)
+        yield "data", self.sample.given().rename_axis(None)
         yield "components", components
         yield "one_sided", self.filtered.rename_axis(None)
-        edges = {"sd": "sd", "lower": f"lower{100 * level:g}", "upper": f"upper{100 * level:g}"}
-        bands = {
-            f"{component}_{label}": band[column]
-            for component in components
-            if (band := self.bands(component, level)) is not None
-            for column, label in edges.items()
-            if column in band
-        }
-        if bands:
+        if bands := {n: x for name in components for n, x in self._edges(name, level).items()}:
             yield "bands", pd.DataFrame(bands).rename_axis(None)
+        if GAP in self._quoted:
+            yield GAP, self.gap_table(level).rename_axis(None)
+            if self.sample.per_year:
+                yield "annual", self.annual_table(level)
+        if self.sample.interpolated.any():
+            marks = pd.DataFrame(self.interpolated).rename_axis(None)
+            yield "interpolated", marks[marks.any(axis=1)]
         for name, values in (("parameters", self.values), ("derived", self._derived)):
             if len(values):
                 yield name, values.rename_axis("parameter").to_frame("value")
+
+    def _edges(self, name: str, level: float, band: Any = None) -> dict[str, pd.Series]:
+        band = self.bands(name, level) if band is None else band
+        edges = {"sd": "sd", "lower": f"lower{100 * level:g}", "upper": f"upper{100 * level:g}"}
+        return {f"{name}_{x}": band[n] for n, x in edges.items() if band is not None and n in band}
+
+    def gap_table(self, level: float = 0.9) -> pd.DataFrame:
+        """The first series' gap and trend growth, any full cycle, bands, and the unusual dates."""
+        columns: dict[str, Any] = {}
+        for name in (GAP, GROWTH, *{self.cycle_name} - {"cycle"}):
+            columns |= {name: self.path(name), **self._edges(name, level)}
+        marks = {
+            "episode": self.sample.in_episodes[:, 0],
+            "interpolated": self.interpolated_in(GROWTH),
+        }
+        return pd.DataFrame(columns | marks)
+
+    def annual_table(self, level: float = 0.9) -> pd.DataFrame:
+        """The same as averages over calendar years."""
+        years = {name: self.annual(name, level) for name in (GAP, GROWTH)}
+        columns: dict[str, pd.Series] = {}
+        for name, table in years.items():
+            columns |= {name: table["mean"], **self._edges(name, level, table)}
+        table = pd.DataFrame(columns)
+        complete = years[GAP]["complete"].reindex(table.index, fill_value=False)
+        guessed = years[GROWTH]["interpolated"].reindex(table.index, fill_value=False)
+        return table.assign(complete=complete, interpolated=guessed)
 
     @property
     def _derived(self) -> pd.Series:
@@ -217,7 +342,8 @@ class Result(Displayed):
         level: float = 0.9,
     ) -> Rows:
         """A chart for each component that is named; with none, those that suit this result."""
-        view, known = ResultCharts(self, probability("level", level)), self._component_names()
+        view = ResultCharts(self, probability("level", level))
+        known = [*self._component_names(), *self._quoted]
         self._series_number(series)
         if component is None or not np.size(component):
             return self._charts_of(view, series)
@@ -227,7 +353,7 @@ class Result(Displayed):
         return [row for each in rows for row in each]
 
     def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
-        names = [name for name in self._component_names() if name != "noise"]
+        names = [name for name in self._component_names() if name not in ("noise", EPISODE)]
         return [[view.component(name)] for name in sorted(names, key=lambda name: name != "trend")]
 
     def _main_chart(self, rows: Rows, series: str | None, level: float) -> Drawing:
@@ -253,7 +379,9 @@ class Result(Displayed):
         return list(self.components)
 
     def _known(self, component: str) -> str:
-        if component not in self._component_names():
+        if component not in self._component_names() and component not in self._quoted:
+            if component in (GAP, GROWTH):
+                raise InputError(f"{self.method} has no trend, so it has no {component}.")
             names = ", ".join(self._component_names())
             raise InputError(f"There is no component {component!r}. Choose from {names}.")
         return component

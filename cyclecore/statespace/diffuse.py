@@ -81,9 +81,9 @@ def carry_back(
     This is the smoother of Rauch, Tung and Striebel with a flat prior along A. It only adds
     variances, and needs only the directions that A spans, so a long wait costs no digits.
     """
-    T, Q, identity = matrices.T, matrices.Q, np.eye(len(matrices.T))
+    T, identity = matrices.T, np.eye(len(matrices.T))
     for t in reversed(range(len(phase.factors) - 1)):
-        flat = _bases(phase.factors[t])[0]
+        flat, Q = _bases(phase.factors[t])[0], matrices.Q_after(t)
         finite = identity - flat @ flat.T
         known = finite @ P[t] @ finite
         across = _bases(T @ flat)[1]

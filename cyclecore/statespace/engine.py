@@ -15,6 +15,7 @@ from cyclecore.kernels.start import set_start
 from cyclecore.kernels.unrolled import Keeps, unrolled_filter, worth_unrolling
 from cyclecore.parameters.scope import Scope
 from cyclecore.statespace.diffuse import diffuse_phase, observed_arrays
+from cyclecore.statespace.episodes import add_unusual_dates
 from cyclecore.statespace.matrices import dense_matrices
 from cyclecore.statespace.system import System, term_table
 
@@ -37,6 +38,7 @@ class StateSpace:
         self.model, self.sample, self.scope = model, sample, scope
         self.system = system = System(*sample.values.shape)
         model.build(system, scope, sample)
+        add_unusual_dates(system, scope, sample)
         scope.check_names()
         dates, states = len(sample.index), len(system.diffuse)
         if dates * states**2 > _MOST_COVARIANCE_ENTRIES:

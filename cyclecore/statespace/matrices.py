@@ -11,12 +11,21 @@ from cyclecore.kernels.layout import Layout
 @dataclass(frozen=True)
 class Matrices:
     T: Array  # (m, m)
-    Q: Array  # (m, m)
+    Q: Array  # (m, m), on an ordinary date
     c: Array  # (m,)
     Z: Array  # (n, p, m)
     H: Array  # (n, p)
     d: Array  # (p,)
     diffuse: Array  # (m,), boolean
+    usual_H: Array  # (p,), on an ordinary date
+    shock_places: Array  # (2, entries): rows and columns of Q's lower triangle
+    shock_values: Array  # (n, entries)
+
+    def Q_after(self, date: int) -> Array:
+        """The covariance of the shock that moves the states on from this date."""
+        Q, (i, j) = np.zeros_like(self.Q), self.shock_places
+        Q[i, j] = Q[j, i] = self.shock_values[date]
+        return Q
 
 
 def dense_weights(terms: Array, layout: Layout, values: Array) -> Array:
@@ -45,4 +54,5 @@ def dense_matrices(layout: Layout, values: Array) -> Matrices:
     diffuse = np.ones(m, bool)
     diffuse[layout.stationary] = False
     c, H, d = values[layout.drift], values[layout.noise], values[layout.intercept]
-    return Matrices(T, Q, c, Z, H, d, diffuse)
+    dated = layout.shocks.T[:2], values[layout.dated_shocks]
+    return Matrices(T, Q, c, Z, H, d, diffuse, values[layout.usual_noise], *dated)

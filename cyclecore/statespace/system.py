@@ -9,6 +9,7 @@ from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.layout import Layout
 from cyclecore.parameters.expression import Expression, Scalar, Tape, equals
+from cyclecore.parameters.names import split
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,15 @@ class Term:
 class System:
     """y[t] = d + Z[t] state[t] + e[t] and state[t + 1] = c + T state[t] + shock[t].
 
-    Entries are numbers or expressions of parameters. Those that carry a diffuse state, in T and in
+    The variances of e and of the shocks may differ by date. Entries are numbers or expressions of
+    parameters. Those that carry a diffuse state, in T and in
     Z, must be numbers.
     """
 
     def __init__(self, dates: int, series: int) -> None:
         self.transition: dict[tuple[int, int], Scalar] = {}
         self.shocks: dict[tuple[int, int], Scalar] = {}
+        self._dated_shocks: list[tuple[tuple[int, int], range, Scalar]] = []  # the last one holds
         self.drift: dict[int, Scalar] = {}
         self.origin: dict[int, float] = {}
         self.intercept: dict[int, Scalar] = {}
@@ -38,7 +41,9 @@ class System:
         self.components: dict[str, list[Term]] = {}
         self.noise_names: dict[int, str] = {}
         self._regressors = [np.ones(dates)]
-        self._noise: list[tuple[int, int, Scalar]] = []
+        self._noise: list[tuple[int, range, Scalar]] = []
+        self._usual_noise: dict[int, Scalar] = {}
+        self._dates, self._lags = dates, set[int]()
 
     def add_states(self, transition: Sequence[Sequence[Scalar]], *, diffuse: bool) -> range:
         """Add a block of T, and return the numbers of its states."""
@@ -50,16 +55,64 @@ class System:
         self.diffuse += [diffuse] * len(states)
         return states
 
-    def set_shock(self, i: int, j: int, covariance: Scalar) -> None:
-        """Set the covariance of two states' shocks; a variance if they are the same state."""
-        self.shocks[max(i, j), min(i, j)] = covariance
+    def set_shock(self, i: int, j: int, covariance: Scalar, *, dates: range | None = None) -> None:
+        """Set the covariance of two states' shocks; a variance if they are the same state.
+
+        With `dates`, it holds only for the shocks that arrive at those positions.
+        """
+        at = max(i, j), min(i, j)
+        if dates is None:
+            self.shocks[at] = covariance
+        else:
+            self.shocks.setdefault(at, 0.0)
+            self._dated_shocks.append((at, dates, covariance))
+
+    def add_shock(self, state: int, variance: Scalar, dates: range) -> None:
+        """Give a state a further, independent shock at these positions."""
+        at = state, state
+        for date in dates:
+            set_for_it = (x for i, span, x in self._dated_shocks[::-1] if i == at and date in span)
+            total = next(set_for_it, self.shocks.get(at, 0.0)) + variance
+            self.set_shock(state, state, total, dates=range(date, date + 1))
 
     def set_noise(
-        self, series: int, variance: Scalar, *, start: int = 0, name: str = "noise"
+        self,
+        series: int,
+        variance: Scalar,
+        *,
+        start: int = 0,
+        name: str = "noise",
+        dates: range | None = None,
     ) -> None:
-        """Set a series' measurement variance from position `start` on."""
-        self._noise.append((series, start, variance))
-        self.noise_names[series] = name
+        """Set a series' measurement variance from position `start` on, or only at `dates`."""
+        if dates is None:
+            dates = range(start, self._dates)
+            if dates:
+                self._usual_noise[series] = variance
+            self.noise_names[series] = name
+        self._noise.append((series, dates, variance))
+        self.noise_names.setdefault(series, name)
+
+    def scale_variances(self, start: int, factor: Scalar) -> None:
+        """Multiply every variance and covariance that has been set, from position `start` on."""
+
+        def later(dates: range) -> range:
+            return range(max(dates.start, start), dates.stop)
+
+        usual = [(at, range(self._dates), x) for at, x in self.shocks.items()]
+        self._dated_shocks += [
+            (at, later(dates), factor * x) for at, dates, x in usual + self._dated_shocks
+        ]
+        self._noise += [(series, later(dates), factor * x) for series, dates, x in self._noise]
+
+    def level_of(self, series: int) -> int | None:
+        """The state that carries a series' lasting level, if it has one."""
+        for term in self.loadings[series]:
+            state = term.state
+            plain = self.diffuse[state] and not term.regressor and equals(term.weight, 1)
+            if plain and equals(self.transition.get((state, state), 0.0), 1):
+                return state
+        return None
 
     def observe(
         self,
@@ -81,6 +134,29 @@ class System:
         """Report a state, such as a slope, that is not itself a term of any series."""
         self.components.setdefault(component, []).append(Term(state, weight))
 
+    def track_change(self, name: str, component: str, factor: float) -> None:
+        """Report a component's change since the date before, times `factor`, from the second on."""
+        (before,) = self.add_states([[0.0]], diffuse=False)
+        self._lags.add(before)
+        for term in self.components[component]:
+            self.transition[before, term.state] = term.weight
+            self.track(name, term.state, factor * term.weight)
+        self.track(name, before, -factor)
+
+    def baseline(self, series: int) -> list[str]:
+        """A series' trend, seasonal and regression parts: all that does not come and go."""
+        own = {id(term) for term in self.loadings[series]}
+        return [
+            name
+            for name, (term, *_) in self.components.items()
+            if id(term) in own
+            and (
+                self.diffuse[term.state]
+                or term.regressor
+                or split(name)[0] in ("trend", "seasonal")
+            )
+        ]
+
     def layout(self, tape: Tape) -> Layout:
         self._check()
         m, p = len(self.diffuse), len(self.loadings)
@@ -92,14 +168,20 @@ class System:
                 filled[i] += 2
             else:
                 overflow.append((i, j, tape.slot(entry)))
-        noise = np.zeros((len(self._regressors[0]), p), np.uint32)
-        for series, start, variance in self._noise:
-            noise[max(start, 0) :, series] = tape.slot(variance)
+        noise = np.zeros((self._dates, p), np.uint32)
+        for series, dates, variance in self._noise:
+            noise[max(dates.start, 0) : max(dates.stop, 0), series] = tape.slot(variance)
+        shocks = _table([(i, j, tape.slot(entry)) for (i, j), entry in self.shocks.items()])
+        dated, entries = np.tile(shocks[:, 2], (self._dates, 1)), list(self.shocks)
+        for at, dates, entry in self._dated_shocks:  # the shock that a date feels is the one before
+            steps = slice(max(dates.start - 1, 0), max(dates.stop - 1, 0))
+            dated[steps, entries.index(at)] = tape.slot(entry)
         low, high = (pick.outer(range(m), range(m)) for pick in (np.minimum, np.maximum))
         return Layout(
             transition=transition,
             overflow=_table(overflow),
-            shocks=_table([(i, j, tape.slot(entry)) for (i, j), entry in self.shocks.items()]),
+            shocks=shocks,
+            dated_shocks=dated,
             drift=_indices([tape.slot(self.drift.get(i, 0.0)) for i in range(m)]),
             origin=_indices([tape.slot(self.origin.get(i, 0.0)) for i in range(m)]),
             stationary=_indices([i for i in range(m) if not self.diffuse[i]]),
@@ -108,6 +190,7 @@ class System:
             regressors=np.ascontiguousarray(np.column_stack(self._regressors), float),
             intercept=_indices([tape.slot(self.intercept.get(i, 0.0)) for i in range(p)]),
             noise=noise,
+            usual_noise=_indices([tape.slot(self._usual_noise.get(i, 0.0)) for i in range(p)]),
             packed=_indices(high * (high + 1) // 2 + low),
         )
 
@@ -118,7 +201,8 @@ class System:
         carriers += [(term.state, term.weight) for terms in self.loadings for term in terms]
         if any(self.diffuse[j] and isinstance(entry, Expression) for j, entry in carriers):
             raise InputError("A diffuse state's transition and loadings cannot be parameters.")
-        if any(self.diffuse[j] and not self.diffuse[i] for i, j in self.transition):
+        entries = [(i, j) for i, j in self.transition if i not in self._lags]
+        if any(self.diffuse[j] and not self.diffuse[i] for i, j in entries):
             raise InputError("A stationary state cannot depend on a diffuse one.")
 
 

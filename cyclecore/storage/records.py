@@ -12,7 +12,7 @@ import pandas as pd
 from cyclecore.analysis.comparison import Comparison, compare
 from cyclecore.analysis.filters.custom import CycleFilter, FilterResult
 from cyclecore.catalogue import SHIPPED, all_methods
-from cyclecore.data.sample import Sample, as_sample
+from cyclecore.data.sample import ORDINARY, Episode, Sample, Unusual, as_sample
 from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.search import Estimate
 from cyclecore.models import components
@@ -62,16 +62,26 @@ def _decomposed(model: Any, sample: Sample, params: pd.Series) -> Any:
 
 
 def _sample_fields(sample: Sample) -> dict[str, Any]:
-    return {"data": sample.frame()} | ({"guesses": sample.guesses} if sample.guesses else {})
+    extras = {"guesses": sample.guesses, "growing": sample.growing}
+    unusual = {} if sample.unusual is ORDINARY else {"unusual": sample.unusual}
+    return {"data": sample.frame(), **unusual} | {name: x for name, x in extras.items() if x}
 
 
-def _sample(data: Any, guesses: tuple[str, ...] = ()) -> Sample:
-    return replace(as_sample(data, fewest=2), guesses=tuple(map(str, guesses)))
+def _sample(
+    data: Any, guesses: tuple[str, ...] = (), unusual: Unusual = ORDINARY, growing: bool = False
+) -> Sample:
+    """Episodes are stored, so a result does not depend on how a later release would find them."""
+    sample = as_sample(data, fewest=2)
+    require(unusual.data is None or unusual.data.shape == sample.values.shape)
+    require(all(isinstance(x.first + x.last, int) for x in unusual.episodes))
+    return replace(sample, guesses=tuple(map(str, guesses)), unusual=unusual, growing=bool(growing))
 
 
 RECORDS = (
     *(by_fields(kind.__name__, kind) for kind in _SPECIFICATIONS),
     Record("sample", Sample, _sample_fields, _sample),
+    by_fields("unusual dates", Unusual),
+    by_fields("episode", Episode),
     by_attributes("decomposition", Decomposition, "model sample params", _decomposed),
     by_fields("estimate", Estimate),
     Record("fit", Fit, _fit_fields, _fit, subclasses=True),
@@ -80,7 +90,12 @@ RECORDS = (
     by_attributes(
         "posterior", LinearPosterior, "model sample chains fixed names options", _posterior
     ),
-    by_attributes("filter", FilterResult, "model sample", lambda model, sample: model(sample)),
+    by_attributes(
+        "filter",
+        FilterResult,
+        "model sample",
+        lambda model, sample: model(sample, episodes=sample.unusual.asked),
+    ),
     by_attributes("comparison", Comparison, "results", compare),
     by_fields("vintage", Vintage),
     by_fields("replay", Replay),

@@ -73,7 +73,7 @@ def until(condition, what="the condition"):
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(0.15)  # each look costs the browser time that it needs to draw
     return value
 
 

@@ -22,7 +22,7 @@ def last_step(visitor):
 
 def test_dragging_redraws_keeps_the_zoom_and_ends_on_the_last_value(visitor):
     visitor.open("butterworth")
-    expect(visitor.headline).to_contain_text(re.compile(r"In 2026Q1 real_gdp is .* 90% band"))
+    expect(visitor.headline).to_contain_text(re.compile(r"In 2026Q1 US real GDP is .* 90% band"))
     cycle = visitor.plotted("cycle", "cycle")
     assert len(cycle) == 317
     visitor.zoom(500, 300, 700, 380)
@@ -62,15 +62,25 @@ def test_traces_grow_while_sliders_respond_and_stop_keeps_the_draws(visitor):
 
 def test_an_ml_fit_moves_the_sliders_and_goes_stale(visitor, gdp_to_2026):
     visitor.open("butterworth")
+    visitor.choose("Unusual periods", "Treat as ordinary")
     visitor.sees("Outlier at 2020Q2")
-    visitor.click("Exclude 2 outliers")
-    expect(visitor.page.get_by_placeholder("e.g. 2020Q2")).to_have_value("2020Q2, 2020Q3")
+    visitor.choose("Unusual periods", "Leave them out")
+    visitor.sees("no data: interpolated")
+    visitor.choose("Unusual periods", "Model them")
+    visitor.lacks("no data: interpolated")
+    visitor.page.get_by_text("1 note").click()
+    visitor.sees("Modelled as unusual: 2020Q1:2020Q3")
     visitor.click("Fit by ML")
     expect(visitor.headline).to_contain_text("Maximum likelihood")
     visitor.sees("period is on its bound")
     expect(visitor.slider("Period")).to_contain_text("12 years")
-    fit = cc.Butterworth().fit(cc.exclude(gdp_to_2026, "2020Q2:2020Q3"))
-    assert_allclose(visitor.plotted("cycle", "cycle"), fit.components["cycle"], atol=1e-3)
+    fit = cc.Butterworth(episodes="auto").fit(gdp_to_2026)
+    assert_allclose(visitor.plotted("cycle", "cycle"), fit.path("full_cycle"), atol=1e-3)
+    assert len(visitor.plotted("episodes shading", "start")) == 1
+    visitor.click("Gap and growth")
+    assert_allclose(visitor.await_change("gap", "value", []), fit.gap, atol=1e-3)
+    visitor.sees(f"{fit.annual().loc[2020, 'mean']:.1f} ±".replace("-", "−"))
+    visitor.click("Estimates")
     visitor.drag("Sample", 0.8, handle=1)
     visitor.sees("Stale: the data or the settings have changed")
 

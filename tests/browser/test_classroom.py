@@ -61,7 +61,7 @@ def test_two_visitors_keep_their_data_apart_and_take_turns_over_https(browser, a
 
     second = signed_in(browser, address)
     second.page.goto(first.page.url)
-    expect(second.headline).to_contain_text("real_gdp")
+    expect(second.headline).to_contain_text("US real GDP")
     expect(second.page.get_by_role("option", name="confidential.csv")).to_have_count(0)
     expect(first.page.get_by_role("option", name="confidential.csv")).to_have_count(1)
 
@@ -101,9 +101,9 @@ def test_exports_queue_and_signing_out_leaves_nothing_for_the_next_person(
     first.click("Sign out")
     first.page.get_by_label("password").fill(PASSWORD)
     first.click("Sign in")
-    first.says("real_gdp")
+    first.says("US real GDP")
     first.page.goto(earlier)
-    first.says("real_gdp")
+    first.says("US real GDP")
     assert "confidential.csv" not in first.options("Data")
     for visitor in (first, other):
         visitor.page.close()

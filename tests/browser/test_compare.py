@@ -20,10 +20,8 @@ def test_the_output_gap_by_five_methods_and_which_is_revised_least(visitor, gdp_
     visitor.open("butterworth").click("Compare")
     expect(visitor.headline).to_contain_text("In 2026Q1 five methods put the cycle between")
     latest = readings(visitor)
-    assert_allclose(
-        [latest["HP"], latest["Hamilton"]],
-        [cc.hp(gdp_to_2026).latest().value, cc.hamilton(gdp_to_2026).latest().value],
-    )
+    for name, method in (("HP", cc.hp), ("Hamilton", cc.hamilton)):
+        assert_allclose(latest[name], method(gdp_to_2026, episodes="auto").latest().value)
     visitor.choose("Parameters", "Re-estimated each year")
     visitor.click("Replay")
     expect(visitor.headline).to_contain_text(re.compile("(Hamilton|BN filter) is revised least"))

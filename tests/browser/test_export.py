@@ -18,7 +18,7 @@ def test_downloads_and_copied_code_match_the_screen(visitor, tmp_path):
     file = visitor.download("CSV")
     assert file.suggested_filename == "butterworth-real_gdp.csv"
     table = pd.read_csv(io.BytesIO(file.path().read_bytes()))
-    assert_allclose(table["cycle"], visitor.plotted("cycle", "cycle"), atol=1e-5)
+    assert_allclose(table["full_cycle"], visitor.plotted("cycle", "cycle"), atol=1e-5)
     assert visitor.download("CSV").path().read_bytes() == file.path().read_bytes()
 
     visitor.click("Copy as Python")

@@ -7,7 +7,7 @@ from tests.browser.driving import until
 
 
 def test_priors_move_the_charts_and_a_fit_streams_to_its_end(visitor):
-    visitor.open("financial")
+    visitor.open("financial&data=us_credit_housing")
     expect(visitor.headline).to_contain_text(re.compile(r"In 2022Q3 the financial cycle .* band"))
     assert len(visitor.plotted("financial", "forecast")) == 303 + 20
     visitor.page.get_by_role("checkbox").locator("visible=true").first.check()

@@ -47,8 +47,9 @@ def test_a_press_puts_its_tip_away(visitor):
     expect(tips(visitor)).to_have_count(0)
     visitor.click("Cancel")
     visitor.click("Butterworth")
-    visitor.button("Exclude 2 outliers").click()
-    expect(visitor.field("Exclude")).to_have_value("2020Q2, 2020Q3")
+    visitor.choose("Transform", "As it is")
+    visitor.button("Use 100 × log").click()
+    expect(visitor.button("Use 100 × log")).to_be_hidden()
     visitor.page.wait_for_timeout(700)  # a tip comes half a second after the pointer
     expect(tips(visitor)).to_have_count(0)
 
@@ -58,9 +59,8 @@ def test_the_samples_track_keeps_its_length_and_an_arrow_moves_the_clock_one_dat
     track = visitor.slider("Sample").locator(".noUi-base")
     before = track.bounding_box()
     visitor.drag("Sample", 0.7, handle=1)
-    expect(visitor.button("Exclude 2 outliers")).to_be_hidden()
-    assert track.bounding_box() == before
     expect(visitor.caption("Sample")).to_contain_text("to 2002")  # where the drag ends
+    assert track.bounding_box() == before
     last = pd.Period(re.findall(r"\d{4}Q\d", visitor.caption("Sample").inner_text())[-1])
     clock = visitor.slider("Clock date")
     expect(clock).to_contain_text(str(last))

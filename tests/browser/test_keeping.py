@@ -46,7 +46,7 @@ def test_work_survives_a_reload_and_a_dropped_connection(visitor, browser, tmp_p
     stranger = Visitor(browser, visitor.address)
     stranger.page.goto(page.url)
     stranger.sees("author's own data")
-    expect(stranger.headline).to_contain_text(" real_gdp is")
+    expect(stranger.headline).to_contain_text(" US real GDP is")
     stranger.page.close()
 
 
@@ -80,5 +80,7 @@ def test_the_address_follows_the_controls_and_reset_clears_it(visitor):
     visitor.drag("Damping", 0.2)
     expect(page).to_have_url(re.compile(r"damping=0\.[12]"))
     visitor.click("Reset")
-    expect(page).to_have_url(re.compile(r"\?page=butterworth&sample=1947Q1:2019Q4&visit=\w+$"))
+    expect(page).to_have_url(
+        re.compile(r"\?page=butterworth&sample=1947Q1:2019Q4&unusual=ordinary&visit=\w+$")
+    )
     assert page.evaluate("history.length") == entries

@@ -38,7 +38,7 @@ def test_markers_and_noise_sliders_move_the_model(visitor):
 
 
 def test_the_example_converges_and_its_clock_turns(visitor):
-    visitor.open("multi_frequency").click("Bayesian fit")
+    visitor.open("multi_frequency&data=us_gdp_1996_2007").click("Bayesian fit")
     until(lambda: visitor.plotted("trace 0", "y"), "the traces")
     visitor.sees("Converged after")
     expect(visitor.headline).to_contain_text("probability")

@@ -105,10 +105,13 @@ def test_the_other_pages_share_a_notebook_and_each_follows_its_own_controls(jupy
     headlines = jupyter.page.locator(".headline")
     expect(headlines).to_have_count(len(names))
     jupyter.page.wait_for_timeout(2000)  # JupyterLab lays the cells out once more
-    expect(headlines).to_have_count(len(names))
-    opening = headlines.all_inner_texts()
+
+    def all_headlines():
+        return until(lambda: len(x := headlines.all_inner_texts()) == len(names) and x)
+
+    opening = all_headlines()
     for number, name in enumerate(names):
-        assert headlines.all_inner_texts()[number:] == opening[number:]
+        assert all_headlines()[number:] == opening[number:]
         widget = jupyter.page.locator(".jp-Cell").nth(number + 1)
         expect(widget.locator("canvas").locator("visible=true").first).to_be_visible()
         findings = widget.locator(".headline, table").all_inner_texts
@@ -130,7 +133,8 @@ def test_a_streaming_fit_leaves_no_backlog_and_a_reload_shows_the_widget_as_it_i
     write_notebook(tmp_path / "lab.ipynb", [CELLS[0], widget])
     open_and_run_all(visitor)
     visitor.says("In 2019Q4 real_gdp")
-    visitor.drag("Cycle order", 5 / 7)
+    track = visitor.slider("Cycle order").locator(".noUi-base")
+    track.click(position={"x": 5 / 7 * track.bounding_box()["width"], "y": 2})  # one step of Undo
     expect(visitor.slider("Cycle order")).to_contain_text("6")
     messages = []
     page.on("websocket", lambda socket: socket.on("framereceived", messages.append))

@@ -32,7 +32,7 @@ def test_charts_come_back_after_an_error_on_opening_and_after_a_later_one(visito
 
 def test_sectors_axes_follow_the_data(visitor, tmp_path):
     cc.example("us_employment_sectors")["1995":"2010"].to_csv(tmp_path / "short.csv")
-    visitor.open("sectors").click("Sector by sector")
+    visitor.open("sectors&data=us_jobs_1960_2022").click("Sector by sector")
     visitor.click("Who is contracting")
     visitor.upload(tmp_path / "short.csv")
 

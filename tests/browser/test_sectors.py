@@ -9,9 +9,11 @@ import cyclecore as cc
 from tests.browser.driving import until
 
 
-def test_the_example_opens_and_is_fitted(visitor):
-    visitor.open("sectors")
-    expect(visitor.headline).to_contain_text(re.compile(r"In 2022Q3 total is .* contracting"))
+def test_the_monthly_example_opens_and_is_fitted(visitor):
+    visitor.open("sectors&data=us_jobs_1960_2022")
+    expect(visitor.headline).to_contain_text(
+        re.compile(r"In 2022Q3 US employment is .* contracting")
+    )
     until(lambda: visitor.plotted("phases", "label"), "the heat map")
     phases = {name: visitor.plotted("phases", name) for name in ("label", "size")}
     slump = [size for date, size in zip(*phases.values(), strict=True) if date == "2009Q1"]
@@ -46,7 +48,7 @@ def test_the_example_opens_and_is_fitted(visitor):
 
 
 def test_a_stopped_bayesian_fit_keeps_its_draws(visitor):
-    visitor.open("sectors")
+    visitor.open("sectors&unusual=model&sectors=construction,manufacturing,financial")
     visitor.click("Bayesian fit")
     visitor.sees("Warming up")
     visitor.click("Stop")

@@ -5,7 +5,7 @@ from tests.browser.driving import until
 
 
 def test_dragging_the_correlation_shrinks_the_cycle_to_the_bn_cycle(visitor):
-    visitor.open("trend_or_cycle")
+    visitor.open("trend_or_cycle&skip_outliers=true")
     large = np.array(until(lambda: visitor.plotted("cycle", "cycle")))
     (low,) = visitor.plotted("profile point", "loglike")
 

@@ -50,7 +50,7 @@ def test_the_way_back_from_a_demonstration_survives_a_reload_and_then_ends(visit
     visitor.click("Demos")
     demonstration = visitor.page.get_by_role("button", name=re.compile("HP|Hodrick")).first
     demonstration.click()
-    visitor.says(" real_gdp is")
+    visitor.says(" US real GDP is")
     visitor.page.wait_for_url(re.compile("demo="))
     visitor.reload()
     visitor.click("Back to my work")
@@ -135,7 +135,7 @@ def test_each_country_is_a_data_set_and_outlives_a_reader_option(visitor, tmp_pa
     visitor.choose("Frequency", "Annual")
     expect(visitor.slider("Sample")).to_contain_text("2000 to 20")
     assert visitor.options("Series") == ["Greece output"]
-    assert [x for x in visitor.options("Data") if "output" in x or "world" in x] == [
+    assert [x for x in visitor.options("Data") if "world" in x] == [
         "Greece output (world.csv)",
         "Poland output (world.csv)",
         "world.csv",
@@ -167,9 +167,9 @@ def test_removed_sectors_stay_out(visitor):
     visitor.open("sectors").click("Options")
     visitor.page.locator(".choices__item", has_text="government").get_by_role("button").click()
     until(lambda: len(visitor.plotted("loadings", "x")) == 11, "the sector to go")
-    for series in ("manufacturing", "total"):
+    for series, name in (("manufacturing", "manufacturing"), ("total", "US employment")):
         visitor.choose("Series", series)
-        visitor.sees(f"as felt by {series}")
+        visitor.sees(f"as felt by {name}")
         assert "government" not in visitor.plotted("loadings", "series") + visitor.chips()
 
 

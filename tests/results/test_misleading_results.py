@@ -45,7 +45,7 @@ def test_a_late_series_in_the_financial_cycle_agrees_with_the_dense_twin():
     params = model.fit(data, starts=2).params
     data.iloc[:40, 1] = np.nan
     smoothing = model.decompose(data, params).smoothing
-    mean, cov = DenseGaussian(**vars(smoothing.matrices)).smooth(data.to_numpy())
+    mean, cov = DenseGaussian(*list(vars(smoothing.matrices).values())[:7]).smooth(data.to_numpy())
     weights = smoothing.state_weights(f"trend[{data.columns[1]}]")
     expected = (mean * weights).sum(axis=1), np.einsum("ti,titj,tj->t", weights, cov, weights)
     assert_allclose(smoothing.moments(weights), expected, rtol=1e-5)

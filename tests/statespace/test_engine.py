@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy import linalg
 from statsmodels.tsa.statespace.initialization import Initialization
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
@@ -109,10 +110,16 @@ def statsmodels_smoother(model):
     peer["design"], peer["obs_intercept"] = Z.transpose(1, 2, 0), d
     peer["obs_cov"] = np.einsum("ts,sr->srt", H, np.eye(p))
     peer["transition"], peer["state_intercept"] = T, c
-    peer["selection"], peer["state_cov"] = np.eye(m), Q
+    peer["selection"], peer["state_cov"] = (
+        np.eye(m),
+        np.roll(model.dated_Q, -1, 0).transpose(1, 2, 0),
+    )
     start = Initialization(m)
     if stationary:
-        start.set((0, stationary), "stationary")
+        block = np.ix_(~diffuse, ~diffuse)  # its own would start from the first date's shocks
+        mean = np.linalg.solve(np.eye(stationary) - T[block], c[~diffuse])
+        cov = linalg.solve_discrete_lyapunov(T[block], Q[block])
+        start.set((0, stationary), "known", constant=mean, stationary_cov=cov)
     start.set((stationary, m), "diffuse")
     peer.initialize(start)
     peer.filter_univariate = True

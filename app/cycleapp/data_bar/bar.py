@@ -1,4 +1,4 @@
-"""The bar above every page: series, transform, sample window, exclusions and flagged outliers."""
+"""The bar above every page: series, transform, sample window, exclusions and unusual periods."""
 
 import re
 from typing import Any
@@ -7,13 +7,13 @@ import panel as pn
 
 import cyclecore as cc
 from cycleapp.data_bar.source import DataSource
-from cycleapp.session.state import TRANSFORM_LABELS, DataStore
+from cycleapp.session.state import TRANSFORM_LABELS, UNUSUAL_LABELS, DataStore
 from cycleapp.ui import long_names, text, widgets
 from cycleapp.ui.host import Host
 from cyclecore.data.periods import rows_of
+from cyclecore.data.sample import as_sample
 from cyclecore.data.typed_dates import split_list
 
-_MOST_FLAGS = 12
 _SERIES_LETTERS = 13
 
 
@@ -21,7 +21,6 @@ class DataBar(pn.viewable.Viewer):
     def __init__(self, store: DataStore, host: Host) -> None:
         super().__init__()
         self._store, self._host, self._following = store, host, False
-        self._flagged: list[str] = []
         self._series = widgets.styled(
             pn.widgets.Select,
             label="Series",
@@ -42,14 +41,9 @@ class DataBar(pn.viewable.Viewer):
             width=145,
             margin=4,
         )
-        self._flag = widgets.button(
-            "",
-            self._exclude_flagged,
-            "Leave out the extreme jumps.",
-            color="warning",
-            visible=False,
-            width=135,
-            margin=0,
+        treatments = {label: name for name, label in UNUSUAL_LABELS.items()}
+        self._unusual = widgets.select(
+            store, "unusual", treatments, width=140, margin=(4, 10, 4, 4)
         )
         self._refusal = text.pane()  # of what the Exclude box holds
         self._problem, self._advice = text.pane(), text.pane(align="center")
@@ -95,9 +89,6 @@ class DataBar(pn.viewable.Viewer):
             finally:
                 self._following = False
 
-    def _exclude_flagged(self) -> None:
-        self._set("excluded", [*self._store.excluded, *self._flagged])
-
     def _follow(self, *events: Any) -> None:
         store, table = self._store, self._store.dataset.table
         changed = {event.name for event in events}
@@ -111,7 +102,7 @@ class DataBar(pn.viewable.Viewer):
                 self._window.set_range(0, max(len(table) - 1, 1), self._date_at)
         finally:
             self._following = False
-        self._flag_outliers()
+        self._name_unusual_periods()
         if not events or changed & {"dataset", "column", "transform"}:
             self._advise()
 
@@ -129,26 +120,18 @@ class DataBar(pn.viewable.Viewer):
     def _date_at(self, row: int) -> str:
         return str(self._store.dataset.table.index[row])
 
-    def _flag_outliers(self) -> None:
-        self._flagged, problem = [], ""
+    def _name_unusual_periods(self) -> None:
+        data, problem = self._store.selection(), ""
         try:
-            sizes = cc.outliers(self._store.selection().series())
-            self._flagged = [str(date) for date in sorted(sizes.abs().nlargest(_MOST_FLAGS).index)]
+            as_sample(data.series(), fewest=4)
         except cc.InputError as error:
             problem = str(error)
         self._problem.object = text.problem(problem)
-        count = len(self._flagged)
-        self._flag.param.update(
-            visible=count > 0,
-            label=f"Exclude {self._flagged[0] if count == 1 else f'{count} outliers'}",
-        )
-        jumps = ", ".join(self._flagged)
-        widgets.set_help(self._flag, f"Extreme jumps at {jumps}. Click to leave them out.")
+        found = f"Found in this series: {', '.join(data.unusual_spans) or 'none'}."
+        self._unusual.description = f"{self._store.param.unusual.doc} {found}"
 
     def __panel__(self) -> Any:
-        # The button keeps its place while it is away, or the Sample's track would grow in mid-drag.
-        flag = widgets.column(self._flag, width=135, margin=(4, 10, 4, 4), align="end")
-        fields = self._series, self._transform, self._window, self._excluded, flag
+        fields = self._series, self._transform, self._window, self._excluded, self._unusual
         # Left to itself, Panel makes a row at least as wide as its fields, which then never wrap.
         narrow = {"min-width": "0"}
         bar = widgets.row(*self._source.fields, *fields, styles=narrow | {"flex-wrap": "wrap"})

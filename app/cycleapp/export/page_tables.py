@@ -2,23 +2,24 @@
 
 import itertools
 import re
+from typing import Any
 
 import pandas as pd
 
 import cyclecore as cc
 from cycleapp.export import report
 from cycleapp.export.snapshot import PageSnapshot
-from cycleapp.session.state import TRANSFORM_LABELS
+from cycleapp.session.state import TRANSFORM_LABELS, UNUSUAL_LABELS, Selection
 from cycleapp.ui.markup import Table, parts_of
 from cyclecore.results.tables import dated
 
 _NUMBER = re.compile(r"[−-]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?(e[−+-]?\d+)?")
-_BY_DATE = ("components", "bands", "one_sided", "cycles")
+_BY_DATE = ("components", "bands", "one_sided", "cycles", "gap")
 
 
 def facts(page: PageSnapshot) -> dict[str, str]:
     data, result = page.settings.data, page.decomposition
-    used = result.sample.frame() if result else data.series().to_frame()
+    used = result.sample.given() if result else data.series().to_frame()
     facts = {
         "Data": data.dataset.title,
         "Source": data.dataset.credit_for(
@@ -28,12 +29,18 @@ def facts(page: PageSnapshot) -> dict[str, str]:
         "Transform": TRANSFORM_LABELS[data.transform],
         "Sample": report.describe_sample(used),
         "Excluded": ", ".join(data.excluded),
+        "Unusual periods": _unusual_periods(data, result),
         "Method": result.method if result else "",
         "Showing": page.headline.tag,
     }
     if result and page.last_fit is result:
         facts |= result.estimation_facts
     return {name: words for name, words in facts.items() if words}
+
+
+def _unusual_periods(data: Selection, result: Any) -> str:
+    spans = ", ".join(result.episodes if result and result.episodes else data.unusual_spans)
+    return spans and f"{spans} ({UNUSUAL_LABELS[data.unusual].lower()})"
 
 
 def numbers(page: PageSnapshot) -> dict[str, pd.DataFrame]:

@@ -12,9 +12,12 @@ def result_report(
     """The report of any result. `source` says where the data came from; `level` is the bands'."""
     tables = {name: x for name, x in result.tables(level).items() if name != "notices"}
     facts = {"Data": source, "Series": ", ".join(result.sample.names)}
-    facts |= {"Sample": report.describe_sample(result.sample.frame())}
+    facts |= {"Sample": report.describe_sample(result.sample.given())}
     facts |= result.estimation_facts
     sections = [("Charts", report.chart(result.charts(level=level)))]
+    if "gap" in result.quoted:
+        quoted = result.charts(["gap", "trend_growth"], level=level)
+        sections.append(("Gap and trend growth", report.chart(quoted)))
     if "draws" in result.abilities:
         sections.append(("Posterior draws", report.chart(result.densities(), 1.6)))
     sections += [
@@ -27,9 +30,10 @@ def result_report(
 def _headline(result: cc.Result, level: float) -> str:
     if "cycle" not in result.components:
         return result.sample.names[0]
-    reading = result.latest(level=level)
+    reading = result.latest(result.cycle_name, level)
     numbers = [f"{x:z.3g}".replace("-", "−") for x in (reading.value, *(reading.band or ()))]
     words = f"In {reading.date} the cycle in {result.sample.names[0]} stands at {numbers[0]}"
+    words += " (interpolated)" * reading.interpolated
     if reading.void:
         return f"{words}; its band is void"
     if reading.band is None:

@@ -8,12 +8,19 @@ from cycleapp.page.quantities import Quantity
 from cycleapp.ui import formats, text
 from cyclecore.results.fit import Fit
 from cyclecore.results.posterior import Posterior
+from cyclecore.statespace.episodes import is_about_episodes
 
 
 def _for_people(
     table: pd.DataFrame, quantities: Sequence[Quantity], scaled: list[str]
 ) -> pd.DataFrame:
     known = [each for each in quantities if each.name in table.index]
+    listed = {each.name for each in known}
+    known += [
+        Quantity(name, name.replace("_", " ").replace("[", ", ").rstrip("]").capitalize())
+        for name in table.index
+        if is_about_episodes(name) and name not in listed
+    ]
     table = table.loc[[each.name for each in known]].copy()
     table[scaled] = table[scaled].div([each.per for each in known], axis=0)
     return table.set_axis([each.title for each in known])

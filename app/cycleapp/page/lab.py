@@ -59,6 +59,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
     settings_type: type[S] = Settings  # type: ignore[assignment]
     entry: ClassVar[PageEntry | None] = None  # for a page that `navigation.PAGES` does not list
     example: ClassVar[str] = "us_gdp"
+    first_example: ClassVar[str] = ""  # the first release's, if it was another; old links mean it
     any_example: ClassVar[bool] = False  # whether it stays with the example of the page before
     for_all_data: ClassVar[tuple[str, ...]] = ("tab",)  # parameters that no data set keeps
     dragged_words: ClassVar[tuple[str, ...]] = ()  # text that a drag in a chart writes
@@ -256,6 +257,10 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         """Control values that suit newly chosen data. Runs in a worker."""
         return {}
 
+    def first_opening(self, data: Selection) -> dict[str, Any]:
+        """Values that the first release opened with on these data, and this one does not."""
+        return {}
+
     def adapt_to(self, data: Selection) -> None:
         """Fit the controls' ranges and options to newly chosen data."""
 
@@ -270,7 +275,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
     def say(self, sentence: str, notices: list[str], tag: str = "") -> None:
         self.headline = Headline(sentence, notices, tag)
         self._headline.object = text.headline(sentence, tag)
-        self._notes.object = text.notices(notices)
+        self._notes.object = text.notices_and_notes(notices)
 
     @property
     def said(self) -> Headline:

@@ -35,6 +35,10 @@ class Memo:
         return next((entry for entry in reversed(self._kept) if entry[0] == key), None)
 
 
+# Saved digests must still match, so options that came later count only when they are set.
+_UNSET = ", episodes=(), volatility_change=None"
+
+
 def fingerprint(*parts: object) -> str:
     """A digest of samples and plain values, to tell whether saved work still fits a page."""
     digest = hashlib.sha256()
@@ -43,5 +47,5 @@ def fingerprint(*parts: object) -> str:
             digest.update(f"{part.names}{part.index[0]}{part.values.tolist()}".encode())
         else:
             with np.printoptions(legacy="1.25"):  # NumPy's numbers then print as Python's do
-                digest.update(repr(part).encode())
+                digest.update(repr(part).replace(_UNSET, "").encode())
     return digest.hexdigest()[:20]

@@ -1,18 +1,30 @@
 """The base of the pages that have a toolbar, and what their controls share."""
 
+from collections.abc import Collection
 from typing import Any
 
 import param
 
 from cycleapp.page.settings import S
 from cycleapp.page.tabbed import TabbedLab
+from cycleapp.pages import gap_view
+from cycleapp.pages.gap_view import GapView
 from cycleapp.toolbar import Toolbar
 from cycleapp.ui import text, widgets
 
 
 class Page(TabbedLab[S]):
-    def tools(self) -> tuple[Any, Any]:
+    gaps: GapView | None = None
 
+    def gap_tab(self) -> tuple[str, GapView]:
+        """It goes last, as links and projects count the tabs."""
+        self.gaps = GapView(self)
+        return gap_view.TITLE, self.gaps
+
+    def outdated_views(self) -> Collection[str]:
+        return [gap_view.TITLE] if self.gaps is not None and self.gaps.outdated else []
+
+    def tools(self) -> tuple[Any, Any]:
         self.toolbar = Toolbar(self.visit)
         self.toolbar.serve(self)
         return self.toolbar.bar, widgets.column(self.toolbar.drawer, self.toolbar.news)

@@ -17,7 +17,9 @@ from cycleapp.ui import formats, text, widgets
 from cycleapp.ui.equations import Equations
 from cyclecore.analysis.spectra import chance_of_peak
 from cyclecore.charts import palette
+from cyclecore.data.episodes import with_episodes
 from cyclecore.data.sample import as_sample
+from cyclecore.notices import Minor
 
 _BY_CHANCE = 0.02  # of white noise's having such a peak, above which it is not named
 _VIEWS = {
@@ -137,7 +139,11 @@ class DataLab(Page[DataSettings]):
         y = script.let("y", settings.data.recorded())
         dates = len(as_sample(script.let("result", y).value, fewest=6).index)
         script.begin("Its periodogram and autocorrelations")
-        viewed = script.let("viewed", _viewed(y, settings.analysed))
+        marked = with_episodes(as_sample(y.value, fewest=6), settings.data.episodes())
+        spans = [each.span for each in marked.unusual.episodes]
+        usual = CC.exclude(y, *spans) if spans else y
+        viewed = script.let("viewed", _viewed(usual, settings.analysed))
+        left_out = f"The periodogram and the ACF leave out {', '.join(spans)}, which is unusual."
         sample = as_sample(viewed.value, fewest=4)
         viewed, trending, fine = (
             viewed.found(sample),
@@ -165,8 +171,9 @@ class DataLab(Page[DataSettings]):
             trending=trending,
             stands_out=bool(chances) and chances[0] < _BY_CHANCE,
             acf=script.table("acf", CC.acf(viewed, lags).iloc[1:]).value,
-            outliers=script.table("outliers", CC.outliers(y)).value,
-            notices=list(sample.notices),
+            outliers=script.table("outliers", CC.outliers(usual)).value,
+            marked=marked,
+            notices=[*sample.notices, *[Minor(left_out)] * bool(spans)],
         )
 
     def draw(self, settings: DataSettings, frame: Frame) -> None:
@@ -175,7 +182,7 @@ class DataLab(Page[DataSettings]):
         self._series.update(**dates, y=y)
         self._flags.update(**dated(frame.outliers.index), y=y.loc[frame.outliers.index])
         self._flags.show("y", len(frame.outliers) > 0)
-        self._series_chart.shade_recessions(data, dates["x"])
+        self._series_chart.shade(data, dates["x"], frame.marked)
         self._series_chart.label(y=data.level_label)
         self._power_chart.set_axis(data)
         self._power.update(x=frame.raw.index / steps, raw=frame.raw, smooth=frame.smooth)
@@ -195,7 +202,7 @@ class DataLab(Page[DataSettings]):
         source = data.dataset.credit_for([data.column])
         credit = text.quiet(f"Source: {source}") if source else ""
         self._facts.object = text.table(pd.DataFrame({"": facts}), "In the sample") + credit
-        subject = _SUBJECTS[settings.analysed].format(data.column)
+        subject = _SUBJECTS[settings.analysed].format(data.name)
         sentence = f"No cycle stands out in {subject}"
         if frame.trending:
             sentence = f"The trend in {subject} hides any cycle; try its changes"
@@ -207,6 +214,6 @@ class DataLab(Page[DataSettings]):
             sentence = f"The clearest rhythm in {subject} repeats every {length}"
         flagged = ", ".join(map(str, frame.outliers.index[:12]))
         warning = [
-            f"Extreme jumps at {flagged} can distort every method. The data bar can exclude them."
+            f"Extreme jumps at {flagged} can distort every method. The data bar can deal with them."
         ]
         self.say(sentence, frame.notices + (warning if flagged else []))

@@ -21,6 +21,7 @@ from cyclecore import Run
 from cyclecore.calls import Call
 from cyclecore.inference.run import Snapshot
 from cyclecore.parameters.priors import Prior
+from cyclecore.statespace.episodes import episode_values
 
 _NO_FIT = "Run a fit to see its estimates."
 _STALE = "Stale: the data or the settings have changed since this fit. Fit again to update it."
@@ -85,6 +86,7 @@ class ModelPage(Page[M]):
     outcome = param.ClassSelector(class_=Outcome, precedence=-1, doc="The last finished fit.")
 
     has_ml: ClassVar[bool] = True
+    has_trend: ClassVar[bool] = True
 
     def __init__(self, data: Any = None, **params: Any) -> None:
         self.prior_editor, self.traces = PriorEditor(self), TraceView()
@@ -133,7 +135,7 @@ class ModelPage(Page[M]):
         if not bayesian:
             specification = {**vars(model), "priors": None}
             options = options | self.search_options(settings)
-        return data.subject, data.window, data.excluded, specification, options
+        return data.subject, data.dates_used, specification, options
 
     def _is_current(self, settings: M) -> bool:
         outcome = settings.outcome
@@ -148,6 +150,13 @@ class ModelPage(Page[M]):
         if outcome is None or any(getattr(settings, n) != x for n, x in outcome.values.items()):
             return None
         return outcome.result if self._is_current(settings) else None
+
+    def episode_values(self, settings: M) -> dict[str, float]:
+        """The last fit's, which no slider sets, while it answers the question."""
+        outcome = settings.outcome
+        return (
+            episode_values(outcome.result.params) if outcome and self._is_current(settings) else {}
+        )
 
     def origin(self, settings: M, result: Any) -> str:
         """A few words for the headline on where the result shown comes from."""
@@ -227,6 +236,7 @@ class ModelPage(Page[M]):
             ("Estimates", widgets.column(self._estimates, self._back)),
             ("Priors and chains", self.traces),
             *[("Equations", equations)] * (equations is not None),
+            *([self.gap_tab()] if self.has_trend else []),
         )
 
         def show_densities_with_priors(event: Any) -> None:
@@ -252,6 +262,8 @@ class ModelPage(Page[M]):
         self._show_chains(settings)
         super()._show(settings, frame)
         self._show_fit(settings, frame.result)
+        if self.gaps is not None:
+            self.gaps.follow(frame.result, settings.data)
 
     def _fail(self, settings: M, error: Exception) -> None:
         super()._fail(settings, error)

@@ -121,6 +121,15 @@ class Layer:
             self._hidden ^= {column}
             self._set_visibility()
 
+    def points(self, *, of_bands: bool = False) -> list[Any]:
+        """(2, dates): x and y of each line that is on show, or of each band's two edges."""
+        shown = [each.glyph for each in self._renderers.values() if each.visible]
+        columns = [glyph.y for glyph in shown if isinstance(glyph, models.Line)]
+        if of_bands:
+            columns = [y for x in shown if isinstance(x, models.VArea) for y in (x.y1, x.y2)]
+        data = self.source.data
+        return [np.array([data["x"], data[column]], float) for column in columns]
+
     def _set_visibility(self) -> None:
         # A glyph with nothing but NaN would wreck the chart's automatic range.
         for column, renderer in self._renderers.items():

@@ -8,6 +8,7 @@ from cycleapp.navigation import METHOD_PREFIX, all_pages
 from cycleapp.session.state import (
     EXAMPLE_TITLES,
     TRANSFORM_LABELS,
+    UNUSUAL_LABELS,
     Dataset,
     Selection,
     example_dataset,
@@ -47,6 +48,7 @@ def _check_selection(data: Selection) -> None:
     _require(data.column in data.dataset.table, data.transform in TRANSFORM_LABELS)
     _require(type(first) is type(last) is int, 0 <= first <= last < len(data.dataset.table))
     _require(all(isinstance(x, str) for x in data.excluded), isinstance(data.recessions, bool))
+    _require(data.unusual in UNUSUAL_LABELS)
 
 
 def _check_project(project: Project) -> None:

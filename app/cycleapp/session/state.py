@@ -15,7 +15,7 @@ import cyclecore as cc
 from cycleapp.recording.recorded import CC, Recorded, between, columns_of
 from cyclecore.data.periods import per_year, position_of, unit_name
 from cyclecore.data.sample import Data, regular
-from cyclecore.data.shipped import EXAMPLES
+from cyclecore.data.shipped import EXAMPLES, series_title
 from cyclecore.data.transforms import lead_of
 
 MOST_DATASETS = 40
@@ -26,6 +26,7 @@ TRANSFORM_LABELS = {
     "annual_growth": "Yearly growth, %",
     "difference": "Difference",
 }
+UNUSUAL_LABELS = {"model": "Model them", "omit": "Leave them out", "ordinary": "Treat as ordinary"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +40,21 @@ class Dataset:
     reading: Mapping[str, Any] | None = None
     credits: Mapping[Any, str] = field(default_factory=dict)  # by column, where `credit` is not it
 
+    def title_of(self, column: Any) -> str:
+        """A column's name in a sentence. The user's own names stay as they are."""
+        return series_title(str(column)) if example_name(self) else str(column)
+
     def credit_for(self, columns: Iterable[Any]) -> str:
         sources = (self.credits.get(name, self.credit) for name in columns)
         return "; ".join(filter(None, dict.fromkeys(sources)))
 
 
-# The library's examples, and the parts of them that two pages open with.
+# The library's examples, and the parts of them that pages and demonstrations open with.
 EXAMPLE_TITLES = {name: about.title for name, about in EXAMPLES.items()} | {
     "us_gdp_1996_2007": "US GDP, 1996-2007",
     "us_jobs_1960_2022": "US jobs, 1960-2022",
+    "us_payrolls_from_1985": "US payrolls from 1985",
+    "poland_2008_2019": "Poland, 2008-2019",
 }
 
 
@@ -61,6 +68,12 @@ def example_dataset(name: str) -> Dataset:
     if name == "us_jobs_1960_2022":
         jobs = example_dataset("us_employment_sectors")
         return replace(jobs, table=cc.exclude(jobs.table["1960":], "2020-04:2021-06"), title=title)
+    if name == "us_payrolls_from_1985":
+        payrolls = example_dataset("us_sectors_quarterly")
+        return replace(payrolls, table=payrolls.table["1985":], title=title)
+    if name == "poland_2008_2019":
+        poland = example_dataset("poland_gdp")
+        return replace(poland, table=poland.table.loc["2008":"2019", ["gdp_yoy"]], title=title)
     about = EXAMPLES[name]
     return Dataset(cc.example(name), title, about.credit, about.transform, "us_" in name)
 
@@ -76,6 +89,13 @@ def unused_title(title: str, taken: Collection[str]) -> str:
     return next(each for each in itertools.chain([title], numbered) if each not in taken)
 
 
+def _episodes_in(y: Data) -> list[str]:
+    try:
+        return cc.find_episodes(y)
+    except cc.InputError:  # the page will say what is wrong with these data
+        return []
+
+
 Subject = tuple[object, ...]
 
 
@@ -89,13 +109,15 @@ class Selection:
     window: tuple[int, int]  # the first and last row
     excluded: tuple[str, ...]
     recessions: bool
+    unusual: str = "ordinary"  # as in a project that was saved without it
 
     @classmethod
     def whole(cls, dataset: Dataset, column: Any = None) -> "Selection":
         """How a data set opens: every date of one column, by default the first."""
         table = dataset.table
         column = table.columns[0] if column is None else column
-        return cls(dataset, column, dataset.transform, (0, len(table) - 1), (), dataset.american)
+        window = 0, len(table) - 1
+        return cls(dataset, column, dataset.transform, window, (), dataset.american, "model")
 
     def carried_to(self, dataset: Dataset, column: Any = None) -> "Selection":
         """The same choices, as far as they go, for a data set that was made from this one."""
@@ -113,12 +135,37 @@ class Selection:
                 excluded.append(span)
         column = whole.column if column is None else column
         window = (first, last) if first < last else whole.window
-        return Selection(dataset, column, self.transform, window, tuple(excluded), self.recessions)
+        return replace(
+            self, dataset=dataset, column=column, window=window, excluded=tuple(excluded)
+        )
 
     @property
     def subject(self) -> Subject:
         """What is being studied. Each page keeps its settings and its fit for each subject."""
         return self.dataset, self.column, self.transform
+
+    @property
+    def name(self) -> str:
+        return self.dataset.title_of(self.column)
+
+    @property
+    def dates_used(self) -> tuple[object, ...]:
+        """What a fit depends on, beside the subject and the method's own `episodes`."""
+        return self.window, self.excluded, *[self.unusual] * (self.unusual == "omit")
+
+    @property
+    def unusual_spans(self) -> tuple[str, ...]:
+        """Those of the chosen series, whatever is done about them."""
+        try:
+            return tuple(_episodes_in(replace(self, unusual="ordinary").recorded().value))
+        except cc.InputError:
+            return ()
+
+    def episodes(self, y: Data = None) -> Any:
+        """A method's `episodes` for these values, by default the chosen series."""
+        if self.unusual != "model":
+            return ()
+        return "auto" if (self.unusual_spans if y is None else _episodes_in(y)) else ()
 
     @property
     def per_year(self) -> float | None:
@@ -163,6 +210,8 @@ class Selection:
         if (start, last) != (0, len(index) - 1):
             values = between(values, index[start], index[last])
         values = values if transform == "none" else getattr(CC, transform)(values)
+        if self.unusual == "omit" and (spans := _episodes_in(values.value.iloc[first - start :])):
+            values = CC.exclude(values, *spans)
         present = np.flatnonzero(
             pd.DataFrame(values.value).notna().any(axis=1).iloc[first - start :]
         )
@@ -195,6 +244,12 @@ class DataStore(param.Parameterized):
     excluded = param.List(default=[], item_type=str)
     recessions = param.Boolean(
         default=False, label="Shade US recessions", doc="As dated by the NBER."
+    )
+    unusual = param.Selector(
+        default="model",
+        objects=list(UNUSUAL_LABELS),
+        label="Unusual periods",
+        doc="What to do about spells of extreme changes, such as 2020.",
     )
     chosen = param.Boolean(default=False, doc="False while pages may open their own example.")
 
@@ -232,4 +287,4 @@ class DataStore(param.Parameterized):
 
     def selection(self) -> Selection:
         parts = self.dataset, self.column, self.transform, self.window
-        return Selection(*parts, tuple(self.excluded), self.recessions)
+        return Selection(*parts, tuple(self.excluded), self.recessions, self.unusual)

@@ -17,6 +17,7 @@ from cycleapp.page.tabbed import AnyPage
 from cycleapp.session.state import (
     EXAMPLE_TITLES,
     TRANSFORM_LABELS,
+    UNUSUAL_LABELS,
     Selection,
     example_dataset,
     example_name,
@@ -27,7 +28,7 @@ from cyclecore.parameters.priors import Prior
 from cyclecore.storage.codec import Decoder, Encoder
 from cyclecore.storage.records import RECORDS
 
-DATA_KEYS = "data", "series", "transform", "sample", "exclude", "recessions"
+DATA_KEYS = "data", "series", "transform", "sample", "exclude", "recessions", "unusual"
 OTHER_KEYS = "page", "demo", "visit"
 OWN_DATA = "own"
 _FOREIGN = "bokeh-", "utm_", "fbclid"  # keys that others add to an address
@@ -59,13 +60,32 @@ def query_of(slug: str, lab: AnyPage, demonstration: Demonstration | None) -> di
     if named - set(lab.view_only) or lab.state().data != lab.store.selection():
         # Opened on other settings the page would choose these differently.
         named |= {name for name, x in lab.opening.items() if isinstance(x, int | float)}
-    return query | {name: _written(x) for name, x in values.items() if name in named}
+    query |= {name: _written(x) for name, x in values.items() if name in named}
+    return query | ({"unusual": lab.store.unusual} if is_of_first_release(query) else {})
+
+
+def is_of_first_release(query: Query) -> bool:
+    """A link with settings but no `unusual` means what it did when pages had no such choice:
+    unusual periods are ordinary, and a page opens on its `first_example`."""
+    passed_over = (*OTHER_KEYS, "tab")
+    settings = any(key not in passed_over and not key.startswith(_FOREIGN) for key in query)
+    return settings and "unusual" not in query and "demo" not in query
+
+
+def usual_selection(query: Query, page: type[AnyPage]) -> Selection:
+    """The data bar from which a link's own keys start."""
+    if not is_of_first_release(query):
+        return Selection.whole(page.example_data())
+    example = example_dataset(page.first_example or page.example)
+    return replace(Selection.whole(example), unusual="ordinary")
 
 
 def _data_query(data: Selection, usual: Selection) -> dict[str, str]:
     if data.dataset is not usual.dataset:
         name = example_name(data.dataset) or OWN_DATA
-        return {"data": name} | _data_query(data, Selection.whole(data.dataset))
+        return {"data": name} | _data_query(
+            data, replace(Selection.whole(data.dataset), unusual=usual.unusual)
+        )
 
     def words(each: Selection) -> dict[str, str]:
         return {
@@ -74,6 +94,7 @@ def _data_query(data: Selection, usual: Selection) -> dict[str, str]:
             "sample": ":".join(str(each.dataset.table.index[row]) for row in each.window),
             "exclude": ",".join(each.excluded),
             "recessions": json.dumps(each.recessions),
+            "unusual": each.unusual,
         }
 
     return {key: x for key, x in words(data).items() if x != words(usual)[key]}
@@ -92,7 +113,9 @@ def selection_in(query: Query, usual: Selection, current: Selection) -> Selectio
     elif "data" in query:
         name = _chosen(query, "data", {x: x for x in EXAMPLE_TITLES})
         data = Selection.whole(example_dataset(name))
-    table, changes = data.dataset.table, dict[str, Any]()
+    table, changes = data.dataset.table, dict[str, Any](unusual=usual.unusual)
+    if "unusual" in query:
+        changes["unusual"] = _chosen(query, "unusual", {x: x for x in UNUSUAL_LABELS})
     if "series" in query:
         changes["column"] = _chosen(query, "series", {str(name): name for name in table})
     if "transform" in query:

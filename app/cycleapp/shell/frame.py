@@ -134,7 +134,7 @@ class Shell:
                 problems.append(f"this page has no demonstration {link['demo'][:40]!r}.")
             problems += self._adjust(link, self.store.selection(), self.lab.assign)
         else:
-            usual = Selection.whole(page_class(slug).example_data())
+            usual = address.usual_selection(link, page_class(slug))
             problems += self._adjust(link, usual, lambda **values: self.lab.reset(**values))
         if problems:
             self.complain(f"Part of this link was not used: {' Also, '.join(problems)}")
@@ -148,7 +148,9 @@ class Shell:
             return [str(error)]
         self._open(slug, data)
         values, problems = address.controls_in(link, self.lab)
-        set_controls(**values)
+        set_controls(
+            **(self.lab.first_opening(data) if address.is_of_first_release(link) else {}) | values
+        )
         return problems
 
     def _demonstration(self) -> Demonstration | None:

@@ -9,6 +9,7 @@ _REWORDED = {
         "Hold it when fitting, under Options, or give it a prior and use the Bayesian fit."
     ),
     "Hold it fixed, or widen period_bounds.": "Switch off Estimate the period, and set it.",
+    "consider excluding them.": "model them or leave them out, in the data bar.",
     " Set delta yourself.": "",
     " Raise delta.": "",
     "The sign of alpha_phase": "The sign of the phase's response",

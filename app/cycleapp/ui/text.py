@@ -102,6 +102,17 @@ def notices(lines: Iterable[str]) -> str:
     )
 
 
+def notices_and_notes(lines: Iterable[str]) -> str:
+    """Warnings in full, and the minor notices folded under one line."""
+    lines = list(lines)
+    minor = [line for line in lines if severity(line) == "minor"]
+    shown = notices(line for line in lines if severity(line) != "minor")
+    if not minor:
+        return shown
+    summary = f"<summary>{len(minor)} note{'s' * (len(minor) > 1)}</summary>"
+    return joined([shown, f"<details>{summary}", notices(minor), "</details>"])
+
+
 def problem(words: object) -> str:
     shown = f'<div class="problem" role="alert">{escape(on_a_page(str(words)))}</div>'
     return Html(shown, Words(str(words), False)) if words else ""
@@ -126,7 +137,7 @@ def side_by_side(parts: Sequence[str]) -> str:
 
 
 def gap_sentence(reading: Reading, subject: str, units: str) -> str:
-    """For example "In 2026Q1 real_gdp is 0.4% below trend; 90% band −1.9 to 1.1"."""
+    """For example "In 2026Q1 US real GDP is 0.4% below trend; 90% band −1.9 to 1.1"."""
     size = max(abs(x) for x in (reading.value, *(reading.band or ())))
     decimals = max(0, 1 - math.floor(math.log10(size))) if size > 0 else 1
 
@@ -137,6 +148,7 @@ def gap_sentence(reading: Reading, subject: str, units: str) -> str:
     words = f"In {reading.date} {subject} is {show(abs(reading.value))}{units} {side} trend"
     if round(reading.value, decimals) == 0:
         words = f"In {reading.date} {subject} is on its trend"
+    words += " (interpolated)" * reading.interpolated
     if reading.void:
         return f"{words}; its band is void"
     if reading.band is None:

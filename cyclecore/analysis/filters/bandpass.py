@@ -9,7 +9,8 @@ import pandas as pd
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
 from cyclecore.calls import Call
-from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.data.episodes import Episodes, without_episodes
+from cyclecore.data.sample import MOST_DATES, Data, Sample
 from cyclecore.errors import InputError, positive_number, whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Method, Within
@@ -73,7 +74,7 @@ class BaxterKing(_BandPass):
 
     @property
     def call(self) -> Call:
-        return Call(baxter_king, "apply", {**self._years, "lags": self.lags})
+        return self._call(baxter_king, **self._years, lags=self.lags)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,7 +122,7 @@ class ChristianoFitzgerald(_BandPass):
 
     @property
     def call(self) -> Call:
-        return Call(christiano_fitzgerald, "apply", {**self._years, "drift": self.drift})
+        return self._call(christiano_fitzgerald, **self._years, drift=self.drift)
 
 
 def checked_band(sample: Sample, shortest: float, longest: float) -> tuple[float, float]:
@@ -138,6 +139,8 @@ def baxter_king(
     shortest: Annotated[float, Within(0.5, 8)] = 1.5,
     longest: Annotated[float, Within(2, 30)] = 8.0,
     lags: Annotated[int | None, Within(1, 60)] = None,
+    *,
+    episodes: Episodes = None,
 ) -> BaxterKing:
     """Keep a band of cycles, with a symmetric moving average.
 
@@ -153,6 +156,9 @@ def baxter_king(
         The longest, in years.
     lags
         Observations each way; by default three years.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. They are left out of the
+        trend and the cycle, and stay in the gap.
 
     Returns
     -------
@@ -165,7 +171,7 @@ def baxter_king(
     >>> int(cc.baxter_king(y).components["cycle"].isna().sum())
     24
     """
-    sample = as_sample(y, single=True)
+    sample = without_episodes(y, episodes)
     lags = whole_number("lags", round(sample.years(3)) if lags is None else lags, 1, MOST_DATES)
     require_length(sample, 2 * lags + 1, f"Baxter-King with {lags} lags", "fewer lags")
     return BaxterKing(sample, *checked_band(sample, shortest, longest), lags)
@@ -176,6 +182,8 @@ def christiano_fitzgerald(
     shortest: Annotated[float, Within(0.5, 8)] = 1.5,
     longest: Annotated[float, Within(2, 30)] = 8.0,
     drift: bool = True,
+    *,
+    episodes: Episodes = None,
 ) -> ChristianoFitzgerald:
     """Keep a band of cycles, using the whole sample at every date.
 
@@ -191,6 +199,9 @@ def christiano_fitzgerald(
         The longest, in years.
     drift
         Remove the mean change first.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. They are left out of the
+        trend and the cycle, and stay in the gap.
 
     Returns
     -------
@@ -203,7 +214,7 @@ def christiano_fitzgerald(
     >>> cc.christiano_fitzgerald(y).latest().date
     Period('2019Q4', 'Q-DEC')
     """
-    sample = as_sample(y, single=True)
+    sample = without_episodes(y, episodes)
     return ChristianoFitzgerald(sample, *checked_band(sample, shortest, longest), bool(drift))
 
 

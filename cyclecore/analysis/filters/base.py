@@ -3,15 +3,17 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.outliers import jump_notices
+from cyclecore.calls import Call
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
-from cyclecore.results.result import Reading, Result
+from cyclecore.results.result import Result
 from cyclecore.statespace.moments import frequencies_of, period_index
 
 
@@ -36,12 +38,14 @@ class Filter(Result):
         index = period_index(periods)
         return pd.DataFrame({"trend": np.abs(1 - response), "cycle": np.abs(response)}, index)
 
-    def latest(self, component: str = "cycle", level: float = 0.9) -> Reading:
-        """At the last observation: beyond it a filter only repeats itself."""
-        reading, last = super().latest(component, level), self.sample.series().last_valid_index()
-        if not reading.date > last:
-            return reading
-        return Reading(last, float(self.components[component].loc[last]), None)
+    def _last_row(self, component: str, values: pd.Series) -> int:
+        """The last observation's: beyond it a filter only repeats itself."""
+        seen = np.flatnonzero(~self.interpolated_in(component))[-1]
+        return min(super()._last_row(component, values), int(seen))
+
+    def _call(self, method: Any, **options: Any) -> Call:
+        asked = self.sample.unusual.asked
+        return Call(method, "apply", options | ({"episodes": asked} if asked else {}))
 
     @property
     def notices(self) -> list[str]:
@@ -49,7 +53,7 @@ class Filter(Result):
 
     @property
     def informed_cycle(self) -> pd.Series:
-        return self.components["cycle"].loc[: self.sample.series().last_valid_index()]
+        return super().informed_cycle.loc[: self.sample.given().last_valid_index()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,7 +131,7 @@ def lag_response(weights: Array, frequencies: Array) -> Array:
 
 def describe_gaps(sample: Sample) -> str:
     """For example "2020Q2 and 3 other dates"; empty for complete data."""
-    dates = sample.index[np.isnan(sample.values[:, 0])]
+    dates = sample.index[np.isnan(sample.data[:, 0])]
     if len(dates) <= 2:
         return " and ".join(map(str, dates))
     return f"{dates[0]} and {len(dates) - 1} other dates"

@@ -11,7 +11,8 @@ import pandas as pd
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response
 from cyclecore.calls import Call
-from cyclecore.data.sample import Data, as_sample
+from cyclecore.data.episodes import Episodes, without_episodes
+from cyclecore.data.sample import Data
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Specification
@@ -48,8 +49,8 @@ class CycleFilter(Specification, ABC):
     def cycle(self, values: Array, per_year: float) -> Array:
         """One value for each of `values`, which have no gaps; NaN where the filter gives none."""
 
-    def __call__(self, y: Data) -> "FilterResult":
-        result = FilterResult(as_sample(y, single=True), self)
+    def __call__(self, y: Data, *, episodes: Episodes = None) -> "FilterResult":
+        result = FilterResult(without_episodes(y, episodes), self)
         if not np.isfinite(result.components["cycle"]).any():
             raise InputError(f"{self.title} gives no value for these data; they may be too short.")
         return result
@@ -65,7 +66,7 @@ class FilterResult(BridgingFilter):
 
     @property
     def call(self) -> Call:
-        return Call(self.model)
+        return self._call(self.model)
 
     @property
     def abilities(self) -> set[str]:

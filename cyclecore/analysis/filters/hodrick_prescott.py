@@ -9,8 +9,9 @@ import pandas as pd
 
 from cyclecore.analysis.filters.base import Filter, describe_gaps
 from cyclecore.calls import Call
+from cyclecore.data.episodes import Episodes, without_episodes
 from cyclecore.data.periods import describe_length
-from cyclecore.data.sample import Data, Sample, as_sample
+from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError, positive_number
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Method, Within
@@ -102,11 +103,15 @@ class HodrickPrescott(Filter):
 
     @property
     def call(self) -> Call:
-        return Call(hp, "apply", {"smoothing": self.smoothing, "one_sided": self.one_sided})
+        return self._call(hp, smoothing=self.smoothing, one_sided=self.one_sided)
 
 
 def hp(
-    y: Data, smoothing: Annotated[float | None, Within(1, 1e7)] = None, one_sided: bool = False
+    y: Data,
+    smoothing: Annotated[float | None, Within(1, 1e7)] = None,
+    one_sided: bool = False,
+    *,
+    episodes: Episodes = None,
 ) -> HodrickPrescott:
     """The Hodrick-Prescott filter. The trend runs through gaps.
 
@@ -119,6 +124,9 @@ def hp(
         and 129,600 for months.
     one_sided
         Use no later observation.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. They are left out of the
+        trend and the cycle, and stay in the gap.
 
     Returns
     -------
@@ -131,7 +139,7 @@ def hp(
     >>> round(cc.hp(y).cutoff, 1)
     39.7
     """
-    sample = as_sample(y, single=True)
+    sample = without_episodes(y, episodes)
     if smoothing is None:
         smoothing = _QUARTERLY_SMOOTHING * (sample.years(1) / 4) ** 4
     smoothing, (low, high) = positive_number("smoothing", smoothing), _SMOOTHING_RANGE
@@ -149,7 +157,10 @@ METHOD = Method(
     page="trend_or_cycle",
     records=[
         by_attributes(
-            "hp", HodrickPrescott, "sample smoothing one_sided", lambda sample, **x: hp(sample, **x)
+            "hp",
+            HodrickPrescott,
+            "sample smoothing one_sided",
+            lambda sample, **x: hp(sample, **x, episodes=sample.unusual.asked),
         )
     ],
 )

@@ -16,12 +16,14 @@ from scipy import linalg
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
 from cyclecore.calls import Call
-from cyclecore.data.sample import Data, as_sample
+from cyclecore.data.episodes import Episodes, without_episodes
+from cyclecore.data.sample import Data
 from cyclecore.errors import positive_number, whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Method, Within
 from cyclecore.records import by_attributes
 from cyclecore.results.decomposition import normal_table
+from cyclecore.results.quoted import GROWTH
 
 _DELTAS = np.arange(20, 2001) * 0.0005
 _PRIOR_VARIANCE = 0.5  # over the squared lag
@@ -139,8 +141,13 @@ class BNFilter(BridgingFilter):
         return math.sqrt(max(weights @ covariance @ weights, 0.0)) * self.sample.scales[0]
 
     def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame | None:
-        """Columns mean, sd, lower and upper; the width is the same at every date."""
-        mean, sd = self.components[self._known(component)].to_numpy(), self._standard_error
+        """Columns mean, sd, lower and upper; the width is the same at every date.
+
+        Trend growth has none.
+        """
+        mean, sd = self.path(component).to_numpy(), self._standard_error
+        if component == GROWTH:
+            return None
         table = normal_table(mean, np.full(mean.size, sd**2), level, self.sample.index)
         return None if math.isnan(sd) else table
 
@@ -161,11 +168,15 @@ class BNFilter(BridgingFilter):
 
     @property
     def call(self) -> Call:
-        return Call(bn_filter, "apply", {"lags": self.lags, "delta": self.imposed_delta})
+        return self._call(bn_filter, lags=self.lags, delta=self.imposed_delta)
 
 
 def bn_filter(
-    y: Data, lags: Annotated[int | None, Within(2, 48)] = None, delta: float | None = None
+    y: Data,
+    lags: Annotated[int | None, Within(2, 48)] = None,
+    delta: float | None = None,
+    *,
+    episodes: Episodes = None,
 ) -> BNFilter:
     """The Beveridge-Nelson cycle of an autoregression in the changes.
 
@@ -180,6 +191,9 @@ def bn_filter(
     delta
         The signal-to-noise ratio. By default it is the first from 0.01 upwards at which the cycle's
         variance peaks relative to the forecast errors'.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. They are left out of the
+        trend and the cycle, and stay in the gap.
 
     Returns
     -------
@@ -192,7 +206,7 @@ def bn_filter(
     >>> cc.bn_filter(y).lags
     12
     """
-    sample = as_sample(y, single=True)
+    sample = without_episodes(y, episodes)
     lags = min(round(sample.years(3)), _MOST_DEFAULT_LAGS) if lags is None else lags
     lags = whole_number("lags", lags, 2, _MOST_LAGS)
     require_length(
@@ -212,7 +226,9 @@ METHOD = Method(
             "bn filter",
             BNFilter,
             "sample lags imposed_delta",
-            lambda sample, lags, imposed_delta: bn_filter(sample, lags, imposed_delta),
+            lambda sample, lags, imposed_delta: bn_filter(
+                sample, lags, imposed_delta, episodes=sample.unusual.asked
+            ),
         )
     ],
 )

@@ -10,7 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
 from cyclecore.calls import Call
-from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.data.episodes import Episodes, without_episodes
+from cyclecore.data.sample import MOST_DATES, Data, Sample
 from cyclecore.errors import whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Method, Within
@@ -86,7 +87,7 @@ class Hamilton(BridgingFilter):
     @property
     def call(self) -> Call:
         form = {"lags": self.lags} if self.lags else {"random_walk": True}
-        return Call(hamilton, "apply", {"horizon": self.horizon, **form})
+        return self._call(hamilton, horizon=self.horizon, **form)
 
 
 def hamilton(
@@ -94,6 +95,8 @@ def hamilton(
     horizon: Annotated[int | None, Within(1, 60)] = None,
     lags: Annotated[int | None, Within(1, 24)] = None,
     random_walk: bool = False,
+    *,
+    episodes: Episodes = None,
 ) -> Hamilton:
     """The residual of the series on a constant and its earlier values.
 
@@ -109,6 +112,9 @@ def hamilton(
         How many are used; by default one year.
     random_walk
         Estimate nothing, and take the change over the horizon.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. They are left out of the
+        trend and the cycle, and stay in the gap.
 
     Returns
     -------
@@ -121,7 +127,7 @@ def hamilton(
     >>> bool(np.allclose(cc.hamilton(y, random_walk=True).components["cycle"][8:], y.diff(8)[8:]))
     True
     """
-    sample = as_sample(y, single=True)
+    sample = without_episodes(y, episodes)
     horizon = round(sample.years(2)) if horizon is None else horizon
     lags = min(round(sample.years(1)), _MOST_LAGS) if lags is None else lags
     horizon = whole_number("horizon", horizon, 1, MOST_DATES)
@@ -132,7 +138,9 @@ def hamilton(
 
 
 def _stored(sample: Sample, horizon: int, lags: int) -> Hamilton:
-    return hamilton(sample, horizon, lags or 1, random_walk=lags == 0)
+    return hamilton(
+        sample, horizon, lags or 1, random_walk=lags == 0, episodes=sample.unusual.asked
+    )
 
 
 METHOD = Method(

@@ -22,6 +22,7 @@ from cyclecore.models.linear import LinearModel
 from cyclecore.parameters.priors import Gamma
 from cyclecore.parameters.scope import Free, Parameter, Scope
 from cyclecore.results.decomposition import normal_table, smoothing_at
+from cyclecore.results.quoted import GROWTH
 from cyclecore.statespace.system import System
 
 _NUDGE = 1e-5  # of a standard error
@@ -35,6 +36,9 @@ class BNDecomposition(ARMADecomposition):
     """
 
     def _component(self, name: str, one_sided: bool) -> tuple[Array, Array]:
+        if name == GROWTH:  # the change from one forecast to the next, which is known
+            growth = self._quoted[name].of(lambda x: self._component(x, True)[0], self.sample)
+            return growth, 0 * growth
         return super()._component(name, one_sided=True)
 
     def weights(
@@ -63,15 +67,22 @@ class BNFit(BNDecomposition, ARMAFit):
     """Its bands add the doubt about the estimates, which is nearly all the doubt that there is."""
 
     @cached_property
-    def _estimation_variance(self) -> Array:
-        """Of the cycle, and so of the trend that makes up the rest, by the delta method."""
-        known = self.std_errors.dropna()[lambda error: error > 0]
-        base, slopes = self._component("cycle", one_sided=True)[0], []
-        for name, error in known.items():
+    def _nudged(self) -> dict[str, BNDecomposition]:
+        """With each estimate in turn moved a little."""
+        nudged = {}
+        for name, error in self.std_errors.dropna()[lambda error: error > 0].items():
             moved = {**self.params, name: self.params[name] + _NUDGE * error}
             run = smoothing_at(self.model, self.sample, moved)
-            cycle = run.moments(run.state_weights("cycle"), one_sided=True)[0]
-            slopes.append((cycle - base) / (_NUDGE * error))
+            nudged[name] = BNDecomposition(self.model, self.sample, run)
+        return nudged
+
+    def _estimation_variance(self, component: str) -> Array:
+        """By the delta method."""
+        base, known = self._component(component, True)[0], self.std_errors[list(self._nudged)]
+        slopes = [
+            (moved._component(component, True)[0] - base) / (_NUDGE * known[name])
+            for name, moved in self._nudged.items()
+        ]
         G = np.reshape(slopes, (len(known), base.size))
         covariance = self.estimate.covariance.loc[known.index, known.index].to_numpy()
         return np.asarray(((covariance @ G) * G).sum(axis=0).clip(min=0))
@@ -81,7 +92,8 @@ class BNFit(BNDecomposition, ARMAFit):
     ) -> pd.DataFrame:
         """Columns mean, sd, lower and upper. A parameter with no standard error counts as known."""
         mean, variance = self._component(self._known(component), one_sided=True)
-        return normal_table(mean, variance + self._estimation_variance, level, self.sample.index)
+        variance = variance + self._estimation_variance(component)
+        return normal_table(mean, variance, level, self.sample.index)
 
 
 @dataclass(frozen=True)
@@ -98,6 +110,10 @@ class BeveridgeNelson(LinearModel):
         The moving-average order.
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
+    volatility_change
+        A date from which all shocks change in size, by an estimated ratio.
 
     Examples
     --------

@@ -14,6 +14,7 @@ from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import inverted_roots, numbered
 from cyclecore.parameters.scope import Values, checked_values
+from cyclecore.statespace.episodes import is_about_episodes
 from cyclecore.statespace.moments import frequencies_of
 
 _SOLVER_STARTS = 40
@@ -22,7 +23,7 @@ _ROUNDING = 1e-9
 
 def _read(params: Values, *others: str) -> tuple[Array, Array, list[float]]:
     """The lag polynomials φ(L) and θ(L), and the other named values."""
-    values = checked_values(params)
+    values = {n: x for n, x in checked_values(params).items() if not is_about_episodes(n)}
     if "drift_sd" in values:
         raise InputError(
             "With a stochastic drift the series must be differenced twice, so it has no "

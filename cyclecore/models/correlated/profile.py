@@ -94,12 +94,15 @@ def start_profile(space: StateSpace, correlations: Any) -> Run[pd.DataFrame]:
 
     def work(progress: Progress[pd.DataFrame]) -> pd.DataFrame:
         f = optimiser.in_slices(space.loglike, space.cost, thread_count(None), progress.check)
-        ridge = _Ridge(f, space.scope.free, grid)
+        free = space.scope.free
+        order = np.argsort([each.parameter.name == "correlation" for each in free], kind="stable")
+        back = np.argsort(order)
+        ridge = _Ridge(lambda points: f(points[:, back]), [free[j] for j in order], grid)
         progress.report("Searching at a few correlations", 0.0)
         ridge.scout(scouts)
         progress.report("Filling in the grid", 0.5)
         ridge.fill_between(scouts)
-        found = space.quantities(ridge.points[rows])
+        found = space.quantities(ridge.points[rows][:, back])
         params = {name: found[name] for name in space.scope.reported} | {"correlation": asked}
         table = {"loglike": ridge.values[rows], **params, "converged": ridge.converged[rows]}
         return pd.DataFrame(table, pd.Index(asked))

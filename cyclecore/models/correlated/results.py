@@ -126,17 +126,21 @@ class ARMAPosterior(LinearPosterior):
         return gravest_first([*super().notices, *[words] * bool(heavy)])
 
     @cached_property
-    def _one_sided_moments(self) -> dict[str, Array]:
-        """Each component's filtered mean and variance (2, dates, draws), over spaced draws."""
-        params, draws = self.params, self.draws.filter(self.names)
-        rows = np.linspace(0, len(draws) - 1, _FILTER_RUNS).round().astype(int)
-        found: dict[str, list[tuple[Array, Array]]] = {}
-        for row in draws.iloc[rows].to_dict("records"):
-            run = smoothing_at(self.model, self.sample, {**params, **row})
-            for name in run.space.components:
-                moments = run.moments(run.state_weights(name), one_sided=True)
-                found.setdefault(name, []).append(moments)
-        return {name: np.moveaxis(np.array(moments), 0, -1) for name, moments in found.items()}
+    def _filtered_at_draws(self) -> dict[str, Array]:
+        return {}
+
+    def _one_sided_moments(self, component: str) -> Array:
+        """The filtered mean and variance (2, dates, draws), over spaced draws."""
+        if component not in self._filtered_at_draws:
+            params, draws = self.params, self.draws.filter(self.names)
+            rows = np.linspace(0, len(draws) - 1, _FILTER_RUNS).round().astype(int)
+            runs = (
+                smoothing_at(self.model, self.sample, {**params, **row})
+                for row in draws.iloc[rows].to_dict("records")
+            )
+            found = [self.at_median._moments(run, component, True) for run in runs]
+            self._filtered_at_draws[component] = np.moveaxis(np.array(found), 0, -1)
+        return self._filtered_at_draws[component]
 
     def bands(
         self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
@@ -144,11 +148,12 @@ class ARMAPosterior(LinearPosterior):
         """With `one_sided`, each date's states see no later data; the parameters see them all."""
         if not one_sided:
             return super().bands(component, level)
-        means, variances = self._one_sided_moments[self._known(component)]
+        means, variances = self._one_sided_moments(self._known(component))
         tail, known = (1 - probability("level", level)) / 2, np.isfinite(variances).all(axis=1)
-        table = {"mean": self.filtered[component], "sd": np.sqrt(means.var(1) + variances.mean(1))}
+        mean = self.path(component, one_sided=True)
+        table = {"mean": mean, "sd": np.sqrt(means.var(1) + variances.mean(1))}
         for name, share, unknown in (("lower", tail, -np.inf), ("upper", 1 - tail, np.inf)):
-            table[name] = np.full(known.size, unknown)
+            table[name] = np.where(mean.isna(), np.nan, unknown)
             table[name][known] = _mixture_quantile(means[known], np.sqrt(variances[known]), share)
         return pd.DataFrame(table)
 

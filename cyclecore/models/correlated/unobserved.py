@@ -105,6 +105,10 @@ class CorrelatedUC(LinearModel):
         The drift is itself a random walk (Clark, 1987), and "drift_sd" replaces "drift".
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
+    volatility_change
+        A date from which all shocks change in size, by an estimated ratio.
 
     Examples
     --------

@@ -53,7 +53,7 @@ def _spread(changes: Array, floor: float, otherwise: float) -> float:
 
 def shock_size(kind: str, sample: Sample, series: int) -> float:
     """A typical standard deviation for one of a series' shocks."""
-    column, year = sample.values[:, series], max(round(sample.years(1)), 1)
+    column, year = sample.ordinary_values[:, series], max(round(sample.years(1)), 1)
     changes, stepwise = column[year:] - column[:-year], sample.scales[series] * math.sqrt(year)
     yearly = _spread(changes, 0.01 * stepwise, stepwise)
     if kind in _SLOW_SHOCKS:

@@ -28,7 +28,7 @@ class Mode:
 
 def posterior_mode(model: LinearModel, sample: Sample, near: Mode | None = None) -> Mode:
     """With the mode under other priors in `near`, this takes only a few steps."""
-    space = StateSpace(model, sample, Scope("sample", priors=model.priors))
+    space = StateSpace(model, model._sample(sample), Scope("sample", priors=model.priors))
     free, score = space.scope.free, Score(space, with_prior=True)
     names = [each.parameter.name for each in free]
     starts = search.spread_points(free, LANES, np.random.default_rng(0))

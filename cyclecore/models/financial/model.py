@@ -58,6 +58,10 @@ class FinancialCycle(LinearModel):
         annual values end, if it starts with some.
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
+    volatility_change
+        A date from which all shocks change in size, by an estimated ratio.
 
     Examples
     --------

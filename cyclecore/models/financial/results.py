@@ -59,6 +59,11 @@ def _length_notices(sample: Sample) -> list[str]:
 class _Financial(Result):
     covariance: Any
 
+    @property
+    def cycle_name(self) -> str:
+        """An episode is no part of the financial cycle."""
+        return "cycle"
+
     def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
         kinds, names = ("trend", "financial", "business"), self.sample.names
         if series is not None or len(names) == 1:

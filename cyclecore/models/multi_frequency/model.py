@@ -8,7 +8,8 @@ from typing import Annotated, get_args
 import numpy as np
 import pandas as pd
 
-from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
+from cyclecore.data.episodes import Episodes, checked_episodes, without_episodes
+from cyclecore.data.sample import MOST_DATES, Data, Sample
 from cyclecore.errors import InputError, finite_number, whole_number
 from cyclecore.inference.draws import Draws, SamplerSettings, generator
 from cyclecore.inference.recorder import Recorder
@@ -52,6 +53,9 @@ class MultiFrequency(Specification):
         Where the first waves' priors centre, in observations. The others come from the periodogram.
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them. They are left out; a single
+        shock, which can bridge no gap, gets a straight line instead.
 
     Examples
     --------
@@ -67,6 +71,7 @@ class MultiFrequency(Specification):
     stationary_phase: bool = False
     periods: Sequence[float] = ()
     priors: Mapping[str, Prior] = field(default_factory=Priors)
+    episodes: Episodes = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -81,6 +86,7 @@ class MultiFrequency(Specification):
             raise InputError("The periods must differ, and each must exceed 2 observations.")
         object.__setattr__(self, "periods", periods)
         object.__setattr__(self, "priors", Priors(self.priors))
+        object.__setattr__(self, "episodes", checked_episodes(self.episodes))
         for name in self.priors:
             self.form.check_name(name)
 
@@ -100,7 +106,7 @@ class MultiFrequency(Specification):
 
     def _trimmed(self, y: Data) -> tuple[Sample, tuple[int, int]]:
         """The usable sample, and how many empty dates were dropped before it and after it."""
-        sample = as_sample(y, single=True)
+        sample = without_episodes(y, self.episodes, bridged=self.shocks == "single")
         if self.shocks != "single":
             return sample, (0, 0)
         present = np.flatnonzero(~np.isnan(sample.values[:, 0]))
@@ -110,8 +116,7 @@ class MultiFrequency(Specification):
                 "single shock cannot bridge a gap. Use separate shocks, or a sample without gaps."
             )
         first, end = int(present[0]), int(present[-1]) + 1
-        kept = Sample(sample.values[first:end], sample.index[first:end], sample.names)
-        return kept, (first, len(sample.index) - end)
+        return sample.rows(first, end), (first, len(sample.index) - end)
 
     def _waves(self, params: Values) -> Waves:
         if isinstance(params, pd.DataFrame):

@@ -23,6 +23,7 @@ from cyclecore.parameters.priors import Prior
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.decomposition import MOST_PATHS, MOST_STEPS
 from cyclecore.results.posterior import Posterior, quantile_table
+from cyclecore.results.quoted import GAP
 from cyclecore.results.result import Result
 from cyclecore.results.rivals import white_noise_notices
 from cyclecore.results.tables import NamedTables
@@ -83,7 +84,14 @@ class _WaveResult(Result):
             return np.asarray(getattr(drawn, component))
         if self._known(component) == "noise":
             return np.asarray(np.nan_to_num(y - drawn.signal))
-        return drawn.parts[component]
+        if y.ndim > 1:  # a forecast, to which no episode reaches
+            ahead = Sample(
+                np.full((len(y.T), 1), np.nan), pd.RangeIndex(len(y.T)), self.sample.names
+            )
+            if component == GAP:
+                return np.asarray(y - drawn.parts["trend"])
+            return self._drawn(drawn.parts, component, ahead)
+        return self._drawn(drawn.parts, component, self.sample)
 
     def component_draws(
         self, component: str = "cycle", count: int = _PATHS, *, seed: int = 0
@@ -188,7 +196,7 @@ class MultiFrequencyDecomposition(_WaveResult):
 
     @property
     def notices(self) -> list[str]:
-        return [*self.sample.notices, *self._own_notices()]
+        return [*super().notices, *self._own_notices()]
 
     def _table(self) -> pd.DataFrame:
         return self.params.to_frame("value")
@@ -241,7 +249,7 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
         if self.converged:
             own += reporting.posterior_notices(self.draws, self.limits, self.lattice_error)
             own += white_noise_notices(self._y, self.loglike, len({*self.names} - {*self.fixed}))
-        return gravest_first([*self.chains.notices, *self.sample.notices, *own])
+        return gravest_first([*super().notices, *own])
 
     def _tables(self, level: float) -> NamedTables:
         yield from super()._tables(level)

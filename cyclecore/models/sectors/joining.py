@@ -7,6 +7,7 @@ order, so the order of the user's columns cannot reach the result.
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -83,7 +84,7 @@ def rough_params(space: StateSpace, steps: int) -> pd.Series:
 def _ranked(sample: Sample) -> tuple[list[str], dict[str, float]]:
     """The joining order, and the slope of each series' yearly change on the reference's."""
     lag = int(np.clip(sample.years(1), 1, len(sample.index) // 6))
-    changes = sample.frame().interpolate(limit_area="inside").diff(lag)
+    changes = sample.frame().mask(sample.in_episodes).interpolate(limit_area="inside").diff(lag)
     reference, *others = sample.names
     closeness = changes.corr()[reference].fillna(0.0)
     slopes = (closeness * changes.std() / changes[reference].std()).fillna(0.0)
@@ -102,7 +103,7 @@ def _subspace(space: StateSpace, names: Sequence[str]) -> StateSpace:
     fixed = {name: x for name, x in space.scope.fixed.items() if split(name)[1] in kept}
     bounds = {each.parameter.name: each.coordinate.bounds for each in space.scope.free}
     bounds = {name: pair for name, pair in bounds.items() if split(name)[1] in kept}
-    sample = Sample(np.ascontiguousarray(values), whole.index, tuple(names))
+    sample = replace(whole, values=np.ascontiguousarray(values), names=tuple(names))
     return StateSpace(space.model, sample, Scope("search", fixed=fixed, bounds=bounds))
 
 
@@ -113,6 +114,8 @@ def _first_guess(space: StateSpace, slopes: Mapping[str, float]) -> Array:
         coordinate, slope = each.coordinate, loadings.get(each.parameter.name, math.nan)
         usable = coordinate.bounds[0] < slope < coordinate.bounds[1]
         share = 1.0 if each.parameter.is_sd else 0.5  # a size that is too small is slow to mend
+        if (usual := each.parameter.otherwise) is not None:
+            slope, usable = usual, coordinate.bounds[0] < usual < coordinate.bounds[1]
         point.append(coordinate.from_value(slope) if usable else coordinate.at_share(share))
     return np.array(point, float)
 
@@ -132,9 +135,12 @@ def _resumed(space: StateSpace, guess: Array, found: Mapping[str, float]) -> Arr
 
 
 def _scattered(space: StateSpace, guess: Array, count: int, rng: np.random.Generator) -> Array:
-    """Spread in all but the loadings and drifts, whose first guesses are good."""
+    """Spread in all but the loadings, drifts and episodes, whose first guesses are good."""
     points = search.spread_points(space.scope.free, count, rng)
-    reach = [_SCATTER.get(split(name)[0], 0.5) for name in _coordinates(space)]
+    reach = [
+        _SCATTER.get(split(each.parameter.name)[0], 0.5 * (each.parameter.otherwise is None))
+        for each in space.scope.free
+    ]
     middle = [each.coordinate.at_share(0.5) for each in space.scope.free]
     return np.asarray(guess + (points - middle) * reach)
 

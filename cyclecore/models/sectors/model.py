@@ -58,6 +58,10 @@ class SectorCycles(LinearModel):
         The trend and cycle orders of stage two, which filters each series net of the common cycle.
     priors
         By name, priors that replace the defaults.
+    episodes
+        Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
+    volatility_change
+        A date from which all shocks change in size, by an estimated ratio.
 
     Examples
     --------

@@ -1,7 +1,7 @@
 """Stage two: each series, net of the common cycle, is split into a trend and a cycle of its own."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +12,13 @@ from cyclecore.charts.drawing import ZERO_LINE, Rows, line, over_time
 from cyclecore.data.sample import Sample, changes_per_step
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
+from cyclecore.methods import Date
 from cyclecore.models.butterworth import Butterworth
+from cyclecore.parameters.names import split
 from cyclecore.results.decomposition import Decomposition
 from cyclecore.results.display import Displayed
 from cyclecore.results.fit import Fit
+from cyclecore.statespace.episodes import EPISODE
 
 _STARTS = 4
 _NOTHING = 1e-6  # of a series' typical change
@@ -62,13 +65,22 @@ class OwnCycles(Displayed):
         return self._gathered(x["mean"] for x in self._cycle_bands.values())
 
     @property
+    def passing(self) -> pd.DataFrame:
+        """What passes of each series' episodes; zero without any."""
+        none = np.zeros(len(self._cycle))
+        return self._gathered(
+            x.path(EPISODE) if EPISODE in x._component_names() else none
+            for x in self._results.values()
+        )
+
+    @property
     def growth(self) -> pd.DataFrame:
-        """The change in each series' whole cycle, common plus own: below zero in a contraction.
+        """The change in each series' whole cycle, episodes included: below zero in a contraction.
 
         It is NaN before a series' first observation and after its last.
         """
         covered = self.net.interpolate(limit_area="inside").notna()
-        return (self.common + self.cycles).where(covered).diff()
+        return (self.common + self.cycles + self.passing).where(covered).diff()
 
     def bands(self, series: str, level: float = 0.9) -> pd.DataFrame:
         """For one series' own cycle, taking the common cycle and the parameters as known."""
@@ -126,15 +138,20 @@ def filter_own_cycles(
     cycle: pd.DataFrame,
     loadings: pd.Series,
     orders: tuple[int, int],
-    shape: Mapping[str, float],
+    held: Mapping[str, float],
     like: OwnCycles | None = None,
 ) -> OwnCycles:
-    """`shape` holds the period and damping. The rest is estimated, or taken from `like`."""
-    model = Butterworth(*orders, drift=orders[0] == 1)
+    """`held` has the period, damping and episodes. The rest is estimated, or taken from `like`."""
+    unusual, change = sample.unusual, sample.unusual.volatility_change
+    date = None if change is None else Date(str(sample.index[change]))
+    model = Butterworth(
+        *orders, drift=orders[0] == 1, episodes=unusual.asked, volatility_change=date
+    )
     results: dict[str, Decomposition] = {}
     for s, name in enumerate(sample.names):
         net = sample.values[:, s] - loadings[name] * cycle["mean"].to_numpy()
-        one = Sample(net[:, None], sample.index, (name,))
+        one = replace(sample, values=net[:, None], names=(name,), guesses=())
+        shape = {split(n)[0]: x for n, x in held.items() if split(n)[1] in (None, name)}
         # The common cycle can be all that moves a series, which leaves nothing to estimate.
         if np.ptp(changes_per_step(net)) < _NOTHING * sample.scales[s]:
             results[name] = model.decompose(
@@ -143,7 +160,10 @@ def filter_own_cycles(
         elif like is None:
             results[name] = model.fit(one, fixed=shape, starts=_STARTS, threads=1)
         else:
-            sizes = {**like[name].derived, **like[name].params.filter(["drift"])}
+            sizes = {
+                **like[name].derived,
+                **like[name].params.filter(["drift", "volatility_ratio"]),
+            }
             results[name] = model.decompose(one, {**sizes, **shape})
     return OwnCycles(results, cycle, loadings)
 

@@ -22,10 +22,12 @@ from cyclecore.results.residuals import OUTLIER_SIZE, outlier_notices
 from cyclecore.results.result import Result
 from cyclecore.results.sandwich import robust_covariance
 from cyclecore.results.tables import NamedTables
+from cyclecore.statespace.episodes import episode_values
 
 _LEVEL = 0.9
 _WEAK_REFERENCE = 0.1  # the cycle's size over the reference's typical change
 _LARGEST_SCALED = 4
+_FEW = 0.25  # of the series
 _TOO_ROUGH = 2.5
 
 
@@ -54,6 +56,7 @@ class _Sectors(Result):
         assert bands is not None
         shape = {name: self.params[name] for name in ("period", "damping")}
         loadings = self._loadings()["loading"]
+        shape |= episode_values(self.params)
         return filter_own_cycles(self.sample, bands, loadings, self.model.own_orders, shape, other)
 
     @cached_property
@@ -86,7 +89,7 @@ class SectorDecomposition(_Sectors, Decomposition):
     @property
     def notices(self) -> list[str]:
         return [
-            *self.sample.notices,
+            *self._data_notices,
             *(self._drift_notices() or self._outliers()),
             *self._cycle_notices(),
         ]
@@ -94,14 +97,20 @@ class SectorDecomposition(_Sectors, Decomposition):
     def _outliers(self) -> list[str]:
         """One crisis shows in every sector, so several series share one notice."""
         found = outlier_notices(self.residuals)
-        if len(found) < 2:
-            return found
+        sizes = self.residuals.abs()
+        # One in a few sectors at a time, such as a strike, falls on their own noise.
+        extreme = sizes > OUTLIER_SIZE
+        shared = extreme.iloc[:, 0].any() or extreme.mean(axis=1).max() > _FEW
+        kind = str if shared or not self.sample.unusual.asked else Minor
+        return list(map(kind, found if len(found) < 2 else self._outliers_together(len(found))))
+
+    def _outliers_together(self, count: int) -> list[str]:
         sizes = self.residuals.abs()
         # Outliers inflate the model's variances, and so hide each other; the median does not.
         worst = (sizes / (1.4826 * sizes.median())).max(axis=1).nlargest(3)
         dates = ", ".join(map(str, sorted(worst.index[worst > OUTLIER_SIZE])))
         return [
-            f"Outliers in {len(found)} series, worst at {dates} (up to {sizes.max().max():.0f} "
+            f"Outliers in {count} series, worst at {dates} (up to {sizes.max().max():.0f} "
             f"standard deviations, in {sizes.max().idxmax()}). Exclude any one-off event."
         ]
 
@@ -163,7 +172,7 @@ class SectorFit(Fit, SectorDecomposition):
     @property
     def notices(self) -> list[str]:
         """Variances at zero are common here, so they share one notice."""
-        zero = [n for n in self.estimate.on_bound if split(n)[1] and self.params[n] == 0]
+        zero = [n for n in self._main_bounds if split(n)[1] and self.params[n] == 0]
         singly = {self._bound_notice(name) for name in zero} if len(zero) > 1 else set()
         notices = [notice for notice in super().notices if notice not in singly]
         if singly:

@@ -93,8 +93,9 @@ def data_outliers(lab):
     assert line(lab, "acf", "acf").iloc[0] == approx(0.13, abs=0.005)
     flagged = list(plotted(lab)["outliers"]["label"])
     assert flagged == ["2020Q2", "2020Q3"] and len(lab.result) > 300
-    lab.store.excluded = flagged
-    assert line(lab, "acf", "acf").iloc[0] == approx(0.35, abs=0.005)
+    lab.store.unusual = "omit"
+    assert lab.result.isna().sum() == 3
+    assert line(lab, "acf", "acf").iloc[0] == approx(0.36, abs=0.005)
 
 
 @claim
@@ -226,7 +227,7 @@ def financial_housing(lab):
         for lab.shown in ("residential_investment", "bank_loans"):
             yield line(lab, "financial", "financial")
 
-    assert "in residential_investment" in lab.headline[0]
+    assert "in residential investment" in lab.headline[0]
     housing, loans = cycles()
     assert housing.corr(loans) == approx(1) and housing.std() > 3 * loans.std()
     lab.rank = 2

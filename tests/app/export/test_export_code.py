@@ -114,6 +114,15 @@ def test_trend_or_cycle():
     assert "Not converged" in reproduce(lab)[0]
 
 
+@pytest.mark.parametrize("unusual", ["model", "omit"])
+@pytest.mark.parametrize("page", ["DataLab", "ButterworthLab", "TrendOrCycleLab", "CompareLab"])
+def test_unusual_periods(page, unusual):
+    store = DataStore(example_dataset("us_gdp"))
+    store.param.update(window=(220, 310), unusual=unusual)
+    code, _ = reproduce(getattr(cycleapp, page)(store))
+    assert ('episodes="auto"' if unusual == "model" and page != "DataLab" else "cc.exclude") in code
+
+
 def test_sectors():
     table = cc.example("us_employment_sectors").loc["1995":"2014"].iloc[:, :3]
     store = DataStore(Dataset(table.rename(columns={table.columns[1]: HOSTILE}), "x", "", "log100"))
@@ -124,7 +133,7 @@ def test_sectors():
 
 
 def test_an_example_with_dates_left_out_is_named_and_not_written_out():
-    dataset = cycleapp.SectorsLab.example_data()
+    dataset = example_dataset("us_jobs_1960_2022")
     line = data_code.loading(Listing(Script()), dataset, list(dataset.table), self_contained=True)[
         -1
     ]
@@ -144,7 +153,7 @@ def test_financial():
 
 def test_a_comparison_of_ranks_is_in_the_code_until_it_is_stale(monkeypatch):
     monkeypatch.setattr(ranks, "MOST_DRAWS", 60)
-    lab = cycleapp.FinancialCycleLab(seasonal=False, seed=8)
+    lab = cycleapp.FinancialCycleLab(example_dataset("us_credit_housing"), seasonal=False, seed=8)
     lab.store.window = (220, 280)
     lab.ranks.compare()
     names = reproduce(lab)[1]
@@ -175,7 +184,9 @@ def test_financial_series_that_are_spliced_and_cumulated(gdp):
 
 
 def test_multi_frequency():
-    lab = cycleapp.MultiFrequencyLab(cycles=1, period1=3.3, shocks="none")
+    lab = cycleapp.MultiFrequencyLab(
+        example_dataset("us_gdp_1996_2007"), cycles=1, period1=3.3, shocks="none"
+    )
     assert 'cc.example("us_gdp").loc["1995Q1":"2007Q4"]' in reproduce(lab)[0]
     finish_early(lab, 20)
     reproduce(lab)

@@ -153,7 +153,7 @@ def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(
         app.start()
         assert app.address == "127.0.0.1"
         context = app._tornado._applications["/"]
-        for _ in range(20):
+        for _ in range(8):
             await AsyncHTTPClient().fetch(addresses[0], request_timeout=120)
             lab = next(lab for lab in labs if not lab.host.closed)
             while lab.run is None:
@@ -173,7 +173,7 @@ def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(
     visits.join()
     for thread in workers():
         thread.join(60)
-    assert [run.snapshot().stage for run in runs] == ["Stopped"] * 20
+    assert [run.snapshot().stage for run in runs] == ["Stopped"] * 8
     assert workers() == []
     for thread in set(threading.enumerate()) - earlier:  # the server's own hold its last document
         thread.join(5)

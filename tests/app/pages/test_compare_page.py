@@ -23,7 +23,7 @@ def test_any_pages_result_can_be_compared_dated_and_forecast(page, forecasts, ca
     other = getattr(cycleapp, page)()
     result, table = other.result, other.store.dataset.table
     lab = cycleapp.CompareLab(other.store, results={"<Mine>": result}, methods=["<Mine>", "HP"])
-    assert lab.result.latest().loc["<Mine>", "value"] == result.latest().value
+    assert lab.result.latest().loc["<Mine>", "value"] == result.latest(result.cycle_name).value
     assert "&lt;Mine&gt;" in words(lab)
     assert "<Mine>" not in words(lab)
     assert (lab.compute(lab.settings()).fans[1][1] is not None) == forecasts
@@ -46,6 +46,7 @@ def test_a_method_that_cannot_run_is_left_out_with_the_reason(gdp):
 
 def test_the_jumps_behind_the_warnings_are_named_until_they_are_excluded():
     lab = cycleapp.CompareLab(methods=["HP"])
-    assert "jumps at 2020Q2 and 2020Q3" in lab.headline[1][0]
+    lab.store.unusual = "ordinary"
+    assert "2020Q1:2020Q3 distorts the models" in lab.headline[1][0]
     lab.store.excluded = ["2020Q2:2020Q3"]
-    assert "jumps" not in " ".join(lab.headline[1])
+    assert "distorts" not in " ".join(lab.headline[1])

@@ -19,10 +19,11 @@ def store_of(table):
     return DataStore(Dataset(table, "Test", transform="log100"))
 
 
-def test_it_opens_on_real_loans_and_investment_and_follows_the_priors():
-    lab = cycleapp.FinancialCycleLab()
+def test_settings_for_loans_and_investment_open_on_them_and_follow_the_priors():
+    lab = cycleapp.FinancialCycleLab(deflator="cpi")
+    lab.store.unusual = "ordinary"
     assert_allclose(lab.result.sample.frame(), financial_data.shipped_example())
-    assert "In 2022Q3 the financial cycle in bank_loans is" in words(lab)
+    assert "In 2022Q3 the financial cycle in US bank loans is" in words(lab)
     lab.priors = {"financial_period": cc.priors.Gamma.between(99, 101)}
     assert lab.result.params["financial_period"] == pytest.approx(100, abs=1)
     lab.param.update(
@@ -74,7 +75,7 @@ def test_the_credit_gap_is_the_bis_one(reference_data):
 
 
 def test_a_fit_and_a_comparison_of_ranks_go_stale_with_the_data():
-    lab = cycleapp.FinancialCycleLab(seasonal=False)
+    lab = cycleapp.FinancialCycleLab(deflator="cpi", seasonal=False)
     lab.store.window = (140, 291)
     lab.sample()
     lab.param.update(shown="residential_investment", gap=True, horizon=0)

@@ -6,6 +6,7 @@ import pytest
 
 import cyclecore as cc
 from cycleapp.pages.sectors import SectorsLab
+from cycleapp.session.state import example_dataset
 
 pytestmark = pytest.mark.slow
 
@@ -50,7 +51,7 @@ def test_one_column_gets_advice(monthly):
 
 
 def test_the_example_alone_says_which_dates_it_leaves_out(monthly):
-    assert "leaves out April 2020" in SectorsLab()._facts.object
+    assert "leaves out April 2020" in SectorsLab(example_dataset("us_jobs_1960_2022"))._facts.object
     assert "leaves out" not in SectorsLab(monthly)._facts.object
 
 

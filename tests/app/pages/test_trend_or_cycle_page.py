@@ -69,10 +69,11 @@ def test_an_unidentified_model_is_drawn_but_not_fitted(lab):
     assert "not identified" in lab._status.object
 
 
-def test_the_example_opens_without_2020_and_flags_it_when_put_back():
-    lab = cycleapp.TrendOrCycleLab()
-    assert "2020Q2 and 2020Q3" in shown(lab)
-    lab.skip_outliers = False
+def test_the_pages_own_switch_for_jumps_shows_only_while_it_is_on():
+    lab = cycleapp.TrendOrCycleLab(skip_outliers=True)
+    assert "2020Q2 and 2020Q3" in shown(lab) and lab._skipping.visible
+    lab.store.unusual, lab.skip_outliers = "ordinary", False
+    assert not lab._skipping.visible
     assert "Outlier at 2020Q2" in shown(lab)
 
 
@@ -94,6 +95,7 @@ def test_other_data_give_a_result(change, options, gdp):
 
 
 def test_a_wave_that_2020_causes_is_blamed_on_it(gdp_to_2026):
-    lab = cycleapp.TrendOrCycleLab(gdp_to_2026)
+    lab = cycleapp.TrendOrCycleLab(gdp_to_2026, stochastic_drift=False)
+    lab.store.unusual = "ordinary"
     assert lab.period < 3 and lab.damping > 0.985
-    assert "Leave out extreme jumps" in lab._advice.object
+    assert "Unusual periods" in lab._advice.object

@@ -62,7 +62,7 @@ def test_examples_stay_examples_and_each_keeps_its_sample():
     work.store.window = 20, 200
     work.open("multi_frequency")
     again = reopened(work)
-    assert again.store.dataset is example_dataset("us_gdp_1996_2007") and not again.store.chosen
+    assert again.store.dataset is example_dataset("poland_2008_2019") and not again.store.chosen
     again.open("butterworth")
     assert again.store.dataset is example_dataset("us_gdp") and again.store.window == (20, 200)
 

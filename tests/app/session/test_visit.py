@@ -127,7 +127,7 @@ def test_compares_replays_are_current_one_by_one_and_only_whole_ones_are_ranked(
 
 def test_the_forecast_slider_leaves_todays_reading_alone():
     lab = cycleapp.FinancialCycleLab(seasonal=False, ess=100)
-    lab.store.window = 180, 302
+    lab.store.window = 145, 267
     lab.sample()
     said, cycle = lab.headline, plotted(lab)["financial"]["upper"][:123]
     lab.horizon = 11

@@ -73,7 +73,7 @@ def test_a_link_names_a_demonstration_and_what_was_changed_since():
     shell.lab.shortest_cycle = 12
     assert followed(address.query_text(shell.query())).query() == shell.query()
     shell.toolbar.reset()
-    assert shell.query() == {"page": "compare", "sample": "1947Q1:2019Q4"}
+    assert shell.query() == {"page": "compare", "sample": "1947Q1:2019Q4", "unusual": "ordinary"}
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,13 @@ def test_a_link_to_your_own_data_works_where_they_are_open():
     first = followed("page=data", own_data())
     first.store.param.update(column="=homes", transform="growth")
     query = first.query()
-    assert query == {"page": "data", "data": "own", "series": "=homes", "transform": "growth"}
+    assert query == {
+        "page": "data",
+        "data": "own",
+        "series": "=homes",
+        "transform": "growth",
+        "unusual": "model",
+    }
     assert followed(address.query_text(query), own_data()).query() == query
 
 

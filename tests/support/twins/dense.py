@@ -7,7 +7,8 @@ from scipy import linalg
 class DenseGaussian:
     """states = mean + G delta + N(0, S), with a flat prior on the diffuse starting values delta."""
 
-    def __init__(self, T, Q, c, Z, H, d, diffuse):
+    def __init__(self, T, Q, c, Z, H, d, diffuse, dated=None):
+        """`dated` (n, m, m) has the covariance of the shock that arrives at each date."""
         (n, _, m), s = Z.shape, ~diffuse
         self.n, self.m = n, m
         a, P = np.zeros(m), np.zeros((m, m))
@@ -17,7 +18,7 @@ class DenseGaussian:
         power = [np.linalg.matrix_power(T, k) for k in range(n)]
         reach = np.block([[power[i - j] if i >= j else 0 * T for j in range(n)] for i in range(n)])
         self.mean = reach @ np.concatenate([a, *[c] * (n - 1)])
-        self.S = reach @ linalg.block_diag(P, *[Q] * (n - 1)) @ reach.T
+        self.S = reach @ linalg.block_diag(P, *([Q] * n if dated is None else dated)[1:]) @ reach.T
         self.G = reach[:, :m][:, diffuse]
         self.Z, self.H, self.d = linalg.block_diag(*Z), H.ravel(), np.tile(d, n)
 

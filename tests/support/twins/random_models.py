@@ -29,6 +29,7 @@ class RandomModel:
     d: np.ndarray
     diffuse: np.ndarray
     y: np.ndarray
+    swell: np.ndarray  # (n, m): multiplies each state's shock at each date
     title = "random"
 
     def build(self, system, scope, sample):
@@ -42,12 +43,18 @@ class RandomModel:
             system.transition[i, j] = self.T[i, j] * (1.0 if self.diffuse[i] else pull)
         for i, j in np.argwhere(self.Q):
             system.set_shock(i, j, size * self.Q[i, j])
+            for t in np.flatnonzero(self.swell[:, i] * self.swell[:, j] != 1):
+                system.set_shock(i, j, size * self.dated_Q[t, i, j], dates=range(t, t + 1))
         for s, j in np.argwhere(self.loadings):
             regressor = self.regressor if j == len(self.T) - 1 else None
             system.observe(f"{s}", j, series=s, loading=self.loadings[s, j], regressor=regressor)
         for t, s in np.ndindex(self.H.shape):
             system.set_noise(s, self.H[t, s], start=t, name=f"noise {s}")
         system.intercept.update(enumerate(self.d))
+
+    @property
+    def dated_Q(self):
+        return self.Q * self.swell[:, None] * self.swell[:, :, None]
 
     def space(self, **scope):
         n, p = self.y.shape
@@ -63,7 +70,7 @@ class RandomModel:
         return T, size * self.Q, self.c, Z, self.H, self.d, self.diffuse
 
     def twin(self, size=1.0, pull=1.0):
-        return DenseGaussian(*self.matrices(size, pull))
+        return DenseGaussian(*self.matrices(size, pull), size * self.dated_Q)
 
 
 def random_model(seed, series, stationary, blocks, gaps, late):
@@ -84,4 +91,6 @@ def random_model(seed, series, stationary, blocks, gaps, late):
     loadings = rng.uniform(0.5, 2, (series, m)) * rng.choice([-1, 1], (series, m))
     loadings[1:] *= rng.random((series - 1, m)) < 0.6
     c, d = rng.normal(size=m), rng.normal(size=series)
-    return RandomModel(T, R @ R.T, c, loadings, regressor, H, d, diffuse, y)
+    unusual = (rng.random((n, m)) < 0.15) & (seed % 3 > 0)
+    swell = np.where(unusual, rng.uniform(0.5, 4, (n, m)), 1.0)
+    return RandomModel(T, R @ R.T, c, loadings, regressor, H, d, diffuse, y, swell)

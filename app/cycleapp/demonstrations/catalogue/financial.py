@@ -1,17 +1,21 @@
 """Demonstrations for the Financial cycle page."""
 
+from functools import partial
+
 import cyclecore as cc
 from cycleapp.demonstrations.demonstration import Demonstration
 
+_Demonstration = partial(Demonstration, example="us_credit_housing")
+
 DEMONSTRATIONS = (
-    Demonstration(
+    _Demonstration(
         "two-cycles",
         "A long cycle under a short one",
         "Credit and housing share a financial cycle of about 17 years, more than twice the length "
         "of the business cycle below it. It peaks in the late 1980s and the mid-2000s, each time "
         "a few years before a banking crisis.",
     ),
-    Demonstration(
+    _Demonstration(
         "prior",
         "The prior picks the cycle",
         "This prior insists on a period of 9 to 10 years, and the model obliges: the financial "
@@ -20,7 +24,7 @@ DEMONSTRATIONS = (
         {"priors": {"financial_period": cc.priors.Gamma.between(36, 40)}},
         view="Priors and chains",
     ),
-    Demonstration(
+    _Demonstration(
         "credit-gap",
         "The credit gap comes late",
         "The credit gap is loans over GDP, less a one-sided trend. It peaks in 2008 or 2009, more "
@@ -29,7 +33,7 @@ DEMONSTRATIONS = (
         {"gap": True},
         view="Is one cycle enough?",
     ),
-    Demonstration(
+    _Demonstration(
         "housing",
         "One cycle, two sizes",
         "At rank 1, housing investment carries the same financial cycle as bank loans, more than "

@@ -1,11 +1,15 @@
 """Demonstrations for the Multi-frequency page."""
 
+from functools import partial
+
 from cycleapp.demonstrations.demonstration import Demonstration
 
 _ONE_WAVE = {"cycles": 1, "period1": 3.0, "amplitude": 1.5, "noise": 0.3}
 
+_Demonstration = partial(Demonstration, example="us_gdp_1996_2007")
+
 DEMONSTRATIONS = (
-    Demonstration(
+    _Demonstration(
         "clockwork",
         "A cycle like clockwork",
         "With no shocks to the cycle, the three simulated series turn together for ever. The "
@@ -13,7 +17,7 @@ DEMONSTRATIONS = (
         "real cycles lose their timetable.",
         _ONE_WAVE | {"shocks": "none"},
     ),
-    Demonstration(
+    _Demonstration(
         "wandering",
         "A wandering phase",
         "The same wave, but now shocks push it back and forth in time. The simulated series drift "
@@ -21,7 +25,7 @@ DEMONSTRATIONS = (
         "Phase noise to zero to get the clockwork back.",
         _ONE_WAVE | {"shocks": "separate", "amplitude_noise": 0.0, "phase_noise": 0.25},
     ),
-    Demonstration(
+    _Demonstration(
         "beats",
         "Two waves make beats",
         "Two steady waves, of 1.5 and 2 years, reinforce and then cancel each other every six "
@@ -36,7 +40,7 @@ DEMONSTRATIONS = (
             "noise": 0.1,
         },
     ),
-    Demonstration(
+    _Demonstration(
         "clock",
         "Where are we on the clock?",
         "This runs a Bayesian fit of one wave. When it ends, the clock shows regions, not a "

@@ -1,16 +1,20 @@
 """Demonstrations for the Sectors page."""
 
+from functools import partial
+
 from cycleapp.demonstrations.demonstration import Demonstration
 
+_Demonstration = partial(Demonstration, example="us_jobs_1960_2022")
+
 DEMONSTRATIONS = (
-    Demonstration(
+    _Demonstration(
         "loadings",
         "Who feels the cycle",
         "Manufacturing has the largest scaled loading of any sector, and government the smallest, "
         "near zero. In early 2009 the whole column of the heat map is orange: every sector was "
         "contracting at once.",
     ),
-    Demonstration(
+    _Demonstration(
         "own-cycles",
         "Cycles of their own",
         "Government's cycle is mostly its own, not the common one. Mining has both: in 2015 its "
@@ -19,7 +23,7 @@ DEMONSTRATIONS = (
         {"group": 2},
         view="Sector by sector",
     ),
-    Demonstration(
+    _Demonstration(
         "long-band",
         "A longer band",
         "Centred on 8 years, not the paper's 3, the common cycle is larger, and crosses zero "

@@ -193,5 +193,5 @@ class AsymmetryLab(Page[AsymmetrySettings]):
         notices = waves.notices if waves.fits else [waves.problem]
         if frame.whole is not None:
             self._redraw("whole", lambda: self._whole.draw(data, frame.whole, notices), frame.whole)
-        sentence = verdict(waves.table, str(data.column)) if waves.fits else "No waves to fit"
+        sentence = verdict(waves.table, data.name) if waves.fits else "No waves to fit"
         self.say(sentence, notices, "edited" if settings.starts else "")

@@ -85,7 +85,7 @@ class WavesView:
         )
         x = dates["x"]
         self._cuts.data = {"x": x[np.array(frame.edges[:-1], int)] - (x[1] - x[0]) / 2}
-        self.chart.shade_recessions(data, x)
+        self.chart.shade(data, x)
         title = "Waves about the HP trend" if detrended else "Waves"
         self.chart.label(
             y=data.axis_label if detrended else data.level_label,

@@ -40,14 +40,14 @@ def measure(settings: ButterworthSettings, result: Any, series: Recorded) -> Fra
         script=script,
         point=point,
         y=y,
-        bands=result.bands("cycle"),
-        reading=result.latest(),
+        bands=result.bands(result.cycle_name),
+        reading=result.latest(result.cycle_name),
         trend=result.components["trend"],
-        one_sided=point.bands(one_sided=True)["mean"],
+        one_sided=point.bands(result.cycle_name, one_sided=True)["mean"],
         gain=gain,
         spectrum=spectrum,
         periodogram=_or_nothing(
-            lambda: cc.periodogram(sample, prewhiten=min(settings.trend_order, 2)),
+            lambda: cc.periodogram(sample.ordinary(), prewhiten=min(settings.trend_order, 2)),
             pd.Series(dtype=float),
         ),
         date=date,
@@ -120,7 +120,7 @@ class ButterworthCharts:
         self.cycle_chart.label(y=data.axis_label)
         self.trend_chart.label(y=data.level_label)
         for chart in (self.cycle_chart, self.trend_chart):
-            chart.shade_recessions(data, dates["x"])
+            chart.shade(data, dates["x"], frame.point.sample)
 
         x = frame.gain.index / steps
         self._gain.update(x=x, **frame.gain)

@@ -173,7 +173,9 @@ class ButterworthLab(ModelPage[ButterworthSettings]):
     def compute(self, settings: ButterworthSettings) -> Frame:
         model, y = model_of(settings), settings.data.recorded()
         sample = as_sample(y.value)
-        result = self.fitted(settings) or model.decompose(sample, params_of(settings))
+        result = self.fitted(settings) or model.decompose(
+            sample, params_of(settings) | self.episode_values(settings)
+        )
         priors = model.priors_for(sample)
         return Frame(
             **vars(measure(settings, result, y)),
@@ -200,5 +202,5 @@ class ButterworthLab(ModelPage[ButterworthSettings]):
         self._ratios.object = text.quiet(
             f"Signal to noise: trend {trend}, cycle {cycle}"
         ) + text.quiet(f"Log-likelihood {loglike}")
-        sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
+        sentence = text.gap_sentence(frame.reading, data.name, data.units)
         self.say(sentence, frame.notices, self.origin(settings, frame.result))

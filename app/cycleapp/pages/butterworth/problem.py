@@ -12,7 +12,11 @@ def model_of(settings: ButterworthSettings) -> cc.Butterworth:
     names = "trend_order", "cycle_order", "balanced", "drift", "seasonal"
     unused = {"drift": not settings.drift, "seasonal_sd": not settings.seasonal}
     priors = {name: prior for name, prior in settings.priors.items() if not unused.get(name)}
-    return cc.Butterworth(**{name: getattr(settings, name) for name in names}, priors=priors)
+    return cc.Butterworth(
+        **{name: getattr(settings, name) for name in names},
+        priors=priors,
+        episodes=settings.data.episodes(),
+    )
 
 
 def params_of(settings: ButterworthSettings) -> dict[str, float]:

@@ -17,6 +17,7 @@ from cyclecore.charts import palette
 from cyclecore.charts.drawing import Axis, Drawing, Mark
 from cyclecore.charts.years import time_axis
 from cyclecore.data.periods import per_year
+from cyclecore.data.sample import Sample
 from cyclecore.realtime.results import Replay
 
 MOST_METHODS = len(palette.SERIES)
@@ -77,7 +78,9 @@ class Overview:
             host, "gains", "Gains", height=_LOWER, legend=False, x_axis_type="log"
         )
 
-    def draw(self, data: Selection, cycles: pd.DataFrame, latest: Drawing, gains: Drawing) -> None:
+    def draw(
+        self, data: Selection, cycles: pd.DataFrame, sample: Sample, latest: Drawing, gains: Drawing
+    ) -> None:
         names, dates = list(cycles), dated(cycles.index)
         colours = list(palette.SERIES[: len(names)])
         keys = [
@@ -87,7 +90,7 @@ class Overview:
         self.legend.object = text.chart_header("", keys)
         self._cycles.name_in_hover({f"method{slot}": name for slot, name in enumerate(names)})
         self._cycles.update(**dates, **_in_slots(cycles, names))
-        self.cycle_chart.shade_recessions(data, dates["x"])
+        self.cycle_chart.shade(data, dates["x"], sample)
         self.cycle_chart.label(y=data.axis_label)
         self.latest_chart.show(latest)
         self.gain_chart.show(gains)
@@ -123,7 +126,7 @@ class DatingCharts:
         self.turns_chart.label(title=f"Turning points: {name}")
         self.chance_chart.view.visible = chances is not None
         self.turns_chart.set_height(_TURNS if chances is not None else _TURNS + _CHANCES - 20)
-        self.turns_chart.shade_recessions(data, dates["x"])
+        self.turns_chart.shade(data, dates["x"])
 
 
 class RealTimeChart:
@@ -151,7 +154,7 @@ class RealTimeChart:
         }
         self._estimates.update(**dated(shown.index), **paths)
         self._now.update(**dated(first.index[[chosen]]), y=first.iloc[[chosen]])
-        self.chart.shade_recessions(data, time_axis(shown.index))
+        self.chart.shade(data, time_axis(shown.index))
 
 
 class FanChart:

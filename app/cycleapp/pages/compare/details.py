@@ -65,10 +65,13 @@ def dated(result: Recorded, clock: Clock, settings: CompareSettings) -> Frame:
 def fans(recorded: Recorded, steps: int) -> Frame:
     result, both, found = recorded.value, [], {}
     recent = max(3 * steps, round(result.sample.years(10)))
-    for past, part in ((result.sample.series(), None), (result.components["cycle"], "cycle")):
+    cycle, series = result.cycle_name, result.sample.given().iloc[:, 0]
+    for past, part in ((series, None), (result.path(cycle), cycle)):
         bands = None
         if "forecast" in result.abilities:
-            wide = found[f"{part or 'series'}_forecast"] = recorded.forecast(steps, component=part)
+            wide = found[f"{'cycle' if part else 'series'}_forecast"] = recorded.forecast(
+                steps, component=part
+            )
             bands = {0.5: result.forecast(steps, 0.5, component=part), 0.9: wide.value}
         both.append((past.iloc[-recent:], bands))
     return Frame(charted=both, tables=found)

@@ -10,7 +10,7 @@ import cyclecore as cc
 from cycleapp.page.memo import Memo, fingerprint
 from cycleapp.page.settings import Frame
 from cycleapp.pages.compare import charts, details, tables
-from cycleapp.pages.compare.methods import standard
+from cycleapp.pages.compare.methods import call_for, standard
 from cycleapp.pages.compare.record import RecordedComparison
 from cycleapp.pages.compare.settings import CompareSettings
 from cycleapp.recording.recorded import CC
@@ -18,13 +18,6 @@ from cycleapp.session.state import Selection
 from cycleapp.ui import formats
 from cyclecore.data.sample import FEWEST_OBSERVATIONS
 from cyclecore.realtime.results import Replay
-
-
-def call_for(settings: CompareSettings, name: str) -> tuple[cc.Call, Any]:
-    """A method's call, and its data."""
-    if (own := settings.offered.get(name)) is not None:
-        return own.call, own.sample.frame()
-    return standard()[name](settings.data.per_year or 4), settings.data.series()
 
 
 def first_vintage(data: Selection, asked: int | None = None) -> int:
@@ -42,7 +35,8 @@ def _question(settings: CompareSettings, names: Sequence[str], first: int) -> st
         if (own := settings.offered.get(name)) is not None:
             parts += own.sample, own.method, dict(own.values).items()
     column = data.dataset.table[data.column]
-    parts += str(column.index[0]), column.tolist(), data.transform, data.window, data.excluded
+    parts += str(column.index[0]), column.tolist(), data.transform, *data.dates_used
+    parts += filter(None, [data.episodes()])
     return fingerprint(*parts, list(names), first, settings.refit)
 
 
@@ -69,7 +63,7 @@ def current_replays(settings: CompareSettings) -> dict[str, Replay]:
 
 
 def _own_series(result: Any) -> pd.Series:
-    y = result.sample.frame().iloc[:, 0]
+    y = result.sample.given().iloc[:, 0]
     return y.loc[y.first_valid_index() : y.last_valid_index()]
 
 
@@ -93,12 +87,9 @@ def _other_data(name: str, result: Any) -> str:
 
 
 def _jumps(settings: CompareSettings) -> str:
-    """The dates that the data bar flags, in a few words."""
-    try:
-        dates = [str(date) for date in cc.outliers(settings.data.series()).index]
-    except cc.InputError:  # results from other pages can be compared without usable data
-        return ""
-    return formats.a_few(dates)
+    """The unusual periods that are taken for ordinary, in a few words."""
+    data = settings.data
+    return formats.a_few(list(data.unusual_spans)) if data.unusual == "ordinary" else ""
 
 
 class CompareFrames:
@@ -156,10 +147,14 @@ class CompareFrames:
         )
         fans = self._remember((result, settings.data, steps), lambda: details.fans(chosen, steps))
         tables_of_one = {**dating.tables, "phase_probabilities": clock.probabilities, **fans.tables}
+        if "gap" in result.quoted:
+            tables_of_one["gap"] = chosen.gap_table()
+            tables_of_one |= {"annual": chosen.annual_table()} if result.sample.per_year else {}
         return Frame(
             result=comparison,
             cycles=cycles,
             focus=focus,
+            in_focus=result,
             overview=record.drawings,
             agreement=self._remember(
                 (key, settings.measure), lambda: tables.agreement(comparison, settings.measure)

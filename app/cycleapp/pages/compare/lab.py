@@ -11,8 +11,8 @@ from cycleapp.page.tabbed import mirror
 from cycleapp.pages.base import Page
 from cycleapp.pages.clock_view import ClockView
 from cycleapp.pages.compare import charts, details
-from cycleapp.pages.compare.frames import CompareFrames, call_for, first_vintage, replay_question
-from cycleapp.pages.compare.methods import OPENING, Replays, replay_all, standard
+from cycleapp.pages.compare.frames import CompareFrames, first_vintage, replay_question
+from cycleapp.pages.compare.methods import OPENING, Replays, call_for, replay_all, standard
 from cycleapp.pages.compare.settings import MEASURES, CompareSettings
 from cycleapp.pages.compare.tables import EQUATIONS
 from cycleapp.session.state import Selection
@@ -176,6 +176,7 @@ class CompareLab(Page[CompareSettings]):
             ),
             ("Notes", pane["notes"]),
             ("Equations", Equations(*EQUATIONS)),
+            self.gap_tab(),
         )
         return controls, widgets.column(
             overview.legend,
@@ -218,7 +219,9 @@ class CompareLab(Page[CompareSettings]):
         self._chooser.offer(by_name([*standard(), *settings.offered]), frame.left_out)
         self._offer_vintages(data)
         self._focus.offer(by_name(names))
-        self._overview.draw(data, frame.cycles, *frame.overview)
+        self._overview.draw(data, frame.cycles, frame.in_focus.sample, *frame.overview)
+        if self.gaps is not None:
+            self.gaps.follow(frame.in_focus, data)
         self._dating.draw(data, frame.focus, *frame.dating[:3])
         self._clock.show(frame.clock, data)
         self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
@@ -242,7 +245,9 @@ class CompareLab(Page[CompareSettings]):
         about = ", ".join(warned) if len(warned) <= 4 else f"{len(warned)} methods"
         pointer = [f"See the Notes tab for warnings about {about}."] if warned else []
         if warned and (jumps := frame.jumps):
-            pointer = [f"Exclude the jumps at {jumps}, which distort the models. {pointer[0]}"]
+            pointer = [
+                f"{jumps} distorts the models: see Unusual periods in the data bar. {pointer[0]}"
+            ]
         self.say(frame.sentence, [*frame.problems, *filter(None, frame.dating[4:]), *pointer])
 
     def replay(self) -> None:

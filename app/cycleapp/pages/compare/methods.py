@@ -19,11 +19,20 @@ def standard() -> dict[str, Callable[[float], cc.Call]]:
     return {name: calls[name] for name in (*OPENING, *calls)}
 
 
+def call_for(settings: Any, name: str) -> tuple[cc.Call, Any]:
+    """A method's call, and its data."""
+    if (own := settings.offered.get(name)) is not None:
+        return own.call, own.sample.given()
+    data = settings.data
+    return standard()[name](data.per_year or 4).with_episodes(data.episodes()), data.series()
+
+
 def replay_call(
     call: cc.Call, year: float, first: object, years_between: float | None
 ) -> tuple[Any, dict[str, Any]]:
     """The method and the options for `cc.replay`."""
     method, options = call.replay_arguments()
+    options |= {"component": "full_cycle"} if call.episodes else {}
     refit = None if years_between is None else max(round(years_between * year), 1)
     return method, {"first": first, "refit": refit, "horizon": min(round(2 * year), 24), **options}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import cyclecore as cc
 from cycleapp.pages.compare import charts
-from cycleapp.pages.compare.methods import replay_call, standard
+from cycleapp.pages.compare.methods import call_for, replay_call
 from cycleapp.pages.compare.settings import CompareSettings
 from cycleapp.pages.compare.tables import scores_asked
 from cycleapp.plots.axes import period_grid
@@ -44,7 +44,7 @@ class RecordedComparison:
         }
 
     def _input(self, result: Any, number: int) -> Recorded:
-        values, y = result.sample.frame(), self._y
+        values, y = result.sample.given(), self._y
         if y is not None and values.equals(y.value.rename(str(y.value.name)).to_frame()):
             return y
         return embedded(values).named(f"data{number}")
@@ -96,7 +96,11 @@ class RecordedComparison:
         calls = {}
         for name, replay in done.items():
             year, vintages, y = replay.sample.years(1), replay.first.index, self._inputs[name]
-            call = self._results[name].call if name in settings.offered else standard()[name](year)
+            call = (
+                self._results[name].call
+                if name in settings.offered
+                else call_for(settings, name)[0]
+            )
             method, options = replay_call(call, year, vintages[0], settings.refit)
             y = y if replay.complete else between(y, replay.sample.index[0], vintages[-1])
             calls[name] = CC.replay(method, y, **options).found(replay)

@@ -15,6 +15,7 @@ from cycleapp.session.state import Selection
 from cycleapp.ui import widgets
 from cyclecore.analysis.gains import cycle_spectrum
 from cyclecore.charts import palette
+from cyclecore.data.sample import Sample
 from cyclecore.parameters.names import label
 
 _BUSINESS = palette.SERIES[-1]
@@ -111,10 +112,10 @@ class FinancialCharts:
         self.components = widgets.row(*list(self._charts.values())[1:])
 
     def draw_components(
-        self, data: Selection, bands: Bands, y: pd.Series, gap: pd.Series | None
+        self, data: Selection, bands: Bands, sample: Sample, gap: pd.Series | None
     ) -> None:
         index = bands["financial"].index
-        dates, rows, y = dated(index), np.arange(len(index)), y.copy()
+        dates, rows, y = dated(index), np.arange(len(index)), sample.series()
         last, values = len(y) - 1, y.reindex(index)
         extras: dict[str, dict[str, Any]] = {
             "trend": {"series": values},
@@ -125,12 +126,12 @@ class FinancialCharts:
             mean = table["mean"]
             lines = {kind: mean.where(rows <= last), "forecast": mean.where(rows >= last)}
             self._layers[kind].update(**dates, **table[[*_SHARES]], **lines, **extras.get(kind, {}))
-            self._charts[kind].shade_recessions(data, dates["x"])
+            self._charts[kind].shade(data, dates["x"], sample, keyed=kind == "financial")
             self._charts[kind].label(y=data.axis_label)
         self._charts["seasonal"].view.visible = "seasonal" in bands
         self._layers["financial"].show("gap", gap is not None)
         self._layers["financial"].show("forecast", len(index) > len(y))
-        self._charts["financial"].label(title=f"Financial cycle in {y.name}")
+        self._charts["financial"].label(title=f"Financial cycle in {data.dataset.title_of(y.name)}")
         self._charts["trend"].label(y=data.level_label)
         self._charts["drift"].label(
             y=f"{data.axis_label} {'a year' if data.per_year else 'a step'}"

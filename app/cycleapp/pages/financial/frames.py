@@ -134,6 +134,7 @@ class FinancialFrames:
                 for n, x in tables.items()
             },
             y=sample.frame()[series],
+            sample=result.sample.only(series),
             gap=value_of(gap),
             spectra=self._spectra(problem, lambda: charts.prior_spectra(problem)),
             concordance=concordance,
@@ -152,6 +153,7 @@ class FinancialFrames:
         return Frame(
             bands={kind: charts.bands_from(constant(x), dates).value for kind, x in drawn.items()},
             y=posterior.sample.frame()[series],
+            sample=posterior.sample.only(series),
             gap=value_of(self._gap(settings)[0]),
             notices=[],
             tag="Warming up" if "warming up" in posterior.chains.ending else "Sampling",

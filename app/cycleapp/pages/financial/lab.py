@@ -13,17 +13,24 @@ from cycleapp.pages.financial.problem import FinancialProblem, chosen_columns, o
 from cycleapp.pages.financial.ranks import RankView
 from cycleapp.pages.financial.series import SeriesEditor
 from cycleapp.pages.financial.settings import NOTHING, FinancialSettings
-from cycleapp.pages.financial.words import EQUATIONS, EXAMPLE_NOTE
+from cycleapp.pages.financial.words import EQUATIONS, EXAMPLE_NOTES
 from cycleapp.pages.model_page import ModelPage
 from cycleapp.recording.script import Script
-from cycleapp.session.state import Selection
+from cycleapp.session.state import Selection, example_dataset, example_name
 from cycleapp.ui import text, widgets
 from cycleapp.ui.equations import Equations
 from cycleapp.ui.picker import Picker, by_name
 from cyclecore.data.periods import position_of
 from cyclecore.results.result import Reading
 
-_EXAMPLE = {"others": ["residential_investment"], "deflator": "cpi", "gdp": "nominal_gdp"}
+_OPENINGS: dict[str | None, dict[str, Any]] = {
+    "us_credit_housing": {
+        "others": ["residential_investment"],
+        "deflator": "cpi",
+        "gdp": "nominal_gdp",
+    },
+    "us_household_debt_house_prices": {"shown": "house_prices"},
+}
 _ALL_COLUMNS_UP_TO = 4
 _NO_GDP = {"None: it is a ratio already": NOTHING, "Choose a column": problems.UNCHOSEN}
 
@@ -49,10 +56,19 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
     """
 
     shown: Any
-    example = "us_credit_housing"
+    example, first_example = "us_household_debt_house_prices", "us_credit_housing"
     has_ml = False
 
     view_only = ("tab", "rank_comparison")
+
+    def __init__(self, data: Any = None, **params: Any) -> None:
+        """Settings for the first example's columns, such as a gap, which needs GDP, open on it."""
+        first = example_dataset(self.first_example)
+        named = [*params.get("others", ()), *params.get("series_options", ())]
+        named += [params.get(name) for name in ("deflator", "gdp", "shown")]
+        if data is None and (params.get("gap") or first.table.columns.isin(named).any()):
+            data = first
+        super().__init__(data, **params)
 
     def build(self) -> tuple[Any, Any]:
         self._frames = FinancialFrames()
@@ -128,14 +144,14 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
         others = rest if len(rest) < _ALL_COLUMNS_UP_TO else rest[:1]
         values |= {"others": others, "deflator": NOTHING, "series_options": {}}
         values["gdp"] = problems.likely_gdp(data)
-        return values | (_EXAMPLE if self.is_example(data) else {})
+        return values | _OPENINGS.get(example_name(data.dataset), {})
 
     def adapt_to(self, data: Selection) -> None:
         columns = by_name(data.dataset.table)
         self._lists["deflator"].offer({"Nothing": NOTHING} | columns)
         self._lists["gdp"].offer(_NO_GDP | columns)
         self._horizon.set_range(0, 20, lambda x: f"{x} {'years' if data.per_year else '× 4 steps'}")
-        self._about.object = text.quiet(EXAMPLE_NOTE * self.is_example(data))
+        self._about.object = text.quiet(EXAMPLE_NOTES.get(example_name(data.dataset), ""))
         self._offer_series()
 
     def _offer_series(self, *_: object) -> None:
@@ -220,10 +236,11 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
         data, y = settings.data, frame.y
         cumulated = options_of(settings, settings.shown).treatment in ("percent", "fraction")
         data = replace(data, transform="log100") if cumulated else data
-        self._plots.draw_components(data, frame.bands, y, frame.gap)
+        self._plots.draw_components(data, frame.bands, frame.sample, frame.gap)
         now = frame.bands["financial"].iloc[len(y) - 1]
-        reading = Reading(y.index[-1], now["mean"], (now["lower"], now["upper"]))
-        sentence = text.gap_sentence(reading, f"the financial cycle in {y.name}", data.units)
+        band, name = (now["lower"], now["upper"]), data.dataset.title_of(y.name)
+        reading = Reading(y.index[-1], now["mean"], band, interpolated=bool(y.isna().iloc[-1]))
+        sentence = text.gap_sentence(reading, f"the financial cycle in {name}", data.units)
         self.say(sentence, frame.notices, tag)
 
     def compute_partial(self, settings: FinancialSettings, posterior: Any) -> Frame | None:

@@ -15,6 +15,7 @@ from cycleapp.pages.financial.settings import NOTHING, FinancialSettings
 from cycleapp.recording.recorded import CC, PD, Recorded, columns_of
 from cycleapp.session.state import Selection
 from cycleapp.ui import text
+from cyclecore.data.episodes import with_episodes
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.parameters.names import label
@@ -133,7 +134,9 @@ def problem_for(settings: FinancialSettings) -> FinancialProblem:
         common_damping=settings.common_damping,
         seasonal=settings.seasonal,
         noise_changes=changes,
+        episodes=settings.data.episodes(sample),
     )
+    sample = with_episodes(sample, model.episodes)
     return replace(with_priors(model, sample, settings.priors), notices=tuple(notices), y=y)
 
 

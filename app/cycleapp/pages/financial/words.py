@@ -1,9 +1,9 @@
 """The Financial cycle page's note on its example, and its equations."""
 
-EXAMPLE_NOTE = (
-    "The example uses real bank loans and real residential investment, because no house-price "
-    "index may be shipped. The BIS publishes credit and house prices."
-)
+EXAMPLE_NOTES: dict[str | None, str] = {
+    "us_credit_housing": "This example uses real bank loans and real residential investment.",
+    "us_household_debt_house_prices": "Both series are in real terms. House prices start in 1975.",
+}
 EQUATIONS = (
     r"Each series is a trend, two cycles, a seasonal and noise: $y_t = \mu_t + \psi^F_t + "
     r"\psi^B_t + \gamma_t + \varepsilon_t$. The noise's variance may change once.",

@@ -33,9 +33,9 @@ def measure(result: Any, y: Recorded, *, is_model: bool) -> Frame:
     shown = script.result(result, script.let("y", y))[1]
     script.begin("As a filter")
     point, periods = script.central(shown), script.periods(period_grid(len(sample.index)))
-    frame = Frame(
-        result=result, script=script, name=name, bands=result.bands(name), is_model=is_model
-    )
+    drawn = result.cycle_name if name == "cycle" else name
+    frame = Frame(result=result, script=script, name=name, is_model=is_model)
+    frame.bands, frame.path = result.bands(drawn), result.path(drawn)
     frame.gain, frame.spectrum, frame.model_acf = pd.DataFrame(), pd.Series(), pd.Series()
     if "gain" in point.value.abilities and len(sample.names) == 1:
         frame.gain = script.table("gain", point.gain(periods)).value
@@ -47,13 +47,13 @@ def measure(result: Any, y: Recorded, *, is_model: bool) -> Frame:
     frame.power, frame.acf = pd.Series(dtype=float), no_acf(lags).iloc[1:]
     with contextlib.suppress(cc.InputError):  # gaps may leave too few values
         frame.power = (
-            cc.periodogram(sample.series(), prewhiten=1)
+            cc.periodogram(sample.ordinary().series(), prewhiten=1)
             if is_model
             else cc.periodogram(studied.value)
         )
         frame.acf = script.table("acf", CC.acf(studied, lags).iloc[1:]).value
     frame.reading, frame.parts, frame.notices = (
-        result.latest(name),
+        result.latest(drawn),
         result.components,
         result.notices,
     )
@@ -86,16 +86,16 @@ class GenericCharts:
         self.filter = widgets.row(self._gain_chart, self._spectrum_chart, self._acf_chart)
 
     def draw(self, data: Selection, frame: Frame) -> None:
-        parts, name, y = frame.parts, frame.name, frame.result.sample.series()
+        parts, name, y = frame.parts, frame.name, frame.result.sample.given().iloc[:, 0]
         dates, steps = dated(parts.index), data.steps
         edges = {} if frame.bands is None else {x: frame.bands[x] for x in ("lower", "upper")}
-        self._cycle.update(**dates, cycle=parts[name], **edges)
+        self._cycle.update(**dates, cycle=frame.path, **edges)
         trend = next((parts[x] for x in parts if x.startswith("trend")), y * np.nan)
         self._trend.update(**dates, y=y, trend=trend)
         self._cycle_chart.label(title=name[:1].upper() + name[1:], y=data.axis_label)
         self._trend_chart.label(y=data.level_label)
         for chart in (self._cycle_chart, self._trend_chart):
-            chart.shade_recessions(data, dates["x"])
+            chart.shade(data, dates["x"], frame.result.sample)
         gains = frame.gain.rename(columns={name: "cycle"}).filter(["trend", "cycle"])
         self._gain.update(x=np.asarray(gains.index, float) / steps, **gains)
         self._gain_chart.view.visible = not gains.empty

@@ -25,6 +25,7 @@ from cyclecore.data.sample import Data
 from cyclecore.methods import Method
 from cyclecore.parameters.scope import Scope
 from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.episodes import is_about_episodes
 
 _MOST_SERIES = 4
 
@@ -45,7 +46,7 @@ class _OfAMethod:
         return text.pane(text.quiet_lines(paragraphs.split("\n\n")), margin=10)
 
     def _state_the_result(self, data: Selection, frame: Frame, origin: str) -> None:
-        subject = frame.result.sample.names[0]
+        subject = data.dataset.title_of(frame.result.sample.names[0])
         subject = subject if frame.name == "cycle" else f"{frame.name} in {subject}"
         self.say(text.gap_sentence(frame.reading, subject, data.units), frame.notices, origin)
 
@@ -53,7 +54,9 @@ class _OfAMethod:
 class FilterLab(_OfAMethod, Page[Settings]):
     def build(self) -> tuple[Any, Any]:
         self._plots = GenericCharts()
-        views = widgets.Tabs(("The filter", self._plots.filter), ("About", self._about()))
+        views = widgets.Tabs(
+            ("The filter", self._plots.filter), ("About", self._about()), self.gap_tab()
+        )
         side = widgets.column(*self._option_controls(), margin=(10, 0))
         return side, widgets.column(self._plots.top, self.keep_tab(views))
 
@@ -65,11 +68,14 @@ class FilterLab(_OfAMethod, Page[Settings]):
 
     def compute(self, settings: Settings) -> Frame:
         y = settings.data.recorded()
-        return measure(self.method.call(**self._options(settings))(y.value), y, is_model=False)
+        call = self.method.call(**self._options(settings)).with_episodes(settings.data.episodes())
+        return measure(call(y.value), y, is_model=False)
 
     def draw(self, settings: Settings, frame: Frame) -> None:
         self._plots.draw(settings.data, frame)
         self._state_the_result(settings.data, frame, "")
+        if self.gaps is not None:
+            self.gaps.follow(frame.result, settings.data)
 
 
 class LinearSettings(ModelSettings):
@@ -104,10 +110,9 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
 
     def _quick_fit(self, settings: LinearSettings) -> Any:
         """It places the sliders of parameters that the user has not set."""
-        model, data = self.method.maker(**self._options(settings)), settings.data
-        return self._starts(
-            (model, data.subject), lambda: model.fit(self._series(data).value, starts=4)
-        )
+        data, y = settings.data, self._series(settings.data).value
+        model = self.method.maker(**self._options(settings), episodes=data.episodes(y))
+        return self._starts((model, data.subject), lambda: model.fit(y, starts=4))
 
     def _values(self, settings: LinearSettings) -> dict[str, float]:
         return {
@@ -138,6 +143,7 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
     def quantities(self, settings: LinearSettings) -> list[Quantity]:
         """Those with priors, and then any others that a fit reports."""
         free = [each.parameter for each in self._sampled(settings, {})[1].free]
+        free = [each for each in free if not is_about_episodes(each.name)]
         found = {x.name: replace(x, traced=False, limits=None) for x in self._sliders(settings)}
         first = [controls.quantity_of(each, settings.data) for each in free]
         return [
@@ -148,7 +154,8 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
     def _sliders(self, settings: LinearSettings) -> list[Quantity]:
         fit = self._quick_fit(settings)
         declared = fit.smoothing.space.scope.declared
-        return [controls.quantity_of(declared[name], settings.data) for name in fit.params.index]
+        names = [name for name in fit.params.index if not is_about_episodes(name)]
+        return [controls.quantity_of(declared[name], settings.data) for name in names]
 
     def slider_values(self, settings: LinearSettings, result: Any) -> dict[str, Any]:
         return {"values": {name: float(x) for name, x in result.central.params.items()}}

@@ -29,7 +29,7 @@ def measure(
 ) -> Frame:
     script, point, sample = Script(), result.central, result.sample
     specification, shown = script.result(result, script.let("y", series))
-    y, params, n = sample.series(), point.params, len(sample.index)
+    y, params, n = sample.given().iloc[:, 0], point.params, len(sample.index)
     rest = detrend(sample, model.mean_degree)[2]
     power = cc.periodogram(rest, oversample=max(1, 600 // n))
     lags = max(min(round(sample.years(10)), n // 2, 180), 1)
@@ -201,4 +201,4 @@ class MultiFrequencyCharts:
             self._states[name].update(**dates, **(frame.bands[name] / per))
             self._state_charts[name].label(y=unit)
         for chart in (self._series_chart, self._cycles_chart, *self._state_charts.values()):
-            chart.shade_recessions(data, dates["x"])
+            chart.shade(data, dates["x"], frame.result.sample)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import cyclecore as cc
+from cycleapp.page.memo import fingerprint
 from cycleapp.page.prior_editor import PriorEditor
 from cycleapp.page.quantities import Quantity
 from cycleapp.page.settings import Frame, controlled_by
@@ -23,8 +24,10 @@ from cycleapp.session.state import Selection
 from cycleapp.session.work import SavedPage
 from cycleapp.ui import formats, text, widgets
 from cycleapp.ui.equations import Equations
+from cyclecore.data.episodes import without_episodes
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, as_sample
 from cyclecore.models.multi_frequency import guesses, reporting
+from cyclecore.models.multi_frequency.mode import posterior_mode
 
 _MOST_FOR_SEPARATE = 1200
 
@@ -53,8 +56,8 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
     1
     """
 
-    example = "us_gdp_1996_2007"
-    has_ml = False
+    example, first_example = "poland_2008_2019", "us_gdp_1996_2007"
+    has_ml = has_trend = False
 
     view_only = ("tab", "clock_of", "clock_date")
 
@@ -163,7 +166,34 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         self.traces.show_priors(quantities, priors)
 
     def opening_values(self, settings: MultiFrequencySettings) -> dict[str, Any]:
-        """The periodogram's peaks, with sizes from least squares."""
+        """The periodogram's peaks, with sizes from least squares; on the paper's data, a fit."""
+        values: dict[str, Any] = self._rough_values(settings) | {"peak": {}}
+        if settings.data != Selection.whole(self.example_data()) or self._set_by_user - {"tab"}:
+            return values
+        paper, y = cc.presets.lenart_poland(), settings.data.series()
+        params = posterior_mode(paper, y)
+        values |= problems.sliders_at(settings, params)
+        values["priors"] = dict(paper.priors)
+        return values | {
+            "peak": {"params": params, "of": self._asked_of(settings.changed(**values))}
+        }
+
+    def _asked_of(self, settings: MultiFrequencySettings) -> str:
+        """What the opening fit depends on, with the sliders that stand at it."""
+        model = problems.model_of(settings)
+        sliders = {n: f"{x:.4g}" for n, x in problems.params_of(settings, model).items()}
+        sample = model.usable_sample(problems.series_of(settings).value)
+        return fingerprint(sample, model.form, sorted(model.priors.items()), sliders)
+
+    def _at_peak(self, settings: MultiFrequencySettings) -> bool:
+        return bool(settings.peak) and settings.peak.get("of") == self._asked_of(settings)
+
+    def origin(self, settings: MultiFrequencySettings, result: Any) -> str:
+        if self.fitted(settings) is None and self._at_peak(settings):
+            return "Fitted: the posterior's mode"
+        return super().origin(settings, result)
+
+    def _rough_values(self, settings: MultiFrequencySettings) -> dict[str, Any]:
         whole = as_sample(settings.data.series())
         trending = bool(reporting.trend_notices(whole, 0))
         changes = whole.series().diff(round(settings.data.steps))
@@ -174,6 +204,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
                 MultiFrequencySettings(data=settings.data, differenced=differenced)
             ).value
         )
+        sample = without_episodes(sample, settings.data.episodes(sample)).ordinary()
         dates, gappy = len(sample.index), np.isnan(sample.values).any()
         shocks = "separate" if dates > reporting.LONG_SAMPLE or gappy else "single"
         shocks = "none" if dates > _MOST_FOR_SEPARATE else shocks
@@ -213,7 +244,10 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         model, series = problems.model_of(settings), problems.series_of(settings)
         y = series.value
         result = self.fitted(settings) or model.decompose(
-            y, guesses.completed(model, y, problems.params_of(settings, model))
+            y,
+            settings.peak["params"]
+            if self._at_peak(settings)
+            else guesses.completed(model, y, problems.params_of(settings, model)),
         )
         priors = beliefs.for_people(model.priors_for(result.sample))
         return Frame(
@@ -245,7 +279,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         *others, last = frame.lengths
         waves = f"cycles of {', '.join(others)} and {last}" if others else f"a cycle of {last}"
         growing = settings.differenced or data.transform in ("growth", "annual_growth")
-        subject = "growth" if growing else "the series"
+        subject = "growth" if growing else data.name
         sentence = (
             f"With {waves} {data.time_unit}, in {frame.y.index[-1]} {subject} is "
             f"{phase_words(frame.clocks['All cycles'], -1)}"

@@ -43,6 +43,7 @@ def model_of(settings: MultiFrequencySettings) -> cc.MultiFrequency:
         "shocks": settings.shocks,
         "stationary_phase": settings.stationary_phase and moving,
         "periods": _periods(settings, settings.centres),
+        "episodes": settings.data.episodes(series_of(settings).value),
     }
     names = cc.MultiFrequency(**spec).form.places
     priors = {n: x for n, x in beliefs.for_library(settings.priors).items() if n in names}

@@ -81,6 +81,9 @@ class MultiFrequencySettings(ModelSettings):
     centres: dict[Any, Any] = param.Dict(
         default={}, doc="Where the periods' priors peak, for each slider that a fit has moved."
     )
+    peak: dict[Any, Any] = param.Dict(
+        default={}, doc="The posterior's mode that the page opened at, and what it was found for."
+    )
     clock_of: int = param.Integer(
         default=0, bounds=(0, MOST_CYCLES), doc="The cycle that the clock follows; 0 is their sum."
     )

@@ -116,11 +116,11 @@ class SectorCharts:
         _hover(chart, bars, Common="@x{0%}", Own="@own{0%}")
 
     def draw(self, data: Selection, frame: Frame) -> None:
-        self.draw_cycle(frame.bands)
+        self.draw_cycle(frame.full)
         self.draw_loadings(frame.loadings)
         dates = dated(frame.bands.index)
-        self.cycle_chart.label(y=data.axis_label, title=f"Common cycle, as felt by {data.column}")
-        self.cycle_chart.shade_recessions(data, dates["x"])
+        self.cycle_chart.label(y=data.axis_label, title=f"Common cycle, as felt by {data.name}")
+        self.cycle_chart.shade(data, dates["x"], frame.result.sample)
         self._spectrum.update(x=frame.spectrum.index, power=frame.spectrum)
         self.spectrum_chart.set_axis(data)
         self.spectrum_chart.view.visible = True
@@ -134,7 +134,9 @@ class SectorCharts:
             series=np.repeat(names, len(growth)),
             width=np.tile(np.gradient(dates["x"]), count),
             change=growth.to_numpy().T.ravel(),
-            size=(growth / growth.std()).to_numpy().T.ravel(),
+            size=(growth / growth[~frame.result.sample.in_episodes.any(axis=1)].std())
+            .to_numpy()
+            .T.ravel(),
         )
         shares = frame.shares
         self._shares.update(x=shares["common"], own=shares["own"], series=shares.index)
@@ -196,7 +198,7 @@ class _Sector:
         )
         self._above.label(title=name)
         self._below.label(title=f"Cycles: {frame.shares.loc[name, 'own']:.0%} own")
-        self._below.shade_recessions(data, dates["x"])
+        self._below.shade(data, dates["x"])
 
 
 class SmallMultiples(pn.viewable.Viewer):

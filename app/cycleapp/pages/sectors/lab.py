@@ -20,12 +20,13 @@ from cycleapp.pages.sectors.settings import SectorsSettings
 from cycleapp.plots.axes import period_grid
 from cycleapp.recording.recorded import made
 from cycleapp.recording.script import Script
-from cycleapp.session.state import Selection
+from cycleapp.session.state import Selection, example_name
 from cycleapp.ui import formats, text, widgets
 from cycleapp.ui.equations import Equations
 from cycleapp.ui.picker import Picker, by_name
 from cyclecore.analysis.gains import cycle_spectrum
 from cyclecore.data.sample import as_sample
+from cyclecore.notices import reworded
 from cyclecore.parameters.names import label
 from cyclecore.statespace.moments import frequencies_of
 
@@ -56,7 +57,7 @@ class SectorsLab(ModelPage[SectorsSettings]):
     ['total', 'construction']
     """
 
-    example = "us_jobs_1960_2022"
+    example, first_example = "us_payrolls_from_1985", "us_jobs_1960_2022"
     view_only = ("tab", "group")
 
     def build(self) -> tuple[Any, Any]:
@@ -211,7 +212,8 @@ class SectorsLab(ModelPage[SectorsSettings]):
         return Frame(
             result=result,
             bands=result.bands("cycle"),
-            reading=result.latest(),
+            full=result.bands(result.cycle_name),
+            reading=result.latest(result.cycle_name),
             loadings=result.loadings,
             script=script,
             anchor=anchor,
@@ -233,18 +235,21 @@ class SectorsLab(ModelPage[SectorsSettings]):
         self._drift.visible = settings.trend_order == 1
         fitted = self.fitted(settings) is not None
         facts = words.facts(frame, data.dataset.table.shape[1], fitted=fitted)
-        self._facts.object = facts + text.quiet(_EXAMPLE_NOTE * self.is_example(data))
+        self._facts.object = facts + text.quiet(
+            _EXAMPLE_NOTE * (example_name(data.dataset) == self.first_example)
+        )
         notices = frame.notices
         if fitted and len(notices) > _MOST_NOTICES:
             *shown, last = notices[:_MOST_NOTICES]
-            notices = [*shown, f"{last} ({len(notices) - _MOST_NOTICES} more under Estimates.)"]
+            more = f"{last} ({len(notices) - _MOST_NOTICES} more under Estimates.)"
+            notices = [*shown, reworded(last, more)]
         self.say(words.sentence(frame, data), notices, self.origin(settings, frame.result))
 
     def compute_partial(self, settings: SectorsSettings, posterior: Any) -> Frame:
         """The series that have joined so far, or the draws so far."""
         if "draws" in posterior.abilities:
             return Frame(bands=None, loadings=posterior.loadings)
-        return Frame(bands=posterior.bands("cycle"), loadings=posterior.loadings)
+        return Frame(bands=posterior.bands(posterior.cycle_name), loadings=posterior.loadings)
 
     def draw_partial(self, settings: SectorsSettings, frame: Frame) -> None:
         if frame.bands is not None:

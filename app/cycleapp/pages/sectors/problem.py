@@ -54,6 +54,7 @@ def model_of(settings: SectorsSettings) -> cc.SectorCycles:
         settings.drift,
         own_orders=(settings.own_trend_order, settings.own_cycle_order),
         priors={n: x for n, x in settings.priors.items() if split(n)[1] in (None, *orders)},
+        episodes=settings.data.episodes(panel_of(settings).value),
     )
 
 
@@ -90,7 +91,7 @@ class Anchor:
 
 
 def _trends(model: cc.SectorCycles) -> object:
-    return model.trend_order, model.drift
+    return model.trend_order, model.drift, model.episodes
 
 
 def _same_data(first: Sample, second: Sample) -> bool:

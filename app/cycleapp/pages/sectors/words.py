@@ -30,7 +30,7 @@ EQUATIONS = (
 
 
 def sentence(frame: Frame, data: Selection) -> str:
-    words = text.gap_sentence(frame.reading, str(data.column), data.units)
+    words = text.gap_sentence(frame.reading, data.name, data.units)
     latest = frame.growth.iloc[-1, 1:].dropna()
     if latest.empty:
         return words

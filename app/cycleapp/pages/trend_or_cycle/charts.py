@@ -107,4 +107,4 @@ class TrendOrCycleCharts:
         self.cycle_chart.label(y=data.axis_label, title=f"Cycle, {sides}-sided")
         self.trend_chart.label(y=data.level_label)
         for chart in (self.cycle_chart, self.trend_chart):
-            chart.shade_recessions(data, dates["x"])
+            chart.shade(data, dates["x"], frame.point.sample)

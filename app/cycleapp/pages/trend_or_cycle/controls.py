@@ -21,8 +21,8 @@ _SLOWDOWN = (
     "Try Stochastic drift under Options, or a shorter sample."
 )
 _TOO_REGULAR = (
-    "This cycle is an almost perfect wave, which is rarely real. Extreme jumps can cause that: try "
-    "Leave out extreme jumps under Options."
+    "This cycle is an almost perfect wave, which is rarely real. Extreme jumps can cause that: see "
+    "Unusual periods in the data bar."
 )
 _LONGEST_RIPPLE_YEARS = 8
 _COEFFICIENTS = [*numbered("phi", MOST_AR), *numbered("theta", MOST_MA)]
@@ -31,6 +31,10 @@ _ROOTS = ["period", "damping"]
 _BN_ORDERS: dict[str, object] = {"The UC model's own ARIMA form": ()} | {
     f"ARIMA({p}, 1, {q})": (p, q) for p, q in ((1, 0), (0, 1), (1, 1), (2, 0), (2, 2), (4, 0))
 }
+
+
+def hardly_damped(damping: float, data: Selection) -> bool:
+    return bool(damping > _HARDLY_DAMPED ** (4 / (data.per_year or 4)))
 
 
 def _taking_over(values: dict[str, Any]) -> dict[str, Any]:
@@ -63,6 +67,7 @@ class Controls(ModelPage[TrendOrCycleSettings]):
             "", self._swap_sample, "Morley, Nelson and Zivot use 1947Q1 to 1998Q2."
         )
         self._advice = text.pane(margin=(2, 10))
+        self._skipping = widgets.switch(self, "skip_outliers")
         self.show_controls(self.settings())
 
         def pair(*names: str) -> Any:
@@ -80,13 +85,14 @@ class Controls(ModelPage[TrendOrCycleSettings]):
             self._sample_button,
             self._advice,
         )
-        switches = "stochastic_drift", "hold_correlation", "root_priors", "skip_outliers"
+        switches = "stochastic_drift", "hold_correlation", "root_priors"
         options = widgets.column(
             widgets.row(
                 widgets.Dial(self, "ar_order", 1, MOST_AR, step=1),
                 widgets.Dial(self, "ma_order", 0, MOST_MA, step=1),
             ),
             *(widgets.switch(self, name) for name in switches),
+            self._skipping,
             widgets.select(self, "bn_orders", _BN_ORDERS),
             margin=(10, 0),
         )
@@ -126,11 +132,13 @@ class Controls(ModelPage[TrendOrCycleSettings]):
             visible=self.is_example(settings.data),
             label="Use the whole sample" if at_paper else "Use the paper's sample",
         )
-        slow = settings.damping > _HARDLY_DAMPED ** (4 / (settings.data.per_year or 4))
+        self._skipping.visible = settings.skip_outliers
+        slow = hardly_damped(settings.damping, settings.data)
         years = settings.period * settings.data.steps / (settings.data.per_year or 4)
         advice = [] if settings.stochastic_drift else [_SLOWDOWN]
         if years < _LONGEST_RIPPLE_YEARS:
-            advice = [] if settings.skip_outliers else [_TOO_REGULAR]
+            handled = settings.skip_outliers or settings.data.unusual != "ordinary"
+            advice = [] if handled else [_TOO_REGULAR]
         self._advice.object = text.notices(advice if slow and settings.follow else [])
         shown = {*parameter_names(settings), "damping", *["period"] * (settings.ar_order == 2)}
         for name, dial in self._dials.items():

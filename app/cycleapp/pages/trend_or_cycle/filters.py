@@ -35,21 +35,21 @@ class References:
     problems: list[str]
 
 
-def run_filters(y: Recorded) -> References:
+def run_filters(y: Recorded, episodes: Any) -> References:
     made, problems, periods = {}, [], period_grid(len(y.value.index))
     for name, method in FILTERS.items():
         try:
-            made[name] = method(y).worked_out()
+            made[name] = method(y, **({"episodes": episodes} if episodes else {})).worked_out()
         except cc.InputError as error:
             problems.append(str(error))
-    cycles = PD.DataFrame({name: each.components["cycle"] for name, each in made.items()})
+    cycles = PD.DataFrame({name: each.path(each.value.cycle_name) for name, each in made.items()})
     results = {COLUMNS[name]: each.value for name, each in made.items()}
     return References(
         cycles,
         cycles.value.rename(columns=COLUMNS),
         pd.DataFrame({column: each.gain(periods)["cycle"] for column, each in results.items()}),
         {column: each.method for column, each in results.items()},
-        made["BN filter"].value.bands() if "BN filter" in made else None,
+        bn.bands(bn.cycle_name) if (bn := results.get(COLUMNS["BN filter"])) else None,
         problems,
     )
 

@@ -17,6 +17,7 @@ from cycleapp.recording.recorded import Recorded, constant, value_of
 from cycleapp.recording.script import Script
 from cyclecore.data.sample import Sample
 from cyclecore.results.result import Reading
+from cyclecore.statespace.episodes import episode_values
 
 T = TypeVar("T")
 
@@ -41,7 +42,7 @@ class TrendOrCycleFrames:
 
     def _key(self, settings: TrendOrCycleSettings, *about: object) -> tuple[object, ...]:
         data = settings.data
-        return data.subject, data.window, data.excluded, settings.skip_outliers, *about
+        return data.subject, data.dates_used, data.unusual, settings.skip_outliers, *about
 
     def _once(self, settings: TrendOrCycleSettings, about: object, make: Callable[[], T]) -> T:
         """What `make` gives for these data, kept so that a drag repeats no search."""
@@ -61,7 +62,9 @@ class TrendOrCycleFrames:
 
     def _beveridge_nelson(self, settings: TrendOrCycleSettings, study: Study) -> Frame:
         p, q = settings.ar_order, settings.ma_order
-        model = cc.BeveridgeNelson(*(settings.bn_orders or (p, max(p, q + 1))))
+        model = cc.BeveridgeNelson(
+            *(settings.bn_orders or (p, max(p, q + 1))), episodes=problems.episodes_of(settings)
+        )
 
         def fit() -> Any:
             try:
@@ -81,7 +84,7 @@ class TrendOrCycleFrames:
             implied = growth.implied(bn, constant(growth.periods)) if growth.order == 1 else None
             return Frame(
                 bn=bn,
-                bn_cycle=bn.value.components["cycle"],
+                bn_cycle=bn.value.path(bn.value.cycle_name),
                 bn_implied=value_of(implied),
                 paper_tables=paper_tables(study, bn.value, settings.data),
             )
@@ -94,10 +97,12 @@ class TrendOrCycleFrames:
         sample, one_sided = script.let("y", y).value, not settings.two_sided
         if result is None:
             params = {name: getattr(settings, name) for name in problems.parameter_names(settings)}
+            params |= episode_values(study.uncorrelated.params)
             params = study.best_at(settings.correlation) if settings.follow else params
             result = problems.model_of(settings).decompose(sample, params)
         shown = script.result(result, y)[1]
-        bands = script.table("cycle", shown.bands(one_sided=one_sided)).value
+        which = [result.cycle_name] * (result.cycle_name != "cycle")
+        bands = script.table("cycle", shown.bands(*which, one_sided=one_sided)).value
         point, periods = script.central(shown), script.periods(study.growth.periods)
         gain = script.table("gain", point.gain(periods)["cycle"]).value
         implied = zip(
@@ -107,12 +112,16 @@ class TrendOrCycleFrames:
         script.begin("The best fit at each correlation, and the test of zero")
         for name, table in study.tables.items():
             script.table(name, table)
-        zero = script.table("uncorrelated_cycle", study.zero.bands(one_sided=one_sided)["mean"])
+        zero = script.table(
+            "uncorrelated_cycle", study.zero.bands(*which, one_sided=one_sided)["mean"]
+        )
         script.begin("Other methods' cycles")
         rival = self._beveridge_nelson(settings, study)
         if rival.bn is not None:
-            script.table("bn_cycle", rival.bn.components["cycle"])
-        references = self._once(settings, "filters", lambda: filters.run_filters(y))
+            script.table("bn_cycle", rival.bn.path(*which))
+        references = self._once(
+            settings, "filters", lambda: filters.run_filters(y, problems.episodes_of(settings))
+        )
         script.table("filter_cycles", references.recorded)
         model, last = problems.with_priors(settings, sample), bands.iloc[-1]
         band = last["lower"], last["upper"]

@@ -7,10 +7,11 @@ from cycleapp.page.settings import Frame
 from cycleapp.pages.trend_or_cycle import filters
 from cycleapp.pages.trend_or_cycle import problem as problems
 from cycleapp.pages.trend_or_cycle.charts import LOWER, TrendOrCycleCharts
-from cycleapp.pages.trend_or_cycle.controls import Controls
+from cycleapp.pages.trend_or_cycle.controls import Controls, hardly_damped
 from cycleapp.pages.trend_or_cycle.frames import TrendOrCycleFrames
 from cycleapp.pages.trend_or_cycle.settings import TrendOrCycleSettings
 from cycleapp.pages.trend_or_cycle.words import EQUATIONS
+from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text
 from cycleapp.ui.equations import Equations
 
@@ -63,13 +64,34 @@ class TrendOrCycleLab(Controls):
         return problems.sliders_at(settings, result)
 
     def opening_values(self, settings: TrendOrCycleSettings) -> dict[str, Any]:
-        # With 2020 in it the example has no business cycle at any correlation.
-        skip = self.is_example(settings.data)
-        skip = settings.skip_outliers if "skip_outliers" in self._set_by_user else skip
-        fresh = settings.changed(**{"skip_outliers": skip})
+        # A stochastic drift that the page chose for other data does not carry over.
+        drifting = settings.stochastic_drift and (
+            "stochastic_drift" in self._set_by_user or not self.opening.get("stochastic_drift")
+        )
+        skipping = settings.skip_outliers and "skip_outliers" in self._set_by_user
+        values: dict[str, Any] = {"follow": True, "skip_outliers": skipping}
+        fresh = settings.changed(stochastic_drift=drifting, **values)
+        if "stochastic_drift" not in self._set_by_user:
+            values["stochastic_drift"] = drifting or self._growth_has_slowed(fresh)
+        fresh = fresh.changed(**values)
         best = self._frames.study(fresh).best_at(settings.correlation)
-        del best["correlation"]
-        return best | {"follow": True, "skip_outliers": skip, "priors": {}}
+        sliders = [name for name in problems.parameter_names(fresh) if name != "correlation"]
+        return {name: best[name] for name in sliders} | values | {"priors": {}}
+
+    def _growth_has_slowed(self, settings: TrendOrCycleSettings) -> bool:
+        """On data with an episode, whether a constant drift leaves a cycle that never fades."""
+        if (
+            settings.skip_outliers
+            or settings.data.unusual == "ordinary"
+            or not settings.data.unusual_spans
+        ):
+            return False
+        model, sample = problems.model_of(settings), self._frames.sample(settings)
+        fit = model.fit(sample, fixed={"correlation": 0}, starts=12)
+        return hardly_damped(fit.derived["damping"], settings.data)
+
+    def first_opening(self, data: Selection) -> dict[str, Any]:
+        return {"skip_outliers": True} if self.is_example(data) else {}
 
     def refresh(self, *_: object) -> None:
         if not self._frames.has_study(self.settings()):
@@ -96,5 +118,5 @@ class TrendOrCycleLab(Controls):
             size += f"; BN's is {text.number(frame.bn_cycle.std(), 2)}{data.units}"
         loglike = f"Log-likelihood {formats.fixed(frame.point.loglike)}."
         self._readout.object = text.quiet_lines((f"{size}.", loglike, study.verdict))
-        sentence = text.gap_sentence(frame.reading, str(data.column), data.units)
+        sentence = text.gap_sentence(frame.reading, data.name, data.units)
         self.say(sentence, frame.notices, origin)

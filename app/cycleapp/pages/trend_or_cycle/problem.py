@@ -31,8 +31,17 @@ def series_of(settings: TrendOrCycleSettings) -> tuple[Recorded, list[str]]:
     return y.found(as_sample(y.value)).named("y"), skipped
 
 
+def episodes_of(settings: TrendOrCycleSettings) -> Any:
+    return () if settings.skip_outliers else settings.data.episodes()
+
+
 def model_of(settings: TrendOrCycleSettings) -> cc.CorrelatedUC:
-    return cc.CorrelatedUC(settings.ar_order, settings.ma_order, settings.stochastic_drift)
+    return cc.CorrelatedUC(
+        settings.ar_order,
+        settings.ma_order,
+        settings.stochastic_drift,
+        episodes=episodes_of(settings),
+    )
 
 
 def with_priors(settings: TrendOrCycleSettings, sample: Sample) -> cc.CorrelatedUC:

@@ -20,9 +20,9 @@ def _coefficient(label: str, what: str) -> Any:
     return param.Number(default=0.0, label=label, doc=f"The weight in today's cycle of {what}.")
 
 
-FILTERS: dict[str, Callable[[Recorded], Recorded]] = {
+FILTERS: dict[str, Callable[..., Recorded]] = {
     "HP": CC.hp,
-    "One-sided HP": lambda y: CC.hp(y, one_sided=True),
+    "One-sided HP": lambda y, **more: CC.hp(y, one_sided=True, **more),
     "Baxter-King": CC.baxter_king,
     "Christiano-Fitzgerald": CC.christiano_fitzgerald,
     "Hamilton": CC.hamilton,
@@ -101,7 +101,8 @@ class TrendOrCycleSettings(ModelSettings):
     skip_outliers: bool = param.Boolean(
         default=False,
         label="Leave out extreme jumps",
-        doc="On this page, treat the dates that the data bar flags as missing.",
+        doc="On this page, treat extreme jumps as missing. It shows only while it is on: Unusual "
+        "periods, in the data bar, does this job.",
     )
     bn_orders: Any = param.Parameter(
         default=(), label="Beveridge-Nelson model", doc="The ARIMA behind the BN cycle."

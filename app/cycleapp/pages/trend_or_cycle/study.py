@@ -19,6 +19,7 @@ from cyclecore.data.sample import Sample
 from cyclecore.inference.search import SAME_LOGLIKE
 from cyclecore.models.correlated.unobserved import CorrelationTest
 from cyclecore.results.decomposition import Decomposition
+from cyclecore.statespace.episodes import episode_values
 
 _SMOOTHING_SHARE = 0.012  # of the number of observations, in Fourier frequencies
 
@@ -97,7 +98,7 @@ def make_study(model: Recorded, y: Recorded, profile: pd.DataFrame) -> Study:
     zero = model.decompose(y, _parameters(profile.loc[0.0]))
     if test is not None and test.restricted.loglike > zero.value.loglike - SAME_LOGLIKE:
         zero = tested.restricted  # unlike the profile, a fit settles exactly on its bounds
-    growth = measure_growth(y.value, 1 + model.value.stochastic_drift)
+    growth = measure_growth(zero.value.sample.ordinary(), 1 + model.value.stochastic_drift)
     return Study(profile, zero.value, test, verdict, growth, zero, tables)
 
 
@@ -118,7 +119,8 @@ def paper_tables(study: Study, bn: Any, data: Selection) -> str:
         try:
             implied = cc.arima_to_uc(bn.params)
             p = len(implied.filter(like="phi"))
-            result = cc.CorrelatedUC(p, p - 2).decompose(bn.sample, implied)
+            model = cc.CorrelatedUC(p, p - 2, episodes=bn.model.episodes)
+            result = model.decompose(bn.sample, {**implied, **episode_values(bn.params)})
             columns["Implied by ARIMA"] = _column(result, data)
         except cc.InputError as error:
             notes.append(str(error))
