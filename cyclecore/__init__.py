@@ -25,7 +25,14 @@ from cyclecore.data.downloads import download
 from cyclecore.data.episodes import find_episodes
 from cyclecore.data.reading import read
 from cyclecore.data.shipped import example, us_recessions
-from cyclecore.data.transforms import annual_growth, difference, exclude, growth, log100
+from cyclecore.data.transforms import (
+    annual_growth,
+    annualised_growth,
+    difference,
+    exclude,
+    growth,
+    log100,
+)
 from cyclecore.errors import InputError, Stopped
 from cyclecore.inference.run import Run
 from cyclecore.methods import Method, Within
@@ -42,6 +49,8 @@ from cyclecore.models.correlated.unobserved import CorrelatedUC
 from cyclecore.models.financial.model import FinancialCycle
 from cyclecore.models.linear import LinearModel
 from cyclecore.models.multi_frequency.model import MultiFrequency
+from cyclecore.models.output_gap.model import OutputGap
+from cyclecore.models.output_gap.natural_rate import NaturalRate
 from cyclecore.models.sectors.model import SectorCycles
 from cyclecore.notices import severity
 from cyclecore.parameters import priors
@@ -68,7 +77,9 @@ __all__ = [
     "LinearModel",
     "Method",
     "MultiFrequency",
+    "NaturalRate",
     "Noise",
+    "OutputGap",
     "Parameter",
     "Result",
     "Run",
@@ -80,6 +91,7 @@ __all__ = [
     "Within",
     "acf",
     "annual_growth",
+    "annualised_growth",
     "arima_to_uc",
     "bandpass_gain",
     "batch",

@@ -50,6 +50,7 @@ MOVED = {
         "cyclecore.analysis.realtime", "cyclecore.realtime", "estimators replay results scoring"
     ),
     "cyclecore.inference.parameters": "cyclecore.parameters.scope",
+    "cyclecore.models.financial.mode": "cyclecore.models.mode",
     "cyclecore.batches.shelf": "cyclecore.batches.job_cache",
 }
 sys.meta_path.append(Forwarding(MOVED))

@@ -10,13 +10,13 @@ from cyclecore.errors import InputError
 from cyclecore.inference.run import Run
 from cyclecore.literals import Code, SourceCode
 
-Action = Literal["apply", "decompose", "design", "fit", "sample"]
+Action = Literal["apply", "decompose", "design", "at_mode", "fit", "sample"]
 _IN_BACKGROUND = {"fit": "start_fit", "sample": "start"}
 
 
 def actions_of(method: Any) -> set[str]:
     """What a model, or its class, does. It declares an action by having a method of that name."""
-    names = "decompose", "design", "fit", "sample", *_IN_BACKGROUND.values()
+    names = "decompose", "design", "at_mode", "fit", "sample", *_IN_BACKGROUND.values()
     return {name for name in names if hasattr(method, name)} or {"apply"}
 
 
@@ -32,7 +32,7 @@ class Call:
     method
         A model, or a filter that takes the data.
     action
-        "apply" for a filter; for a model "fit", "sample", "decompose" or "design".
+        "apply" for a filter; for a model "fit", "sample", "at_mode", "decompose" or "design".
     options
         The action's keyword arguments.
 

@@ -15,11 +15,14 @@ from cyclecore.models.asymmetric import cycle, waves
 from cyclecore.models.correlated import beveridge_nelson, unobserved
 from cyclecore.models.financial import method as financial
 from cyclecore.models.multi_frequency import method as multi_frequency
+from cyclecore.models.output_gap import methods as output_gap
 from cyclecore.models.sectors import model as sectors
 
 T = TypeVar("T")
 SHIPPED = (
     butterworth.METHOD,
+    output_gap.OUTPUT_GAP,
+    output_gap.NATURAL_RATE,
     unobserved.METHOD,
     beveridge_nelson.METHOD,
     sectors.METHOD,

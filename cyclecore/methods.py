@@ -82,10 +82,10 @@ class Specification:
     multivariate: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        for name, limits, whole in _limited(type(self)):  # type: ignore[arg-type]
-            if (value := getattr(self, name)) is None and not whole:
+        for name, limits, hint in _limited(type(self)):  # type: ignore[arg-type]
+            if (value := getattr(self, name)) is None and hint is not int:
                 continue
-            if whole:
+            if hint in (int, int | None):
                 whole_number(name, value, int(limits.low), int(limits.high))
             elif not limits.low <= finite_number(name, value) <= limits.high:
                 raise InputError(
@@ -94,12 +94,12 @@ class Specification:
 
 
 @cache
-def _limited(kind: type) -> list[tuple[str, Within, bool]]:
+def _limited(kind: type) -> list[tuple[str, Within, Any]]:
     try:
         options = options_of(kind)
     except NameError:  # an annotation names something that is only imported for a type checker
         return []
-    return [(name, x.within, x.hint is int) for name, x in options.items() if x.within]
+    return [(name, x.within, x.hint) for name, x in options.items() if x.within]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +132,8 @@ class Method:
         The page that covers it. With None it gets a generic one.
     trial
         For `check_method`, a quick estimate from a model and data, if the usual one is slow.
+    trial_data
+        For `check_method`, the data of a method whose series must be in set units.
     records
         How its own kinds of result are stored.
 
@@ -154,6 +156,7 @@ class Method:
     page: str | None = None
     trial: Callable[[Any, Any], Any] | None = None
     records: Sequence[Record] = ()
+    trial_data: Callable[[], Any] | None = None
 
     @property
     def is_class(self) -> bool:

@@ -68,8 +68,10 @@ def units_and_level_do_not_matter(trial: _Trial) -> None:
 def a_gap_costs_only_its_own_dates(trial: _Trial) -> None:
     for rows in ([0], [len(trial.y) // 2], [-1], list(range(12))):
         cycle = trial.hold(trial.spoiled(rows)).components["cycle"]
-        _expect(cycle.index.equals(trial.y.index), "the result has other dates than the data")
-        lost = cycle.isna() & trial.result.components["cycle"].notna()
+        whole = trial.result.components["cycle"]
+        if trial.result.sample.source is None:  # or else it spends its first dates on lags
+            _expect(cycle.index.equals(trial.y.index), "the result has other dates than the data")
+        lost = cycle.reindex(whole.index).isna() & whole.notna()
         _expect(lost.sum() <= len(rows), f"{len(rows)} missing values blank {lost.sum()} dates")
 
 
@@ -107,8 +109,9 @@ def one_sided_values_see_no_later_data(trial: _Trial) -> None:
     whole, size = trial.hold(trial.y).filtered, 1e-7 * np.nanstd(trial.y)
     for end in (len(trial.y) * 2 // 3, len(trial.y) - 8):
         cut = trial.hold(trial.y.iloc[:end])
-        assert_allclose(cut.filtered, whole.iloc[:end], atol=size)
-        assert_allclose(cut.components.iloc[-1], whole.iloc[end - 1], atol=size)
+        earlier = whole.loc[: trial.y.index[end - 1]]
+        assert_allclose(cut.filtered, earlier, atol=size)
+        assert_allclose(cut.components.iloc[-1], earlier.iloc[-1], atol=size)
 
 
 def a_wave_shrinks_by_the_gain(trial: _Trial) -> None:
@@ -160,7 +163,7 @@ def it_is_saved_whole(trial: _Trial) -> None:
 def _checks_for(trial: _Trial) -> list[Callable[[_Trial], None]]:
     method, abilities = trial.method, trial.result.central.abilities
     checks = {
-        units_and_level_do_not_matter: True,
+        units_and_level_do_not_matter: method.trial_data is None,
         a_gap_costs_only_its_own_dates: "gaps" in method.can,
         a_missing_row_is_a_gap: "gaps" in method.can,
         a_gap_is_refused_by_date: "gaps" not in method.can,
@@ -178,6 +181,8 @@ def _checks_for(trial: _Trial) -> list[Callable[[_Trial], None]]:
 
 
 def _data_for(method: Method) -> Any:
+    if method.trial_data:
+        return method.trial_data()
     gdp = log100(example("us_gdp")["real_gdp"])[:"2019Q4"]
     if method.multivariate:
         jobs = to_frequency(example("us_employment_sectors")[["construction"]], "quarterly")

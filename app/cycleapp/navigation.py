@@ -15,14 +15,17 @@ class PageEntry(NamedTuple):
 
 PAGES = (
     PageEntry("data", "Data", "DataLab"),
+    PageEntry("output_gap", "Output gap", "OutputGapLab"),
+    PageEntry("compare", "Compare", "CompareLab"),
     PageEntry("butterworth", "Butterworth", "ButterworthLab"),
     PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab"),
     PageEntry("sectors", "Sectors", "SectorsLab"),
     PageEntry("financial", "Financial cycle", "FinancialCycleLab"),
     PageEntry("multi_frequency", "Multi-frequency", "MultiFrequencyLab"),
     PageEntry("asymmetry", "Asymmetry", "AsymmetryLab"),
-    PageEntry("compare", "Compare", "CompareLab"),
 )
+# By the page that starts it, the caption of each group of tabs.
+GROUPS = {"data": "Ask of your data", "butterworth": "Study a method"}
 OPENING_PAGE = "butterworth"
 METHOD_PREFIX = "method-"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 from cyclecore.batches.values import Limits
 from cyclecore.data.reading import options as reading
@@ -11,6 +11,7 @@ from cyclecore.methods import Date, Method, Option, OptionTable, one_of, options
 from cyclecore.parameters.priors import Prior
 
 Output = Literal["tables", "report", "result", "draws"]
+_TRANSFORM: Any = one_of(*TRANSFORMS)
 
 
 def _reader_choice(name: str, text: str) -> Option:
@@ -19,7 +20,10 @@ def _reader_choice(name: str, text: str) -> Option:
 
 DATA: OptionTable = {
     "columns": Option(Sequence[str], "a series, by its heading or counting from 1"),
-    "transform": Option(one_of(*TRANSFORMS), "with log100 a cycle reads as per cent", "none"),
+    "transform": Option(_TRANSFORM, "with log100 a cycle reads as per cent", "none"),
+    "transforms": Option(
+        Mapping[str, _TRANSFORM], "a column's own transform, such as cpi=annualised_growth"
+    ),
     "deflator": Option(str, "a column of prices to divide by, before the transform"),
     "start": Option(Date, "the first date to use"),
     "end": Option(Date, "the last date to use"),

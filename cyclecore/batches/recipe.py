@@ -128,6 +128,9 @@ class Recipe:
         """Sentences about series that look in need of another transform."""
         logged = self.settings.get("transform", "none") != "none"
         needs = self.method.needs
+        data = data.drop(columns=list(self.settings.get("transforms", ())), errors="ignore")
+        if data.empty:
+            return []
         return suggest_transforms(data, None if needs == "cycles" else needs, logged=logged)
 
     def described(self) -> dict[str, Any]:

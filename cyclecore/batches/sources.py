@@ -17,6 +17,7 @@ from cyclecore.data.shipped import EXAMPLES, example
 from cyclecore.data.transforms import exclude, windowed
 from cyclecore.data.typed_dates import split_span
 from cyclecore.errors import InputError, did_you_mean
+from cyclecore.models.output_gap.roles import ROLES
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,13 @@ class DataSource:
         raise InputError(f"{self.name} has no column {wanted!r}.{hint}")
 
     def columns(self, settings: Mapping[str, Any]) -> list[str]:
-        """Those chosen, or else all but the deflator."""
+        """Those chosen, or those with roles, or else all but the deflator."""
+        if "columns" not in settings and settings.get("roles"):
+            named = [*settings["roles"].values(), *settings.get("indicators", ())]
+            plain = [
+                x for x in self.table if x.lower() in ROLES and x.lower() not in settings["roles"]
+            ]
+            return list(dict.fromkeys([*map(self.column, named), *plain]))
         if "columns" not in settings:
             deflator = self.column(settings["deflator"]) if "deflator" in settings else None
             return [name for name in self.table.columns if name != deflator]
@@ -72,7 +79,8 @@ class DataSource:
                 f"{index[-1]}."
             )
         table = exclude(table, *settings.get("exclude", ()))
-        return windowed(table, settings.get("transform", "none"), first, last)
+        own = {self.column(name): x for name, x in settings.get("transforms", {}).items()}
+        return windowed(table, settings.get("transform", "none"), first, last, own)
 
 
 def is_example(name: str, folder: Path) -> bool:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.periods import FREQUENCY_NAMES, frequency_code, per_year, position_of
-from cyclecore.data.sample import Data, regular
+from cyclecore.data.sample import Data, guesses_in, regular, with_guesses
 from cyclecore.data.transforms import shaped_like
 from cyclecore.errors import InputError
+from cyclecore.kernels.jit import Array
 
-METHODS = ("mean", "sum", "first", "last")
+METHODS = ("mean", "sum", "first", "last", "available")
 # Markets close for weekends and holidays, so this many days may be missing at a period's edge.
 _CLOSED_DAYS = 4
 
@@ -30,7 +31,8 @@ def to_frequency(data: Data, frequency: str, how: str = "mean") -> Data:
     frequency
         "annual", "quarterly", "monthly" or "weekly".
     how
-        "mean", "sum", "first" or "last", to reach a lower frequency.
+        "mean", "sum", "first" or "last", to reach a lower frequency. "available" is a mean that
+        may lack a third of its parts, such as one month of a quarter; results then say so.
 
     Returns
     -------
@@ -73,16 +75,31 @@ def _from_months(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
     blocks = frame.reindex(whole).to_numpy().reshape(len(periods), -1, frame.shape[1])
     if how in ("first", "last"):
         values = blocks[:, 0 if how == "first" else -1]
+    elif how == "available":
+        return _of_available(blocks, periods, frame.columns)
     else:
         values = blocks.sum(axis=1) if how == "sum" else blocks.mean(axis=1)
     return pd.DataFrame(values, periods, frame.columns)
+
+
+def _of_available(blocks: Array, periods: pd.Index, columns: pd.Index) -> pd.DataFrame:
+    """Means of (periods, parts, series) that lack at most a third of their parts."""
+    count, each = (~np.isnan(blocks)).sum(axis=1), blocks.shape[1]
+    usable = 3 * count >= 2 * each
+    means = np.where(usable, np.nansum(blocks, axis=1) / np.maximum(count, 1), np.nan)
+    notices = []
+    for name, partial in zip(columns, (usable & (count < each)).T, strict=True):
+        if dates := list(map(str, periods[partial])):
+            listed = ", ".join(dates[-3:]) + f" and {len(dates) - 3} earlier" * (len(dates) > 3)
+            notices.append(f"{name} is not complete in {listed}: there it is the mean of the rest.")
+    return with_guesses(pd.DataFrame(means, periods, columns), notices)
 
 
 def _from_days(frame: pd.DataFrame, code: str, how: str) -> pd.DataFrame:
     starts, ends = (frame.index.asfreq("D", edge).asi8 for edge in ("start", "end"))
     middles = pd.PeriodIndex.from_ordinals((starts + ends) // 2, freq="D")
     groups = frame.groupby(middles.asfreq(code).rename(frame.index.name))
-    result = groups.agg(how).where(groups.count() > 0)
+    result = groups.agg(how.replace("available", "mean")).where(groups.count() > 0)
     present = frame.notna().to_numpy()
     first_day = starts[present.argmax(axis=0)]
     last_day = ends[len(frame) - 1 - present[::-1].argmax(axis=0)]
@@ -209,7 +226,8 @@ def combine(*tables: Data, frequency: str | None = None, how: str = "mean") -> p
         By default the lowest among them. At a higher one, the coarser series stand in the last sub-
         period, with gaps between.
     how
-        "mean", "sum", "first" or "last", to reach a lower frequency.
+        "mean", "sum", "first" or "last", to reach a lower frequency. "available" is a mean that
+        may lack a third of its parts, such as one month of a quarter; results then say so.
 
     Returns
     -------
@@ -226,7 +244,8 @@ def combine(*tables: Data, frequency: str | None = None, how: str = "mean") -> p
     frames = [_dated(table, "Combining") for table in tables]
     lowest = min(frames, key=lambda frame: per_year(frame.index) or 0)
     code = frequency or lowest.index.freqstr[0].replace("B", "D")
-    joined = pd.concat([to_frequency(frame, code, how) for frame in frames], axis=1)
+    frames = [to_frequency(frame, code, how) for frame in frames]
+    joined = with_guesses(pd.concat(frames, axis=1), [x for f in frames for x in guesses_in(f)])
     return regular(joined.set_axis(made_unique([str(name) for name in joined]), axis=1))
 
 

@@ -55,6 +55,7 @@ class Sample:
     guesses: tuple[str, ...] = ()  # about what the index stood for
     unusual: Unusual = ORDINARY
     growing: bool = False  # whether it is a vintage, to which later dates will be added
+    source: pd.DataFrame | None = None  # the table that a model made these values from, if it did
 
     @property
     def per_year(self) -> float | None:
@@ -144,7 +145,9 @@ class Sample:
         return replace(self, values=self.ordinary_values, unusual=ORDINARY)
 
     def given(self) -> pd.DataFrame:
-        """`data` as a table."""
+        """The table from which a method would make its result again."""
+        if self.source is not None:
+            return self.source.copy()
         return pd.DataFrame(self.data, self.index, list(self.names), copy=True)
 
     def series(self) -> pd.Series:

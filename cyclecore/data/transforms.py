@@ -1,6 +1,6 @@
 """Transforms. Each takes a Series or a DataFrame and returns the same, regularly dated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -122,6 +122,31 @@ def annual_growth(data: Data) -> Data:
     return difference(logs, round(frequency))
 
 
+def annualised_growth(data: Data) -> Data:
+    """Change on the period before, in per cent a year, as a log difference.
+
+    Parameters
+    ----------
+    data
+        A dated Series or DataFrame, such as a price index.
+
+    Returns
+    -------
+    Series or DataFrame
+        Shaped like the data.
+
+    Examples
+    --------
+    >>> prices = cc.example("us_macro_quarterly")["cpi"]
+    >>> bool(np.allclose(cc.annualised_growth(prices)[1:], 4 * cc.growth(prices)[1:]))
+    True
+    """
+    changes = growth(data)
+    if (frequency := per_year(changes.index)) is None:
+        raise InputError("An annual rate needs dates; give the series a PeriodIndex.")
+    return changes * frequency
+
+
 def exclude(data: Data, *periods: object) -> Data:
     """Set periods to missing.
 
@@ -155,21 +180,28 @@ TRANSFORMS: dict[str, Callable[[Data], Data]] = {
     "growth": growth,
     "annual_growth": annual_growth,
     "difference": difference,
+    "annualised_growth": annualised_growth,
 }
 
 
 def lead_of(transform: str, index: pd.Index) -> int:
     """How many values before a window the transform needs."""
     year = round(per_year(index) or 1)
-    lead = {"growth": 1, "difference": 1, "annual_growth": year}.get(transform, 0)
+    lead = {"none": 0, "log100": 0, "annual_growth": year}.get(transform, 1)
     return lead + 2 * bool(lead and year == 365)  # a weekend
 
 
-def windowed(table: pd.DataFrame, transform: str, first: int, last: int) -> pd.DataFrame:
-    """Rows `first` to `last` after the transform, without empty ends."""
-    # A change needs the values before the window; a logarithm must not trip over them.
-    start = max(first - lead_of(transform, table.index), 0)
-    frame = TRANSFORMS[transform](table.iloc[start : last + 1]).iloc[first - start :]
+def windowed(
+    table: pd.DataFrame, transform: str, first: int, last: int, own: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    """Rows `first` to `last` after the transform, or a column's `own`, without empty ends."""
+    kinds = pd.Series([(own or {}).get(name, transform) for name in table], table.columns)
+    parts = []
+    for kind, names in kinds.groupby(kinds).groups.items():
+        # A change needs the values before the window; a logarithm must not trip over them.
+        start = max(first - lead_of(kind, table.index), 0)
+        parts.append(TRANSFORMS[kind](table[names].iloc[start : last + 1]).iloc[first - start :])
+    frame = pd.concat(parts, axis=1)[table.columns]
     present = table.index[first : last + 1][frame.notna().any(axis=1).to_numpy()]
     if present.empty:
         raise InputError("No observations are left: widen the sample or exclude less.")

@@ -21,7 +21,8 @@ class Layout(NamedTuple):
     shocks: Array  # (entries, 3): row, column and usual slot in the lower triangle of Q
     dated_shocks: Array  # (n, entries): their slots in each Q[t]; the start uses the usual ones
     drift: Array  # (m,): c
-    origin: Array  # (m,): where a diffuse state's estimate stands before any data
+    origin: Array  # (m,): where a diffuse state's estimate stands before any data, or a given mean
+    given: Array  # (entries, 3): row, column and slot of a given start's covariance, lower triangle
     stationary: Array  # the states that start from their stationary distribution
     loading_start: Array  # (p + 1,): each series' first row in `loadings`
     loadings: Array  # (entries, 3): column, slot and regressor of the entries of Z

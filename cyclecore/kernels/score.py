@@ -182,12 +182,18 @@ def _product(squares: Array, a: int, b: int, out: int, add_transposed: bool) -> 
 
 @kernel
 def through_start(layout: Layout, plan: ScorePlan, work: Work, back: Backward) -> None:
-    """Add the slopes that act through a = c + T a and P = T P T' + Q.
+    """Add the slopes that act through a given start, or a = c + T a and P = T P T' + Q.
 
-    They are those of one step, with r and W = r r' - N summed over all earlier dates by doubling.
+    The latter are one step's, with r and W = r r' - N summed over all earlier dates by doubling.
     """
     value, slope, X, at = rows(work.values), rows(back.gradients), rows(back.squares), layout.packed
     states, r, next_r, s = layout.stationary, rows(back.gain), rows(back.w), layout.stationary.size
+    for k in range(layout.given.shape[0]):
+        row, column, slot = layout.given[k, 0], layout.given[k, 1], layout.given[k, 2]
+        both = rows(back.r)[row] * rows(back.r)[column] - rows(back.N)[at[row, column]]
+        slope[slot] += both * (0.5 if row == column else 1.0)
+        if row == column:
+            slope[layout.origin[row]] += rows(back.r)[row]
     W, power, spare, square = 0, 1, 2, 3
     for i in range(s):
         r[i] = rows(back.r)[states[i]]

@@ -131,6 +131,8 @@ def add_smoothed_mean(
     # P∞ starts as the identity on the diffuse states and zero elsewhere.
     for i in range(layout.stationary.size):
         r1[layout.stationary[i]] = 0.0
+    for k in range(layout.given.shape[0]):
+        r1[layout.given[k, 0]] = 0.0
     a, pushed = r1, rows(work.column)
     for i in range(m):
         a[i] += rows(work.start_mean)[i]

@@ -28,6 +28,8 @@ def set_start(layout: Layout, work: Work) -> None:
         P[i] = 0.0
     for i in range(m):
         a[i] = value[layout.origin[i]]
+    for k in range(layout.given.shape[0]):
+        P[at[layout.given[k, 0], layout.given[k, 1]]] = value[layout.given[k, 2]]
     for i in range(s):
         row = states[i]
         a[row] = value[layout.drift[row]]

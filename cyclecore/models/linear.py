@@ -25,6 +25,7 @@ from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.inference.sampler import Sampler
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Date, Specification
+from cyclecore.models.mode import posterior_mode
 from cyclecore.parameters.priors import Prior
 from cyclecore.parameters.scope import Bounds, Free, Priors, Scope, Values, checked_values
 from cyclecore.results.decomposition import Decomposition, smoothing_at
@@ -70,6 +71,7 @@ class LinearModel(Specification, ABC):
     volatility_change: Date | None = None
 
     default_starts: ClassVar[int] = 24
+    needs_priors: ClassVar[bool] = False  # if so, a replay follows the posterior's mode, not ML's
     # A model with results of its own names subclasses here.
     decomposition_type: ClassVar[type[Decomposition]] = Decomposition
     fit_type: ClassVar[type[Fit]] = Fit
@@ -182,15 +184,46 @@ class LinearModel(Specification, ABC):
         scope = Scope("search", fixed=fixed, bounds=bounds)
         if action == "sample":
             scope = Scope("sample", fixed=fixed, bounds=bounds, priors=self.priors)
-        StateSpace(self, self._sample(y), scope)
+        self._estimable(y, scope)
 
-    def _estimable(self, y: Data, scope: Scope) -> StateSpace:
-        sample = self._sample(y)
+    def check_data(self, sample: Sample) -> None:
+        """Raise if nothing can be estimated from these data."""
         for name, column in zip(sample.names, sample.values.T, strict=True):
             slopes = changes_per_step(column)
             if np.ptp(slopes) <= 1e-9 * np.abs(slopes).max():
                 raise InputError(f"{name!r} is an exact straight line, so it has no cycle to fit.")
+
+    def _estimable(self, y: Data, scope: Scope) -> StateSpace:
+        self.check_data(sample := self._sample(y))
         return StateSpace(self, sample, scope)
+
+    def at_mode(
+        self, y: Data, *, fixed: Values | None = None, bounds: Bounds | None = None
+    ) -> Decomposition:
+        """The decomposition at the posterior's peak: a quick stand-in for `sample`.
+
+        Parameters
+        ----------
+        y
+            The data.
+        fixed, bounds
+            As in `sample`.
+
+        Returns
+        -------
+        Decomposition
+            Its bands take the parameters as known.
+
+        Examples
+        --------
+        >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
+        >>> float(cc.Butterworth().at_mode(y, fixed={"period": 32}).params["period"])
+        32.0
+        """
+        sample = self._sample(y)
+        return self.decompose(
+            sample, posterior_mode(self, sample, fixed=fixed, bounds=bounds).params
+        )
 
     def fit(
         self,

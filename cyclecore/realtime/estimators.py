@@ -12,6 +12,8 @@ from cyclecore.inference import optimiser, search
 from cyclecore.inference.run import Progress
 from cyclecore.kernels.jit import Array
 from cyclecore.models.linear import LinearModel
+from cyclecore.models.mode import Mode, posterior_mode
+from cyclecore.notices import Minor
 from cyclecore.parameters.coordinates import Coordinate
 from cyclecore.parameters.scope import Free, Scope
 from cyclecore.results.result import Result
@@ -28,6 +30,7 @@ class Estimator:
     """Each vintage gets the method's own full fit, with priors scaled to that vintage alone."""
 
     unconverged = on_bound = 0  # beyond what its results say themselves
+    remark = ""
 
     def __init__(self, call: Call, progress: Progress[Any]) -> None:
         self._call, self._progress = call, progress
@@ -97,6 +100,21 @@ class ModeFollower(Estimator):
         return bool(not optima.converged[0] or not optima.values[0] > expected - _SHOCK)
 
 
+class PeakFollower(Estimator):
+    """The posterior's mode for a growing sample, each from the last."""
+
+    remark = Minor("Each vintage is at its posterior's mode.")
+
+    def __init__(self, model: LinearModel, options: Mapping[str, Any]) -> None:
+        self._model, self._options = model, options
+        self._last: Mode | None = None
+
+    def __call__(self, sample: Sample) -> Result:
+        sample = self._model._sample(sample)
+        self._last = posterior_mode(self._model, sample, self._last, **self._options)
+        return self._model.decompose(sample, self._last.params)
+
+
 def _at_bounds(free: list[Free], point: Array) -> list[bool]:
     def near(coordinate: Coordinate, x: float) -> bool:
         value, (low, high) = coordinate.to_value(x), coordinate.typical
@@ -116,6 +134,8 @@ def _merged(found: list[optimiser.Optima]) -> optimiser.Optima:
 
 def estimator_for(call: Call, seed: int, progress: Progress[Any]) -> Estimator:
     model = call.method
+    if call.action == "fit" and isinstance(model, LinearModel) and model.needs_priors:
+        return PeakFollower(model, call.options)
     if call.action == "fit" and isinstance(model, LinearModel) and not model.multivariate:
         return ModeFollower(model, call.options, seed)
     seeded = call.action == "sample" or "start_fit" in actions_of(model)

@@ -78,7 +78,7 @@ class _Replayer:
         return Vintage(row, path, result.values, forecast)
 
     def _record(self) -> Replay:
-        remarks = []
+        remarks = [self._estimate.remark] if self._estimate.remark and self._fitted_at else []
         if self._failures:
             date, error = self._failures[0]
             remarks.append(f"{len(self._failures)} vintages have no result. For {date}: {error}")

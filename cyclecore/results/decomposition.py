@@ -250,9 +250,8 @@ class Decomposition(Result):
     def estimation_notices(self, estimated: int) -> list[str]:
         """Doubts about a model that has had this many parameters fitted to the data."""
         smoothing, names = self.smoothing, self.sample.names
-        each = estimated // len(names)
-        tests = {x: residual_tests(smoothing.residuals[:, s], each) for s, x in enumerate(names)}
-        notices = failed_test_notices(tests)
+        errors = pd.DataFrame(smoothing.residuals, columns=list(names))
+        notices = failed_test_notices(errors, estimated // len(names))
         if any(name.startswith(_CYCLES) for name in self._component_names()):
             scored = np.where(self.sample.in_episodes, np.nan, smoothing.log_densities)
             notices += rival_notices(self.sample.values, scored, estimated)
@@ -325,6 +324,8 @@ class Decomposition(Result):
         """The model's autocorrelations of `differenced()`, or of one component made stationary."""
         whole_number("lags", lags, 1, 10_000)
         smoothing, s = self.smoothing, self._series_number(series)
+        if smoothing.space.system.given:
+            raise InputError("A model with a given start is not stationary, so it has no ACF.")
         weights, noise = np.zeros(len(smoothing.start_cov)), 1.0
         if component is None:
             weights, noise = (

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from cyclecore.calls import Call
 from cyclecore.charts.drawing import Rows
@@ -21,7 +22,7 @@ from cyclecore.parameters.scope import Scope
 from cyclecore.records import require
 from cyclecore.results.charts import histograms
 from cyclecore.results.decomposition import MOST_PATHS, MOST_STEPS, Decomposition, smoothing_at
-from cyclecore.results.quoted import GAP
+from cyclecore.results.quoted import FULL_CYCLE, GAP
 from cyclecore.results.result import Estimated, given
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.engine import Describes, StateSpace
@@ -30,7 +31,8 @@ from cyclecore.statespace.paths import Paths, conditional_paths, most_paths
 from cyclecore.statespace.system import System
 
 _PATHS = 1000
-_MEANS = 400
+MEANS = 400
+_FILTERS = 100
 
 
 def quantile_table(paths: Array, level: float, index: pd.Index) -> pd.DataFrame:
@@ -39,6 +41,25 @@ def quantile_table(paths: Array, level: float, index: pd.Index) -> pd.DataFrame:
     lower, upper = np.quantile(paths, [tail, 1 - tail], axis=0)
     columns = {"mean": paths.mean(axis=0), "sd": paths.std(axis=0), "lower": lower, "upper": upper}
     return pd.DataFrame(columns, index)
+
+
+def mixture_table(means: Array, variances: Array, level: float, index: pd.Index) -> pd.DataFrame:
+    """The same columns for an equal mixture of normals (draws, dates), by bisection."""
+    tail, mean = (1 - probability("level", level)) / 2, means.mean(axis=0)
+    sd, known = (
+        np.sqrt(variances.mean(axis=0) + means.var(axis=0)),
+        np.isfinite(variances).all(axis=0),
+    )
+    sds, columns = np.sqrt(np.where(known, np.maximum(variances, 1e-300), 1.0)), {}
+    for name, share, unknown in (("lower", tail, -np.inf), ("upper", 1 - tail, np.inf)):
+        each = means + special.ndtri(share) * sds
+        low, high = each.min(axis=0), each.max(axis=0)
+        for _ in range(30):
+            middle = (low + high) / 2
+            below = special.ndtr((middle - means) / sds).mean(axis=0) < share
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        columns[name] = np.where(known, (low + high) / 2, mean + unknown)
+    return pd.DataFrame({"mean": mean, "sd": sd, **columns}, index)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -215,7 +236,7 @@ class LinearPosterior(Posterior):
 
     def _averaged(self, *, one_sided: bool) -> tuple[pd.DataFrame, dict[str, Array]]:
         """The components' means, and each draw's own mean at the last date."""
-        paths = self.paths(_MEANS, None, one_sided=one_sided).components
+        paths = self.paths(MEANS, None, one_sided=one_sided).components
         means = pd.DataFrame({name: x.mean(axis=0) for name, x in paths.items()}, self.sample.index)
         return means, {name: x[:, -1].copy() for name, x in paths.items()}
 
@@ -235,7 +256,44 @@ class LinearPosterior(Posterior):
     @property
     def filtered(self) -> pd.DataFrame:
         """One-sided estimates, averaged over the parameters' posterior from the whole sample."""
+        return self._filtered.copy()
+
+    @cached_property
+    def _filtered(self) -> pd.DataFrame:
         return self._averaged(one_sided=True)[0]
+
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+    ) -> pd.DataFrame:
+        """Columns mean, sd, lower and upper, with the uncertainty about the parameters.
+
+        A one-sided band sees no later data, but for the parameters, which come from them all.
+        """
+        if not one_sided:
+            return super().bands(component, level)
+        means, variances = self._one_sided(self._known(component))
+        centre = self.path(component, one_sided=True)
+        return mixture_table(
+            means - means.mean(axis=0) + centre.to_numpy(), variances, level, centre.index
+        )
+
+    @cached_property
+    def _filter_moments(self) -> dict[str, Array]:
+        return {}
+
+    def _one_sided(self, component: str) -> Array:
+        """(2, draws, dates). One run of the filters serves the components and the gap alike."""
+        if component not in self._filter_moments:
+            cheap = [*self._component_names(), *{GAP, FULL_CYCLE} & set(self._quoted)]
+            names, found = cheap if component in cheap else [component], []
+            for values in pd.DataFrame(self.chains.spaced(_FILTERS)).to_dict("records"):
+                params = {n: values[n] if n in values else self.fixed[n] for n in self.names}
+                point = Decomposition(
+                    self.model, self.sample, smoothing_at(self.model, self.sample, params)
+                )
+                found.append([point._component(name, True) for name in names])
+            self._filter_moments.update(zip(names, np.moveaxis(np.array(found), 0, 2), strict=True))
+        return self._filter_moments[component]
 
     def component_draws(
         self, component: str = "cycle", count: int = _PATHS, *, seed: int = 0
@@ -276,11 +334,13 @@ class LinearPosterior(Posterior):
         """At the posterior medians."""
         return self.at_median.loglike
 
+    def _fitted_to_dynamics(self) -> int:
+        return sum(not is_about_episodes(name) for name in set(self.names) - set(self.fixed))
+
     @property
     def notices(self) -> list[str]:
         try:
-            point, drawn = self.at_median, set(self.names) - set(self.fixed)
-            sampled = sum(not is_about_episodes(name) for name in drawn)
+            point, sampled = self.at_median, self._fitted_to_dynamics()
             own = [notice for notice in point.notices if notice != point.void_band]
             return gravest_first([*self.chains.notices, *own, *point.estimation_notices(sampled)])
         except InputError:  # medians taken one at a time need not form a stationary model

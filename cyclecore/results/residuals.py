@@ -1,7 +1,5 @@
 """Tests on standardised prediction errors, which are independent N(0, 1) if the model is right."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -22,16 +20,20 @@ def autocorrelations(values: Array, lags: int) -> Array:
     return sums / sums[0] if sums[0] > 0 else np.full(lags + 1, np.nan)
 
 
+def _lags_and_freedom(n: int, estimated: int) -> tuple[int, int]:
+    lags = min(max(round(np.sqrt(n)), estimated + 2), n // 2)
+    return lags, max(lags - max(estimated - 1, 0), 1)
+
+
 def residual_tests(residuals: Array, estimated: int) -> pd.DataFrame:
     """Ljung-Box, Jarque-Bera and the variance ratio of Harvey (1989, section 5.4)."""
     e = residuals[~np.isnan(residuals)]
     rows = {}
     if e.size >= 6 and e.std() > 0:
         n, present = e.size, (~np.isnan(residuals)).astype(int)
-        lags = min(max(round(np.sqrt(n)), estimated + 2), n // 2)
+        lags, freedom = _lags_and_freedom(n, estimated)
         pairs = np.array([max(present[k:] @ present[:-k], 1) for k in range(1, lags + 1)])
         Q = n * (n + 2) * np.sum(autocorrelations(residuals, lags)[1:] ** 2 / pairs)
-        freedom = max(lags - max(estimated - 1, 0), 1)
         name = f"No autocorrelation (Ljung-Box, {lags} lags, {freedom} degrees of freedom)"
         rows[name] = Q, special.chdtrc(freedom, Q)
         z = (e - e.mean()) / e.std()
@@ -44,25 +46,38 @@ def residual_tests(residuals: Array, estimated: int) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), list(rows), ["statistic", "p_value"])
 
 
-def failed_test_notices(tests: Mapping[str, pd.DataFrame]) -> list[str]:
+def _autocorrelated_at_any_variance(residuals: Array, estimated: int, level: float) -> bool:
+    """Ljung-Box rejects too often if volatility comes in spells. This is Diebold's correction."""
+    e = np.nan_to_num(residuals - np.nanmean(residuals))
+    lags, freedom = _lags_and_freedom(int((~np.isnan(residuals)).sum()), estimated)
+    products = [e[k:] * e[:-k] for k in range(1, lags + 1)]
+    Q = sum(x.sum() ** 2 / (x @ x) for x in products if x.any())
+    return bool(special.chdtrc(freedom, Q) < level)
+
+
+def failed_test_notices(residuals: pd.DataFrame, estimated: int) -> list[str]:
     """One notice for all the series. Autocorrelation matters most."""
     failures: dict[str, list[str]] = {}
-    for name, table in tests.items():
-        for fault, p in zip(_FAULTS, table["p_value"], strict=False):
-            if p < _FAILING / len(tests):
+    level = _FAILING / residuals.shape[1]
+    for name, errors in residuals.items():
+        tests = residual_tests(errors.to_numpy(), estimated)
+        for fault, p in zip(_FAULTS, tests["p_value"], strict=False):
+            if p < level:
                 failures.setdefault(fault, []).append(name)
     if not failures:
         return []
     listed = [
         fault
         + f" (in {', '.join(failures[fault][:3])}{'…' * (len(failures[fault]) > 3)})"
-        * (len(tests) > 1)
+        * (residuals.shape[1] > 1)
         for fault in _FAULTS
         if fault in failures
     ]
     words = f"The residual tests fail at 1%: the errors {' and '.join(listed)}."
-    if _FAULTS[0] in failures:
+    suspects = [residuals[name].to_numpy() for name in failures.get(_FAULTS[0], ())]
+    if any(_autocorrelated_at_any_variance(x, estimated, level) for x in suspects):
         return [f"{words} The model misses some of the data's dynamics."]
+    words += " Spells of volatility can account for the autocorrelation." * bool(suspects)
     return [Minor(f"{words} The bands are therefore approximate.")]
 
 

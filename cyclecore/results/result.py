@@ -25,7 +25,7 @@ from cyclecore.results.unusual import episode_notices
 from cyclecore.statespace.episodes import EPISODE
 
 _CYCLE_TITLES = "cycle", "common cycle", "financial cycle"
-_OPTIONAL = "params", "derived", "forecast", "component_draws", "gain", "draws"
+_OPTIONAL = "params", "derived", "forecast", "component_draws", "gain", "draws", "briefing"
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A model bound to its data, ready to be evaluated at many points at once."""
 
+import copy
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -60,11 +61,27 @@ class StateSpace:
         constant_part = dense_matrices(self.layout, self.program.constants)
         self.diffuse = diffuse_phase(constant_part, ~np.isnan(sample.values))
         self._check_identified()
-        self.observed = observed_arrays(sample.values, constant_part, self.diffuse)
+        observed = observed_arrays(sample.values, constant_part, self.diffuse)
+        self.observed = observed._replace(constant=observed.constant - self._loglike_of_inputs())
 
     def __getstate__(self) -> dict[str, object]:
         """Machine code has no address in another process."""
         return self.__dict__ | {"_idle_work": [], "_unrolled": {}}
+
+    def with_values(self, values: Array) -> "StateSpace":
+        """For the states' means given other data, with the same gaps."""
+        other = copy.copy(self)
+        other.observed = self.observed._replace(y=np.array(values, order="C"))
+        return other
+
+    def _loglike_of_inputs(self) -> float:
+        total = 0.0
+        for series, (_, before) in self.system.inputs.items():
+            column = np.append(before, self.sample.values[:, series])
+            dates = np.flatnonzero(~np.isnan(column))
+            changes, steps = np.diff(column[dates]), np.diff(dates)
+            total -= 0.5 * float(np.sum(np.log(2 * np.pi * steps) + changes**2 / steps))
+        return total
 
     def _check_identified(self) -> None:
         if self.diffuse.too_faint is not None:
@@ -86,8 +103,9 @@ class StateSpace:
 
     @property
     def n_observations(self) -> int:
-        """Those that enter the likelihood: all but the gaps and the diffuse ones."""
-        return int((~np.isnan(self.sample.values)).sum() - self.diffuse.variance.size)
+        """Those that enter the likelihood: all but the gaps, the inputs and the diffuse ones."""
+        modelled = np.delete(self.sample.values, list(self.system.inputs), axis=1)
+        return int((~np.isnan(modelled)).sum() - self.diffuse.variance.size)
 
     @property
     def cost(self) -> int:

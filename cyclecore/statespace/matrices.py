@@ -52,7 +52,7 @@ def dense_matrices(layout: Layout, values: Array) -> Matrices:
     Q[i, j] = Q[j, i] = values[slot]
     Z = np.stack([dense_weights(terms, layout, values) for terms in series_terms(layout)], axis=1)
     diffuse = np.ones(m, bool)
-    diffuse[layout.stationary] = False
+    diffuse[layout.stationary] = diffuse[layout.given[:, 0]] = False
     c, H, d = values[layout.drift], values[layout.noise], values[layout.intercept]
     dated = layout.shocks.T[:2], values[layout.dated_shocks]
     return Matrices(T, Q, c, Z, H, d, diffuse, values[layout.usual_noise], *dated)

@@ -53,9 +53,11 @@ class Smoothing:
 
     @property
     def residuals(self) -> Array:
-        """(n, p): standardised prediction errors, NaN in gaps and where diffuse."""
+        """(n, p): standardised prediction errors, NaN in gaps, in inputs and where diffuse."""
         f = self._filtered
-        return np.where(f.diffuse, np.nan, f.error * np.sqrt(f.precision))
+        errors = np.where(f.diffuse, np.nan, f.error * np.sqrt(f.precision))
+        errors[:, list(self.space.system.inputs)] = np.nan
+        return errors
 
     @property
     def log_densities(self) -> Array:

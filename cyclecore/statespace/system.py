@@ -1,6 +1,6 @@
 """The description of a linear state space, which components add to one block at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,8 +25,7 @@ class System:
     """y[t] = d + Z[t] state[t] + e[t] and state[t + 1] = c + T state[t] + shock[t].
 
     The variances of e and of the shocks may differ by date. Entries are numbers or expressions of
-    parameters. Those that carry a diffuse state, in T and in
-    Z, must be numbers.
+    parameters. Those that carry a diffuse state, in T and in Z, must be numbers.
     """
 
     def __init__(self, dates: int, series: int) -> None:
@@ -34,7 +33,10 @@ class System:
         self.shocks: dict[tuple[int, int], Scalar] = {}
         self._dated_shocks: list[tuple[tuple[int, int], range, Scalar]] = []  # the last one holds
         self.drift: dict[int, Scalar] = {}
-        self.origin: dict[int, float] = {}
+        self.origin: dict[int, Scalar] = {}
+        self.given: dict[tuple[int, int], Scalar] = {}  # the covariance of a given start
+        self.inputs: dict[int, tuple[int, float]] = {}  # by series, its state and its value before
+        self.steady: set[int] = set()  # the series whose level no episode moves
         self.intercept: dict[int, Scalar] = {}
         self.diffuse: list[bool] = []
         self.loadings: list[list[Term]] = [[] for _ in range(series)]
@@ -99,15 +101,54 @@ class System:
         def later(dates: range) -> range:
             return range(max(dates.start, start), dates.stop)
 
-        usual = [(at, range(self._dates), x) for at, x in self.shocks.items()]
+        inputs = {(state, state) for state, _ in self.inputs.values()}
+        usual = [(at, range(self._dates), x) for at, x in self.shocks.items() if at not in inputs]
         self._dated_shocks += [
             (at, later(dates), factor * x) for at, dates, x in usual + self._dated_shocks
         ]
         self._noise += [(series, later(dates), factor * x) for series, dates, x in self._noise]
 
+    def add_input(self, series: int, name: str, before: float) -> int:
+        """The state of a series that drives others, and that the likelihood takes as given.
+
+        It is a random walk, so it can have gaps and be forecast. `start_from` must cover it.
+        """
+        (state,) = self.add_states([[1.0]], diffuse=False)
+        self.set_shock(state, state, 1.0)
+        self.observe(name, state, series=series)
+        self.inputs[series] = state, before
+        return state
+
+    def start_from(
+        self,
+        mean: Mapping[int, Scalar],
+        covariance: Mapping[tuple[int, int], Scalar],
+        *,
+        shocked: bool = True,
+    ) -> None:
+        """Give all the states so far a distribution at the date before the first.
+
+        `covariance` needs both triangles. Without `shocked`, the first step adds no shock.
+        """
+        states = range(len(self.diffuse))
+        rows = [{j: x for (i, j), x in self.transition.items() if i == row} for row in states]
+        for i in states:
+            moved = (x * mean.get(k, 0.0) for k, x in rows[i].items())
+            self.origin[i] = sum(moved, self.drift.get(i, 0.0))
+            for j in range(i + 1):
+                self.given[i, j] = sum(
+                    (
+                        left * right * covariance[a, b]
+                        for a, left in rows[i].items()
+                        for b, right in rows[j].items()
+                        if (a, b) in covariance
+                    ),
+                    self.shocks.get((i, j), 0.0) if shocked else 0.0,
+                )
+
     def level_of(self, series: int) -> int | None:
         """The state that carries a series' lasting level, if it has one."""
-        for term in self.loadings[series]:
+        for term in self.loadings[series] * (series not in self.steady):
             state = term.state
             plain = self.diffuse[state] and not term.regressor and equals(term.weight, 1)
             if plain and equals(self.transition.get((state, state), 0.0), 1):
@@ -184,7 +225,10 @@ class System:
             dated_shocks=dated,
             drift=_indices([tape.slot(self.drift.get(i, 0.0)) for i in range(m)]),
             origin=_indices([tape.slot(self.origin.get(i, 0.0)) for i in range(m)]),
-            stationary=_indices([i for i in range(m) if not self.diffuse[i]]),
+            given=_table([(i, j, tape.slot(entry)) for (i, j), entry in self.given.items()]),
+            stationary=_indices(
+                [i for i in range(m) if not (self.diffuse[i] or (i, i) in self.given)]
+            ),
             loading_start=_indices(np.cumsum([0, *map(len, self.loadings)])),
             loadings=term_table([term for terms in self.loadings for term in terms], tape),
             regressors=np.ascontiguousarray(np.column_stack(self._regressors), float),
@@ -199,10 +243,11 @@ class System:
             raise InputError("A model needs a trend, a cycle or another component with states.")
         carriers = [(j, entry) for (_, j), entry in self.transition.items()]
         carriers += [(term.state, term.weight) for terms in self.loadings for term in terms]
-        if any(self.diffuse[j] and isinstance(entry, Expression) for j, entry in carriers):
+        diffuse = [x and (i, i) not in self.given for i, x in enumerate(self.diffuse)]
+        if any(diffuse[j] and isinstance(entry, Expression) for j, entry in carriers):
             raise InputError("A diffuse state's transition and loadings cannot be parameters.")
         entries = [(i, j) for i, j in self.transition if i not in self._lags]
-        if any(self.diffuse[j] and not self.diffuse[i] for i, j in entries):
+        if any(diffuse[j] and not diffuse[i] for i, j in entries):
             raise InputError("A stationary state cannot depend on a diffuse one.")
 
 

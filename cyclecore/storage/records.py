@@ -12,7 +12,7 @@ import pandas as pd
 from cyclecore.analysis.comparison import Comparison, compare
 from cyclecore.analysis.filters.custom import CycleFilter, FilterResult
 from cyclecore.catalogue import SHIPPED, all_methods
-from cyclecore.data.sample import ORDINARY, Episode, Sample, Unusual, as_sample
+from cyclecore.data.sample import ORDINARY, Episode, Sample, Unusual, as_sample, regular
 from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.search import Estimate
 from cyclecore.models import components
@@ -64,16 +64,22 @@ def _decomposed(model: Any, sample: Sample, params: pd.Series) -> Any:
 def _sample_fields(sample: Sample) -> dict[str, Any]:
     extras = {"guesses": sample.guesses, "growing": sample.growing}
     unusual = {} if sample.unusual is ORDINARY else {"unusual": sample.unusual}
-    return {"data": sample.frame(), **unusual} | {name: x for name, x in extras.items() if x}
+    source = {} if sample.source is None else {"source": sample.source}
+    return {"data": sample.frame(), **unusual, **source} | {n: x for n, x in extras.items() if x}
 
 
 def _sample(
-    data: Any, guesses: tuple[str, ...] = (), unusual: Unusual = ORDINARY, growing: bool = False
+    data: Any,
+    guesses: tuple[str, ...] = (),
+    unusual: Unusual = ORDINARY,
+    growing: bool = False,
+    source: Any = None,
 ) -> Sample:
     """Episodes are stored, so a result does not depend on how a later release would find them."""
     sample = as_sample(data, fewest=2)
     require(unusual.data is None or unusual.data.shape == sample.values.shape)
     require(all(isinstance(x.first + x.last, int) for x in unusual.episodes))
+    sample = replace(sample, source=None if source is None else regular(source))
     return replace(sample, guesses=tuple(map(str, guesses)), unusual=unusual, growing=bool(growing))
 
 

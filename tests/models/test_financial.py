@@ -10,7 +10,7 @@ from scipy import linalg, stats
 
 import cyclecore as cc
 from cyclecore.data.sample import as_sample
-from cyclecore.models.financial.mode import posterior_mode
+from cyclecore.models.mode import posterior_mode
 from cyclecore.parameters.priors import Gamma, InverseGamma
 from cyclecore.parameters.scope import Scope
 from cyclecore.statespace.engine import StateSpace

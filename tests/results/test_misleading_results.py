@@ -11,6 +11,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 import cycleapp
 import cyclecore as cc
 from cycleapp.export.result_report import result_report
+from cyclecore.results.residuals import failed_test_notices
 from tests.support import financial_data
 from tests.support.page_controls import words
 from tests.support.twins.dense import DenseGaussian
@@ -139,3 +140,13 @@ def test_failed_residual_tests_get_a_notice_and_show_their_degrees_of_freedom():
     lags, freedom = map(int, re.findall(r"\d+", test.name))
     expected = acorr_ljungbox(fit.residuals.dropna(), [lags], model_df=1)["lb_pvalue"].item()
     assert (freedom, test["p_value"]) == (lags - 1, pytest.approx(expected))
+
+
+def test_spells_of_volatility_alone_seldom_give_a_warning_of_autocorrelation():
+    rng, size = np.random.default_rng(0), np.where(np.arange(300) % 150 < 20, 5.0, 1.0)
+    spells = [pd.DataFrame(size * rng.normal(size=300)) for _ in range(300)]
+    notices = [x for errors in spells for x in failed_test_notices(errors, 0)]
+    assert sum("are autocorrelated" in x for x in notices) > 60  # Ljung-Box rejects far above 1%
+    assert sum(cc.severity(x) != "minor" for x in notices) <= 9  # 3 are expected, with an sd of 1.7
+    smoothed = spells[0].rolling(4, min_periods=1).mean()
+    assert cc.severity(failed_test_notices(smoothed, 0)[0]) == "warning"

@@ -9,7 +9,7 @@ import pandas as pd
 
 import cyclecore as cc
 from cyclecore.data.sample import as_sample
-from cyclecore.models.financial.mode import posterior_mode
+from cyclecore.models.mode import posterior_mode
 
 BEFORE_2020 = slice(None, "2019Q4")
 

@@ -4,6 +4,7 @@ import shlex
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, cast
 
 import pandas as pd
 from tqdm import tqdm
@@ -121,6 +122,9 @@ def _watched(run: cc.Run[cc.Result], bar: tqdm) -> cc.Result:
 
 
 def _latest(result: cc.Result, level: float) -> list[str]:
+    if "briefing" in result.abilities:
+        briefing = cast(Any, result).briefing(level)
+        return [f"{briefing.headline}.", *briefing.findings]
     if "cycle" not in result.components:
         return []
     reading = result.latest(level=level)

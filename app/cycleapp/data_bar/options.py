@@ -12,6 +12,7 @@ from cyclecore.data.reading.decoding import CODE_PAGES, EAST_ASIAN
 _FIND = {"Find out": ""}
 _FREQUENCIES = {x.capitalize(): x for x in ("annual", "quarterly", "monthly", "weekly", "daily")}
 METHODS = {"Mean": "mean", "Last value": "last", "First value": "first", "Sum": "sum"}
+METHODS |= {"Mean of those available": "available"}
 _ENCODINGS = {"UTF-8": "utf-8", "UTF-16": "utf-16"} | {
     title: name for name, (title, _) in CODE_PAGES.items()
 }

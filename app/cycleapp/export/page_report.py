@@ -47,6 +47,6 @@ def page_report(page: PageSnapshot) -> str:
             f"<details><summary>Python</summary><pre>{escape(page.python())}</pre></details>"
         )
     sections += [("Settings", settings), ("The numbers, and the code that gives them", appendix)]
-    return report.document(
-        page.page.title, page.headline.sentence, facts(page), page.notices, sections
-    )
+    briefing = vars(page.frame).get("briefing")
+    about = page.page.title, page.headline.sentence, facts(page), page.notices
+    return report.document(*about, sections, briefing and briefing.value)

@@ -33,6 +33,7 @@ def facts(page: PageSnapshot) -> dict[str, str]:
         "Method": result.method if result else "",
         "Showing": page.headline.tag,
     }
+    facts |= vars(page.frame).get("facts", {})
     if result and page.last_fit is result:
         facts |= result.estimation_facts
     return {name: words for name, words in facts.items() if words}

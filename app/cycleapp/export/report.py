@@ -15,6 +15,7 @@ from cycleapp.export.figures import figure_of
 from cycleapp.ui.text import NOTICE_CLASSES
 from cyclecore.charts.drawing import Rows
 from cyclecore.notices import gravest_first
+from cyclecore.results.briefing import Briefing
 from cyclecore.results.display import html_table
 
 _STYLE = Path(__file__).with_name("report.css")
@@ -90,24 +91,55 @@ def settings_section(settings: Mapping[str, object]) -> str:
     return rows and f'<div class="settings">{rows}</div>'
 
 
+def _sections(sections: Iterable[Section]) -> str:
+    return "\n".join(f"<h2>{escape(title)}</h2>\n{html}" for title, html in sections if html)
+
+
+def _warnings(notices: Iterable[str]) -> str:
+    return "".join(
+        f'<div class="{NOTICE_CLASSES[cc.severity(x)]}">{escape(x)}</div>'
+        for x in gravest_first(notices)
+    )
+
+
+def _two_pages(briefing: Briefing, notices: Sequence[str], facts: str, appendix: str) -> str:
+    """Warnings come first, and minor notices with the method. The appendix is not printed."""
+    minor = [x for x in notices if cc.severity(x) == "minor"]
+    findings = "".join(f"<li>{escape(x)}</li>" for x in briefing.findings)
+    method = "".join(f"<p>{escape(x)}</p>" for x in (*briefing.method, " ".join(minor)) if x)
+    behind = [
+        ("What lies behind it", chart(briefing.other_charts, 2.2)),
+        ("Method", method + facts),
+    ]
+    return f"""{_warnings(x for x in notices if x not in minor)}
+<ul>{findings}</ul>
+{chart(briefing.main_charts, 3.3)}
+<div class="scroll">{html_table(briefing.table)}</div>
+<div class="overleaf">{_sections(behind)}</div>
+<details class="appendix"><summary>Appendix: all charts, tables and settings</summary>
+{appendix}
+</details>"""
+
+
 def document(
     subject: str,
     headline: str,
     facts: Mapping[str, str],
     notices: Iterable[str],
     sections: Sequence[Section],
+    briefing: Briefing | None = None,
 ) -> str:
-    """All but the sections' bodies is text, and is escaped here."""
+    """All but the sections' bodies is text, and is escaped here. A briefing goes before them."""
     made = f"cyclecore {cc.__version__}, on {datetime.date.today()}"
     listed = "".join(
         f"<dt>{escape(name)}</dt><dd>{escape(words)}</dd>"
         for name, words in {**facts, "Made with": made}.items()
     )
-    warnings = "".join(
-        f'<div class="{NOTICE_CLASSES[cc.severity(x)]}">{escape(x)}</div>'
-        for x in gravest_first(notices)
-    )
-    body = "\n".join(f"<h2>{escape(title)}</h2>\n{html}" for title, html in sections if html)
+    listed, rest = f"<dl>{listed}</dl>", _sections(sections)
+    if briefing is None:
+        body = f"{_warnings(notices)}\n{listed}\n{rest}"
+    else:
+        body = _two_pages(briefing, list(notices), listed, rest)
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -120,8 +152,6 @@ def document(
 <body>
 <div class="kicker">{escape(subject)}</div>
 <h1>{escape(headline)}</h1>
-{warnings}
-<dl>{listed}</dl>
 {body}
 </body>
 </html>

@@ -1,6 +1,7 @@
 """The report that the command line and batches write."""
 
 from collections.abc import Mapping
+from typing import Any, cast
 
 import cyclecore as cc
 from cycleapp.export import report
@@ -24,7 +25,9 @@ def result_report(
         ("Tables", report.table_section(tables)),
         ("Settings", report.settings_section(settings)),
     ]
-    return report.document(result.method, _headline(result, level), facts, result.notices, sections)
+    briefing = cast(Any, result).briefing(level) if "briefing" in result.abilities else None
+    headline = briefing.headline if briefing else _headline(result, level)
+    return report.document(result.method, headline, facts, result.notices, sections, briefing)
 
 
 def _headline(result: cc.Result, level: float) -> str:

@@ -76,6 +76,7 @@ class _Belief:
         return bool(self._owner.priors.get(self._quantity.name, prior) != prior)
 
     def _describe(self, low: float, high: float) -> None:
+        low = 0.0 if abs(low) < 1e-12 * abs(high) and not self._quantity.log else low  # rounding
         digits = 3 if 0.9 < high < 1 else 2
         span = f"{text.number(low, digits)} to {text.number(high, digits)}"
         self._slider.describe(self._quantity.label, span + self._quantity.unit)

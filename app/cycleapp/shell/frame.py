@@ -9,7 +9,7 @@ import panel as pn
 from cycleapp.data_bar import DataBar
 from cycleapp.demonstrations import Demonstration, DemonstrationPanel
 from cycleapp.demonstrations.catalogue import demonstrations_for
-from cycleapp.navigation import OPENING_PAGE, all_pages, entry_of
+from cycleapp.navigation import GROUPS, OPENING_PAGE, all_pages, entry_of
 from cycleapp.pages.base import Page
 from cycleapp.session.history import Steps
 from cycleapp.session.state import Dataset, Selection
@@ -29,6 +29,14 @@ _SCRIPT = "\n".join(
     for name in ("page.js", "keyboard.js")
 )
 _PROJECT_HELP = "Save or open all your work, or copy a link to this page."
+
+
+def _group_captions(slugs: list[str]) -> str:
+    """The empty alternative text keeps a caption out of its tab's name."""
+    return "".join(
+        f".bk-btn:nth-child({slugs.index(slug) + 1}) {{ --caption: '{words}'/''; --apart: 14px }}"
+        for slug, words in GROUPS.items()
+    )
 
 
 class Shell:
@@ -60,6 +68,7 @@ class Shell:
             css_classes=["tabs", "in-header"],
             margin=0,
         )
+        self.tabs.stylesheets = [*self.tabs.stylesheets, _group_captions(list(pages))]
         self.tabs.param.watch(self._tab_pressed, "value")
         # Neither callback may take the other widget as an argument: Panel would never free them.
         self._on_show = pn.widgets.TextInput(visible=False)

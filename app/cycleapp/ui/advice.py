@@ -16,6 +16,9 @@ _REWORDED = {
     "the prior on phase_sd or on precision": "the prior on the phase noise or on the noise",
     "Hold the correlation too.": "Switch on Hold the correlation when fitting, under Options.",
     "Raise p to": "Under Options, raise the AR order to",
+    "Output must be 100 × log of it.": "Under Transform in the data bar, choose 100 × log.",
+    "Give its annualised growth, in per cent a year.": "Under Series, choose Annualised growth.",
+    "Give it in per cent a year, such as 2.5.": "Under Series, choose × 100 as its transform.",
     " To hold it at one value, use fixed.": "",
 }
 

@@ -136,7 +136,7 @@ def side_by_side(parts: Sequence[str]) -> str:
     return boxed('class="side-by-side"', joined(parts))
 
 
-def gap_sentence(reading: Reading, subject: str, units: str) -> str:
+def gap_sentence(reading: Reading, subject: str, units: str, trend: str = "trend") -> str:
     """For example "In 2026Q1 US real GDP is 0.4% below trend; 90% band −1.9 to 1.1"."""
     size = max(abs(x) for x in (reading.value, *(reading.band or ())))
     decimals = max(0, 1 - math.floor(math.log10(size))) if size > 0 else 1
@@ -145,9 +145,9 @@ def gap_sentence(reading: Reading, subject: str, units: str) -> str:
         return f"{value:z,.{min(decimals, 12)}f}".replace("-", "−")
 
     side = "above" if reading.value >= 0 else "below"
-    words = f"In {reading.date} {subject} is {show(abs(reading.value))}{units} {side} trend"
+    words = f"In {reading.date} {subject} is {show(abs(reading.value))}{units} {side} {trend}"
     if round(reading.value, decimals) == 0:
-        words = f"In {reading.date} {subject} is on its trend"
+        words = f"In {reading.date} {subject} is {'on its' if trend == 'trend' else 'at'} {trend}"
     words += " (interpolated)" * reading.interpolated
     if reading.void:
         return f"{words}; its band is void"

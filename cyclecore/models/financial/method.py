@@ -4,13 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Literal
 
-from cyclecore.data.sample import Data, as_sample
 from cyclecore.errors import InputError
 from cyclecore.methods import Date, Method, Option
-from cyclecore.models.financial.mode import posterior_mode
 from cyclecore.models.financial.model import FinancialCycle
 from cyclecore.models.financial.presets import luginbuhl
-from cyclecore.results.decomposition import Decomposition
 
 _RANK = int | Literal["full"]
 
@@ -19,10 +16,6 @@ def _luginbuhl(country: str, series: tuple[str, ...]) -> FinancialCycle:
     if len(series) != 2:
         raise InputError("This preset takes two columns: credit, then house prices.")
     return luginbuhl(country, series=(series[0], series[1]))
-
-
-def _at_the_mode(model: FinancialCycle, y: Data) -> Decomposition:
-    return model.decompose(y, posterior_mode(model, as_sample(y)).params)
 
 
 METHOD = Method(
@@ -40,5 +33,5 @@ METHOD = Method(
         "noise_changes": Option(Mapping[str, Date], "NAME=DATE from which it is better measured"),
     },
     page="financial",
-    trial=_at_the_mode,
+    trial=FinancialCycle.at_mode,
 )

@@ -15,7 +15,9 @@ pytestmark = pytest.mark.slow
 
 
 def test_it_is_done_once_for_each_kind_of_processor(tmp_path, monkeypatch):
-    monkeypatch.setattr(precompile, "PAGES", precompile.PAGES[:3])  # the later fits are long
+    monkeypatch.setattr(
+        precompile, "PAGES", [precompile.PAGES[i] for i in (0, 3, 4)]
+    )  # the later fits are long
     precompile.compile_everything(tmp_path / precompile.receipt().name)
     monkeypatch.setattr(jit, "cache_root", lambda: tmp_path)
     monkeypatch.delenv("CYCLECORE_PRECOMPILE")

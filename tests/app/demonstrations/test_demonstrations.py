@@ -95,7 +95,31 @@ def data_outliers(lab):
     assert flagged == ["2020Q2", "2020Q3"] and len(lab.result) > 300
     lab.store.unusual = "omit"
     assert lab.result.isna().sum() == 3
-    assert line(lab, "acf", "acf").iloc[0] == approx(0.36, abs=0.005)
+    assert line(lab, "acf", "acf").iloc[0] == approx(0.35, abs=0.005)
+
+
+@claim
+def output_gap_output_alone(lab):
+    alone = line(lab, "gap", "mean")["2011Q1":"2011Q4"].mean()
+    assert -2 < alone < 0 and line(lab, "official gap", "cbo")["2011Q1":"2011Q4"].mean() < -3
+    lab.unemployment = "unemployment_rate"
+    assert line(lab, "gap", "mean")["2011Q1":"2011Q4"].mean() < 2 * alone
+
+
+@claim
+def output_gap_rigid_natural_rate(lab):
+    assert np.ptp(line(lab, "natural_rate", "mean").dropna()) < 1.5
+    assert line(lab, "gap", "mean")["2019Q1":"2019Q4"].mean() > 3
+    lab.values = {}
+    assert line(lab, "gap", "mean")["2019Q1":"2019Q4"].mean() < 2.5
+
+
+@claim
+def output_gap_r_star(lab):
+    rate, growth = (line(lab, name, "mean") for name in ("r_star", "potential_growth"))
+    fall = rate["1965Q1"] - rate.iloc[-1]
+    assert fall == approx(3, abs=0.3) and growth["1965Q1"] - growth.iloc[-1] > fall / 2
+    assert (line(lab, "r_star", "upper") - line(lab, "r_star", "lower")).iloc[-1] > 3
 
 
 @claim

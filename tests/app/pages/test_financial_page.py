@@ -80,7 +80,7 @@ def test_a_fit_and_a_comparison_of_ranks_go_stale_with_the_data():
     lab.sample()
     lab.param.update(shown="residential_investment", gap=True, horizon=0)
     assert lab.result is lab.outcome.result
-    assert "financial cycle in residential_investment is" in words(lab)
+    assert "financial cycle in residential investment is" in words(lab)
     lab.ranks.compare()
     answer = lab.ranks.view[0][1]
     assert "Log Bayes factor, rank 1 over rank 2" in answer.object

@@ -34,7 +34,7 @@ DEMONSTRATIONS = (
         "outliers",
         "Three quarters change everything",
         "With 2020 in the sample, GDP growth has a first autocorrelation of only 0.13. Under "
-        "Unusual periods in the data bar choose “Leave them out”, and it rises to 0.36. Three "
+        "Unusual periods in the data bar choose “Leave them out”, and it rises to 0.35. Three "
         "quarters out of more than 300 hid most of the persistence.",
     ),
 )

@@ -17,6 +17,7 @@ from cycleapp.recording.recorded import CC
 from cycleapp.session.state import Selection
 from cycleapp.ui import formats
 from cyclecore.data.sample import FEWEST_OBSERVATIONS
+from cyclecore.notices import Minor
 from cyclecore.realtime.results import Replay
 
 
@@ -178,5 +179,10 @@ class CompareFrames:
             + [_other_data(name, x) for name, x in results.items() if name not in alike],
             jumps=self._remember((settings.data, "jumps"), lambda: _jumps(settings)),
             notes=self._remember((key, "notes"), lambda: comparison.notices)
+            + [
+                Minor(f"{n} draws on {', '.join(x.sample.names)}.")
+                for n, x in results.items()
+                if len(x.sample.names) > 1 and n not in settings.offered
+            ]
             + [f"{n}, replayed: {x}" for n, r in done.items() for x in r.notices],
         )

@@ -1,16 +1,19 @@
 """The methods that the Compare page can run, and how each is replayed."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import cyclecore as cc
 from cycleapp.page.side_task import follow
+from cycleapp.session.roles import companions, table_of
 from cyclecore.catalogue import all_methods
 from cyclecore.data.periods import per_year
 from cyclecore.inference.run import Progress
 from cyclecore.realtime.results import Replay
 
 OPENING = ["Butterworth", "Clark UC", "HP", "Hamilton", "BN filter"]
+_COMPANIONS = "unemployment", "inflation"
 
 
 def standard() -> dict[str, Callable[[float], cc.Call]]:
@@ -24,7 +27,14 @@ def call_for(settings: Any, name: str) -> tuple[cc.Call, Any]:
     if (own := settings.offered.get(name)) is not None:
         return own.call, own.sample.given()
     data = settings.data
-    return standard()[name](data.per_year or 4).with_episodes(data.episodes()), data.series()
+    call, y = standard()[name](data.per_year or 4), data.series()
+    if call.action != "apply" and "roles" in vars(call.method):
+        found = {role: x for role, x in companions(data).items() if role in _COMPANIONS}
+        roles = {"output": data.column} | {role: column for role, (column, _) in found.items()}
+        call = replace(call, method=replace(call.method, roles=roles))
+        y = table_of(data, dict(found.values())).value
+        return call.with_episodes(data.episodes(y)), y
+    return call.with_episodes(data.episodes()), y
 
 
 def replay_call(

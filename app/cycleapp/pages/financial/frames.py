@@ -17,7 +17,7 @@ from cycleapp.pages.financial.settings import FinancialSettings
 from cycleapp.recording.recorded import CC, NP, PD, VARS, Recorded, constant, value_of
 from cycleapp.recording.script import Script
 from cycleapp.ui import text
-from cyclecore.models.financial.mode import posterior_mode
+from cyclecore.models.mode import posterior_mode
 from cyclecore.parameters.names import label
 
 PATHS, _STREAMED_PATHS = 1000, 160

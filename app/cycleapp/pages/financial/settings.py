@@ -5,9 +5,8 @@ from typing import Any
 import param
 
 from cycleapp.pages.model_page import ModelSettings
+from cycleapp.session.roles import NOTHING as NOTHING
 from cyclecore.models.financial.model import MOST_SERIES
-
-NOTHING = ""  # in place of a column; a list of choices cannot show None
 
 
 class FinancialSettings(ModelSettings):

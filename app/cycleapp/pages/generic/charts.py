@@ -1,16 +1,14 @@
 """The generic page's charts, and the numbers behind them."""
 
-import contextlib
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import cyclecore as cc
 from cycleapp.page.settings import Frame
-from cycleapp.plots.acf_chart import AcfChart, no_acf
+from cycleapp.pages.spectrum_and_acf import SpectrumAndAcf, of_cycle, of_model
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated, period_grid
-from cycleapp.recording.recorded import CC, Recorded
+from cycleapp.recording.recorded import Recorded
 from cycleapp.recording.script import Script
 from cycleapp.session.state import Selection
 from cycleapp.ui import widgets
@@ -34,24 +32,15 @@ def measure(result: Any, y: Recorded, *, is_model: bool) -> Frame:
     script.begin("As a filter")
     point, periods = script.central(shown), script.periods(period_grid(len(sample.index)))
     drawn = result.cycle_name if name == "cycle" else name
-    frame = Frame(result=result, script=script, name=name, is_model=is_model)
+    frame = Frame(result=result, script=script, name=name)
     frame.bands, frame.path = result.bands(drawn), result.path(drawn)
-    frame.gain, frame.spectrum, frame.model_acf = pd.DataFrame(), pd.Series(), pd.Series()
+    frame.gain = pd.DataFrame()
     if "gain" in point.value.abilities and len(sample.names) == 1:
         frame.gain = script.table("gain", point.gain(periods)).value
-    studied = point.differenced() if is_model else shown.components[name]
-    lags = max(min(round(sample.years(5)), len(studied.value) // 2, 120), 1)
     if is_model:
-        frame.spectrum = script.table("spectrum", point.spectrum(periods)).value["total"]
-        frame.model_acf = script.table("model_acf", point.acf(lags).iloc[1:]).value
-    frame.power, frame.acf = pd.Series(dtype=float), no_acf(lags).iloc[1:]
-    with contextlib.suppress(cc.InputError):  # gaps may leave too few values
-        frame.power = (
-            cc.periodogram(sample.ordinary().series(), prewhiten=1)
-            if is_model
-            else cc.periodogram(studied.value)
-        )
-        frame.acf = script.table("acf", CC.acf(studied, lags).iloc[1:]).value
+        frame.moments = of_model(script, point, periods)
+    else:
+        frame.moments = of_cycle(script, shown.components[name], sample.years(1))
     frame.reading, frame.parts, frame.notices = (
         result.latest(drawn),
         result.components,
@@ -74,16 +63,9 @@ class GenericCharts:
         self._gain_chart = PeriodChart("Gain", height=_LOWER)
         self._gain = self._gain_chart.layer("gain").line("trend", "trend", palette.TREND, 1.5)
         self._gain.line("cycle", "cycle", palette.CYCLE, 2.5)
-        self._spectrum_chart = PeriodChart("Spectrum", log=True, height=_LOWER)
-        self._power = self._spectrum_chart.layer("periodogram")
-        self._power.dots("power", "data", palette.DATA, 3, alpha=0.6, line_alpha=0)
-        self._spectrum = self._spectrum_chart.layer("spectrum").line(
-            "total", "model", palette.MODEL, 2.5
-        )
-        self._acf_chart = AcfChart(_LOWER)
-        self._acf_chart.curves.line("model", "model", palette.MODEL, 2.5)
+        self._moments = SpectrumAndAcf(_LOWER)
         self.top = widgets.row(self._cycle_chart, self._trend_chart)
-        self.filter = widgets.row(self._gain_chart, self._spectrum_chart, self._acf_chart)
+        self.filter = widgets.row(self._gain_chart, *self._moments.charts)
 
     def draw(self, data: Selection, frame: Frame) -> None:
         parts, name, y = frame.parts, frame.name, frame.result.sample.given().iloc[:, 0]
@@ -99,21 +81,5 @@ class GenericCharts:
         gains = frame.gain.rename(columns={name: "cycle"}).filter(["trend", "cycle"])
         self._gain.update(x=np.asarray(gains.index, float) / steps, **gains)
         self._gain_chart.view.visible = not gains.empty
-        power, spectrum = frame.power, frame.spectrum
-        self._power.update(x=power.index / steps, power=power.where(power > 1e-12 * power.median()))
-        self._spectrum.update(
-            x=np.asarray(spectrum.index, float) / steps,
-            total=spectrum.where(spectrum > 0).astype(float),
-        )
-        self._spectrum.show("total", frame.is_model)
-        self._acf_chart.draw(
-            data, frame.acf, **({"model": frame.model_acf} if frame.is_model else {})
-        )
-        self._spectrum_chart.label(
-            title="Spectrum" if frame.is_model else "Periodogram of the cycle"
-        )
-        self._acf_chart.label(
-            title="ACF of the differences" if frame.is_model else "ACF of the cycle"
-        )
-        for each in (self._gain_chart, self._spectrum_chart):
-            each.set_axis(data)
+        self._gain_chart.set_axis(data)
+        self._moments.draw(data, frame.moments)

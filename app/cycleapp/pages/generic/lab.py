@@ -10,7 +10,8 @@ import param
 import cyclecore as cc
 from cycleapp.navigation import METHOD_PREFIX, PageEntry
 from cycleapp.page.memo import Memo
-from cycleapp.page.quantities import Quantity
+from cycleapp.page.parameter_dials import ParameterDials
+from cycleapp.page.quantities import Quantity, quantity_of
 from cycleapp.page.settings import Frame, Settings, controlled_by
 from cycleapp.pages.base import Page
 from cycleapp.pages.generic import controls
@@ -92,7 +93,7 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
     def build(self) -> tuple[Any, Any]:
         self._plots, self._dials, self._starts = (
             GenericCharts(),
-            controls.ParameterDials(self),
+            ParameterDials(self),
             Memo(8),
         )
         self._loglike, self._held = text.pane(margin=(4, 12)), Picker(self, "held")
@@ -145,7 +146,7 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
         free = [each.parameter for each in self._sampled(settings, {})[1].free]
         free = [each for each in free if not is_about_episodes(each.name)]
         found = {x.name: replace(x, traced=False, limits=None) for x in self._sliders(settings)}
-        first = [controls.quantity_of(each, settings.data) for each in free]
+        first = [quantity_of(each, settings.data) for each in free]
         return [
             *first,
             *(x for name, x in found.items() if name not in {each.name for each in free}),
@@ -155,7 +156,7 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
         fit = self._quick_fit(settings)
         declared = fit.smoothing.space.scope.declared
         names = [name for name in fit.params.index if not is_about_episodes(name)]
-        return [controls.quantity_of(declared[name], settings.data) for name in names]
+        return [quantity_of(declared[name], settings.data) for name in names]
 
     def slider_values(self, settings: LinearSettings, result: Any) -> dict[str, Any]:
         return {"values": {name: float(x) for name, x in result.central.params.items()}}

@@ -1,6 +1,7 @@
 """The peak of a posterior: a quick stand-in for sampling, to follow priors as they change."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,7 @@ from cyclecore.data.sample import Sample
 from cyclecore.inference import optimiser, search
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
-from cyclecore.models.linear import LinearModel
 from cyclecore.parameters.scope import Scope
-from cyclecore.statespace.engine import StateSpace
 from cyclecore.statespace.score import Score
 
 _GAIN_LEFT = 1e-3
@@ -26,9 +25,14 @@ class Mode:
     curvature: Array | None = None
 
 
-def posterior_mode(model: LinearModel, sample: Sample, near: Mode | None = None) -> Mode:
-    """With the mode under other priors in `near`, this takes only a few steps."""
-    space = StateSpace(model, model._sample(sample), Scope("sample", priors=model.priors))
+def posterior_mode(model: Any, sample: Sample, near: Mode | None = None, **held: Any) -> Mode:
+    """With the mode under other priors in `near`, this takes only a few steps.
+
+    `held` may give `fixed` and `bounds`.
+    """
+    space = model._estimable(sample, Scope("sample", priors=model.priors, **held))
+    if not space.scope.free:
+        return Mode(pd.Series(space.scope.reported), {})
     free, score = space.scope.free, Score(space, with_prior=True)
     names = [each.parameter.name for each in free]
     starts = search.spread_points(free, LANES, np.random.default_rng(0))

@@ -1,0 +1,5 @@
+"""The Output gap page."""
+
+from cycleapp.pages.output_gap.lab import OutputGapLab
+
+__all__ = ["OutputGapLab"]

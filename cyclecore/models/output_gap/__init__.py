@@ -1,0 +1,1 @@
+"""The output gap from output, unemployment and inflation, and the natural rate of interest."""
