@@ -144,7 +144,7 @@ def test_failed_residual_tests_get_a_notice_and_show_their_degrees_of_freedom():
 
 def test_spells_of_volatility_alone_seldom_give_a_warning_of_autocorrelation():
     rng, size = np.random.default_rng(0), np.where(np.arange(300) % 150 < 20, 5.0, 1.0)
-    spells = [pd.DataFrame(size * rng.normal(size=300)) for _ in range(300)]
+    spells = [pd.DataFrame({"y": size * rng.normal(size=300)}) for _ in range(300)]
     notices = [x for errors in spells for x in failed_test_notices(errors, 0)]
     assert sum("are autocorrelated" in x for x in notices) > 60  # Ljung-Box rejects far above 1%
     assert sum(cc.severity(x) != "minor" for x in notices) <= 9  # 3 are expected, with an sd of 1.7
