@@ -95,6 +95,10 @@ class LinearModel(Specification, ABC):
     def _sample(self, y: Data) -> Sample:
         return with_episodes(y, self.episodes, self.volatility_change, single=not self.multivariate)
 
+    def prepare(self, y: Data) -> Sample:
+        """The checked data with their episodes, which every method takes in place of `y`."""
+        return self._sample(y)
+
     def loglike(self, y: Data, params: Values) -> float | Array:
         """The exact diffuse log-likelihood; -inf where the model cannot have made the data.
 

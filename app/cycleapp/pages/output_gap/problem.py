@@ -49,7 +49,7 @@ class Problem:
 
     @cached_property
     def sample(self) -> Any:
-        return self.model._sample(self.y.value)
+        return self.model.prepare(self.y.value)
 
     @cached_property
     def free(self) -> dict[str, Free]:
