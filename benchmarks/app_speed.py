@@ -28,6 +28,7 @@ from tests.browser.driving import chromium, chromium_path
 GESTURES = {
     "data": Gesture("Smoothing", 0.2, 0.6),
     "output_gap": Gesture("How fast potential growth may move", 0.3, 0.8),
+    "build": Gesture("Damping", 0.4, 0.8),
     "butterworth": Gesture("Damping", 0.6, 0.9),
     "trend_or_cycle": Gesture("Shock correlation", 0.45, 0.1),
     "sectors": Gesture("Damping", 0.4, 0.8),

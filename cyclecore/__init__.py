@@ -42,7 +42,7 @@ from cyclecore.models.asymmetric.monte_carlo import wave_monte_carlo
 from cyclecore.models.asymmetric.wave import AsymmetricWave
 from cyclecore.models.asymmetric.waves import decompose_waves, fit_waves
 from cyclecore.models.butterworth import Butterworth
-from cyclecore.models.components import Cycle, Intervention, Noise, Seasonal, Structural, Trend
+from cyclecore.models.components import Cycle, Intervention, Noise, Seasonal, Trend
 from cyclecore.models.correlated.beveridge_nelson import BeveridgeNelson
 from cyclecore.models.correlated.mappings import arima_to_uc, uc_to_arima
 from cyclecore.models.correlated.unobserved import CorrelatedUC
@@ -51,10 +51,13 @@ from cyclecore.models.linear import LinearModel
 from cyclecore.models.multi_frequency.model import MultiFrequency
 from cyclecore.models.output_gap.model import OutputGap
 from cyclecore.models.output_gap.natural_rate import NaturalRate
+from cyclecore.models.regression import Regression
 from cyclecore.models.sectors.model import SectorCycles
+from cyclecore.models.structural import Structural
 from cyclecore.notices import severity
 from cyclecore.parameters import priors
 from cyclecore.parameters.scope import Parameter
+from cyclecore.realtime.model_comparison import compare_models
 from cyclecore.realtime.replay import replay, start_replay
 from cyclecore.results.evidence import bayes_factor, marginal_likelihood
 from cyclecore.results.result import Result
@@ -81,6 +84,7 @@ __all__ = [
     "Noise",
     "OutputGap",
     "Parameter",
+    "Regression",
     "Result",
     "Run",
     "Seasonal",
@@ -103,6 +107,7 @@ __all__ = [
     "clock",
     "combine",
     "compare",
+    "compare_models",
     "concordance",
     "concordance_table",
     "cumulate",

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from cyclecore.analysis.filters import bandpass, hodrick_prescott, kamber_morley_wong, regression
 from cyclecore.errors import InputError, did_you_mean
 from cyclecore.methods import Method, Specification
-from cyclecore.models import butterworth
+from cyclecore.models import butterworth, structural
 from cyclecore.models.asymmetric import cycle, waves
 from cyclecore.models.correlated import beveridge_nelson, unobserved
 from cyclecore.models.financial import method as financial
@@ -23,6 +23,7 @@ SHIPPED = (
     butterworth.METHOD,
     output_gap.OUTPUT_GAP,
     output_gap.NATURAL_RATE,
+    structural.METHOD,
     unobserved.METHOD,
     beveridge_nelson.METHOD,
     sectors.METHOD,

@@ -19,6 +19,14 @@ class InputError(ValueError):
     """
 
 
+class UnknownFuture(InputError):
+    """A forecast needs a regressor beyond the `steps` for which it is known."""
+
+    def __init__(self, words: str, steps: int = 0) -> None:
+        super().__init__(words)
+        self.steps = steps
+
+
 class Stopped(RuntimeError):
     """A RuntimeError from a run that was stopped before it had anything to return.
 

@@ -109,8 +109,10 @@ class SourceCode:
         for field in sorted(dataclasses.fields(value), key=lambda field: field.name == "priors"):
             given = getattr(value, field.name)
             empty = isinstance(given, Mapping | tuple) and not given
+            empty &= field.default is dataclasses.MISSING or not field.default
             # Numbers are spelt out even at their defaults: a reader will want to change them.
             usual = given is field.default and (given is None or given is False)
+            usual |= field.name == "name" and field.kw_only is True and given == field.default
             if field.init and not empty and not usual:
                 by_name = field.metadata.get("pairs") and isinstance(given, tuple)
                 settings[field.name] = dict(given) if by_name else given

@@ -81,6 +81,11 @@ class Specification:
 
     multivariate: ClassVar[bool] = False
 
+    @property
+    def side_columns(self) -> tuple[str, ...]:
+        """The columns that it reads by name beside its series, such as regressors."""
+        return ()
+
     def __post_init__(self) -> None:
         for name, limits, hint in _limited(type(self)):  # type: ignore[arg-type]
             if (value := getattr(self, name)) is None and hint is not int:

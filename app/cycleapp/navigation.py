@@ -16,6 +16,7 @@ class PageEntry(NamedTuple):
 PAGES = (
     PageEntry("data", "Data", "DataLab"),
     PageEntry("output_gap", "Output gap", "OutputGapLab"),
+    PageEntry("build", "Build", "BuildLab"),
     PageEntry("compare", "Compare", "CompareLab"),
     PageEntry("butterworth", "Butterworth", "ButterworthLab"),
     PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab"),

@@ -172,7 +172,7 @@ def _job(name: str, labels: JobLabels, recipe: Recipe, source: DataSource) -> Jo
     spans = [span for span in recipe.settings.get("exclude", ()) if source.reaches(span)]
     settings = {**recipe.settings, "exclude": spans}
     try:
-        data = source.prepared(source.columns(settings), settings)
+        data = source.prepared(source.columns(settings), settings, recipe.side_columns)
     except InputError as error:
         data = str(error)
     save = recipe.settings.get("save", ("tables", "result"))
@@ -196,7 +196,8 @@ def _units(
         names = [x for wanted in settings["columns"] for x in source.parted(wanted)]
     else:
         names = [x for x in source.table.columns if x != source.find(settings.get("deflator"))]
-    if recipe.method.multivariate:
+    names = [name for name in names if name not in recipe.side_columns] or names
+    if recipe.multivariate:
         return [(None, tuple(names))]
     return [(source.find(name) or name, (name,)) for name in names]
 
@@ -206,9 +207,9 @@ def _check_against(
 ) -> None:
     """A column or a date that fits no table is a mistake; one that fits some fails only there."""
     settings, first = recipe.settings, tables[0]
-    if not recipe.method.multivariate and any(len(x) != 1 for x in groups.values()):
+    if not recipe.multivariate and any(len(x) != 1 for x in groups.values()):
         raise InputError(f"{recipe.model_name} takes one series, so each group must name one.")
-    named = [*settings.get("columns", ()), *itertools.chain(*groups.values())]
+    named = [*settings.get("columns", ()), *itertools.chain(*groups.values()), *recipe.side_columns]
     for wanted in [*named, *filter(None, [settings.get("deflator")])]:
         if not any(wanted in source.table.columns for source in tables):
             for name in first.parted(wanted):
@@ -252,7 +253,7 @@ def _validate(jobs: Sequence[Job]) -> None:
             continue
         try:
             frame = job.frame()
-            as_sample(frame)
+            as_sample(frame.drop(columns=list(job.recipe.side_columns)))
         except InputError:
             continue
         try:

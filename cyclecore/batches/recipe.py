@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -52,6 +53,19 @@ class Recipe:
         if self.maker is not None and self.model_name not in all_methods():
             register(self.maker, name=self.model_name)
         return method_named(self.model_name)
+
+    @cached_property
+    def _specification(self) -> Any:
+        return self.model(("first", "second")) if self.method.is_model else None
+
+    @property
+    def multivariate(self) -> bool:
+        return self.method.multivariate or bool(getattr(self._specification, "multivariate", False))
+
+    @property
+    def side_columns(self) -> tuple[str, ...]:
+        """Those that every fit reads beside its series."""
+        return tuple(getattr(self._specification, "side_columns", ()))
 
     @property
     def bayes(self) -> bool:
@@ -128,7 +142,9 @@ class Recipe:
         """Sentences about series that look in need of another transform."""
         logged = self.settings.get("transform", "none") != "none"
         needs = self.method.needs
-        data = data.drop(columns=list(self.settings.get("transforms", ())), errors="ignore")
+        data = data.drop(
+            columns=[*self.settings.get("transforms", ()), *self.side_columns], errors="ignore"
+        )
         if data.empty:
             return []
         return suggest_transforms(data, None if needs == "cycles" else needs, logged=logged)

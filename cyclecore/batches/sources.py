@@ -64,8 +64,21 @@ class DataSource:
         ends = position_of(first, index), position_of(last or first, index, end=True)
         return max(ends) >= 0 and min(ends) < len(index)
 
-    def prepared(self, columns: Sequence[str], settings: Mapping[str, Any]) -> pd.DataFrame:
-        """The columns after deflating, exclusions, the window and the transform."""
+    def prepared(
+        self, columns: Sequence[str], settings: Mapping[str, Any], side: Sequence[str] = ()
+    ) -> pd.DataFrame:
+        """The columns after deflating, exclusions, the window and the transform.
+
+        The `side` columns get only their own transforms. Lags and forecasts need all their dates.
+        """
+        if side:
+            series = [name for name in columns if name not in side]
+            if not series:
+                raise InputError(f"{side[0]} is a regressor, so no series is left to explain.")
+            others = self.prepared(
+                [*map(self.column, side)], {"transforms": settings.get("transforms", {})}
+            )
+            return pd.concat([self.prepared(series, settings), others], axis=1, sort=True)
         if len(set(columns)) < len(columns):
             raise InputError(f"{max(columns, key=columns.count)!r} is chosen twice.")
         table, index = self.table[list(columns)], self.table.index

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from abc import ABCMeta
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from numbers import Integral, Real
@@ -20,6 +21,7 @@ Limits = NewType("Limits", tuple[float | None, float | None])
 _FAMILIES = (priors.Normal, priors.Uniform, priors.Gamma, priors.InverseGamma, priors.Beta)
 _PRIORS: dict[str, Any] = {family.__name__.lower(): family for family in _FAMILIES}
 _BETWEEN_PAIRS = re.compile(r"(?<=[\d)]),(?=\s*[a-z][\w\[\]]*=)")  # as in period=32,damping=0.9
+_AFTER_A_WORD = re.compile(r"(=\w+),(?=\s*\w+=)")  # as in output=gdp,inflation=cpi
 _WANTED = {
     bool: "true or false",
     int: "a whole number",
@@ -70,6 +72,7 @@ def _pairs(value: Any) -> list[tuple[str, Any]]:
     texts = value if isinstance(value, list) else [value]
     if not all(isinstance(text, str) and "=" in text for text in texts):
         raise _Mismatch
+    texts = [part for text in texts for part in _AFTER_A_WORD.sub("\\1\n", text).split("\n")]
     texts = [part for text in texts for part in _BETWEEN_PAIRS.split(text)]
     # A series' name may hold an equals sign, as in "Index 2015=100".
     return [(text.rpartition("=")[0].strip(), text.rpartition("=")[2].strip()) for text in texts]
@@ -101,8 +104,10 @@ def _single(value: Any, hint: Any) -> Any:
         return str(value)
     if hint is Date and isinstance(value, str | int | datetime.date | pd.Period):
         return str(value).strip()
-    if hint is priors.Prior and isinstance(value, priors.Prior | str):
-        return _prior(value) if isinstance(value, str) else value
+    if hint is priors.Prior and isinstance(value, str):
+        return _prior(value)
+    if isinstance(hint, ABCMeta) and isinstance(value, hint):  # an object, given in Python
+        return value
     raise _Mismatch
 
 

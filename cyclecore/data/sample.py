@@ -12,6 +12,7 @@ from cyclecore.data.indexes import as_steps
 from cyclecore.data.periods import extend_index, per_year
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
+from cyclecore.notices import Minor
 
 Data = Any  # a Series, a DataFrame, an array or a list
 
@@ -94,6 +95,19 @@ class Sample:
         """(dates, series), boolean: where a method has no observation to go on."""
         return np.asarray(np.isnan(self.values) | (self.values != self.data))
 
+    @property
+    def last_observed(self) -> int:
+        return int(np.flatnonzero(~np.isnan(self.values).all(axis=1))[-1])
+
+    def regressor(self, name: str, lag: int = 0) -> Array:
+        """A column of the source at this sample's dates, so many steps earlier."""
+        if self.source is None or name not in self.source:
+            raise InputError(f"The data have no column {name!r} for the regression.")
+        column = self.source[name].to_numpy()
+        rows = np.arange(len(self.index)) + self.source.index.get_loc(self.index[0]) - lag
+        inside = (rows >= 0) & (rows < len(column))
+        return np.where(inside, column[rows.clip(0, len(column) - 1)], np.nan)
+
     def first_value(self, series: int = 0) -> float:
         column = self.values[:, series]
         return float(column[~np.isnan(column)][0])
@@ -105,7 +119,12 @@ class Sample:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return self.guesses if self.per_year else (*self.guesses, UNDATED_NOTICE)
+        notices = self.guesses if self.per_year else (*self.guesses, UNDATED_NOTICE)
+        if self.source is None or self.source[self.names[0]].first_valid_index() >= self.index[0]:
+            return notices
+        return *notices, Minor(
+            f"The estimates start in {self.index[0]}; earlier dates serve as lags."
+        )
 
     def extended(self, steps: int) -> "Sample":
         """The same data followed by empty dates."""
@@ -129,7 +148,11 @@ class Sample:
     def up_to(self, row: int) -> "Sample":
         """The data as they stood at this position, checked and scaled afresh."""
         cut = _checked(self.data[: row + 1], self.index[: row + 1], self.names)
-        return replace(cut, growing=True)
+        source = self.source
+        if source is not None:  # its regressors stay, for forecasts that take them as given
+            source = source.copy()
+            source.loc[source.index > self.index[row], source.columns.isin(self.names)] = np.nan
+        return replace(cut, growing=True, source=source)
 
     def frame(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.values, self.index, list(self.names), copy=True)

@@ -1,8 +1,8 @@
 """Stationary ARMA processes: their parameters, their states, and the component made of them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,16 @@ from cyclecore.data.sample import Sample
 from cyclecore.errors import whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.models.components import (
-    Component,
-    check_component_name,
+    Place,
+    Placed,
     damping_parameter,
     period_parameter,
 )
+from cyclecore.models.components import share_shock as share_shock
 from cyclecore.parameters.expression import Scalar, cos
 from cyclecore.parameters.priors import Beta, Uniform
 from cyclecore.parameters.scope import Parameter, Scope
+from cyclecore.statespace.interventions import SeriesNames
 from cyclecore.statespace.system import System
 
 HIGHEST_ORDER = 12
@@ -89,13 +91,18 @@ def _coefficients(
 
 
 def ar_coefficients(
-    scope: Scope, sample: Sample, p: int, prefix: str = "", *, persistent: bool = True
+    scope: Scope,
+    sample: Sample,
+    p: int,
+    named: Callable[[str], str] = str,
+    *,
+    persistent: bool = True,
 ) -> list[Any]:
     """Declare phi1 to phi{p}. An AR(2) may be set by "period" and "damping" instead."""
-    names, period, damping = numbered(f"{prefix}phi", p), f"{prefix}period", f"{prefix}damping"
+    names, period, damping = [*map(named, numbered("phi", p))], named("period"), named("damping")
     by_roots = scope.mentions(period) or scope.mentions(damping)
     if p != 2 or not by_roots or any(map(scope.mentions, names)):
-        partials = numbered(f"{prefix}partial", p)
+        partials = [*map(named, numbered("partial", p))]
         return _coefficients(scope, names, partials, moving=False, persistent=persistent)
     angle = 2 * math.pi / scope.value(period_parameter(period, sample))
     modulus = scope.value(damping_parameter(damping, sample))
@@ -104,8 +111,8 @@ def ar_coefficients(
     return phi
 
 
-def ma_coefficients(scope: Scope, q: int, prefix: str = "") -> list[Any]:
-    names, partials = numbered(f"{prefix}theta", q), numbered(f"{prefix}ma_partial", q)
+def ma_coefficients(scope: Scope, q: int, named: Callable[[str], str] = str) -> list[Any]:
+    names, partials = ([*map(named, numbered(x, q))] for x in ("theta", "ma_partial"))
     return _coefficients(scope, names, partials, moving=True, persistent=False)
 
 
@@ -116,16 +123,8 @@ def arma_states(system: System, phi: Sequence[Scalar], size: int) -> range:
     return system.add_states(rows, diffuse=False)
 
 
-def share_shock(system: System, weights: dict[int, Any], variance: Scalar) -> None:
-    """Drive several states with one shock, each through its weight."""
-    for i, first in weights.items():
-        for j, second in weights.items():
-            if j <= i:
-                system.set_shock(i, j, first * second * variance)
-
-
 @dataclass(frozen=True)
-class ARMA(Component):
+class ARMA(Placed):
     """A stationary ARMA(p, q) component: "phi1", ..., "theta1", ... and "cycle_var".
 
     Parameters
@@ -136,6 +135,8 @@ class ARMA(Component):
         The moving-average order.
     name
         Of the component. Any but "cycle" prefixes its parameters, as in "short_phi1".
+    series
+        One; or several that share it, each with a loading.
 
     Examples
     --------
@@ -147,17 +148,20 @@ class ARMA(Component):
     p: int = 2
     q: int = 0
     name: str = "cycle"
+    _: KW_ONLY
+    series: SeriesNames = None
 
     def __post_init__(self) -> None:
         check_orders(self.p, self.q)
-        check_component_name(self.name)
+        self._check_names()
 
-    def add_to(self, system: System, scope: Scope, sample: Sample) -> None:
-        prefix = "" if self.name == "cycle" else f"{self.name}_"
-        phi = ar_coefficients(scope, sample, self.p, prefix)
-        weights = [1.0, *ma_coefficients(scope, self.q, prefix)]
-        size = 0.7 * sample.scales[0]
-        variance = scope.variance(f"{self.name}_var", size, sd_name=f"{self.name}_sd")
-        states = arma_states(system, phi, max(self.p, self.q + 1))
-        share_shock(system, dict(zip(states, weights, strict=False)), variance)
-        system.observe(self.name, states[0])
+    def add_at(self, place: Place) -> None:
+        def named(name: str) -> str:
+            return place.named(self._prefix("cycle") + name)
+
+        phi = ar_coefficients(place.scope, place.sample, self.p, named)
+        weights = [1.0, *ma_coefficients(place.scope, self.q, named)]
+        variance = place.variance(self.name, 0.7 * place.scale)
+        states = arma_states(place.system, phi, max(self.p, self.q + 1))
+        share_shock(place.system, dict(zip(states, weights, strict=False)), variance)
+        place.observe(self.name, states[0])

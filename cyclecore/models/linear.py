@@ -95,6 +95,10 @@ class LinearModel(Specification, ABC):
     def _sample(self, y: Data) -> Sample:
         return with_episodes(y, self.episodes, self.volatility_change, single=not self.multivariate)
 
+    @property
+    def regressor_names(self) -> tuple[str, ...]:
+        return ()
+
     def prepare(self, y: Data) -> Sample:
         """The checked data with their episodes, which every method takes in place of `y`."""
         return self._sample(y)

@@ -1,19 +1,23 @@
 """Run a method on the sample as it grew."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cyclecore.calls import Action, Call, actions_of
 from cyclecore.data.periods import position_of
-from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, as_sample
-from cyclecore.errors import InputError, Stopped, whole_number
+from cyclecore.data.sample import FEWEST_OBSERVATIONS, ORDINARY, Data, Sample, as_sample
+from cyclecore.errors import InputError, Stopped, UnknownFuture, whole_number
 from cyclecore.inference.run import Progress, Run
+from cyclecore.kernels.jit import Array
+from cyclecore.models.linear import LinearModel
+from cyclecore.notices import Minor
 from cyclecore.parameters.scope import Values
 from cyclecore.realtime import estimators, scoring
 from cyclecore.realtime.results import Replay, Vintage
+from cyclecore.results.quoted import GAP
 from cyclecore.results.result import Result, given
 
 _MOST_CELLS = 25_000_000  # dates times vintages
@@ -69,16 +73,20 @@ class _Replayer:
     def _vintage(self, row: int) -> Vintage:
         result, forecast = self._result(row), None
         dates = self.sample.index[: row + 1]  # a result may leave out the empty ones at its ends
-        path = result.path(self.component).reindex(dates).to_numpy()
+        name = self.component
+        if name == "cycle" and name not in result.components and GAP in result.quoted:
+            name = GAP
+        path = result.path(name).reindex(dates).to_numpy()
         if self.horizon and "forecast" in result.abilities:
             steps = self.horizon + row - position_of(result.sample.index[-1], dates)
-            ahead = result.forecast(steps, scoring.LEVEL).tail(self.horizon)
-            forecast = ahead[scoring.COLUMNS].to_numpy()
+            forecast = _forecast(result, steps)[-self.horizon :]
         self._name = result.method
         return Vintage(row, path, result.values, forecast)
 
     def _record(self) -> Replay:
         remarks = [self._estimate.remark] if self._estimate.remark and self._fitted_at else []
+        if self.horizon and self.sample.source is not None:
+            remarks.append(Minor("The forecasts take the regressors' later values as known."))
         if self._failures:
             date, error = self._failures[0]
             remarks.append(f"{len(self._failures)} vintages have no result. For {date}: {error}")
@@ -88,6 +96,17 @@ class _Replayer:
             remarks.append(f"{on_bound} of the fits have a parameter on a bound.")
         complete = self._made[-1].row == self.rows[-1]
         return Replay(self._name, self.sample, tuple(self._made), tuple(remarks), complete)
+
+
+def _forecast(result: Any, steps: int) -> Array:
+    """Regressors take the values that they came to have, as far as the data give them."""
+    made = np.full((steps, len(scoring.COLUMNS)), np.nan)
+    try:
+        made[:] = result.forecast(steps, scoring.LEVEL)[scoring.COLUMNS]
+    except UnknownFuture as known:
+        if known.steps:
+            made[: known.steps] = _forecast(result, known.steps)
+    return made
 
 
 def _vintage_rows(sample: Sample, first: object) -> range:
@@ -103,6 +122,13 @@ def _vintage_rows(sample: Sample, first: object) -> range:
         earliest = index[-(_MOST_CELLS // len(index))]
         raise InputError(f"That is too many vintages; start at {earliest} or later.")
     return range(row, len(index))
+
+
+def _whole(model: Any, y: Data, several: bool) -> Sample:
+    """Regressors are set apart first: a dummy is no series, and may be constant in a vintage."""
+    if isinstance(model, LinearModel) and model.regressor_names:
+        return replace(model.prepare(y), unusual=ORDINARY)
+    return as_sample(y, single=not several)
 
 
 def start_replay(
@@ -140,7 +166,7 @@ def start_replay(
     horizon
         Each vintage also forecasts that many steps.
     component
-        Which of a result's components.
+        Which of a result's components. A model with no cycle gives its gap.
     seed
         Makes it repeatable.
 
@@ -167,7 +193,7 @@ def start_replay(
         raise InputError(f"{type(method).__name__} has no Bayesian fit.")
     preferred: list[Action] = ["sample"] if bayesian else ["apply", "fit", "sample", "decompose"]
     several = "apply" in actions or getattr(method, "multivariate", False)
-    sample = as_sample(y, single=not several)
+    sample = _whole(method, y, several)
     replayer = _Replayer(
         Call(method, next(action for action in preferred if action in actions), options),
         sample,

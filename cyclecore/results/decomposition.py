@@ -1,25 +1,28 @@
 """A linear model's result at given parameter values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from cyclecore.calls import Call
 from cyclecore.data.periods import position_within
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, probability, whole_number
+from cyclecore.errors import InputError, whole_number
 from cyclecore.inference.draws import generator
 from cyclecore.kernels.jit import Array
 from cyclecore.notices import Serious
 from cyclecore.parameters.names import split
 from cyclecore.parameters.scope import Scope, Values
-from cyclecore.results.quoted import GAP, GROWTH, Quoted
+from cyclecore.results.bands import normal_table as normal_table
+from cyclecore.results.coefficients import coefficient_moments
+from cyclecore.results.future import carried_forward, check_future
+from cyclecore.results.linear import LinearResult
+from cyclecore.results.quoted import GAP, GROWTH, SUM, Quoted
 from cyclecore.results.residuals import failed_test_notices, outlier_notices, residual_tests
-from cyclecore.results.result import Result
 from cyclecore.results.rivals import rival_notices
 from cyclecore.results.tables import NamedTables
 from cyclecore.results.unusual import interpolation_notices
@@ -38,12 +41,6 @@ _STEADY = 5.0  # standard errors of the mean change
 
 def smoothing_at(model: Describes, sample: Sample, params: Values) -> Smoothing:
     return Smoothing(StateSpace(model, sample, Scope("evaluate", fixed=params)))
-
-
-def normal_table(mean: Array, variance: Array, level: float, index: pd.Index) -> pd.DataFrame:
-    sd = np.sqrt(variance)
-    half = special.ndtri((1 + probability("level", level)) / 2) * sd
-    return pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half}, index)
 
 
 @dataclass(frozen=True)
@@ -66,6 +63,8 @@ def _quoted_moments(smoothing: Smoothing, quoted: Quoted, one_sided: bool) -> tu
         run = smoothing_at(longer, space.sample, space.scope.fixed)
         mean, variance = run.moments(run.state_weights(GROWTH), one_sided=one_sided)
         mean[0] = np.nan
+    elif quoted.kind == SUM:
+        return _moments(smoothing, quoted.parts, one_sided)
     else:
         weights = sum(map(smoothing.state_weights, quoted.parts), np.zeros(1))
         mean, variance = smoothing.moments(weights, one_sided=one_sided)
@@ -74,18 +73,24 @@ def _quoted_moments(smoothing: Smoothing, quoted: Quoted, one_sided: bool) -> tu
     return mean, np.where(np.isnan(mean), np.nan, variance)
 
 
-def _moments(smoothing: Smoothing, component: str, one_sided: bool) -> tuple[Array, Array]:
+def _moments(smoothing: Smoothing, parts: Sequence[str], one_sided: bool) -> tuple[Array, Array]:
+    """Of a sum of components. Where a series is observed, its noise is what its signal leaves."""
     space, matrices = smoothing.space, smoothing.matrices
-    if component in space.components:
-        return smoothing.moments(smoothing.state_weights(component), one_sided=one_sided)
-    s = {name: s for s, name in space.system.noise_names.items()}[component]
-    signal, variance = smoothing.moments(matrices.Z[:, s], one_sided=one_sided)
-    noise = space.sample.values[:, s] - matrices.d[s] - signal
-    return np.nan_to_num(noise), np.where(np.isnan(noise), matrices.H[:, s], variance)
+    weights, known, unseen = np.zeros(matrices.Z[:, 0].shape), 0.0, 0.0
+    for name in parts:
+        if name in space.components:
+            weights += smoothing.state_weights(name)
+            continue
+        s = {x: s for s, x in space.system.noise_names.items()}[name]
+        y = space.sample.values[:, s] - matrices.d[s]
+        weights -= matrices.Z[:, s] * ~np.isnan(y)[:, None]
+        known, unseen = known + np.nan_to_num(y), unseen + matrices.H[:, s] * np.isnan(y)
+    mean, variance = smoothing.moments(weights, one_sided=one_sided)
+    return mean + known, variance + unseen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decomposition(Result):
+class Decomposition(LinearResult):
     """Components, bands, forecasts and frequency responses. Periods count observations."""
 
     model: Describes
@@ -131,16 +136,22 @@ class Decomposition(Result):
     def _moments(self, smoothing: Smoothing, name: str, one_sided: bool) -> tuple[Array, Array]:
         if name in self._quoted:
             return _quoted_moments(smoothing, self._quoted[name], one_sided)
-        return _moments(smoothing, name, one_sided)
+        return _moments(smoothing, [name], one_sided)
 
     def path(self, component: str = "cycle", *, one_sided: bool = False) -> pd.Series:
+        component = self._known(component)
         if split(component)[0] == GROWTH and not one_sided:  # without the state that its band needs
             return super().path(component)
-        mean = self._component(self._known(component), one_sided)[0]
+        mean = self._component(component, one_sided)[0]
         return pd.Series(mean, self.sample.index, name=component, copy=True)
 
-    def _baseline(self, series: int) -> list[str]:
-        return self.smoothing.space.system.baseline(series)
+    @property
+    def _system(self) -> System:
+        return self.smoothing.space.system
+
+    @cached_property
+    def _coefficient_moments(self) -> Array:
+        return coefficient_moments(self.smoothing)[:, None]
 
     def _component_names(self) -> list[str]:
         space = self.smoothing.space
@@ -173,10 +184,20 @@ class Decomposition(Result):
         *,
         component: str | None = None,
         series: str | None = None,
+        regressors: Any = None,
     ) -> pd.DataFrame:
-        """Dated columns mean, sd, lower and upper, for the series or for one component."""
-        longer = self.sample.extended(whole_number("steps", steps, 1, MOST_STEPS))
+        """Dated columns mean, sd, lower and upper, for the series or for one component.
+
+        `regressors` gives future values, unless the data have them: a dated table, or by name a
+        number or one for each step.
+        """
+        steps, component = (
+            whole_number("steps", steps, 1, MOST_STEPS),
+            component and self._known(component),
+        )
+        longer = carried_forward(self.sample, steps, regressors)
         ahead, s = smoothing_at(self.model, longer, self.params), self._series_number(series)
+        check_future(ahead.space, steps)
         if component is None:
             mean, variance = ahead.moments(ahead.matrices.Z[:, s], one_sided=True)
             mean, variance = mean + ahead.matrices.d[s], variance + ahead.matrices.H[:, s]
@@ -309,11 +330,20 @@ class Decomposition(Result):
         return cross.abs().div(cross.to_numpy().sum(axis=1).real, axis=0)
 
     def differenced(self, series: str | None = None) -> pd.Series:
-        """The data, differenced just enough to be stationary under the model; NaN in episodes."""
+        """The data less any regressors, differenced until stationary; NaN in episodes."""
         s = self._series_number(series)
         polynomial = self._difference(sum(self._recurring(s).values(), np.zeros(1)))
-        values = np.convolve(self.sample.ordinary_values[:, s], polynomial, "valid")
+        values = np.convolve(self.less_regressors(series), polynomial, "valid")
         return pd.Series(values, self.sample.index[polynomial.size - 1 :])
+
+    def less_regressors(self, series: str | None = None) -> pd.Series:
+        """The data less the effects of regressors and interventions; NaN in episodes."""
+        s, smoothing = self._series_number(series), self.smoothing
+        values = self.sample.ordinary_values[:, s]
+        if states := [term.state for term in self._system.coefficients.values()]:
+            effects = smoothing.matrices.Z[:, s, states] * smoothing.smoothed[0][:, states]
+            values = values - effects.sum(axis=1)
+        return pd.Series(values, self.sample.index, name=self.sample.names[s])
 
     def _difference(self, weights: Array) -> Array:
         return moments.differencing_polynomial(self.smoothing.matrices, weights)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,10 +13,12 @@ from cyclecore.calls import Call
 from cyclecore.data.periods import describe_length
 from cyclecore.inference.search import Estimate
 from cyclecore.notices import Minor, Serious, gravest_first
+from cyclecore.results.coefficients import with_coefficients_held
 from cyclecore.results.decomposition import Decomposition
 from cyclecore.results.result import Estimated, given
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.episodes import is_about_episodes
+from cyclecore.statespace.smoothing import Smoothing
 
 RIVAL_GAP = 3.0  # in log-likelihood
 _NO_WIDTH = 0.02  # a band's sd, in typical changes
@@ -53,22 +56,34 @@ class Fit(Decomposition, Estimated):
     def _fitted_to_dynamics(self) -> int:
         return sum(not is_about_episodes(name) for name in self.estimate.estimated)
 
+    @cached_property
+    def criteria_basis(self) -> tuple[Smoothing, int]:
+        """The filter with any coefficients at their estimates, and the count of all estimates."""
+        count = self._estimated_count() + len(self._system.coefficients)
+        return with_coefficients_held(self.smoothing), count
+
     @property
     def aic(self) -> float:
-        return 2 * self._estimated_count() - 2 * self.loglike
+        """For models that difference the data alike; `compare_models` serves any."""
+        smoothing, count = self.criteria_basis
+        return 2 * count - 2 * smoothing.loglike
 
     @property
     def bic(self) -> float:
-        observations = self.smoothing.space.n_observations
-        return self._estimated_count() * math.log(observations) - 2 * self.loglike
+        smoothing, count = self.criteria_basis
+        observations = self.smoothing.space.n_observations + len(self._system.coefficients)
+        return count * math.log(observations) - 2 * smoothing.loglike
 
     def summary(self) -> pd.DataFrame:
-        """A row for each parameter: estimate, standard error, and if it is held or on a bound."""
+        """A row for each parameter and coefficient: estimate, standard error, and a note."""
         notes = dict.fromkeys(self.params.index, "fixed")
         notes |= dict.fromkeys(self.estimate.estimated, "")
         notes |= dict.fromkeys(self.estimate.on_bound, "on a bound")
         columns = {"estimate": self.params, "std_error": self.std_errors, "note": pd.Series(notes)}
-        return pd.DataFrame(columns)
+        if not self._system.coefficients:
+            return pd.DataFrame(columns)
+        rows = self.coefficients[["estimate", "std_error"]].assign(note="coefficient")
+        return pd.concat([pd.DataFrame(columns), rows.rename_axis(None)])
 
     @property
     def notices(self) -> list[str]:

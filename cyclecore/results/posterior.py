@@ -1,7 +1,7 @@
 """The result of Bayesian sampling."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
@@ -9,57 +9,35 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from cyclecore.calls import Call
 from cyclecore.charts.drawing import Rows
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, checked_seed, probability, whole_number
+from cyclecore.errors import InputError, checked_seed, whole_number
 from cyclecore.inference.draws import FEWEST_FOR_DIAGNOSTICS, Draws, SamplerSettings
 from cyclecore.kernels.jit import Array
 from cyclecore.notices import gravest_first
 from cyclecore.parameters.scope import Scope
 from cyclecore.records import require
+from cyclecore.results.bands import mixture_table
+from cyclecore.results.bands import quantile_table as quantile_table
 from cyclecore.results.charts import histograms
+from cyclecore.results.coefficients import coefficient_moments
 from cyclecore.results.decomposition import MOST_PATHS, MOST_STEPS, Decomposition, smoothing_at
+from cyclecore.results.future import carried_forward, check_future
+from cyclecore.results.linear import LinearResult
 from cyclecore.results.quoted import FULL_CYCLE, GAP
 from cyclecore.results.result import Estimated, given
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.engine import Describes, StateSpace
 from cyclecore.statespace.episodes import is_about_episodes
 from cyclecore.statespace.paths import Paths, conditional_paths, most_paths
+from cyclecore.statespace.smoothing import Smoothing
 from cyclecore.statespace.system import System
 
 _PATHS = 1000
 MEANS = 400
 _FILTERS = 100
-
-
-def quantile_table(paths: Array, level: float, index: pd.Index) -> pd.DataFrame:
-    """Columns mean, sd, lower and upper, from paths (draws, dates)."""
-    tail = (1 - probability("level", level)) / 2
-    lower, upper = np.quantile(paths, [tail, 1 - tail], axis=0)
-    columns = {"mean": paths.mean(axis=0), "sd": paths.std(axis=0), "lower": lower, "upper": upper}
-    return pd.DataFrame(columns, index)
-
-
-def mixture_table(means: Array, variances: Array, level: float, index: pd.Index) -> pd.DataFrame:
-    """The same columns for an equal mixture of normals (draws, dates), by bisection."""
-    tail, mean = (1 - probability("level", level)) / 2, means.mean(axis=0)
-    sd, known = (
-        np.sqrt(variances.mean(axis=0) + means.var(axis=0)),
-        np.isfinite(variances).all(axis=0),
-    )
-    sds, columns = np.sqrt(np.where(known, np.maximum(variances, 1e-300), 1.0)), {}
-    for name, share, unknown in (("lower", tail, -np.inf), ("upper", 1 - tail, np.inf)):
-        each = means + special.ndtri(share) * sds
-        low, high = each.min(axis=0), each.max(axis=0)
-        for _ in range(30):
-            middle = (low + high) / 2
-            below = special.ndtr((middle - means) / sds).mean(axis=0) < share
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
-        columns[name] = np.where(known, (low + high) / 2, mean + unknown)
-    return pd.DataFrame({"mean": mean, "sd": sd, **columns}, index)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -207,31 +185,57 @@ class Posterior(Estimated):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LinearPosterior(Posterior):
+class LinearPosterior(LinearResult, Posterior):
     """For a linear model the states are drawn afterwards, by the simulation smoother."""
 
     _measures: ClassVar[tuple[str, ...]] = ("loglike", "converged", "seed")
 
     def paths(
-        self, count: int, seed: int | None, *, steps: int = 0, one_sided: bool = False
+        self,
+        count: int,
+        seed: int | None,
+        *,
+        steps: int = 0,
+        one_sided: bool = False,
+        regressors: Any = None,
     ) -> Paths:
         """Paths at `count` evenly spaced draws, `steps` beyond the data. With no seed, means."""
         rng = None if seed is None else np.random.default_rng([self.seed, checked_seed(seed)])
-        return conditional_paths(*self._at_draws(count, steps), rng, one_sided=one_sided)
-
-    def _baseline(self, series: int) -> list[str]:
-        return self._system.baseline(series)
+        return conditional_paths(
+            *self._at_draws(count, steps, regressors), rng, one_sided=one_sided
+        )
 
     @cached_property
     def _system(self) -> System:
         return self._at_draws(1, 0)[0].system
 
-    def _at_draws(self, count: int, steps: int) -> tuple[StateSpace, Array]:
+    def _smoothings(self) -> Iterator[Smoothing]:
+        for values in pd.DataFrame(self.chains.spaced(_FILTERS)).to_dict("records"):
+            params = {n: values[n] if n in values else self.fixed[n] for n in self.names}
+            yield smoothing_at(self.model, self.sample, params)
+
+    @cached_property
+    def _coefficient_moments(self) -> Array:
+        if not self._system.coefficients:
+            return np.empty((2, 1, 0, 1))
+        return np.stack(list(map(coefficient_moments, self._smoothings())), axis=1)
+
+    def summary(self, level: float = 0.9, *, derived: bool = False) -> pd.DataFrame:
+        """With a row for each coefficient too. These are not sampled, so they have no ESS."""
+        table = super().summary(level, derived=derived)
+        if not (names := list(self._system.coefficients)):
+            return table
+        means, variances = self._coefficient_moments[..., -1]
+        rows, middle = (mixture_table(means, variances, x, pd.Index(names)) for x in (level, 1e-9))
+        return pd.concat([table, rows.assign(median=middle["lower"])])
+
+    def _at_draws(self, count: int, steps: int, regressors: Any = None) -> tuple[StateSpace, Array]:
         drawn = self.chains.spaced(count)
         inputs = [name for name in self.names if name in drawn]
         held = {name: self.fixed[name] for name in self.names if name not in drawn}
         scope = Scope("evaluate", fixed=held, inputs=inputs)
-        space = StateSpace(self.model, self.sample.extended(steps), scope)
+        space = StateSpace(self.model, carried_forward(self.sample, steps, regressors), scope)
+        check_future(space, steps)
         return space, np.column_stack([drawn[name] for name in inputs])
 
     def _averaged(self, *, one_sided: bool) -> tuple[pd.DataFrame, dict[str, Array]]:
@@ -286,12 +290,9 @@ class LinearPosterior(Posterior):
         if component not in self._filter_moments:
             cheap = [*self._component_names(), *{GAP, FULL_CYCLE} & set(self._quoted)]
             names, found = cheap if component in cheap else [component], []
-            for values in pd.DataFrame(self.chains.spaced(_FILTERS)).to_dict("records"):
-                params = {n: values[n] if n in values else self.fixed[n] for n in self.names}
-                point = Decomposition(
-                    self.model, self.sample, smoothing_at(self.model, self.sample, params)
-                )
-                found.append([point._component(name, True) for name in names])
+            for smoothing in self._smoothings():
+                point = Decomposition(self.model, self.sample, smoothing)
+                found.append([point._component(point._known(name), True) for name in names])
             self._filter_moments.update(zip(names, np.moveaxis(np.array(found), 0, 2), strict=True))
         return self._filter_moments[component]
 
@@ -310,11 +311,15 @@ class LinearPosterior(Posterior):
         *,
         component: str | None = None,
         series: str | None = None,
+        regressors: Any = None,
     ) -> pd.DataFrame:
-        """Dated columns mean, sd, lower and upper, for the series or for one component."""
+        """As for a decomposition, with the uncertainty about the parameters."""
+        component = component and self._known(component)
         dates = len(self.sample.index) + whole_number("steps", steps, 1, MOST_STEPS)
         room = most_paths(dates, len(self._component_names()) + len(self.sample.names))
-        paths = self.paths(min(2 * _PATHS, max(room, _PATHS // 4)), 0, steps=steps)
+        paths = self.paths(
+            min(2 * _PATHS, max(room, _PATHS // 4)), 0, steps=steps, regressors=regressors
+        )
         chosen = paths.series[:, :, self._series_number(series)]
         if component is not None and (gap := self._quoted.get(component)) and gap.kind == GAP:
             chosen = paths.series[:, :, gap.series] - sum(paths.components[x] for x in gap.parts)
@@ -333,6 +338,12 @@ class LinearPosterior(Posterior):
     def loglike(self) -> float:
         """At the posterior medians."""
         return self.at_median.loglike
+
+    def _tables(self, level: float) -> NamedTables:
+        for name, table in super()._tables(level):
+            if name == "parameters" and "note" in table:
+                table.loc[list(self._system.coefficients), "note"] = "coefficient"
+            yield name, table
 
     def _fitted_to_dynamics(self) -> int:
         return sum(not is_about_episodes(name) for name in set(self.names) - set(self.fixed))

@@ -4,7 +4,7 @@
 draws alike.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from cyclecore.parameters.names import label
 from cyclecore.statespace.episodes import EPISODE
 
 GAP, GROWTH, FULL_CYCLE = "gap", "trend_growth", "full_cycle"
+SUM = "sum"  # of components that the user names
 _YEARS_OF_GROWTH = 5  # that carry a filter's trend into an episode at the sample's end
 
 
@@ -31,6 +32,8 @@ class Quoted:
         total: Array = sum(map(part, self.parts[1:]), part(self.parts[0]))
         if self.kind == GROWTH:
             return np.asarray(np.diff(total, prepend=np.nan) * sample.years(1))
+        if self.kind == SUM:
+            return total
         left_out = sample.in_episodes[:, self.series] & (sample.unusual.data is not None)
         data = sample.data[:, self.series]
         if self.kind == GAP:
@@ -52,12 +55,18 @@ def _carried_on(trend: Array, sample: Sample) -> Array:
 
 
 def quoted_for(
-    sample: Sample, components: Sequence[str], baseline: Callable[[int], Sequence[str]]
+    sample: Sample,
+    components: Sequence[str],
+    baseline: Callable[[int], Sequence[str]],
+    trends: Mapping[int, str],
 ) -> dict[str, Quoted]:
-    """By name. `baseline` lists a series' trend, seasonal and regression parts."""
+    """By name. `baseline` lists a series' trend, seasonal and regression parts.
+
+    `trends` names those that may not be called "trend".
+    """
     found: dict[str, Quoted] = {}
     for s, series in enumerate(sample.names):
-        own = label("trend", series)
+        own = trends.get(s, label("trend", series))
         if (trend := own if own in components or s else "trend") in components:
             for kind, parts in ((GAP, tuple(baseline(s))), (GROWTH, (trend,))):
                 names = [kind] * (s == 0) + [label(kind, series)] * (len(sample.names) > 1)

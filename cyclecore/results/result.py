@@ -1,5 +1,6 @@
 """What every model and filter returns."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,13 +20,22 @@ from cyclecore.kernels.jit import Array
 from cyclecore.parameters.names import label, split
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.display import Displayed
-from cyclecore.results.quoted import FULL_CYCLE, GAP, GROWTH, Quoted, annual_table, quoted_for
+from cyclecore.results.quoted import FULL_CYCLE, GAP, GROWTH, SUM, Quoted, annual_table, quoted_for
 from cyclecore.results.tables import TABLE_NAMES, NamedTables, dated
 from cyclecore.results.unusual import episode_notices
 from cyclecore.statespace.episodes import EPISODE
 
 _CYCLE_TITLES = "cycle", "common cycle", "financial cycle"
-_OPTIONAL = "params", "derived", "forecast", "component_draws", "gain", "draws", "briefing"
+_OPTIONAL = (
+    "params",
+    "derived",
+    "forecast",
+    "component_draws",
+    "gain",
+    "draws",
+    "briefing",
+    "residual_checks",
+)
 
 
 @dataclass(frozen=True)
@@ -105,7 +115,7 @@ class Result(Displayed):
         >>> str(cc.hp(y).latest().date)
         '2019Q4'
         """
-        values = self.path(component)
+        values = self.path(component := self._known(component))
         row = self._last_row(component, values)
         bands = self.bands(component, level)
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
@@ -119,7 +129,7 @@ class Result(Displayed):
     def path(self, component: str = "cycle", *, one_sided: bool = False) -> pd.Series:
         """One component's estimates, or those of "gap", "trend_growth" or "full_cycle"."""
         table = self.filtered if one_sided else self.components
-        if (quoted := self._quoted.get(self._known(component))) is None:
+        if (quoted := self._quoted.get(component := self._known(component))) is None:
             return table[component]
         values = quoted.of(lambda name: table[name].to_numpy(), self.sample)
         return pd.Series(values, self.sample.index, name=component)
@@ -152,7 +162,7 @@ class Result(Displayed):
 
     def interpolated_in(self, component: str = "cycle") -> pd.Series:
         """The same for one component. One that series share needs all of them to be missing."""
-        sample, (kind, series) = self.sample, split(component)
+        sample, (kind, series) = self.sample, split(self._known(component))
         unseen = np.isnan(sample.data) if kind in (GAP, FULL_CYCLE) else sample.interpolated
         own = series in sample.names or kind in (GAP, GROWTH)
         column = sample.names.index(series) if series in sample.names else 0
@@ -188,11 +198,15 @@ class Result(Displayed):
     @property
     def quoted(self) -> list[str]:
         """The names beyond its components that `path`, `bands`, `latest` and `annual` take."""
-        return list(self._quoted)
+        return [name for name, x in self._quoted.items() if x.kind != SUM]
 
     @cached_property
     def _quoted(self) -> dict[str, Quoted]:
-        return quoted_for(self.sample, self._component_names(), self._baseline)
+        return quoted_for(self.sample, self._component_names(), self._baseline, self._trends)
+
+    @property
+    def _trends(self) -> Mapping[int, str]:
+        return {}
 
     def _baseline(self, series: int) -> list[str]:
         """The components that come off a series to leave its gap."""
@@ -200,7 +214,7 @@ class Result(Displayed):
 
     def _drawn(self, parts: Mapping[str, Array], component: str, sample: Sample) -> Array:
         """From the components' paths (draws, dates)."""
-        quoted = self._quoted.get(self._known(component))
+        quoted = self._quoted.get(component := self._known(component))
         return parts[component] if quoted is None else quoted.of(parts.__getitem__, sample)
 
     def save(self, path: str | PathLike[str]) -> Path:
@@ -349,8 +363,14 @@ class Result(Displayed):
             return self._charts_of(view, series)
         names = np.ravel(component).astype(str).tolist()
         names = [label(n, series) if series and label(n, series) in known else n for n in names]
-        rows = (self.densities() if x == "parameters" else [[view.component(x)]] for x in names)
+        others: dict[str, Callable[[], Rows]] = {"parameters": self.densities}
+        if "residual_checks" in self.abilities and "residuals" not in known:
+            others["residuals"] = lambda: cast(Any, self).residual_checks(series).charts()
+        rows = (others[x]() if x in others else [[view.component(self._sum(x))]] for x in names)
         return [row for each in rows for row in each]
+
+    def _sum(self, name: str) -> str:
+        return self._known(name) if "+" in name else name
 
     def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
         names = [name for name in self._component_names() if name not in ("noise", EPISODE)]
@@ -378,8 +398,16 @@ class Result(Displayed):
     def _component_names(self) -> list[str]:
         return list(self.components)
 
-    def _known(self, component: str) -> str:
+    def _known(self, component: str | Sequence[str]) -> str:
+        """A sum, as a list or as "a + b", becomes one of the quoted names."""
+        if not isinstance(component, str):
+            component = " + ".join(map(str, np.ravel(component)))
         if component not in self._component_names() and component not in self._quoted:
+            if len(parts := re.split(r"\s*\+\s*(?![^\[]*\])", component)) > 1:
+                for name in {self._known(x) for x in parts} - set(self._component_names()):
+                    raise InputError(f"{name} is made up of components, so it cannot be in a sum.")
+                self._quoted[component] = Quoted(SUM, 0, tuple(dict.fromkeys(parts)))
+                return component
             if component in (GAP, GROWTH):
                 raise InputError(f"{self.method} has no trend, so it has no {component}.")
             names = ", ".join(self._component_names())

@@ -8,7 +8,7 @@ TABLE_NAMES = (
     *("data", "components", "one_sided", "bands", "residuals", "parameters", "derived", "modes"),
     *("diagnostics", "loadings", "variance_shares", "own_cycles", "own_trends", "covariances"),
     *("symmetry_test", "waves", "fitted", "gap", "annual", "interpolated"),
-    *("contributions", "one_sided_bands", "statistics", "notices"),
+    *("coefficients", "contributions", "one_sided_bands", "statistics", "notices"),
 )
 NamedTables = Iterator[tuple[str, pd.DataFrame]]
 

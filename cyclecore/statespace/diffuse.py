@@ -38,7 +38,8 @@ def diffuse_phase(matrices: Matrices, present: Array) -> DiffusePhase:
     for t in range(len(present)):
         if A.shape[1] == 0:
             break
-        for series in np.flatnonzero(present[t]):
+        # While a late dummy waits for its date, no observation touches it.
+        for series in np.flatnonzero(present[t]) if (Z[t] @ A).any() else ():
             u, size = Z[t, series] @ A, np.abs(Z[t, series]) @ np.abs(unreduced)
             F = float(u @ u)
             if ROUNDING**2 * (size @ size) >= F:

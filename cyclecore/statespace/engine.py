@@ -15,6 +15,7 @@ from cyclecore.kernels.layout import LOOPS, NO_RECORD, Unrolled, Work, new_work
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.unrolled import Keeps, unrolled_filter, worth_unrolling
 from cyclecore.parameters.scope import Scope
+from cyclecore.statespace.collinearity import check_not_collinear
 from cyclecore.statespace.diffuse import diffuse_phase, observed_arrays
 from cyclecore.statespace.episodes import add_unusual_dates
 from cyclecore.statespace.matrices import dense_matrices
@@ -47,6 +48,7 @@ class StateSpace:
                 f"{dates:,} dates are too many for a model with {states} states; the limit is "
                 f"{_MOST_COVARIANCE_ENTRIES // states**2:,}. Shorten the sample or simplify."
             )
+        self._check_regressors()
         self.layout = system.layout(scope.tape)
         self.components = {
             name: term_table(terms, scope.tape) for name, terms in system.components.items()
@@ -59,6 +61,8 @@ class StateSpace:
         self._unrolled: dict[Keeps, Unrolled] = {}
 
         constant_part = dense_matrices(self.layout, self.program.constants)
+        if system.coefficients:
+            check_not_collinear(system, constant_part, sample)
         self.diffuse = diffuse_phase(constant_part, ~np.isnan(sample.values))
         self._check_identified()
         observed = observed_arrays(sample.values, constant_part, self.diffuse)
@@ -82,6 +86,16 @@ class StateSpace:
             changes, steps = np.diff(column[dates]), np.diff(dates)
             total -= 0.5 * float(np.sum(np.log(2 * np.pi * steps) + changes**2 / steps))
         return total
+
+    def _check_regressors(self) -> None:
+        for (name, series), missing in self.system.unknown.items():
+            dates = self.sample.index[missing & ~np.isnan(self.sample.values[:, series])]
+            if len(dates):
+                more = f" and {len(dates) - 1} later dates" * (len(dates) > 1)
+                raise InputError(
+                    f"The regressor {name} has no value at {dates[0]}{more}. Fill it in, or leave "
+                    f"{self.sample.names[series]} out there."
+                )
 
     def _check_identified(self) -> None:
         if self.diffuse.too_faint is not None:

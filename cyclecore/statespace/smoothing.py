@@ -15,6 +15,7 @@ from cyclecore.statespace.matrices import dense_matrices, dense_weights
 
 # Gaps in the diffuse phase make P∞ grow, and beyond this the smoother's formula starts to cancel.
 _GROWN = 100.0
+_IMITATED = 1e-8
 
 
 class Smoothing:
@@ -88,6 +89,47 @@ class Smoothing:
         if d and np.abs(P_inf).max() > _GROWN:
             carry_back(self.matrices, self.space.diffuse, self.filtered_mean, P, mean, cov)
         return mean, cov
+
+    def shock_statistics(self, series: int) -> Array:
+        """(n, 3): the t statistic that a pulse, a step and a new slope would have at each date.
+
+        They are the scores of four more states, which are zero but could move the series. Where the
+        model has such shocks, these are its auxiliary residuals (de Jong and Penzer, 1998).
+        """
+        f, m = self._filtered, len(self.matrices.T)
+
+        def padded(x: Array, states: int = 0, value: float = 0) -> Array:
+            widths = [(1, 0), (0, 0), (0, states)][: x.ndim]  # an empty date comes first
+            return np.pad(x, widths, constant_values=value)
+
+        T, Z = np.pad(f.T, (0, 4)), padded(f.Z, 4)
+        pulse, step, slope, arrived = range(m, m + 4)
+        T[arrived, pulse] = T[step, step] = T[step, slope] = T[slope, slope] = 1.0
+        Z[:, series, [arrived, step]] = 1.0
+        longer = smoother.Filtered(
+            T,
+            Z,
+            padded(f.error, 0, np.nan),
+            padded(f.precision),
+            padded(f.variance),
+            padded(f.diffuse),
+            padded(f.gain, 4),
+            padded(f.correction, 4),
+        )
+        n, m = len(Z), m + 4
+        r, N, no_dates = (
+            np.zeros((n, m)),
+            np.zeros((n, m, m)),
+            (np.zeros((0, m)), np.zeros((0, 2, m, m))),
+        )
+        smoother.smooth(longer, r, N, *no_dates, np.zeros((7, m)), np.zeros((4, m, m)))
+        kinds = [pulse, step, slope]
+        information = N[:-1, kinds, kinds]
+        # Where the model can imitate the shock, all that is left is rounding.
+        known = information > _IMITATED * np.median(information, axis=0).clip(
+            information[:, 0].max()
+        )
+        return np.where(known, r[:-1, kinds] / np.sqrt(np.where(known, information, 1)), np.nan)
 
     def state_weights(self, component: str) -> Array:
         return dense_weights(self.space.components[component], self.space.layout, self._values)

@@ -37,6 +37,9 @@ class System:
         self.given: dict[tuple[int, int], Scalar] = {}  # the covariance of a given start
         self.inputs: dict[int, tuple[int, float]] = {}  # by series, its state and its value before
         self.steady: set[int] = set()  # the series whose level no episode moves
+        self.coefficients: dict[str, Term] = {}  # by name, each a state in units of its own
+        self.unknown: dict[tuple[str, int], Array] = {}  # by regressor and series, where it is NaN
+        self.trends: dict[int, str] = {}  # by series, the name of its trend if it has its own name
         self.intercept: dict[int, Scalar] = {}
         self.diffuse: list[bool] = []
         self.loadings: list[list[Term]] = [[] for _ in range(series)]
@@ -163,13 +166,42 @@ class System:
         series: int = 0,
         loading: Scalar = 1.0,
         regressor: Array | None = None,
+        name: str = "",
     ) -> None:
-        """Let a state enter a series, as part of the named component."""
+        """Let a state enter a series, as part of the named component.
+
+        A `regressor` may be NaN where the series is; errors call it by `name`.
+        """
         if regressor is not None:
-            self._regressors.append(regressor)
+            self._regressors.append(self._filled(regressor, name or component, series))
         term = Term(state, loading, 0 if regressor is None else len(self._regressors) - 1)
         self.loadings[series].append(term)
         self.components.setdefault(component, []).append(term)
+
+    def _filled(self, regressor: Array, name: str, series: int) -> Array:
+        """A missing value repeats the one before. Those after the last given count as missing."""
+        values = np.full(self._dates, np.nan)
+        values[: len(regressor)] = np.asarray(regressor, float)[: self._dates]
+        if (missing := np.isnan(values)).any():
+            self.unknown[name, series] = missing
+            known = np.where(missing, missing.argmin(), np.arange(self._dates))
+            values = np.nan_to_num(values[np.maximum.accumulate(known)])
+        return values
+
+    def add_coefficient(
+        self, name: str, component: str, regressor: Array, *, series: int = 0, size: float = 1.0
+    ) -> int:
+        """A diffuse state that multiplies a regressor. `size` keeps its loadings near one."""
+        if name in self.coefficients:
+            raise InputError(f"{name} is in the model twice.")
+        (state,) = self.add_states([[1.0]], diffuse=True)
+        self.observe(component, state, series=series, regressor=regressor / size, name=name)
+        self.coefficients[name] = Term(state, 1 / size)
+        return state
+
+    def hold(self, state: int, value: float) -> None:
+        """Give a diffuse state a known start."""
+        self.origin[state], self.given[state, state] = value, 0.0
 
     def track(self, component: str, state: int, weight: Scalar = 1.0) -> None:
         """Report a state, such as a slope, that is not itself a term of any series."""

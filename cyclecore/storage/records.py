@@ -15,8 +15,6 @@ from cyclecore.catalogue import SHIPPED, all_methods
 from cyclecore.data.sample import ORDINARY, Episode, Sample, Unusual, as_sample, regular
 from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.search import Estimate
-from cyclecore.models import components
-from cyclecore.models.arma import ARMA
 from cyclecore.models.linear import LinearModel
 from cyclecore.parameters import priors
 from cyclecore.realtime.results import Replay, Vintage
@@ -25,15 +23,14 @@ from cyclecore.results.decomposition import Decomposition, smoothing_at
 from cyclecore.results.evidence import BayesFactor, Evidence
 from cyclecore.results.fit import Fit
 from cyclecore.results.posterior import LinearPosterior, Posterior, check_posterior
+from cyclecore.statespace.interventions import Component
 from cyclecore.storage.codec import OWN_CLASS
 
-EXTENSIBLE = (LinearModel, CycleFilter, components.Component, priors.Prior)
+EXTENSIBLE = (LinearModel, CycleFilter, Component, priors.Prior)
 
 # Public classes, stored under their own names.
 _SPECIFICATIONS = (
     *(priors.Beta, priors.Gamma, priors.InverseGamma, priors.Normal, priors.Uniform),
-    *(ARMA, components.Cycle, components.Intervention, components.Noise, components.Seasonal),
-    *(components.Structural, components.Trend),
     *(method.maker for method in SHIPPED if method.is_class),
 )
 

@@ -73,13 +73,14 @@ def _data(request: Request) -> tuple[pd.DataFrame, list[str]]:
         source = open_source(request.file, Path(), settings)
     except Question as question:
         raise cc.InputError(_with_flags(question)) from None
-    columns = source.columns(settings)
-    if len(columns) > 1 and not method.multivariate:
+    side, columns = request.recipe.side_columns, source.columns(settings)
+    columns = [name for name in columns if name not in side] or columns
+    if len(columns) > 1 and not request.recipe.multivariate:
         raise cc.InputError(
             f"{method.name} takes one series; choose with --column from {listed(columns, 12)}. "
             "cyclecore batch runs them all."
         )
-    data = source.prepared(columns, settings)
+    data = source.prepared(columns, settings, side)
     advice = [f"{sentence} See --transform." for sentence in request.recipe.advice(data)]
     return data, [*map(_with_flags, source.cautions), *advice]
 

@@ -1,6 +1,7 @@
 """The report that the command line and batches write."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, cast
 
 import cyclecore as cc
@@ -19,6 +20,9 @@ def result_report(
     if "gap" in result.quoted:
         quoted = result.charts(["gap", "trend_growth"], level=level)
         sections.append(("Gap and trend growth", report.chart(quoted)))
+    if "residual_checks" in result.abilities:
+        with suppress(cc.InputError):  # there may be too few
+            sections.append(("Residual checks", report.chart(result.charts("residuals"), 2.0)))
     if "draws" in result.abilities:
         sections.append(("Posterior draws", report.chart(result.densities(), 1.6)))
     sections += [

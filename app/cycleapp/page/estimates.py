@@ -1,6 +1,7 @@
 """The tables of a finished fit."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -26,15 +27,29 @@ def _for_people(
     return table.set_axis([each.title for each in known])
 
 
+def coefficient_tables(result: Any) -> list[str]:
+    """One, or none for a model without regressors or interventions."""
+    found = result.coefficients.rename_axis(None)
+    table = found.iloc[:, :2].set_axis(["Estimate", "Standard error"], axis=1)
+    table["p-value"] = found["p_value"].map(formats.probability)
+    return [text.table(table, "Coefficients")] * bool(len(table))
+
+
+def loglike_label(result: Any) -> str:
+    """With coefficients, it is not the one behind AIC."""
+    return "Diffuse log-likelihood" if len(result.coefficients) else "Log-likelihood"
+
+
 def fit_tables(fit: Fit, quantities: Sequence[Quantity]) -> str:
     table = _for_people(fit.summary(), quantities, ["estimate", "std_error"])
     table.columns = ["Estimate", "Standard error", ""]
-    scores = {"Log-likelihood": fit.loglike, "AIC": fit.aic, "BIC": fit.bic}
+    scores = {loglike_label(fit): fit.loglike, "AIC": fit.aic, "BIC": fit.bic}
     score_table = pd.DataFrame({"": {name: formats.fixed(x) for name, x in scores.items()}})
     tests = fit.diagnostics().set_axis(["Statistic", "p-value"], axis=1)
     tests["p-value"] = tests["p-value"].map(formats.probability)
     parts = (
         text.table(table, "Maximum likelihood"),
+        *coefficient_tables(fit),
         text.table(score_table, "Fit"),
         text.table(tests, "Residuals"),
     )
@@ -48,6 +63,8 @@ def posterior_tables(posterior: Posterior, quantities: Sequence[Quantity]) -> st
     table["ESS"] = summary["ess_bulk"].round()
     table["R-hat"] = [formats.fixed(x, 3) for x in summary["r_hat"]]
     chains, draws = posterior.chains.shape
-    return text.table(
+    main = text.table(
         table, f"Posterior: {chains} chains of {draws:,} draws, seed {posterior.seed}"
     )
+    more = coefficient_tables(posterior) if "residual_checks" in posterior.abilities else []
+    return text.side_by_side([main, *more]) if more else main

@@ -21,6 +21,10 @@ class ParameterDials:
         self._dials: dict[Quantity, tuple[_Entry, widgets.Dial]] = {}
         self.view = widgets.column()
 
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self._dials]
+
     def follow(self, quantities: list[Quantity], values: Mapping[str, float]) -> None:
         self._following = True
         if list(self._dials) != quantities:

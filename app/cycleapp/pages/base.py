@@ -7,22 +7,27 @@ import param
 
 from cycleapp.page.settings import S
 from cycleapp.page.tabbed import TabbedLab
-from cycleapp.pages import gap_view
 from cycleapp.pages.gap_view import GapView
+from cycleapp.pages.lazy_view import LazyView
 from cycleapp.toolbar import Toolbar
 from cycleapp.ui import text, widgets
 
 
 class Page(TabbedLab[S]):
     gaps: GapView | None = None
+    lazy_views: tuple[LazyView, ...] = ()
 
-    def gap_tab(self) -> tuple[str, GapView]:
-        """It goes last, as links and projects count the tabs."""
+    def lazy_tab(self, view: LazyView) -> tuple[str, LazyView]:
+        self.lazy_views = *self.lazy_views, view
+        return view.title, view
+
+    def gap_tab(self) -> tuple[str, LazyView]:
+        """New tabs go last, as links and projects count them."""
         self.gaps = GapView(self)
-        return gap_view.TITLE, self.gaps
+        return self.lazy_tab(self.gaps)
 
     def outdated_views(self) -> Collection[str]:
-        return [gap_view.TITLE] if self.gaps is not None and self.gaps.outdated else []
+        return [view.title for view in self.lazy_views if view.outdated]
 
     def tools(self) -> tuple[Any, Any]:
         self.toolbar = Toolbar(self.visit)

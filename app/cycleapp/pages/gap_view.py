@@ -1,23 +1,15 @@
 """The tab with what economists quote: the gap and trend growth, by date and by year."""
 
-from concurrent.futures import Future
 from typing import Any
 
 import pandas as pd
-import panel as pn
 
-from cycleapp.page.lab import explain
+from cycleapp.pages.lazy_view import LazyView
 from cycleapp.plots.axes import TimeChart, dated
-from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text, widgets
 from cyclecore.charts import palette
 
-TITLE = "Gap and growth"
 _HEIGHT = 275
-
-
-def _measure(result: Any) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    return result.gap_table(), result.annual_table() if result.sample.per_year else None
 
 
 def _by_year(years: pd.DataFrame) -> str:
@@ -36,14 +28,11 @@ def _by_year(years: pd.DataFrame) -> str:
     return text.table(table[::-1], "By year" + ", with 90% bands" * ("gap_sd" in years))
 
 
-class GapView(pn.viewable.Viewer):
-    """It is worked out only while it is the page's open tab, so it never slows a slider."""
+class GapView(LazyView):
+    title = "Gap and growth"
 
     def __init__(self, page: Any) -> None:
-        super().__init__()
-        self._page, self._busy = page, False
-        self._wanted: tuple[Any, Selection] | None = None
-        self._shown: tuple[Any, Selection] | None = None
+        super().__init__(page)
         self._charts = {
             "gap": TimeChart("Gap", zero_line=True, height=_HEIGHT, share=1.3),
             "trend_growth": TimeChart("Trend growth", height=_HEIGHT),
@@ -56,43 +45,26 @@ class GapView(pn.viewable.Viewer):
         }
         self._years = text.table_pane(_HEIGHT, width=270, sizing_mode=None, margin=(4, 10))
         self.view = widgets.row(*self._charts.values(), self._years)
-        page.param.watch(self._catch_up, "tab")
 
-    @property
-    def outdated(self) -> bool:
-        return self._shown is not self._wanted or self._shown is None
+    def measure(self, *subject: Any) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        result = subject[0]
+        return result.gap_table(), result.annual_table() if result.sample.per_year else None
 
-    def follow(self, result: Any, data: Selection) -> None:
-        if self._wanted != (result, data):
-            self._wanted = result, data
-            self._catch_up()
-
-    def _catch_up(self, *_: object) -> None:
-        page, wanted = self._page, self._wanted
-        if wanted and self.outdated and not self._busy and page.view_titles[page.tab] == TITLE:
-            self._busy = True
-            page.host.background(lambda: _measure(wanted[0]), lambda done: self._draw(wanted, done))
-
-    def _draw(self, wanted: tuple[Any, Selection], done: Future[Any]) -> None:
-        (result, data), error = wanted, done.exception()
-        self._busy, self._shown = False, wanted
+    def fail(self, words: str) -> None:
         for chart in self._charts.values():
-            chart.view.visible = error is None
-        if error is not None:
-            self._years.object = text.quiet(explain(error))
-        else:
-            table, years = done.result()
-            dates = dated(table.index)
-            for name, layer in self._layers.items():
-                edges = {x: table[n] for x in ("lower", "upper") if (n := f"{name}_{x}90") in table}
-                layer.update(**dates, value=table[name], **edges)
-                self._charts[name].shade(data, dates["x"], result.sample)
-            first, *others = result.sample.names
-            title = "Gap" + f" in {data.dataset.title_of(first)}" * bool(others)
-            self._charts["gap"].label(title=title, y=data.axis_label)
-            self._charts["trend_growth"].label(y=f"{data.axis_label} a year")
-            self._years.object = "" if years is None else _by_year(years)
-        self._catch_up()
+            chart.view.visible = False
+        self._years.object = text.quiet(words)
 
-    def __panel__(self) -> Any:
-        return self.view
+    def draw(self, measured: Any, *subject: Any) -> None:
+        (table, years), (result, data) = measured, subject
+        dates = dated(table.index)
+        for name, layer in self._layers.items():
+            edges = {x: table[n] for x in ("lower", "upper") if (n := f"{name}_{x}90") in table}
+            layer.update(**dates, value=table[name], **edges)
+            self._charts[name].view.visible = True
+            self._charts[name].shade(data, dates["x"], result.sample)
+        first, *others = result.sample.names
+        title = "Gap" + f" in {data.dataset.title_of(first)}" * bool(others)
+        self._charts["gap"].label(title=title, y=data.axis_label)
+        self._charts["trend_growth"].label(y=f"{data.axis_label} a year")
+        self._years.object = "" if years is None else _by_year(years)

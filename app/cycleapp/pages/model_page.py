@@ -15,6 +15,7 @@ from cycleapp.page.settings import Frame, Settings
 from cycleapp.page.task import Task
 from cycleapp.page.traces import TraceView, traces_of
 from cycleapp.pages.base import Page
+from cycleapp.pages.residual_view import ResidualView
 from cycleapp.session.work import SavedFit, SavedPage
 from cycleapp.ui import markup, text, widgets
 from cyclecore import Run
@@ -87,6 +88,8 @@ class ModelPage(Page[M]):
 
     has_ml: ClassVar[bool] = True
     has_trend: ClassVar[bool] = True
+    is_linear: ClassVar[bool] = True
+    add_intervention: Any = None  # a method, on a page whose model can take one
 
     def __init__(self, data: Any = None, **params: Any) -> None:
         self.prior_editor, self.traces = PriorEditor(self), TraceView()
@@ -230,6 +233,7 @@ class ModelPage(Page[M]):
             margin=(8, 0),
         )
         side = widgets.Tabs(*controls, ("Priors", widgets.column(self.prior_editor, sampling)))
+        self.residuals = ResidualView(self, self.add_intervention) if self.is_linear else None
         self._estimates_tab, self._traces_tab = len(views), len(views) + 1
         self._views = widgets.Tabs(
             *views,
@@ -237,6 +241,7 @@ class ModelPage(Page[M]):
             ("Priors and chains", self.traces),
             *[("Equations", equations)] * (equations is not None),
             *([self.gap_tab()] if self.has_trend else []),
+            *([self.lazy_tab(self.residuals)] if self.residuals else []),
         )
 
         def show_densities_with_priors(event: Any) -> None:
@@ -264,6 +269,10 @@ class ModelPage(Page[M]):
         self._show_fit(settings, frame.result)
         if self.gaps is not None:
             self.gaps.follow(frame.result, settings.data)
+        if self.residuals is not None and "residual_checks" in getattr(
+            frame.result, "abilities", ()
+        ):
+            self.residuals.show(frame.result, settings.data)
 
     def _fail(self, settings: M, error: Exception) -> None:
         super()._fail(settings, error)

@@ -39,8 +39,7 @@ def of_cycle(script: Script, cycle: Recorded, year: float) -> Moments:
 
 def of_model(script: Script, point: Recorded, periods: Recorded, **series: str) -> Moments:
     """`series=` names one of several."""
-    sample = point.value.sample
-    level = sample.ordinary().frame()[series.get("series", sample.names[0])]
+    sample, level = point.value.sample, point.value.less_regressors(**series)
     level = level.loc[level.first_valid_index() : level.last_valid_index()]
     found = _of_data(script, level, point.differenced(**series), sample.years(1), prewhiten=1)
     return found._replace(

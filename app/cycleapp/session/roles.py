@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from cycleapp.recording.recorded import PD, Recorded, columns_of
+from cycleapp.recording.recorded import CC, PD, Recorded, columns_of
 from cycleapp.session.state import Selection
 from cyclecore import InputError
 from cyclecore.models.output_gap.roles import looks_like_an_index
@@ -17,6 +17,7 @@ TRANSFORMS = {
     "Yearly growth": "annual_growth",
     "× 100": TIMES_100,
     "100 × log": "log100",
+    "Difference": "difference",
 }
 # In order of preference. A column takes the first role that it matches.
 _NAMES = {
@@ -51,6 +52,16 @@ def companions(data: Selection) -> dict[str, tuple[Any, str]]:
         elif role != "official" and values.size and abs(values).max() < 0.4:
             transform = TIMES_100
         found[role] = column, transform
+    return found
+
+
+def transformed(values: Recorded, transform: str) -> Recorded:
+    """At all its dates, whatever the data bar's sample and exclusions."""
+    if transform not in TRANSFORMS.values():
+        raise InputError(f"There is no transform {transform!r}.")
+    if transform in ("none", TIMES_100):
+        return values if transform == "none" else values * 100
+    found: Recorded = getattr(CC, transform)(values)
     return found
 
 

@@ -54,7 +54,12 @@ EXAMPLE_TITLES = {name: about.title for name, about in EXAMPLES.items()} | {
     "us_gdp_1996_2007": "US GDP, 1996-2007",
     "us_jobs_1960_2022": "US jobs, 1960-2022",
     "us_payrolls_from_1985": "US payrolls from 1985",
+    "us_macro_from_1960": "US economy from 1960",
     "poland_2008_2019": "Poland, 2008-2019",
+}
+_LATER_PARTS = {
+    "us_payrolls_from_1985": ("us_sectors_quarterly", "1985"),
+    "us_macro_from_1960": ("us_macro_quarterly", "1960"),
 }
 
 
@@ -68,9 +73,9 @@ def example_dataset(name: str) -> Dataset:
     if name == "us_jobs_1960_2022":
         jobs = example_dataset("us_employment_sectors")
         return replace(jobs, table=cc.exclude(jobs.table["1960":], "2020-04:2021-06"), title=title)
-    if name == "us_payrolls_from_1985":
-        payrolls = example_dataset("us_sectors_quarterly")
-        return replace(payrolls, table=payrolls.table["1985":], title=title)
+    if name in _LATER_PARTS:
+        whole, first = _LATER_PARTS[name]
+        return replace(example_dataset(whole), table=cc.example(whole)[first:], title=title)
     if name == "poland_2008_2019":
         poland = example_dataset("poland_gdp")
         return replace(poland, table=poland.table.loc["2008":"2019", ["gdp_yoy"]], title=title)

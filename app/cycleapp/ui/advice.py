@@ -19,6 +19,7 @@ _REWORDED = {
     "Output must be 100 × log of it.": "Under Transform in the data bar, choose 100 × log.",
     "Give its annualised growth, in per cent a year.": "Under Series, choose Annualised growth.",
     "Give it in per cent a year, such as 2.5.": "Under Series, choose × 100 as its transform.",
+    " Fill it in, or leave ": " Narrow the Sample, or under Exclude leave ",
     " To hold it at one value, use fixed.": "",
 }
 

@@ -23,6 +23,7 @@ from cyclecore.models.output_gap import charts, roles
 from cyclecore.models.output_gap.initial_state import StateRows, checked_state, trends_at_start
 from cyclecore.models.output_gap.parameters import coefficient, effect, size
 from cyclecore.models.output_gap.roles import EXPECTATIONS, INFLATION, INTEREST, OUTPUT, STRINGENCY
+from cyclecore.notices import gravest_first
 from cyclecore.parameters.expression import Scalar
 from cyclecore.parameters.priors import Gamma, Normal
 from cyclecore.parameters.scope import Parameter, Scope
@@ -30,6 +31,7 @@ from cyclecore.results.charts import ResultCharts
 from cyclecore.results.decomposition import Decomposition
 from cyclecore.results.fit import Fit
 from cyclecore.results.posterior import LinearPosterior
+from cyclecore.results.residuals import OUTLIER_SIZE
 from cyclecore.results.result import Result
 from cyclecore.statespace.system import System
 
@@ -57,6 +59,15 @@ class _NaturalRate(Result):
     def r_star(self) -> pd.Series:
         """From all the data. The New York Fed publishes `filtered["r_star"]`."""
         return self.path("r_star")
+
+    @property
+    def notices(self) -> list[str]:
+        """The model takes the rate as given, so no prediction error would show a mistyped one."""
+        rate = self.sample.frame().iloc[:, 2]
+        rise = rate.diff() / rate.diff().std()
+        spikes = rate.index[(rise * -rise.shift(-1)) > OUTLIER_SIZE**2]
+        words = [f"{rate.name} leaps at {x} and comes straight back. Check it." for x in spikes[:1]]
+        return gravest_first([*words, *super().notices])
 
     def _charts_of(self, view: ResultCharts, series: str | None) -> Rows:
         rate = charts.trend_chart(view, "r_star", "Natural rate of interest")

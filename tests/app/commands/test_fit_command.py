@@ -26,6 +26,7 @@ from cyclecore.results.posterior import LinearPosterior
 from cyclecore.statespace import paths
 from cyclecore.storage import files as storage_files
 from tests.data.test_reading import workbook
+from tests.support.output_gaps import united_states
 
 pytestmark = pytest.mark.slow
 
@@ -90,6 +91,17 @@ _ON_GDP = "gdp.csv --transform log100"
 _BRIEF = {"seed": 3, "chains": 2, "max_draws": 8}
 TWINS = {
     f"butterworth {_ON_GDP} --band 2,8 --trend-order 1": lambda y: cc.Butterworth(1).design(y, 2),
+    f"output-gap {_ON_GDP} --no-bayes --no-own-gap --starts 4": lambda y: cc.OutputGap(
+        own_gap=False
+    ).fit(y, starts=4),
+    "natural-rate us_macro_quarterly --start 1960 --roles output=real_gdp,inflation=core_pce "
+    "--roles interest=fed_funds --transforms "
+    "real_gdp=log100,core_pce=annualised_growth": lambda _: cc.NaturalRate().fit(
+        united_states().assign(interest=cc.example("us_macro_quarterly")["fed_funds"])
+    ),
+    f"structural {_ON_GDP} --parts Trend(1,True) --parts ARMA(1)": lambda y: cc.Structural(
+        [cc.Trend(1, drift=True), cc.ARMA(1)]
+    ).fit(y),
     f"trend-or-cycle {_ON_GDP} --fixed correlation=0,drift=0.6": lambda y: cc.CorrelatedUC().fit(
         y, fixed={"correlation": 0, "drift": 0.6}
     ),

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 def test_it_is_done_once_for_each_kind_of_processor(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        precompile, "PAGES", [precompile.PAGES[i] for i in (0, 3, 4)]
+        precompile, "PAGES", [precompile.PAGES[i] for i in (0, 4, 5)]
     )  # the later fits are long
     precompile.compile_everything(tmp_path / precompile.receipt().name)
     monkeypatch.setattr(jit, "cache_root", lambda: tmp_path)

@@ -100,18 +100,18 @@ def data_outliers(lab):
 
 @claim
 def output_gap_output_alone(lab):
-    alone = line(lab, "gap", "mean")["2011Q1":"2011Q4"].mean()
+    alone = line(lab, "output gap", "mean")["2011Q1":"2011Q4"].mean()
     assert -2 < alone < 0 and line(lab, "official gap", "cbo")["2011Q1":"2011Q4"].mean() < -3
     lab.unemployment = "unemployment_rate"
-    assert line(lab, "gap", "mean")["2011Q1":"2011Q4"].mean() < 2 * alone
+    assert line(lab, "output gap", "mean")["2011Q1":"2011Q4"].mean() < 2 * alone
 
 
 @claim
 def output_gap_rigid_natural_rate(lab):
     assert np.ptp(line(lab, "natural_rate", "mean").dropna()) < 1.5
-    assert line(lab, "gap", "mean")["2019Q1":"2019Q4"].mean() > 3
+    assert line(lab, "output gap", "mean")["2019Q1":"2019Q4"].mean() > 3
     lab.values = {}
-    assert line(lab, "gap", "mean")["2019Q1":"2019Q4"].mean() < 2.5
+    assert line(lab, "output gap", "mean")["2019Q1":"2019Q4"].mean() < 2.5
 
 
 @claim
@@ -120,6 +120,23 @@ def output_gap_r_star(lab):
     fall = rate["1965Q1"] - rate.iloc[-1]
     assert fall == approx(3, abs=0.3) and growth["1965Q1"] - growth.iloc[-1] > fall / 2
     assert (line(lab, "r_star", "upper") - line(lab, "r_star", "lower")).iloc[-1] > 3
+
+
+@claim
+def build_nile(lab):
+    level, outlier = (line(lab, "residual auxiliary", name) for name in ("level", "outlier"))
+    assert (level.abs().idxmax(), outlier.abs().idxmax()) == ("1899", "1913")
+    lab.add_intervention(cc.Intervention("1899", "step"))
+    lab.fit()
+    assert np.ptp(lab.result.components["trend"]) < 1e-6
+
+
+@claim
+def build_okun(lab):
+    assert lab.result.values["unemployment_rate"] == approx(-1.5, abs=0.15)
+    lab.parts = lab.parts.replace('"])', '"], drifting=True)')
+    lab.shown = "Coefficient of unemployment_rate"
+    assert line(lab, "component", "upper").max() < 0
 
 
 @claim

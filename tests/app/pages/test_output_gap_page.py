@@ -43,6 +43,7 @@ def test_a_users_columns_get_roles_and_transforms_and_an_error_is_mended(raw):
     lab.inflation = "UNRATE"
     assert "UNRATE has two roles" in words(lab)
     lab.inflation = ""
+    lab.store.unusual = "ordinary"
     assert reproduce(lab)[1]["contributions"].shape == (len(raw), 2)
 
 

@@ -15,6 +15,7 @@ SPAN = "2020Q1:2020Q3"
 OPENINGS = {
     "data": "US real GDP",
     "output_gap": "In 2026Q1 US real GDP",
+    "build": "In 2026Q1 US real GDP",
     "butterworth": "In 2026Q1 US real GDP",
     "trend_or_cycle": "In 2026Q1 US real GDP",
     "sectors": "In 2025Q4 US employment",
@@ -32,7 +33,7 @@ def test_every_page_opens_with_no_warning_on_a_credible_result(slug):
     assert OPENINGS[slug] in sentence and "_" not in sentence
     assert [notice for notice in notices if cc.severity(notice) != "minor"] == []
     results = {"compare": lambda: lab.result.results.values()}.get(slug, lambda: [lab.result])
-    if slug in ("output_gap", "butterworth", "trend_or_cycle", "compare"):
+    if slug in ("output_gap", "build", "butterworth", "trend_or_cycle", "compare"):
         official = cc.example("us_cbo")["output_gap"]
         for result in results():
             assert abs(result.gap["2020Q2"] - official["2020Q2"]) < 2

@@ -13,6 +13,7 @@ from cyclecore.analysis.clocks import Clock
 from cyclecore.analysis.dating import turn_shares
 from cyclecore.data.periods import rows_of
 from cyclecore.data.typed_dates import split_list, split_span
+from cyclecore.errors import UnknownFuture
 from cyclecore.realtime.results import Replay
 
 ASK = "Press Replay to run each method on the sample as it grew."
@@ -65,14 +66,14 @@ def dated(result: Recorded, clock: Clock, settings: CompareSettings) -> Frame:
 def fans(recorded: Recorded, steps: int) -> Frame:
     result, both, found = recorded.value, [], {}
     recent = max(3 * steps, round(result.sample.years(10)))
-    cycle, series = result.cycle_name, result.sample.given().iloc[:, 0]
+    cycle, series = result.cycle_name, result.sample.given().iloc[:, 0].reindex(result.sample.index)
     for past, part in ((series, None), (result.path(cycle), cycle)):
         bands = None
         if "forecast" in result.abilities:
-            wide = found[f"{'cycle' if part else 'series'}_forecast"] = recorded.forecast(
-                steps, component=part
-            )
-            bands = {0.5: result.forecast(steps, 0.5, component=part), 0.9: wide.value}
+            with contextlib.suppress(UnknownFuture):  # the Build page forecasts with regressors
+                wide = recorded.forecast(steps, component=part)
+                bands = {0.5: result.forecast(steps, 0.5, component=part), 0.9: wide.value}
+                found[f"{'cycle' if part else 'series'}_forecast"] = wide
         both.append((past.iloc[-recent:], bands))
     return Frame(charted=both, tables=found)
 

@@ -57,7 +57,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
     """
 
     example, first_example = "poland_2008_2019", "us_gdp_1996_2007"
-    has_ml = has_trend = False
+    has_ml = has_trend = is_linear = False
 
     view_only = ("tab", "clock_of", "clock_date")
 

@@ -30,7 +30,9 @@ class GapCharts:
     def __init__(self) -> None:
         gap = TimeChart("Output gap", _UNIT, zero_line=True, share=1.35, height=_UPPER)
         self._charts, years = {"gap": gap}, gap.figure.x_range
-        self._bands = {"gap": gap.layer("gap").band("lower", "upper", "90% band", palette.CYCLE)}
+        self._bands = {
+            "gap": gap.layer("output gap").band("lower", "upper", "90% band", palette.CYCLE)
+        }
         self._bands["gap"].line("mean", "gap", palette.CYCLE)
         self._official = gap.layer("official gap").line("cbo", "CBO", palette.MODEL, 1.5)
         self._official.line("own", "official", palette.MODEL, 1.5)

@@ -6,12 +6,11 @@ from typing import Any
 import pandas as pd
 
 from cycleapp.page.parameter_dials import ParameterDials
-from cycleapp.page.quantities import Quantity
 from cycleapp.page.settings import Frame, controlled_by
-from cycleapp.pages.model_page import ModelPage
+from cycleapp.pages.mode_page import ModePage
 from cycleapp.pages.output_gap.charts import GapCharts
-from cycleapp.pages.output_gap.frames import GapFrames, streamed_bands
-from cycleapp.pages.output_gap.problem import TRANSFORMED, roles_in
+from cycleapp.pages.output_gap.frames import frame_of, streamed_bands
+from cycleapp.pages.output_gap.problem import FORM, Problem, problem_for, roles_in
 from cycleapp.pages.output_gap.settings import APPROACHES, CBO, ROLES, OutputGapSettings
 from cycleapp.pages.output_gap.words import EQUATIONS
 from cycleapp.session.roles import NOTHING, TRANSFORMS, companions, likely_columns
@@ -27,7 +26,7 @@ _CHECKED = {role.capitalize(): role for role in OutputGapSettings.controls["chec
 
 
 @controlled_by(OutputGapSettings)
-class OutputGapLab(ModelPage[OutputGapSettings]):
+class OutputGapLab(ModePage[OutputGapSettings]):
     """Output is the data bar's series. Other columns get their roles from their names, at first.
 
     Before a fit, `result` is the decomposition at the posterior's mode, but for any `values`.
@@ -46,8 +45,7 @@ class OutputGapLab(ModelPage[OutputGapSettings]):
     (0.5, 'core_pce')
     """
 
-    values: dict[str, float]
-    example = "us_macro_quarterly"
+    example, form = "us_macro_quarterly", FORM
 
     def __init__(self, data: Any = None, **params: Any) -> None:
         if isinstance(data, pd.DataFrame | Mapping):
@@ -56,7 +54,7 @@ class OutputGapLab(ModelPage[OutputGapSettings]):
         super().__init__(data, **params)
 
     def build(self) -> tuple[Any, Any]:
-        self._frames, self._plots, self._dials = GapFrames(), GapCharts(), ParameterDials(self)
+        self._plots, self._dials = GapCharts(), ParameterDials(self)
         self._lists = {name: Picker(self, name) for name in (*ROLES, "indicators", "official")}
         self._rows = {
             name: widgets.row(
@@ -74,14 +72,13 @@ class OutputGapLab(ModelPage[OutputGapSettings]):
             widgets.switch(self, "own_gap"),
             widgets.select(self, "checked", _CHECKED),
         ]
-        self._release = widgets.button(
-            "Let the data decide",
-            lambda: self.param.update(values={}),
-            "Put the sliders back at the estimates.",
-        )
         self.param.watch(self._show_roles, "approach")
         self._show_roles()
-        model = widgets.select(self, "approach", APPROACHES), self._dials.view, self._release
+        model = (
+            widgets.select(self, "approach", APPROACHES),
+            self._dials.view,
+            self.release_button(),
+        )
         series = self._output, *self._rows.values(), self._lists["official"]
         return self.assemble(
             [
@@ -133,35 +130,13 @@ class OutputGapLab(ModelPage[OutputGapSettings]):
             f"Output is {data.column}. Choose it, and its transform, in the data bar."
         )
 
-    def problem(self, settings: OutputGapSettings) -> tuple[Any, Any, dict[str, Any]]:
-        frames = self._frames
-        sample = frames.problem(settings).sample
-        return frames.model(settings), sample, {"fixed": frames.fixed(settings)}
-
-    def question(self, settings: OutputGapSettings, *, bayesian: bool) -> object:
-        transforms = [getattr(settings, name) for name in TRANSFORMED]
-        return super().question(settings, bayesian=bayesian), transforms
-
-    def quantities(self, settings: OutputGapSettings) -> list[Quantity]:
-        return self._frames.problem(settings).quantities
-
-    def slider_values(self, settings: OutputGapSettings, result: Any) -> dict[str, Any]:
-        params, sliders = result.params, self._frames.problem(settings).sliders
-        return {"values": {each.name: float(params[each.name]) for each in sliders}}
-
-    def origin(self, settings: OutputGapSettings, result: Any) -> str:
-        untouched = not (self._frames.moved(settings) or self._is_current(settings))
-        return "Preview at the posterior's mode" if untouched else super().origin(settings, result)
+    def problem_for(self, settings: OutputGapSettings) -> Problem:
+        return problem_for(settings)
 
     def compute(self, settings: OutputGapSettings) -> Frame:
-        frames, outcome = self._frames, settings.outcome
-        current = outcome.result if outcome and self._is_current(settings) else None
-        result = self.fitted(settings) if frames.moved(settings) else current
-        if result is None:
-            estimates = frames.mode(settings) if current is None else current.params
-            values = dict(estimates) | frames.moved(settings)
-            result = frames.model(settings).decompose(frames.problem(settings).sample, values)
-        return frames.frame(settings, result)
+        frame = frame_of(self.posed(settings), settings, self.result_for(settings))
+        frame.priors = self.priors_in_force(settings)
+        return frame
 
     def draw(self, settings: OutputGapSettings, frame: Frame) -> None:
         problem = frame.problem

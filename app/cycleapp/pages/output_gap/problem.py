@@ -7,19 +7,18 @@ from typing import Any
 
 import cyclecore as cc
 from cycleapp.page.quantities import Quantity, quantity_of
+from cycleapp.pages.mode_page import ModeProblem
 from cycleapp.pages.output_gap.settings import CBO, ROLES, OutputGapSettings
 from cycleapp.pages.output_gap.words import SLIDERS
 from cycleapp.recording.recorded import CC, Recorded, columns_of
 from cycleapp.session.roles import NOTHING, TRANSFORMS, table_of
 from cycleapp.session.state import TRANSFORM_LABELS, Selection
-from cyclecore.models.mode import Mode, posterior_mode
 from cyclecore.models.output_gap.natural_rate import LAMBDAS
-from cyclecore.parameters.scope import Free, Parameter, Scope
-from cyclecore.statespace.engine import StateSpace
+from cyclecore.parameters.scope import Parameter
 from cyclecore.statespace.episodes import is_about_episodes
 
-TRANSFORMED = [f"{name}_transform" for name in (*ROLES, "indicators")]
-FORM = ["data", "approach", "indicators", "cycle_order", "own_gap", *ROLES, *TRANSFORMED]
+FORM = ["approach", "indicators", "cycle_order", "own_gap", *ROLES]
+FORM += [f"{name}_transform" for name in (*ROLES, "indicators")]
 _A_YEAR = " a year"
 _PER_STEP = "persistence", "damping", "inflation_persistence", "import_persistence"
 
@@ -39,27 +38,8 @@ def _quantity(parameter: Parameter, data: Selection) -> Quantity:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """The model under its default priors."""
-
-    model: Any
-    y: Recorded
-    data: Selection
+class Problem(ModeProblem):
     transforms: str  # in words
-
-    @cached_property
-    def sample(self) -> Any:
-        return self.model.prepare(self.y.value)
-
-    @cached_property
-    def free(self) -> dict[str, Free]:
-        self.model.check_data(self.sample)
-        free = StateSpace(self.model, self.sample, Scope("sample")).scope.free
-        return {each.parameter.name: each for each in free}
-
-    @cached_property
-    def mode(self) -> Mode:
-        return posterior_mode(self.model, self.sample)
 
     @cached_property
     def quantities(self) -> list[Quantity]:

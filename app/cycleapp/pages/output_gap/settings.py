@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from cycleapp.pages.model_page import ModelSettings
+from cycleapp.pages.mode_page import ModeSettings
 from cycleapp.session.roles import NOTHING, TRANSFORMS
 
 APPROACHES = {"The gap, by Okun and Phillips": "okun", "r*, by Holston, Laubach, Williams": "hlw"}
@@ -21,7 +21,7 @@ def _transform() -> Any:
     return param.Selector(objects=list(TRANSFORMS.values()), label="Its transform", doc=doc)
 
 
-class OutputGapSettings(ModelSettings):
+class OutputGapSettings(ModeSettings):
     approach: str = param.Selector(
         objects=list(APPROACHES.values()),
         label="Estimate",
@@ -45,14 +45,6 @@ class OutputGapSettings(ModelSettings):
         "Official gap",
         "A column with your institution's gap, in per cent, to draw beside ours. It never enters "
         "the estimate. To add one from another file, use Combine under Open file.",
-    )
-    values: dict[str, float] = param.Dict(
-        default={},
-        label="Parameters",
-        doc="By name, the sliders that have been moved. The others stand at the estimates.",
-    )
-    held: list[str] = param.List(
-        default=[], label="Hold when fitting", doc="These stay at their sliders' values in a fit."
     )
     cycle_order: int = param.Integer(
         default=0,

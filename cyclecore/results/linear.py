@@ -1,0 +1,93 @@
+"""What a linear model's decompositions and posteriors have in common."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from cyclecore.errors import InputError, did_you_mean, positive_number, whole_number
+from cyclecore.kernels.jit import Array
+from cyclecore.results import checks, future
+from cyclecore.results.bands import mixture_table
+from cyclecore.results.coefficients import coefficient_table
+from cyclecore.results.result import Result
+from cyclecore.results.tables import NamedTables
+from cyclecore.statespace.interventions import Intervention
+from cyclecore.statespace.system import System
+
+
+class LinearResult(Result):
+    """A posterior's checks are at its medians."""
+
+    @property
+    @abstractmethod
+    def _system(self) -> System: ...
+
+    @property
+    @abstractmethod
+    def _coefficient_moments(self) -> Array:
+        """(2, draws, coefficients, dates): means and variances at each set of parameters."""
+
+    def _baseline(self, series: int) -> list[str]:
+        return self._system.baseline(series)
+
+    @property
+    def _trends(self) -> Mapping[int, str]:
+        return self._system.trends
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """A row for each regressor and intervention: estimate, std_error, t and p_value.
+
+        A drifting one is at the last date. A posterior's have its means and sds.
+        """
+        means, variances = self._coefficient_moments[..., -1]
+        variance = variances.mean(axis=0) + means.var(axis=0)
+        return coefficient_table(list(self._system.coefficients), means.mean(axis=0), variance)
+
+    def coefficient_path(self, name: str, level: float = 0.9) -> pd.DataFrame:
+        """One coefficient at each date, with the columns of `bands`."""
+        names = list(self._system.coefficients)
+        if name not in names:
+            hint = did_you_mean(name, names) or f" The model has {', '.join(names) or 'none'}."
+            raise InputError(f"There is no coefficient {name!r}.{hint}")
+        means, variances = self._coefficient_moments[:, :, names.index(name)]
+        return mixture_table(means, variances, level, self.sample.index)
+
+    @property
+    def values(self) -> pd.Series:
+        if not self._system.coefficients:
+            return super().values
+        return pd.concat([super().values, self.coefficients["estimate"]])
+
+    def forecast_scenarios(
+        self, steps: int, scenarios: Mapping[str, Any], **options: Any
+    ) -> pd.DataFrame:
+        """Forecasts side by side. Each scenario, by its name, is a `regressors` of `forecast`."""
+        return future.side_by_side(self, steps, scenarios, **options)
+
+    def residual_checks(self, series: str | None = None) -> checks.ResidualChecks:
+        """One series' `errors`, `acf`, `spectrum`, `qq`, `cusum`, `auxiliary` and `tests`."""
+        point, s, sample = self.central, self._series_number(series), self.sample
+        errors = pd.Series(point.smoothing.residuals[:, s], sample.index, name=sample.names[s])
+        shocks = pd.DataFrame(
+            point.smoothing.shock_statistics(s), sample.index, list(checks.AUXILIARY)
+        )
+        return checks.ResidualChecks(errors, shocks, point.diagnostics(series), sample.years(1))
+
+    def suggest_interventions(self, threshold: float = 3, most: int = 5) -> list[Intervention]:
+        """Outliers and breaks with a t statistic beyond `threshold`, the strongest first."""
+        return list(self.suggested_interventions(threshold, most))
+
+    def suggested_interventions(
+        self, threshold: float = 3, most: int = 5
+    ) -> dict[Intervention, float]:
+        """The same with their statistics, each given the ones before it."""
+        limits = positive_number("threshold", threshold), whole_number("most", most, 1, 50)
+        return checks.suggestions(self.central.smoothing, *limits)
+
+    def _tables(self, level: float) -> NamedTables:
+        yield from super()._tables(level)
+        if self._system.coefficients:
+            yield "coefficients", self.coefficients
