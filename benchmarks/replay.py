@@ -1,36 +1,49 @@
-"""160 re-estimated vintages of a trend-cycle model, beside a loop of statsmodels fits."""
+"""242 re-estimated vintages of a trend-cycle model, beside a loop of statsmodels fits.
 
+They are the Philadelphia Fed's if CYCLECORE_REFERENCE_DATA has them, and otherwise cuts of US GDP.
+"""
+
+import os
 import time
 import warnings
+from pathlib import Path
 
-import numpy as np
+import pandas as pd
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import cyclecore as cc
 from benchmarks._timing import best_seconds, print_table
 
-VINTAGES = 160
+VINTAGES = 242
 
 
-def _peer_loop(y: np.ndarray, *, warm: bool) -> float:
+def vintages() -> pd.DataFrame:
+    file = Path(os.environ.get("CYCLECORE_REFERENCE_DATA", "")) / "vintages/ROUTPUTQvQd.xlsx"
+    if file.is_file():
+        return cc.log100(cc.read_vintages(file))
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])
+    return cc.read_vintages(pd.DataFrame({str(end + 1): y[:end] for end in y.index[-VINTAGES:]}))
+
+
+def _peer_loop(table: pd.DataFrame, *, warm: bool) -> float:
     cycle = {"cycle": True, "stochastic_cycle": True, "damped_cycle": True}
     start, params = time.perf_counter(), None
-    for end in range(len(y) - VINTAGES + 1, len(y) + 1):
-        model = UnobservedComponents(y[:end], "smooth trend", cycle_period_bounds=(6, 48), **cycle)
+    for _, release in table.items():
+        y = release.dropna().to_numpy()
+        model = UnobservedComponents(y, "smooth trend", cycle_period_bounds=(6, 48), **cycle)
         fit = model.fit(params, disp=False, cov_type="none")
         params = fit.params if warm else None
     return time.perf_counter() - start
 
 
 def main() -> None:
-    y = cc.log100(cc.example("us_gdp")["real_gdp"])[:"2019Q4"]
-    model = cc.Butterworth(2, 1, balanced=True)
-    (ours,) = best_seconds(lambda: cc.replay(model, y, first=y.index[-VINTAGES]), rounds=3)
+    table, model = vintages(), cc.Butterworth(2, 1, balanced=True)
+    (ours,) = best_seconds(lambda: cc.replay(model, table), rounds=3)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         peers = {
-            "default starts": _peer_loop(y.to_numpy(), warm=False),
-            "each from the last": _peer_loop(y.to_numpy(), warm=True),
+            "default starts": _peer_loop(table, warm=False),
+            "each from the last": _peer_loop(table, warm=True),
         }
     print_table(
         ["statsmodels loop", "Ours, s", "statsmodels, s", "Ratio", "Target"],

@@ -9,6 +9,7 @@ from cyclecore.analysis.filters.bandpass import baxter_king, christiano_fitzgera
 from cyclecore.analysis.filters.custom import CycleFilter
 from cyclecore.analysis.filters.hodrick_prescott import hp
 from cyclecore.analysis.filters.kamber_morley_wong import bn_filter
+from cyclecore.analysis.filters.polynomial import linear_trend, quadratic_trend
 from cyclecore.analysis.filters.regression import hamilton
 from cyclecore.analysis.fisher import fisher_g
 from cyclecore.analysis.gains import bandpass_gain, lowpass_gain
@@ -33,6 +34,7 @@ from cyclecore.data.transforms import (
     growth,
     log100,
 )
+from cyclecore.data.vintages import read_vintages
 from cyclecore.errors import InputError, Stopped
 from cyclecore.inference.run import Run
 from cyclecore.methods import Method, Within
@@ -59,6 +61,7 @@ from cyclecore.parameters import priors
 from cyclecore.parameters.scope import Parameter
 from cyclecore.realtime.model_comparison import compare_models
 from cyclecore.realtime.replay import replay, start_replay
+from cyclecore.realtime.revision import explain_revision
 from cyclecore.results.evidence import bayes_factor, marginal_likelihood
 from cyclecore.results.result import Result
 from cyclecore.storage.saving import load, save
@@ -118,12 +121,14 @@ __all__ = [
     "download",
     "example",
     "exclude",
+    "explain_revision",
     "find_episodes",
     "fisher_g",
     "fit_waves",
     "growth",
     "hamilton",
     "hp",
+    "linear_trend",
     "load",
     "log100",
     "lowpass_gain",
@@ -132,8 +137,10 @@ __all__ = [
     "periodogram",
     "presets",
     "priors",
+    "quadratic_trend",
     "ratio",
     "read",
+    "read_vintages",
     "register",
     "replay",
     "save",

@@ -7,7 +7,13 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
-from cyclecore.analysis.filters import bandpass, hodrick_prescott, kamber_morley_wong, regression
+from cyclecore.analysis.filters import (
+    bandpass,
+    hodrick_prescott,
+    kamber_morley_wong,
+    polynomial,
+    regression,
+)
 from cyclecore.errors import InputError, did_you_mean
 from cyclecore.methods import Method, Specification
 from cyclecore.models import butterworth, structural
@@ -36,6 +42,8 @@ SHIPPED = (
     bandpass.CHRISTIANO_FITZGERALD,
     regression.METHOD,
     kamber_morley_wong.METHOD,
+    polynomial.LINEAR,
+    polynomial.QUADRATIC,
 )
 MODULES_VARIABLE = "CYCLECORE_METHODS"
 _SHORT_NAMES = {"uc": "trend-or-cycle", "bn": "beveridge-nelson", "asymmetry": "asymmetric"}
@@ -90,6 +98,7 @@ def register(maker: T, **about: Any) -> T:
         *_SHORT_NAMES,
         "data",
         "compare",
+        "revisions",
     }:
         raise InputError(
             f"cyclecore has a {method.name!r} of its own. Rename the class, or give a name."

@@ -12,6 +12,7 @@ from cyclecore.batches.jobs import Job, JobOutcome
 from cyclecore.batches.outputs import possible_names
 from cyclecore.batches.plan import Plan
 from cyclecore.batches.summary import JOBS_FOLDER, Batch
+from cyclecore.batches.updating import with_history
 from cyclecore.storage.csv_text import to_csv
 
 _TABLES = ("summary", "cycles", "cells")
@@ -20,8 +21,8 @@ _TABLES = ("summary", "cycles", "cells")
 class JobCache:
     """The folder of a batch, with one inside it for each job. With no root it keeps nothing."""
 
-    def __init__(self, root: Path | None, overwrite: bool) -> None:
-        self._root, self._overwrite = root, overwrite
+    def __init__(self, root: Path | None, overwrite: bool, update: bool = False) -> None:
+        self._root, self._overwrite, self._update = root, overwrite, update
 
     def _folder(self, *parts: str) -> Folder:
         assert self._root is not None
@@ -42,8 +43,12 @@ class JobCache:
                 folder.check_free(possible_names(job.save), planned.inputs)
         return outcomes
 
-    def keep(self, job: Job, outcome: JobOutcome) -> None:
+    def keep(self, job: Job, outcome: JobOutcome) -> JobOutcome:
+        """Returns it as it is recorded."""
         if self._root is not None:
+            folder = self._folder(JOBS_FOLDER, job.name)
+            files, moved = with_history(folder, dict(outcome.files), self._update)
+            outcome = replace(outcome, files=files, measures={**outcome.measures, **moved})
             about = {
                 "version": cyclecore.__version__,
                 "job": job.labels,
@@ -51,7 +56,8 @@ class JobCache:
                 "fingerprint": job.fingerprint,
                 "outcome": vars(replace(outcome, files={})),
             }
-            self._folder(JOBS_FOLDER, job.name).write(outcome.files, about)
+            folder.write(outcome.files, about)
+        return replace(outcome, files={})
 
     def summarise(self, done: Batch) -> None:
         if self._root is not None:

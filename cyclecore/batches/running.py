@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import closing, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +24,7 @@ def batch(
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: bool | None = None,
+    update: bool = False,
 ) -> Batch:
     """Run a model over many series, files, vintages or Monte Carlo cells.
 
@@ -44,6 +44,8 @@ def batch(
         Replace files that cyclecore did not write.
     progress
         Show a bar; by default only in a terminal.
+    update
+        Keep each result that newer data replace, and say in the summary what moved.
 
     Returns
     -------
@@ -63,7 +65,7 @@ def batch(
     count = thread_count(None) if workers is None else whole_number("workers", workers, 1, 1024)
     planned = planned_from(settings)
     root = planned.out if out is None else Path(out).expanduser()
-    cache = JobCache(root, overwrite)
+    cache = JobCache(root, overwrite, update)
     outcomes = cache.finished(planned)
     reused = len(outcomes)
     outcomes |= {x.name: JobOutcome(error=x.data) for x in planned.jobs if isinstance(x.data, str)}
@@ -76,8 +78,7 @@ def batch(
     try:
         with closing(stream), _bar(len(planned.jobs), len(outcomes), progress) as bar:
             for job, outcome in stream:
-                cache.keep(job, outcome)
-                outcomes[job.name] = replace(outcome, files={})
+                outcomes[job.name] = cache.keep(job, outcome)
                 bar.update()
     except BaseException:
         if len(outcomes) > reused:

@@ -1,4 +1,4 @@
-"""Series from FRED, Eurostat and the BIS by their codes, and two ready-made data sets."""
+"""Series from publishers by their codes, and two ready-made data sets."""
 
 import contextlib
 import datetime
@@ -56,6 +56,14 @@ PUBLISHERS = {
         "/api/v1/data/{}?format=csv&detail=dataonly",
         sdmx.CODE,
         "WS_SPP/Q.US.R.628",
+    ),
+    "philadelphia_fed": Publisher(
+        "The Philadelphia Fed",
+        "https://www.philadelphiafed.org",
+        "/-/media/frbp/assets/surveys-and-data/real-time-data/data-files/xlsx/{}.xlsx",
+        r"\w{1,40}",
+        "ROUTPUTQvQd",
+        "",
     ),
 }
 
@@ -246,7 +254,8 @@ def download(
     Parameters
     ----------
     source
-        "fred", "eurostat" or "bis"; or the ready-made "polish_gdp" or "credit_and_house_prices".
+        "fred", "eurostat" or "bis"; "philadelphia_fed", for a table that `read_vintages` takes; or
+        the ready-made "polish_gdp" or "credit_and_house_prices".
     code
         Such as "GDPC1, UNRATE", "namq_10_gdp/Q.CLV10_MEUR.SCA.B1GQ.DE+FR" or
         "BIS,WS_SPP,1.0/Q.US.R.628"; for credit and house prices, a country such as "NL".

@@ -93,6 +93,7 @@ class Butterworth(LinearModel):
     drift: bool = False
     seasonal: bool = False
 
+    undated = True
     decomposition_type = ButterworthDecomposition
     fit_type = ButterworthFit
 

@@ -71,6 +71,7 @@ class LinearModel(Specification, ABC):
     volatility_change: Date | None = None
 
     default_starts: ClassVar[int] = 24
+    undated: ClassVar[bool] = False  # whether the data decide only where its searches start
     needs_priors: ClassVar[bool] = False  # if so, a replay follows the posterior's mode, not ML's
     # A model with results of its own names subclasses here.
     decomposition_type: ClassVar[type[Decomposition]] = Decomposition

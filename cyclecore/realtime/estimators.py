@@ -18,6 +18,7 @@ from cyclecore.parameters.coordinates import Coordinate
 from cyclecore.parameters.scope import Free, Scope
 from cyclecore.results.result import Result
 from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.smoothing import Smoothing
 
 _MODES_FOLLOWED = 3
 _SEARCH_EVERY = 8
@@ -57,13 +58,26 @@ class ModeFollower(Estimator):
         self._model, self._options = model, options
         self._rng, self._fits = np.random.default_rng(seed), 0
         self._modes: Array | None = None
+        self._space: StateSpace | None = None
         self._curvature: Array | None = None
         self._last, self._names = (0.0, 0), list[str]()
 
+    def _space_for(self, sample: Sample) -> StateSpace:
+        """Building the model costs more than following its modes, so the last one may serve."""
+        sample, last = self._model.prepare(sample), self._space
+
+        def plain(x: Sample) -> bool:
+            dated = x.unusual.episodes or x.unusual.volatility_change is not None
+            return not (dated or np.isnan(x.values).any())
+
+        due = self._fits % _SEARCH_EVERY == 0
+        if last and self._model.undated and not due and plain(sample) and plain(last.sample):
+            return last.with_sample(sample)
+        self._space = StateSpace(self._model, sample, Scope("search", **self._options))
+        return self._space
+
     def __call__(self, sample: Sample) -> Result:
-        space = StateSpace(
-            self._model, self._model._sample(sample), Scope("search", **self._options)
-        )
+        space = self._space_for(sample)
         f = space.loglike
         with_gradient, free = optimiser.central_differences(f), space.scope.free
         found, names = [], [each.parameter.name for each in free]
@@ -91,8 +105,7 @@ class ModeFollower(Estimator):
         self._fits, self._last = self._fits + 1, (optima.values[0], space.n_observations)
         self.unconverged += not optima.converged[optima.values > optima.values[0] - 1e-3].any()
         self.on_bound += any(_at_bounds(free, best))
-        values = space.quantities(best[None])
-        return self._model.decompose(sample, {n: values[n][0] for n in space.scope.reported})
+        return self._model.decomposition_type(self._model, space.sample, Smoothing(space.at(best)))
 
     def _surprised(self, optima: optimiser.Optima, space: StateSpace) -> bool:
         loglike, count = self._last

@@ -1,55 +1,60 @@
 """Run a method on the sample as it grew."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cyclecore.calls import Action, Call, actions_of
 from cyclecore.data.periods import position_of
-from cyclecore.data.sample import FEWEST_OBSERVATIONS, ORDINARY, Data, Sample, as_sample
+from cyclecore.data.sample import ORDINARY, Data, Sample, as_sample
+from cyclecore.data.vintages import is_vintages
 from cyclecore.errors import InputError, Stopped, UnknownFuture, whole_number
 from cyclecore.inference.run import Progress, Run
 from cyclecore.kernels.jit import Array
 from cyclecore.models.linear import LinearModel
 from cyclecore.notices import Minor
 from cyclecore.parameters.scope import Values
-from cyclecore.realtime import estimators, scoring
+from cyclecore.realtime import estimators, history, scoring
+from cyclecore.realtime.history import History
 from cyclecore.realtime.results import Replay, Vintage
 from cyclecore.results.quoted import GAP
 from cyclecore.results.result import Result, given
-
-_MOST_CELLS = 25_000_000  # dates times vintages
 
 
 @dataclass
 class _Replayer:
     call: Call  # of a fresh estimate
-    sample: Sample
-    rows: range
+    history: History
     refit: int | None
     held: Values | None
     horizon: int
     component: str
     seed: int
 
-    def __call__(self, progress: Progress[Replay]) -> Replay:
+    def __call__(self, progress: Progress[Replay], share: tuple[float, float] = (0, 1)) -> Replay:
         self._estimate = estimators.estimator_for(self.call, self.seed, progress)
         self._fitted_at: int | None = None
         self._made: list[Vintage] = []
         self._failures: list[tuple[object, InputError]] = []
         self._name, self._unconverged = "", 0
+        self._final: Vintage | None = None
+        history, rows = self.history, self.history.rows
         try:
-            for done, row in enumerate(self.rows, 1):
+            for done, row in enumerate(rows, 1):
                 progress.check()
-                date = self.sample.index[row]
+                date = history.sample.index[row]
                 try:
-                    self._made.append(self._vintage(row))
+                    self._made.append(self._vintage(history.at(row), row))
                 except InputError as error:
                     self._failures.append((date, error))
                 so_far = self._record() if self._made else None
-                progress.report(f"Vintage {date}", done / len(self.rows), so_far)
+                progress.report(f"Vintage {date}", np.interp(done, (0, len(rows)), share), so_far)
+            if history.last_release is not None and self._made:
+                self._final = self._vintage(history.vintage_of(history.last_release), rows[-1])
         except Stopped:
             if not self._made:
                 raise
@@ -57,8 +62,8 @@ class _Replayer:
             raise self._failures[-1][1]
         return self._record()
 
-    def _result(self, row: int) -> Any:
-        sample, fitted_at = self.sample.up_to(row), self._fitted_at
+    def _result(self, sample: Sample, row: int) -> Any:
+        fitted_at = self._fitted_at
         due = self.refit is not None and fitted_at is not None and row - fitted_at >= self.refit
         if self.held is not None and not due:
             return self.call.method.decompose(sample, self.held)
@@ -66,26 +71,29 @@ class _Replayer:
         if not isinstance(result, Result):
             raise TypeError(f"The method must return a result, not a {type(result).__name__}.")
         if self.call.action != "apply":
-            self.held, self._fitted_at = result.central.params, row
+            self.held, self._fitted_at = None if self.refit == 1 else result.central.params, row
             self._unconverged += result.unconverged
         return result
 
-    def _vintage(self, row: int) -> Vintage:
-        result, forecast = self._result(row), None
-        dates = self.sample.index[: row + 1]  # a result may leave out the empty ones at its ends
+    def _vintage(self, sample: Sample, row: int) -> Vintage:
+        result, forecast = self._result(sample, row), None
+        dates = self.history.sample.index[
+            : row + 1
+        ]  # a result may leave out the empty ones at its ends
         name = self.component
-        if name == "cycle" and name not in result.components and GAP in result.quoted:
+        if name == "cycle" and name not in result.component_names and GAP in result.quoted:
             name = GAP
         path = result.path(name).reindex(dates).to_numpy()
         if self.horizon and "forecast" in result.abilities:
             steps = self.horizon + row - position_of(result.sample.index[-1], dates)
             forecast = _forecast(result, steps)[-self.horizon :]
         self._name = result.method
-        return Vintage(row, path, result.values, forecast)
+        release = self.history.releases[row][0] if self.history.releases else ""
+        return Vintage(row, path, result.values, forecast, release)
 
     def _record(self) -> Replay:
         remarks = [self._estimate.remark] if self._estimate.remark and self._fitted_at else []
-        if self.horizon and self.sample.source is not None:
+        if self.horizon and self.history.sample.source is not None:
             remarks.append(Minor("The forecasts take the regressors' later values as known."))
         if self._failures:
             date, error = self._failures[0]
@@ -94,8 +102,26 @@ class _Replayer:
             remarks.append(f"{unconverged} of the fits did not converge.")
         if on_bound := self._estimate.on_bound:
             remarks.append(f"{on_bound} of the fits have a parameter on a bound.")
-        complete = self._made[-1].row == self.rows[-1]
-        return Replay(self._name, self.sample, tuple(self._made), tuple(remarks), complete)
+        history = self.history
+        complete = self._made[-1].row == history.rows[-1]
+        notices = *history.notices, *remarks
+        return Replay(self._name, history.sample, tuple(self._made), notices, complete, self._final)
+
+
+def _work(replayer: _Replayer, split: bool, progress: Progress[Replay]) -> Replay:
+    """Real vintages also need the final data replayed, which waits until it is asked for."""
+    if not replayer.history.releases:
+        return replayer(progress)
+    again = replace(replayer, history=replayer.history.cut(), horizon=0)
+    made = replayer(progress, (0, 0.5 if split else 1))
+    if not made.complete:
+        return made
+    if not split:
+        return replace(made, _cuts=lambda: Run(again).wait())
+    with contextlib.suppress(Stopped):
+        if (cuts := again(progress, (0.5, 1))).complete:
+            return replace(made, _cuts=cuts)
+    return made
 
 
 def _forecast(result: Any, steps: int) -> Array:
@@ -109,22 +135,7 @@ def _forecast(result: Any, steps: int) -> Array:
     return made
 
 
-def _vintage_rows(sample: Sample, first: object) -> range:
-    index = sample.index
-    row = max(min(round(sample.years(20)), len(index) // 2), FEWEST_OBSERVATIONS - 1)
-    row = row if first is None else position_of(first, index)
-    if not FEWEST_OBSERVATIONS - 1 <= row < len(index) - 1:
-        raise InputError(
-            f"The first vintage needs {FEWEST_OBSERVATIONS} dates up to it and one after it, "
-            f"within {index[0]} to {index[-1]}."
-        )
-    if len(index) * (len(index) - row) > _MOST_CELLS:
-        earliest = index[-(_MOST_CELLS // len(index))]
-        raise InputError(f"That is too many vintages; start at {earliest} or later.")
-    return range(row, len(index))
-
-
-def _whole(model: Any, y: Data, several: bool) -> Sample:
+def _whole(model: Any, several: bool, y: Data) -> Sample:
     """Regressors are set apart first: a dummy is no series, and may be constant in a vintage."""
     if isinstance(model, LinearModel) and model.regressor_names:
         return replace(model.prepare(y), unusual=ORDINARY)
@@ -144,6 +155,7 @@ def start_replay(
     horizon: int = 0,
     component: str = "cycle",
     seed: int = 0,
+    split: bool = False,
 ) -> Run[Replay]:
     """`replay` in the background. Stopping it keeps the vintages so far.
 
@@ -152,9 +164,9 @@ def start_replay(
     method
         A model, which is fitted to each vintage alone; or a filter function.
     y
-        The data.
+        The data, which are cut at each date; or real releases from `read_vintages`.
     first
-        The first vintage; by default after 20 years, or half the sample.
+        The first vintage's last date; for cuts, by default after 20 years or half the sample.
     refit
         Fit at every so many dates, and hold the values between. None holds the first vintage's.
     params
@@ -169,6 +181,8 @@ def start_replay(
         Which of a result's components. A model with no cycle gives its gap.
     seed
         Makes it repeatable.
+    split
+        For real vintages, work out `parts` in this run, instead of when they are first asked for.
 
     Returns
     -------
@@ -193,18 +207,17 @@ def start_replay(
         raise InputError(f"{type(method).__name__} has no Bayesian fit.")
     preferred: list[Action] = ["sample"] if bayesian else ["apply", "fit", "sample", "decompose"]
     several = "apply" in actions or getattr(method, "multivariate", False)
-    sample = _whole(method, y, several)
+    kind = history.real if is_vintages(y) else history.cuts_of
     replayer = _Replayer(
         Call(method, next(action for action in preferred if action in actions), options),
-        sample,
-        _vintage_rows(sample, first),
+        kind(y, first, partial(_whole, method, several)),
         None if refit is None else whole_number("refit", refit, 1, 100_000),
         params,
         whole_number("horizon", horizon, 0, 240),
         component,
         whole_number("seed", seed, 0, np.iinfo(np.int64).max),
     )
-    return Run(replayer)
+    return Run(partial(_work, replayer, split))
 
 
 def replay(method: Any, y: Data, **options: Any) -> Replay:
@@ -215,14 +228,14 @@ def replay(method: Any, y: Data, **options: Any) -> Replay:
     method
         A model, or a filter function.
     y
-        The data.
+        The data, which are cut at each date; or real releases from `read_vintages`.
     **options
         As in `start_replay`.
 
     Returns
     -------
     Replay
-        With `vintages`, `first`, `final`, `revisions`, `params`, `summary()` and
+        With `vintages`, `first`, `final`, `revisions`, `parts`, `params`, `summary()` and
         `forecast_scores()`.
 
     Examples

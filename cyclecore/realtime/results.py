@@ -1,7 +1,8 @@
 """The record of a replay."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +15,7 @@ from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.realtime import scoring
+from cyclecore.records import by_fields
 from cyclecore.results.display import Displayed
 
 _MOST_VINTAGES = 40
@@ -25,17 +27,23 @@ class Vintage:
     path: Array
     params: Any
     forecast: Array | None  # (horizon, 4)
+    release: str = ""  # the name of a real one
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replay(Displayed):
-    """A vintage is the sample cut at a date, and is named by that date."""
+    """A vintage is the sample cut at a date, or the first release that reaches that date.
+
+    It is named by that date. For real vintages, `sample` has the last release's data.
+    """
 
     method: str
     sample: Sample
     _made: tuple[Vintage, ...]
     _remarks: tuple[str, ...]
     complete: bool
+    _final: Vintage | None = None  # the last release, if that is not among the vintages
+    _cuts: Any = None  # for real vintages, the replay of the last release's data, or its maker
 
     @property
     def _rows(self) -> Array:
@@ -61,7 +69,35 @@ class Replay(Displayed):
     @property
     def final(self) -> pd.Series:
         """The last vintage's estimates for the same dates."""
-        return pd.Series(self._made[-1].path[self._rows], self._dates, name="final")
+        path = (self._final or self._made[-1]).path
+        return pd.Series(path[self._rows], self._dates, name="final")
+
+    @property
+    def final_params(self) -> pd.Series:
+        return pd.Series((self._final or self._made[-1]).params, dtype=float)
+
+    @property
+    def releases(self) -> pd.Series:
+        """The name of each vintage's release; empty for cuts."""
+        return pd.Series([vintage.release for vintage in self._made], self._dates, name="release")
+
+    @cached_property
+    def cuts(self) -> "Replay":
+        """The replay of the final data, cut at the same dates."""
+        if not self._made[0].release:
+            return self
+        if self._cuts is None:
+            raise InputError("This replay was stopped before the final data had been replayed.")
+        found: Replay = self._cuts() if callable(self._cuts) else self._cuts
+        return found
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        """Each revision as "revised data" up to its date, and "hindsight" from later dates."""
+        then = self.cuts.first.reindex(self._dates)
+        return pd.DataFrame(
+            {"revised data": then - self.first, "hindsight": self.final - then}
+        ).iloc[:-1]
 
     @property
     def revisions(self) -> pd.Series:
@@ -158,8 +194,20 @@ class Replay(Displayed):
         )
         title, keys = f"{self.method} in real time", [Key("vintages", "line", palette.DATA)]
         x = time_axis(self.revisions.index)
-        stems = Mark("segments", x, 0, x, self.revisions, palette.CYCLE)
+        stems = [Mark("segments", x, 0, x, self.revisions, palette.CYCLE)]
+        if self._cuts is not None:
+            stems.append(line(self.parts["revised data"], "from revised data", palette.TREND, 1.2))
         return [
             [over_time(title, first.index, ZERO_LINE, *marks, keys=keys)],
-            [over_time("Revisions: final less first", first.index, ZERO_LINE, stems)],
+            [over_time("Revisions: final less first", first.index, ZERO_LINE, *stems)],
         ]
+
+
+def _stored_fields(replay: Replay) -> dict[str, Any]:
+    fields = {"method": replay.method, "sample": replay.sample, "made": replay._made}
+    fields |= {"remarks": replay._remarks, "complete": replay.complete}
+    real = {"final": replay._final, "cuts": replay._cuts and replay.cuts}
+    return fields | {name: x for name, x in real.items() if x is not None}
+
+
+RECORDS = by_fields("vintage", Vintage), replace(by_fields("replay", Replay), fields=_stored_fields)

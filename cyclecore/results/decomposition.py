@@ -149,6 +149,9 @@ class Decomposition(LinearResult):
     def _system(self) -> System:
         return self.smoothing.space.system
 
+    def _held_on(self, sample: Sample) -> tuple[StateSpace, Array]:
+        return StateSpace(self.model, sample, Scope("evaluate", fixed=self.params)), NO_INPUTS
+
     @cached_property
     def _coefficient_moments(self) -> Array:
         return coefficient_moments(self.smoothing)[:, None]

@@ -69,6 +69,12 @@ def check_future(space: StateSpace, steps: int) -> None:
         )
 
 
+def check_known(space: StateSpace, row: int) -> None:
+    for (name, _), missing in space.system.unknown.items():
+        if row >= 0 and missing[row]:
+            raise InputError(f"The regressor {name} has no value at {space.sample.index[row]}.")
+
+
 def side_by_side(
     result: Any, steps: int, scenarios: Mapping[str, Any], **options: Any
 ) -> pd.DataFrame:

@@ -2,23 +2,31 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
+from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, did_you_mean, positive_number, whole_number
 from cyclecore.kernels.jit import Array
 from cyclecore.results import checks, future
 from cyclecore.results.bands import mixture_table
 from cyclecore.results.coefficients import coefficient_table
+from cyclecore.results.future import check_known
+from cyclecore.results.quoted import GAP
 from cyclecore.results.result import Result
 from cyclecore.results.tables import NamedTables
+from cyclecore.statespace.engine import StateSpace
 from cyclecore.statespace.interventions import Intervention
+from cyclecore.statespace.paths import conditional_paths
 from cyclecore.statespace.system import System
 
 
 class LinearResult(Result):
     """A posterior's checks are at its medians."""
+
+    _looks_back: ClassVar[bool] = False  # whether its components are the one-sided ones
 
     @property
     @abstractmethod
@@ -28,6 +36,29 @@ class LinearResult(Result):
     @abstractmethod
     def _coefficient_moments(self) -> Array:
         """(2, draws, coefficients, dates): means and variances at each set of parameters."""
+
+    @abstractmethod
+    def _held_on(self, sample: Sample) -> tuple[StateSpace, Array]:
+        """Its parameters, or its draws of them, with other data."""
+
+    def means_on(
+        self, sample: Sample, component: str | None, series: str | None, until: int
+    ) -> Array:
+        """(draws, dates): a component or else a series, given other data at these parameters.
+
+        Where a series has no observation, it and its gap are expected values. Regressors must be
+        known up to the position `until`.
+        """
+        space, points = self._held_on(sample)
+        check_known(space, until)
+        paths = conditional_paths(space, points, None, one_sided=self._looks_back)
+        quoted = None if component is None else self._quoted.get(self._known(component))
+        if component is None:
+            return paths.series[:, :, self._series_number(series)]
+        if quoted is not None and quoted.kind == GAP:
+            baseline = sum(paths.components[name] for name in quoted.parts)
+            return np.asarray(paths.series[:, :, quoted.series] - baseline)
+        return self._drawn(paths.components, component, sample)
 
     def _baseline(self, series: int) -> list[str]:
         return self._system.baseline(series)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
 from typing import Any, ClassVar
@@ -209,6 +209,9 @@ class LinearPosterior(LinearResult, Posterior):
     def _system(self) -> System:
         return self._at_draws(1, 0)[0].system
 
+    def _held_on(self, sample: Sample) -> tuple[StateSpace, Array]:
+        return replace(self, sample=sample)._at_draws(MEANS, 0)
+
     def _smoothings(self) -> Iterator[Smoothing]:
         for values in pd.DataFrame(self.chains.spaced(_FILTERS)).to_dict("records"):
             params = {n: values[n] if n in values else self.fixed[n] for n in self.names}
@@ -276,10 +279,8 @@ class LinearPosterior(LinearResult, Posterior):
         if not one_sided:
             return super().bands(component, level)
         means, variances = self._one_sided(self._known(component))
-        centre = self.path(component, one_sided=True)
-        return mixture_table(
-            means - means.mean(axis=0) + centre.to_numpy(), variances, level, centre.index
-        )
+        table = mixture_table(means, variances, level, self.sample.index)
+        return table.assign(mean=self.path(component, one_sided=True))
 
     @cached_property
     def _filter_moments(self) -> dict[str, Array]:
@@ -290,9 +291,9 @@ class LinearPosterior(LinearResult, Posterior):
         if component not in self._filter_moments:
             cheap = [*self._component_names(), *{GAP, FULL_CYCLE} & set(self._quoted)]
             names, found = cheap if component in cheap else [component], []
-            for smoothing in self._smoothings():
-                point = Decomposition(self.model, self.sample, smoothing)
-                found.append([point._component(point._known(name), True) for name in names])
+            point = self.at_median
+            for run in self._smoothings():
+                found.append([point._moments(run, point._known(x), True) for x in names])
             self._filter_moments.update(zip(names, np.moveaxis(np.array(found), 0, 2), strict=True))
         return self._filter_moments[component]
 

@@ -63,6 +63,7 @@ class Result(Displayed):
     sample: Sample
     estimated: ClassVar[bool] = False  # whether a search or a sampler found it
     saver: ClassVar[Callable[..., Path]]  # set by the storage layer, which lies above this one
+    loader: ClassVar[Callable[..., Any]]  # likewise
     _measures: ClassVar[tuple[str, ...]] = ()  # the attributes that are statistics of its fit
 
     @property
@@ -394,6 +395,11 @@ class Result(Displayed):
     def estimation_facts(self) -> dict[str, str]:
         """For a report: how it was estimated."""
         return {}
+
+    @property
+    def component_names(self) -> list[str]:
+        """The columns of `components`, perhaps without working them out."""
+        return self._component_names()
 
     def _component_names(self) -> list[str]:
         return list(self.components)

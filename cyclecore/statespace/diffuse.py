@@ -60,10 +60,14 @@ def diffuse_phase(matrices: Matrices, present: Array) -> DiffusePhase:
     return DiffusePhase(row, gain, np.array(variances), factors, unresolved, too_faint)
 
 
-def observed_arrays(y: Array, matrices: Matrices, phase: DiffusePhase) -> Observed:
-    """Adds the constant that makes the likelihood of complete data that of its differences."""
-    present = ~np.isnan(y)
-    complete = phase if present.all() else diffuse_phase(matrices, np.ones_like(present))
+def observed_arrays(y: Array, matrices: Matrices | None, phase: DiffusePhase) -> Observed:
+    """Adds the constant that makes the likelihood of complete data that of its differences.
+
+    Complete data need no `matrices`.
+    """
+    present, complete = ~np.isnan(y), phase
+    if matrices is not None and not present.all():
+        complete = diffuse_phase(matrices, np.ones_like(present))
     ordinary = present.sum() - phase.variance.size
     log_variances = np.log(phase.variance).sum() - np.log(complete.variance).sum()
     constant = -0.5 * (ordinary * math.log(2 * math.pi) + log_variances)

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -14,7 +15,7 @@ from cyclecore.kernels.lanes import LANES
 from cyclecore.kernels.layout import LOOPS, NO_RECORD, Unrolled, Work, new_work
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.unrolled import Keeps, unrolled_filter, worth_unrolling
-from cyclecore.parameters.scope import Scope
+from cyclecore.parameters.scope import Scope, checked_values
 from cyclecore.statespace.collinearity import check_not_collinear
 from cyclecore.statespace.diffuse import diffuse_phase, observed_arrays
 from cyclecore.statespace.episodes import add_unusual_dates
@@ -23,6 +24,7 @@ from cyclecore.statespace.system import System, term_table
 
 _MOST_COVARIANCE_ENTRIES = 40_000_000  # the smoother holds several arrays of dates x states²
 _POINTS_OF_A_FIT = 1500  # at least, however small its batches
+_DATED = "noise", "dated_shocks", "regressors"
 NO_INPUTS = np.empty((1, 0))
 
 
@@ -76,6 +78,29 @@ class StateSpace:
         """For the states' means given other data, with the same gaps."""
         other = copy.copy(self)
         other.observed = self.observed._replace(y=np.array(values, order="C"))
+        return other
+
+    def with_sample(self, sample: Sample) -> "StateSpace":
+        """For other complete data, if no part of the model differs by date. It skips `build`."""
+        other, n = copy.copy(self), len(sample.index)
+        dated = {name: getattr(self.layout, name)[:1].repeat(n, axis=0) for name in _DATED}
+        other.sample, other.layout = sample, self.layout._replace(**dated)
+        row = np.full(sample.values.shape, -1)
+        row[: len(self.diffuse.factors)] = self.diffuse.row[: len(self.diffuse.factors)]
+        other.diffuse = replace(self.diffuse, row=row)
+        other.observed = observed_arrays(sample.values, None, other.diffuse)
+        return other
+
+    def at(self, point: Array) -> "StateSpace":
+        """With every parameter held at this point. It skips `build`."""
+        values = self._read(point[None], list(range(self.program.constants.size)))[0]
+        other, scope = copy.copy(self), copy.copy(self.scope)
+        scope.reported = {name: float(values[self._slots[name]]) for name in scope.reported}
+        scope.derived = {name: float(values[self._slots[name]]) for name in scope.derived}
+        scope.task, scope.free, scope.fixed = "evaluate", [], checked_values(scope.reported)
+        none = {"inputs": self.program.inputs[:0], "steps": self.program.steps[:0]}
+        other.scope, other.program = scope, self.program._replace(constants=values, **none)
+        other._idle_work, other._unrolled = [], {}
         return other
 
     def _loglike_of_inputs(self) -> float:

@@ -17,7 +17,7 @@ from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.search import Estimate
 from cyclecore.models.linear import LinearModel
 from cyclecore.parameters import priors
-from cyclecore.realtime.results import Replay, Vintage
+from cyclecore.realtime import results as replays
 from cyclecore.records import Record, by_attributes, by_fields, require
 from cyclecore.results.decomposition import Decomposition, smoothing_at
 from cyclecore.results.evidence import BayesFactor, Evidence
@@ -100,8 +100,7 @@ RECORDS = (
         lambda model, sample: model(sample, episodes=sample.unusual.asked),
     ),
     by_attributes("comparison", Comparison, "results", compare),
-    by_fields("vintage", Vintage),
-    by_fields("replay", Replay),
+    *replays.RECORDS,
     by_fields("evidence", Evidence),
     by_fields("bayes factor", BayesFactor),
     *(record for method in SHIPPED for record in method.records),

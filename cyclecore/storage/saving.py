@@ -79,8 +79,13 @@ def load(path: PathLike, *, classes: Iterable[type] = ()) -> Any:
         if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
             raise InputError(f"classes must hold dataclasses, such as your model's, not {kind!r}.")
         own.append(by_fields(OWN_CLASS + kind.__name__, kind))
-    with unpacked(read_whole(path), Path(path).name) as archive:
-        return content_of(archive, own)
+    return from_bytes(read_whole(path), Path(path).name, own)
+
+
+def from_bytes(data: bytes, name: str, records: Iterable[Record] = ()) -> Any:
+    with unpacked(data, name) as archive:
+        return content_of(archive, records)
 
 
 Result.saver = staticmethod(save)
+Result.loader = staticmethod(load)

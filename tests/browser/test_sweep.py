@@ -9,12 +9,14 @@ import queue
 from concurrent.futures import Future
 from functools import partial
 
+import bokeh.io.doc
 import numpy as np
 import panel as pn
 import pytest
 from bokeh.models import ColumnDataSource
 from panel.io.state import set_curdoc
 
+from cycleapp.commands.server import _worth_logging
 from cycleapp.shell.frame import Shell
 from cycleapp.ui.host import EXTENSIONS
 from tests.browser.driving import PATIENCE, Visitor, free_port, listens, until
@@ -171,7 +173,9 @@ def errors(caplog):
     loggers = [logging.getLogger(name) for name in ("bokeh", "panel")]
     for logger in loggers:
         logger.addHandler(caplog.handler)
-    yield lambda: [x.getMessage() for x in caplog.records if x.levelno >= logging.ERROR]
+    yield lambda: [
+        x.getMessage() for x in caplog.records if x.levelno >= logging.ERROR and _worth_logging(x)
+    ]
     for logger in loggers:
         logger.removeHandler(caplog.handler)
 
@@ -202,3 +206,6 @@ def test_every_control_at_both_ends(browser, errors, slug, kind):
         for shell, _ in opened:
             shell.close()
         server.stop()
+        server.join(PATIENCE)
+        # A callback that was cut short leaves its document current, for every later test too.
+        bokeh.io.doc._PATCHED_CURDOCS.clear()

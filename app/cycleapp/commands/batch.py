@@ -42,6 +42,7 @@ def add(commands: Any) -> None:
     add("--workers", type=int, metavar="N", help="local processes; default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://HOST:8786")
     add("--overwrite", action="store_true", help="replace files that cyclecore did not write")
+    add("--update", action="store_true", help="keep replaced results, and say what moved")
     add("--dry-run", action="store_true", help="check the plan and list its jobs")
     add("--quiet", "-q", action="store_true", help="print only errors")
     batch.set_defaults(run=_run_batch)
@@ -64,6 +65,7 @@ def _run_batch(arguments: argparse.Namespace) -> None:
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             overwrite=arguments.overwrite,
+            update=arguments.update,
             progress=False if arguments.quiet else None,
         )
     except KeyboardInterrupt:
@@ -74,6 +76,9 @@ def _run_batch(arguments: argparse.Namespace) -> None:
     if not arguments.quiet:
         noticed = int((done.summary["notices"] != "").sum())
         print(f"{done}.{f' Notices on {noticed:,}.' * (noticed > 0)} See {summary}")
+    if arguments.update and not arguments.quiet and "what_moved" in done.summary:
+        for name, words in done.summary["what_moved"].dropna().head(_MOST_LISTED).items():
+            print(f"{name}: {words}")
     for name, cause in list(failures.items())[:_MOST_LISTED]:
         complain(f"{name} failed. {cause}")
     if failures:

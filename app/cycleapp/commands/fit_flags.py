@@ -29,6 +29,7 @@ class Request:
     overwrite: bool
     quiet: bool
     threads: int | None
+    update: bool = False
 
 
 def flag(name: str) -> str:
@@ -56,6 +57,7 @@ def parse(words: Sequence[str]) -> Request:
         arguments.overwrite,
         arguments.quiet,
         arguments.threads,
+        arguments.update,
     )
 
 
@@ -83,6 +85,7 @@ def _parser_for(method: Method) -> Parser:
     add = parser.add_argument
     add("--out", "-o", type=Path, metavar="DIR", help="default: a folder named FILE-MODEL, here")
     add("--overwrite", action="store_true", help="replace files that cyclecore did not write")
+    add("--update", action="store_true", help="keep the folder's last result, and say what moved")
     add("--quiet", "-q", action="store_true", help="print only notices and errors")
     add("--threads", type=int, metavar="N", help="default: one for each core")
     for heading, options in groups_of(method).items():

@@ -16,6 +16,7 @@ from cyclecore.batches.folder import Folder
 from cyclecore.batches.options import READER
 from cyclecore.batches.outputs import REPORT, files_of, possible_names
 from cyclecore.batches.sources import answers_to, is_example, open_source
+from cyclecore.batches.updating import with_history
 from cyclecore.data.reading.account import Question, listed
 from cyclecore.inference.run import thread_count
 from cyclecore.results.display import as_note
@@ -51,6 +52,7 @@ def fit_and_write(request: Request) -> None:
     except KeyboardInterrupt:
         complain("Interrupted. Nothing was written.")
         raise
+    files, moved = with_history(folder, files, request.update)
     folder.write(files, {"version": cc.__version__, "data": request.file, "settings": settings})
     if failures:
         raise cc.InputError(f"{' '.join(failures)} The rest is written to {request.out}.")
@@ -58,7 +60,9 @@ def fit_and_write(request: Request) -> None:
         for notice in result.notices:
             _note(notice)
         return
-    print(result, *_latest(result, recipe.level), sep="\n")
+    print(
+        result, *_latest(result, recipe.level), *filter(None, [moved.get("what_moved")]), sep="\n"
+    )
     report = f" Open {request.out / REPORT} for the charts." * (REPORT in files)
     print(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {request.out}.{report}")
 

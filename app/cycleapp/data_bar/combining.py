@@ -96,7 +96,9 @@ class Combiner:
         dataset, changed = self._store.dataset, self._action.value == "frequency"
         title = f"{dataset.title.removesuffix(', combined')}, combined"
         title = f"{dataset.title}, {self._frequency.value}" if changed else title
-        made = replace(dataset, table=table, title=title, transform="none", reading=None)
+        made = replace(
+            dataset, table=table, title=title, transform="none", reading=None, download=None
+        )
         self._done(made if changed else self._credited(made), column)
 
     def _credited(self, made: Dataset) -> Dataset:

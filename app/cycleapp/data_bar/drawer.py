@@ -19,6 +19,7 @@ from cycleapp.ui.upload import dropper
 from cyclecore import InputError, Stopped
 from cyclecore.data.downloads import PUBLISHERS, obtain
 from cyclecore.data.reading import Options, Question, Understood, understand
+from cyclecore.data.vintages import changes_base, understood_as_vintages
 from cyclecore.storage.archive import SUFFIX
 
 _FEW = 12  # series that the bar's own list shows well
@@ -34,6 +35,10 @@ _SOURCES = {
     "FRED": ("fred", "Codes such as GDPC1, UNRATE, from the series' page."),
     "Eurostat": ("eurostat", f"A data set and a key, such as {PUBLISHERS['eurostat'].example}."),
     "BIS": ("bis", f"A data set and a key, such as {PUBLISHERS['bis'].example}."),
+    "Philadelphia Fed (vintages)": (
+        "philadelphia_fed",
+        "A file's name, such as ROUTPUTQvQd, for the Revisions page.",
+    ),
     "Polish GDP (Eurostat)": ("polish_gdp", "Growth on the year, and the unadjusted level."),
     "Credit and house prices (BIS)": (
         "credit_and_house_prices",
@@ -59,6 +64,7 @@ class Drawer:
         self._name, self._content = "", b""
         self._whole: Dataset | None = None  # all that was last read
         self._sheet = ""
+        self._download_of: dict[str, Any] | None = None
         self._loaded: Dataset | None = None  # what the data bar has of it
         self._picked: list[str] = []
         self._options = OptionControls(self._read)
@@ -138,6 +144,7 @@ class Drawer:
             self._name, self._content = f"{source.value} {typed.strip()[:60]}".strip(), b""
             self._options.view.visible, self._whole = False, None
             since, tell = start.value_input, self._teller(self._requests + 1)
+            self._download_of = {"source": key, "code": typed, "start": since or None}
             self._start(
                 "Downloading",
                 lambda: obtain(key, typed, start=since, tell=tell),
@@ -176,7 +183,7 @@ class Drawer:
         if len(content) > self._share.upload_bytes:
             self._refuse(name, "That is more than can be pasted here.")
             return
-        self._name, self._content, self._whole = name, content, None
+        self._name, self._content, self._whole, self._download_of = name, content, None, None
         self._options.reset()
         self._options.view.visible = True
         self._read(may_close=True)
@@ -187,7 +194,7 @@ class Drawer:
 
         def read() -> Understood:
             with self._share.readers:
-                return understand(content, options)
+                return understood_as_vintages(content) or understand(content, options)
 
         self._start("Reading", read, reading, may_close)
 
@@ -235,7 +242,13 @@ class Drawer:
     ) -> None:
         again = self._whole is not None and understood.sheet == self._sheet
         other_sheet = f": {understood.sheet}" * bool(reading and "sheet" in reading)
-        self._whole = Dataset(understood.table, self._name + other_sheet, reading=reading)
+        self._whole = Dataset(
+            understood.table,
+            self._name + other_sheet,
+            transform="log100" if changes_base(understood.table) else "none",
+            reading=reading,
+            download=self._download_of,
+        )
         self._sheet, count = understood.sheet, understood.table.shape[1]
         self._options.offer(understood)
         self._preview.show(self._name, understood, again=again)

@@ -1,11 +1,13 @@
 """The report that the command line and batches write."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from html import escape
 from typing import Any, cast
 
 import cyclecore as cc
 from cycleapp.export import report
+from cyclecore.realtime.revision import Revision
 
 
 def result_report(
@@ -46,3 +48,18 @@ def _headline(result: cc.Result, level: float) -> str:
     if reading.band is None:
         return words
     return f"{words}; {100 * level:g}% band {numbers[1]} to {numbers[2]}"
+
+
+def revision_report(revisions: Mapping[str, Revision], notices: Sequence[str] = ()) -> str:
+    """By title, what moved: a sentence, a waterfall, and the tables behind it."""
+    sections = []
+    for title, revision in revisions.items():
+        tables = {"parts": revision.table()}
+        with suppress(cc.InputError):  # a filter has no news
+            tables["by_series"] = revision.by_series
+            tables["news"] = revision.news
+        words = "".join(f"<p>{escape(x)}</p>" for x in (revision.sentence, *revision.notices))
+        body = words + report.chart(revision.charts(), 2.4) + report.table_section(tables)
+        sections.append((title or "What moved", body))
+    headline = next((x.sentence for x in revisions.values()), "No result has moved")
+    return report.document("Revision", headline, {}, notices, sections)

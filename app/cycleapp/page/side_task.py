@@ -34,4 +34,6 @@ def follow(run: cc.Run[Any], progress: Progress[Any], name: str, place: int, cou
         with contextlib.suppress(TimeoutError):
             return run.wait(0.05)
         seen = run.snapshot()
-        progress.report(f"{name}: {seen.stage.lower()}", (place + seen.fraction) / count)
+        progress.report(
+            f"{name}: {seen.stage[:1].lower()}{seen.stage[1:]}", (place + seen.fraction) / count
+        )

@@ -362,7 +362,7 @@ class ModelPage(Page[M]):
             return ("For the earlier data. " if elsewhere else "") + _progress_words(snapshot)
 
         self._task.start(
-            lambda: self._begin(settings, bayesian),
+            lambda: self.begin_fit(settings, bayesian),
             self._finish,
             gather=lambda snapshot: self._gather(settings, snapshot),
             stream=self._stream,
@@ -424,7 +424,7 @@ class ModelPage(Page[M]):
         as_asked = all(fit.asked.get(name, x) == x for name, x in saved.controls.items())
         return replace(super()._with_work(saved, dict(fit.values) if as_asked else {}), fit=fit)
 
-    def _begin(self, settings: M, bayesian: bool) -> Run[Any]:
+    def begin_fit(self, settings: M, bayesian: bool) -> Run[Any]:
         (model, data, options), share = self.problem(settings), self._task.allowance
         work = {"seed": settings.seed, "ess": settings.ess}
         work |= {"max_draws": share.draws} if share.draws else {}

@@ -84,7 +84,8 @@ class DrawnChart(Chart):
             hover.visible = False
         plot.tools = [*self._own_tools, *hovers]
         if names := drawing.y.names:
-            plot.yaxis.ticker, plot.ygrid.visible = list(range(len(names))), False
+            plot.yaxis.ticker = models.FixedTicker(ticks=list(range(len(names))))
+            plot.ygrid.visible = False
             plot.yaxis.formatter = models.CustomJSTickFormatter(
                 code="return names[tick]", args={"names": list(names)}
             )

@@ -98,7 +98,9 @@ class _Elements:
                 paint | {"s": 0.6 * mark.size**2},
             )
         elif mark.kind == "words":
-            yield hv.Labels((self._at(x), y, list(map(_plain, mark.words))), dims, "words")
+            labels = hv.Labels((self._at(x), y, list(map(_plain, mark.words))), dims, "words")
+            font = {"text_color": mark.colour, "text_font_size": "9pt"}
+            yield self._styled(labels, font, {"color": mark.colour, "size": 9})
         elif mark.kind == "shape":
             outline = hv.Polygons([np.c_[x, y]], dims, label=label)
             yield self._styled(outline, fill[0], box)

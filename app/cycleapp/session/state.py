@@ -39,6 +39,7 @@ class Dataset:
     # What `cc.read` needs to give these series: the file's name as "source", and any options.
     reading: Mapping[str, Any] | None = None
     credits: Mapping[Any, str] = field(default_factory=dict)  # by column, where `credit` is not it
+    download: Mapping[str, Any] | None = None  # the arguments of `cc.download`, if it gave them
 
     def title_of(self, column: Any) -> str:
         """A column's name in a sentence. The user's own names stay as they are."""

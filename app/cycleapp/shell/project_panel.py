@@ -13,6 +13,7 @@ from cycleapp.session.project import project_bytes, project_from
 from cycleapp.session.work import Project
 from cycleapp.shell.browser_tab import BrowserTab
 from cycleapp.shell.recent_work import RecentWork
+from cycleapp.shell.update_panel import UpdatePanel
 from cycleapp.shell.workspace import Workspace
 from cycleapp.ui import text, upload, widgets
 from cyclecore.storage.archive import MOST_BYTES, SUFFIX
@@ -64,7 +65,9 @@ class ProjectPanel(pn.viewable.Viewer):
         recent.update()
         self.param.watch(lambda _: recent.update(), "shown")
         left = widgets.column(widgets.row(self._name, self._save, copy), self._status, recent.view)
-        self.view = widgets.column(widgets.row(left, dropper), self._downloader)
+        self.view = widgets.column(
+            widgets.row(left, dropper), UpdatePanel(workspace, tab).view, self._downloader
+        )
 
     def save(self) -> None:
         typed = (self._name.value_input or "").strip().removesuffix(SUFFIX)

@@ -57,9 +57,12 @@ def extension() -> None:
 def _notebook_loop() -> asyncio.AbstractEventLoop | None:
     """Any program may import ipykernel and run a loop. Only a notebook's shell has a kernel."""
     ipython = sys.modules.get("IPython")
+    return _running_loop() if hasattr(ipython and ipython.get_ipython(), "kernel") else None
+
+
+def _running_loop() -> asyncio.AbstractEventLoop | None:
     try:
-        in_kernel = hasattr(ipython and ipython.get_ipython(), "kernel")
-        return asyncio.get_running_loop() if in_kernel else None
+        return asyncio.get_running_loop()
     except RuntimeError:
         return None
 
@@ -74,6 +77,7 @@ class Host:
         document = pn.state.curdoc
         self._document = document if document is not None and document.session_context else None
         self._loop = None if self._document else _notebook_loop()
+        self._server_loop = _running_loop() if self._document else None
         self._waiting: deque[Callable[[], None]] = deque()
         self.root: Any = None  # what a notebook displays
         self._output: NotebookOutput | None = None
@@ -167,14 +171,21 @@ class Host:
                 callback()
             self.push()
 
-        if self.closed:
-            return
-        if document:
+        def schedule(document: Any) -> None:
             try:
                 document.add_next_tick_callback(on_server)
             except AttributeError:  # Bokeh takes a closed tab's document apart before it says so
                 if document.session_context is not None:
                     raise
+
+        if self.closed:
+            return
+        if self._server_loop and self._server_loop is not _running_loop():
+            # Added from another thread just as Panel ends a hold, a callback is lost.
+            with contextlib.suppress(RuntimeError):  # the server has stopped
+                self._server_loop.call_soon_threadsafe(schedule, document)
+        elif document:
+            schedule(document)
         elif self._loop:
             self._loop.call_soon_threadsafe(in_notebook)
 

@@ -35,6 +35,8 @@ class BNDecomposition(ARMADecomposition):
     Given the parameters they are soon known exactly, so bands have width only early on and at gaps.
     """
 
+    _looks_back = True
+
     def _component(self, name: str, one_sided: bool) -> tuple[Array, Array]:
         if name == GROWTH:  # the change from one forecast to the next, which is known
             growth = self._quoted[name].of(lambda x: self._component(x, True)[0], self.sample)

@@ -1,17 +1,17 @@
-"""What the results of both models add: AR roots, and one-sided Bayesian bands."""
+"""What the results of both models add: AR roots, and notices about them."""
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from cyclecore.data.periods import describe_length
-from cyclecore.errors import InputError, probability
+from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.models.arma import implied_period, inverted_roots
 from cyclecore.models.linear import LinearModel
@@ -19,6 +19,7 @@ from cyclecore.notices import gravest_first
 from cyclecore.results.decomposition import Decomposition, smoothing_at
 from cyclecore.results.fit import Fit
 from cyclecore.results.posterior import LinearPosterior
+from cyclecore.statespace.smoothing import Smoothing
 
 _LONGEST_HALF_LIFE = 0.5  # as a share of the sample
 _FILTER_RUNS = 200
@@ -125,45 +126,9 @@ class ARMAPosterior(LinearPosterior):
         )
         return gravest_first([*super().notices, *[words] * bool(heavy)])
 
-    @cached_property
-    def _filtered_at_draws(self) -> dict[str, Array]:
-        return {}
-
-    def _one_sided_moments(self, component: str) -> Array:
-        """The filtered mean and variance (2, dates, draws), over spaced draws."""
-        if component not in self._filtered_at_draws:
-            params, draws = self.params, self.draws.filter(self.names)
-            rows = np.linspace(0, len(draws) - 1, _FILTER_RUNS).round().astype(int)
-            runs = (
-                smoothing_at(self.model, self.sample, {**params, **row})
-                for row in draws.iloc[rows].to_dict("records")
-            )
-            found = [self.at_median._moments(run, component, True) for run in runs]
-            self._filtered_at_draws[component] = np.moveaxis(np.array(found), 0, -1)
-        return self._filtered_at_draws[component]
-
-    def bands(
-        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
-    ) -> pd.DataFrame:
-        """With `one_sided`, each date's states see no later data; the parameters see them all."""
-        if not one_sided:
-            return super().bands(component, level)
-        means, variances = self._one_sided_moments(self._known(component))
-        tail, known = (1 - probability("level", level)) / 2, np.isfinite(variances).all(axis=1)
-        mean = self.path(component, one_sided=True)
-        table = {"mean": mean, "sd": np.sqrt(means.var(1) + variances.mean(1))}
-        for name, share, unknown in (("lower", tail, -np.inf), ("upper", 1 - tail, np.inf)):
-            table[name] = np.where(mean.isna(), np.nan, unknown)
-            table[name][known] = _mixture_quantile(means[known], np.sqrt(variances[known]), share)
-        return pd.DataFrame(table)
-
-
-def _mixture_quantile(means: Array, sds: Array, share: float) -> Array:
-    """Of the equal mixture of normals in each row, by bisection between their own quantiles."""
-    own = means + special.ndtri(share) * sds
-    low, high, sds = own.min(axis=1), own.max(axis=1), np.maximum(sds, 1e-150)
-    for _ in range(20):
-        middle = (low + high) / 2
-        below = special.ndtr((middle[:, None] - means) / sds).mean(axis=1) < share
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return np.asarray((low + high) / 2)
+    def _smoothings(self) -> Iterator[Smoothing]:
+        """More than for other models, as the tail is heavy."""
+        params, draws = self.params, self.draws.filter(self.names)
+        rows = np.linspace(0, len(draws) - 1, _FILTER_RUNS).round().astype(int)
+        for row in draws.iloc[rows].to_dict("records"):
+            yield smoothing_at(self.model, self.sample, {**params, **row})

@@ -121,7 +121,7 @@ class CorrelatedUC(LinearModel):
     q: int = 0
     stochastic_drift: bool = False
 
-    default_starts = 48
+    default_starts, undated = 48, True
     decomposition_type = ARMADecomposition
     fit_type = ARMAFit
     posterior_type = ARMAPosterior

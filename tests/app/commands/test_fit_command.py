@@ -129,6 +129,8 @@ TWINS = {
     ),
     f"hamilton {_ON_GDP} --horizon 20 --end 2015": lambda y: cc.hamilton(y[:"2015"], horizon=20),
     f"bn-filter {_ON_GDP} --delta 0.3": lambda y: cc.bn_filter(y, delta=0.3),
+    f"linear-trend {_ON_GDP}": cc.linear_trend,
+    f"quadratic-trend {_ON_GDP}": cc.quadratic_trend,
 }
 
 

@@ -15,9 +15,8 @@ pytestmark = pytest.mark.slow
 
 
 def test_it_is_done_once_for_each_kind_of_processor(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        precompile, "PAGES", [precompile.PAGES[i] for i in (0, 4, 5)]
-    )  # the later fits are long
+    quick = "data", "butterworth", "trend_or_cycle"
+    monkeypatch.setattr(precompile, "PAGES", [x for x in precompile.PAGES if x.slug in quick])
     precompile.compile_everything(tmp_path / precompile.receipt().name)
     monkeypatch.setattr(jit, "cache_root", lambda: tmp_path)
     monkeypatch.delenv("CYCLECORE_PRECOMPILE")

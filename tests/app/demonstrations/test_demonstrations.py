@@ -140,6 +140,18 @@ def build_okun(lab):
 
 
 @claim
+def revisions_missed_boom(lab):
+    assert line(lab, "then", "y").index[-1] == "2007Q4"
+    assert -0.5 < line(lab, "first and final", "first")["2007Q4"] < 0
+    assert line(lab, "first and final", "final")["2007Q4"] > 2
+
+
+@claim
+def revisions_looking_back(lab):
+    assert line(lab, "first and final", "first").corr(line(lab, "first and final", "final")) > 0.95
+
+
+@claim
 def butterworth_hp(lab):
     hp = cc.hp(lab.store.selection().series(), 1600).components["cycle"]
     assert_allclose(line(lab, "cycle", "cycle"), hp, atol=1e-8)

@@ -1,0 +1,5 @@
+"""The Revisions page."""
+
+from cycleapp.pages.revisions.lab import RevisionsLab
+
+__all__ = ["RevisionsLab"]
