@@ -327,7 +327,7 @@ def explain_revision(
     --------
     >>> y = cc.log100(cc.example("us_gdp")["real_gdp"])
     >>> cc.explain_revision(cc.hp(y[:"2007Q4"]), cc.hp(y[:"2009Q4"]), component="gap").sentence
-    'The 2007Q4 gap went from −0.2 to 2.0: +2.2 from the 8 new quarters.'
+    'The 2007Q4 gap went from −0.5 to 2.1: +2.5 from the 8 new quarters.'
     """
     old, new = (Result.loader(x) if isinstance(x, str | PathLike) else x for x in (old, new))
     before, after = _aligned(old, new)

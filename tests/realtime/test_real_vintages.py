@@ -19,7 +19,7 @@ def published(y, count=6):
     return columns
 
 
-@pytest.mark.parametrize("method", [cc.hp, cc.quadratic_trend, cc.Butterworth()], ids=str)
+@pytest.mark.parametrize("method", [cc.hp, cc.quadratic_trend, cc.Butterworth()])
 def test_each_release_is_used_alone_and_revisions_are_split(method, gdp, tmp_path):
     releases = published(gdp["1990":])
     replay = cc.replay(method, cc.read_vintages(pd.DataFrame(releases)))

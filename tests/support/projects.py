@@ -42,7 +42,8 @@ def controls(lab):
 
 def cycles(lab):
     result = lab.drawn[1].result
-    table = getattr(result, "cycles", getattr(result, "components", result))
+    names = "cycles", "components", "vintages"
+    table = next((getattr(result, x) for x in names if hasattr(result, x)), result)
     assert isinstance(table, pd.DataFrame | pd.Series)
     return table
 

@@ -27,7 +27,10 @@ def first_vintage(data: Selection, asked: int | None = None) -> int:
     if asked is not None and start + FEWEST_OBSERVATIONS - 1 <= asked < last:
         return asked
     dates = last + 1 - start
-    return min(start + max(dates - round(40 * year), dates - 500, dates // 2), last)
+    return min(
+        start + max(dates - round(40 * year), dates - 500, dates // 2, FEWEST_OBSERVATIONS - 1),
+        last,
+    )
 
 
 def _question(settings: CompareSettings, names: Sequence[str], first: int) -> str:
