@@ -25,11 +25,12 @@ _SUMMARY = {
 
 def _fan(vintages: pd.DataFrame, year: float) -> dict[str, np.ndarray]:
     """Each vintage's last years, as one line with breaks."""
-    x, pieces = time_axis(vintages.index), []
+    x, pieces = time_axis(vintages.index), list[np.ndarray]()
     for date in vintages.columns[:: -(-vintages.shape[1] // _MOST_IN_THE_FAN)]:
         end = vintages.index.get_loc(date) + 1
         rows = slice(max(end - round(_YEARS_OF_EACH * year), 0), end)
-        pieces += [np.array([x[rows], vintages[date].to_numpy()[rows]]), [[x[end - 1]], [np.nan]]]
+        pieces.append(np.array([x[rows], vintages[date].to_numpy()[rows]]))
+        pieces.append(np.array([[x[end - 1]], [np.nan]]))
     return dict(zip(("x", "y"), np.hstack(pieces), strict=True))
 
 
