@@ -125,7 +125,9 @@ class Placed(Component):
         for place in self._places(system, scope, sample):
             taken = {*system.components, *system.noise_names.values()}
             if taken & {place.component(self.name, s) for s in place.series}:
-                raise InputError(f"Two parts of the model are called {self.name!r}; rename one.")
+                raise InputError(
+                    f"Two parts of the model both have the name {self.name!r}; rename one."
+                )
             self.add_at(place)
 
     def _places(self, system: System, scope: Scope, sample: Sample) -> Iterator[Place]:

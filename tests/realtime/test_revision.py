@@ -50,20 +50,23 @@ def test_filters_and_saved_results(releases, tmp_path):
 def test_a_forecasts_news_are_those_of_statsmodels(releases):
     from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-    model = cc.Structural([cc.Trend(2, level_shock=True), cc.Irregular()])
+    model = cc.Structural([cc.Trend(2, level_shock=True), cc.Noise()])
     params = model.fit(releases[0]).params * 0 + 0.09
     old, new = (model.decompose(y, params) for y in releases)
-    revision = cc.explain_revision(old, new, "2010Q1", "forecast")
+    revision = cc.explain_revision(old, new, "2009Q2", "forecast")
     peers = [
         UnobservedComponents(y, "local linear trend", use_exact_diffuse=False).smooth([0.09] * 3)
         for y in releases
     ]
-    news = peers[1].news(peers[0], impact_date="2010Q1", comparison_type="previous")
+    news = peers[1].news(peers[0], impact_date="2009Q2", comparison_type="previous")
     impacts = news.revision_impacts.iloc[0, 0], news.update_impacts.iloc[0, 0], 0
     assert_allclose(revision.parts, impacts, atol=1e-6)
     assert_allclose(revision.news["surprise"], news.news, atol=1e-6)
     assert_allclose(revision.news["weight"], news.weights.iloc[:, 0], atol=1e-6)
-    assert revision.old == approx(old.forecast(6)["mean"].iloc[-1])
+    # Past the new data its impacts do not add up to its own forecasts, so those are the oracle.
+    later = cc.explain_revision(old, new, "2010Q1", "forecast")
+    assert_allclose([later.old, later.new], [x.forecast("2010Q1").iloc[-1] for x in peers])
+    assert later.news["impact"].sum() == approx(later.parts["new data"])
 
 
 @pytest.mark.slow
