@@ -53,7 +53,7 @@ def test_a_forecasts_news_are_those_of_statsmodels(releases):
     model = cc.Structural([cc.Trend(2, level_shock=True), cc.Noise()])
     params = model.fit(releases[0]).params * 0 + 0.09
     old, new = (model.decompose(y, params) for y in releases)
-    revision = cc.explain_revision(old, new, "2009Q2", "forecast")
+    revision = cc.explain_revision(old, new, "2009Q2", "trend")  # it follows the signal
     peers = [
         UnobservedComponents(y, "local linear trend", use_exact_diffuse=False).smooth([0.09] * 3)
         for y in releases
