@@ -7,7 +7,11 @@ def test_a_model_is_built_dragged_checked_and_compared_and_outlives_a_reload(vis
     page = visitor.open("build&data=nile&unusual=ordinary").page
     page.get_by_role("button", name="×").nth(1).click()
     visitor.says("the underlying level of the Nile's flow")
-    page.locator("select", has_text="Local linear").select_option(label="Level")
+    form = page.locator("select", has_text="Local linear")
+    form.focus()
+    form.select_option(label="Level")
+    page.wait_for_url(re.compile(r"order%3D1|Trend(%28|\()1"))
+    expect(form).to_be_focused()
     visitor.click("Fit by ML")
     visitor.says("Maximum likelihood")
     expect(visitor.caption("Noise size")).to_have_text("123")

@@ -125,12 +125,16 @@ class Sweep:
             self._turn_to(control)
             before = self.lab.store.selection(), self.lab.state()
             for end in self.ends(control):
-                if end != control.value:
+                if end != control.value and self._is_there(control):
                     self._turn_to(control)
                     self.move(control, end)
                     self._check(f"{label} at {end!r}")
                     self._walk()
             self.go_back(*before)
+
+    def _is_there(self, control):
+        """On the Build page, a control goes with its component."""
+        return self.on_page(lambda: any(x is control for root in self._roots for x in parts(root)))
 
     def _turn_to(self, control):
         for bar, slots in self.tab_bars.items():

@@ -70,7 +70,7 @@ def _list(name: str, options: Mapping[str, Any], value: Any, picked: Any) -> Any
 
 
 class _Card:
-    """It stands for one form of a component. Any change to that makes a new card."""
+    """It stands for one component. A change from elsewhere makes a new card."""
 
     def __init__(self, editor: "PartsEditor", part: Any) -> None:
         self._editor, self.part, page = editor, part, editor.page
@@ -199,6 +199,8 @@ class PartsEditor:
                 name: x for name, x in self.page.values.items() if name not in card.dials.names
             }
             parts = [x for each in self.cards if (x := new if each is card else each.part)]
+            if new and new.regressor_names == card.part.regressor_names:
+                card.part = new  # the card stays, so the list in use keeps the keyboard's focus
             self._write(parts, **({} if values == self.page.values else {"values": values}))
 
     def append(self, part: Any) -> None:
