@@ -69,7 +69,9 @@ class BrowserSweep(Sweep):
                     except Exception as error:
                         outcome.set_exception(error)
 
-            self._document.add_next_tick_callback(call)
+            # From this thread it could be lost, as in `Host._deliver`.
+            loop = self.lab.host._server_loop
+            loop.call_soon_threadsafe(self._document.add_next_tick_callback, call)
             return outcome.result(PATIENCE)
 
         return until(attempt, "the page to catch up")[0]
