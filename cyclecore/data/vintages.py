@@ -34,6 +34,8 @@ _NAMES = [  # of a release, at the end of a heading or in a file's name
 ]
 _FIRST_SHORT_YEAR = 65  # the Philadelphia Fed's vintages start in 1965
 _NEW_BASE = 0.04  # a common change in all past values beyond this is no ordinary revision
+_MOST_TITLE_ROWS = 20
+_MISSING = "", ".", "#n/a", "n/a", "na", "nan"
 _TABLES = ".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".dta", ".gz", ".zip"
 
 
@@ -168,16 +170,21 @@ def _folder(folder: Path) -> Columns:
 
 def _long(grid: Grid) -> Columns | None:
     """ALFRED's rows each give a value, and the days for which it stood."""
-    if not grid.codes.size:
+    for top in range(min(len(grid.codes), _MOST_TITLE_ROWS)):
+        headings = [text.lower().replace(" ", "_") for text in grid.row_texts(top)]
+        edges = [
+            [j for j, x in enumerate(headings) if x.startswith(f"realtime_{end}")]
+            for end in ("start", "end")
+        ]
+        if all(edges):
+            break
+    else:
         return None
-    headings = [text.lower() for text in grid.row_texts(0)]
-    edges = [
-        [j for j, x in enumerate(headings) if x.startswith(f"realtime_{end}")]
-        for end in ("start", "end")
-    ]
-    if not all(edges):
-        return None
-    cells = pd.DataFrame(grid.texts[grid.codes[1:]], columns=grid.row_texts(0))
+    cells = pd.DataFrame(grid.texts[grid.codes[top + 1 :]], columns=grid.row_texts(top))
+    cells = cells.set_axis(cells.index + top + 2)  # as a spreadsheet numbers its rows
+    cells = cells[(cells != "").any(axis=1)]
+    if cells.empty or len(headings) < 4:
+        raise InputError("ALFRED's long file needs rows with a date, a value and two more dates.")
     others = [j for j in range(len(headings)) if j not in (edges[0][0], edges[1][0])]
     when, *series = sorted(others, key=lambda j: "date" not in headings[j])
 
@@ -186,7 +193,7 @@ def _long(grid: Grid) -> Columns | None:
 
     dates, starts, ends = days(when), days(edges[0][0]), days(edges[1][0])
     if (unusable := dates.isna() | starts.isna()).any():
-        raise InputError(f"Row {int(unusable.argmax()) + 2} lacks a date like 2020-01-30.")
+        raise InputError(f"Row {unusable.idxmax()} lacks a date like 2020-01-30.")
     if starts.nunique() > MOST_VINTAGES:
         raise InputError(
             f"There are {starts.nunique():,} releases; the limit is {MOST_VINTAGES:,}."
@@ -195,9 +202,11 @@ def _long(grid: Grid) -> Columns | None:
     for j in series:
         texts = cells.iloc[:, j]
         values = pd.to_numeric(texts, errors="coerce").set_axis(periods)
-        if (unusable := values.isna().to_numpy() & ~texts.isin(["", ".", "#N/A", "NA"])).any():
+        if not texts.str.contains(r"\d").any():  # a column of remarks
+            continue
+        if (unusable := ~texts.str.lower().isin(_MISSING) & values.isna().to_numpy()).any():
             raise InputError(
-                f"Row {int(unusable.argmax()) + 2} has {texts[unusable].iloc[0]!r} for a value."
+                f"Row {unusable.idxmax()} has {texts[unusable].iloc[0]!r} for a value."
             )
         for day in starts.unique():
             standing = values[((starts <= day) & ~(ends < day)).to_numpy()]
@@ -218,7 +227,7 @@ def _assembled(columns: Columns) -> pd.DataFrame:
         latest |= {name: columns[date, name] for name in names if (date, name) in columns}
         if len(latest) == len(names):
             releases |= {(str(date), name): latest[name] for name in names}
-    if len(releases) < 2 * len(names):
+    if len(releases) < 2 * max(len(names), 1):
         raise InputError("Vintages need at least two releases of each series.")
     table = pd.concat(releases, axis=1, names=[VINTAGE, SERIES], sort=True)
     table = regular(

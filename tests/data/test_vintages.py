@@ -36,6 +36,22 @@ def test_a_column_for_each_release_in_any_order(headings, names, tmp_path):
     check(cc.read_vintages(tmp_path / "releases.csv"), names)
 
 
+def test_a_long_file_with_a_title_blank_rows_and_remarks(tmp_path):
+    days, file = ["2005-08-15", "2005-11-15", "2006-02-15"], tmp_path / "long.csv"
+    lines = ["From ALFRED,,,,", "observation_date,GDP,realtime_start_date,realtime_end_date,note"]
+    file.write_text("\n".join(lines))
+    with pytest.raises(cc.InputError, match="needs rows"):
+        cc.read_vintages(file)
+    for day, values in zip(days, RELEASES.values(), strict=True):
+        lines += [f"{t.start_time:%Y-%m-%d},{x},{day},{day},seen" for t, x in values.items()]
+        lines.append(",,,,")
+    file.write_text("\n".join(lines))
+    check(cc.read_vintages(file), days)
+    file.write_text("\n".join([*lines, "Total,1,,,"]))
+    with pytest.raises(cc.InputError, match=f"Row {len(lines) + 1} lacks a date"):
+        cc.read_vintages(file)
+
+
 def test_a_folder_of_dated_files(tmp_path):
     for name, values in RELEASES.items():
         values.rename("gdp").rename_axis("date").to_csv(tmp_path / f"gdp_{name}.csv")
