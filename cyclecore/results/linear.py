@@ -13,7 +13,6 @@ from cyclecore.kernels.jit import Array
 from cyclecore.results import checks, future
 from cyclecore.results.bands import mixture_table
 from cyclecore.results.coefficients import coefficient_table
-from cyclecore.results.future import check_known
 from cyclecore.results.quoted import GAP
 from cyclecore.results.result import Result
 from cyclecore.results.tables import NamedTables
@@ -50,7 +49,7 @@ class LinearResult(Result):
         known up to the position `until`.
         """
         space, points = self._held_on(sample)
-        check_known(space, until)
+        future.check_known(space, until)
         paths = conditional_paths(space, points, None, one_sided=self._looks_back)
         quoted = None if component is None else self._quoted.get(self._known(component))
         if component is None:

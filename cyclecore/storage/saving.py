@@ -8,7 +8,7 @@ from typing import Any
 from cyclecore.errors import InputError
 from cyclecore.records import Record, by_fields
 from cyclecore.results.result import Result
-from cyclecore.storage.archive import Archive, pack, unpacked
+from cyclecore.storage.archive import MOST_BYTES, Archive, pack, unpacked
 from cyclecore.storage.codec import OWN_CLASS, Decoder, Encoder
 from cyclecore.storage.files import PathLike, read_whole, write_atomically
 from cyclecore.storage.records import EXTENSIBLE, all_records
@@ -82,8 +82,10 @@ def load(path: PathLike, *, classes: Iterable[type] = ()) -> Any:
     return from_bytes(read_whole(path), Path(path).name, own)
 
 
-def from_bytes(data: bytes, name: str, records: Iterable[Record] = ()) -> Any:
-    with unpacked(data, name) as archive:
+def from_bytes(
+    data: bytes, name: str, records: Iterable[Record] = (), most_bytes: int = MOST_BYTES
+) -> Any:
+    with unpacked(data, name, most_bytes) as archive:
         return content_of(archive, records)
 
 

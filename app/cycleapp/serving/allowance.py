@@ -17,6 +17,7 @@ from cyclecore.inference.run import thread_count
 TURN_MINUTES = 5.0
 UPLOAD_MEGABYTES = 10
 MOST_DRAWS = 20_000
+UNPACKED = 8  # how many times the largest upload a saved file may unpack to
 
 
 @dataclass(frozen=True)

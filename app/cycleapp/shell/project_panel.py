@@ -9,6 +9,7 @@ import param
 
 from cycleapp.export.downloader import Downloader
 from cycleapp.page.lab import explain
+from cycleapp.serving.allowance import UNPACKED
 from cycleapp.session.project import project_bytes, project_from
 from cycleapp.session.work import Project
 from cycleapp.shell.browser_tab import BrowserTab
@@ -25,7 +26,6 @@ _ABOUT = (
 _LINK_HELP = "An address that opens this page with these settings. It holds no data and no fit."
 _LARGEST_ALONE = 2**30
 _CLASS_UPLOADS = 5  # draws are bulkier than data files
-_UNPACKED = 8  # times the largest upload
 
 
 class ProjectPanel(pn.viewable.Viewer):
@@ -104,7 +104,7 @@ class ProjectPanel(pn.viewable.Viewer):
                 self._switch(read.result().without_unfinished())
 
         self._status.object = text.quiet(f"Opening {name}…")
-        most = min(self._largest * _UNPACKED, MOST_BYTES)
+        most = min(self._largest * UNPACKED, MOST_BYTES)
         self._host.background(lambda: project_from(data, name, most), opened)
 
     def _copy_link(self) -> None:

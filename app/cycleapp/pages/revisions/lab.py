@@ -22,8 +22,7 @@ from cycleapp.ui import formats, text, upload, widgets
 from cycleapp.ui.equations import Equations
 from cycleapp.ui.picker import Picker, by_name
 from cyclecore.inference.run import Progress
-from cyclecore.storage.archive import unpacked
-from cyclecore.storage.saving import content_of
+from cyclecore.storage.saving import from_bytes
 
 _CUTS = (
     "These vintages are today's data, cut at each date, so they leave out revisions to the data. "
@@ -40,7 +39,6 @@ _EQUATIONS = (
     "In a linear model, the second is the sum of each new observation's surprise times its weight.",
     "Sources: Orphanides and van Norden (2002); Bańbura and Modugno (2014).",
 )
-_UNPACKED = 8  # times the largest upload
 
 
 @controlled_by(RevisionsSettings)
@@ -214,11 +212,9 @@ class RevisionsLab(Page[RevisionsSettings]):
 
     def _open_run(self, name: str, content: bytes) -> None:
         def read() -> Any:
-            with (
-                self._share.readers,
-                unpacked(content, name, _UNPACKED * self._share.upload_bytes) as archive,
-            ):
-                result = content_of(archive, ())
+            with self._share.readers:
+                most = allowance.UNPACKED * self._share.upload_bytes
+                result = from_bytes(content, name, most_bytes=most)
             if not isinstance(result, cc.Result):
                 raise cc.InputError("It must hold one result, as save or cyclecore fit writes.")
             return result
