@@ -1,5 +1,7 @@
 """Dates: what frequency a set of them has, and how to say a length of time."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -101,3 +103,8 @@ def extend_index(index: pd.Index, steps: int) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[0], periods=len(index) + steps, name=index.name)
     return pd.RangeIndex(index[0], index[0] + len(index) + steps, name=index.name)
+
+
+def steps_of(index: pd.Index) -> Any:
+    """Whole numbers that rise by one with each date."""
+    return index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.indexes import as_steps
-from cyclecore.data.periods import extend_index, per_year
+from cyclecore.data.periods import extend_index, per_year, steps_of
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.notices import Minor
@@ -147,7 +147,7 @@ class Sample:
 
     def up_to(self, row: int) -> "Sample":
         """The data as they stood at this position, checked and scaled afresh."""
-        cut = _checked(self.data[: row + 1], self.index[: row + 1], self.names)
+        cut = checked_sample(self.data[: row + 1], self.index[: row + 1], self.names)
         source = self.source
         if source is not None:  # its regressors stay, for forecasts that take them as given
             source = source.copy()
@@ -201,7 +201,7 @@ def regular(data: Data) -> pd.DataFrame:
     index, guesses = as_steps(frame.index)
     if index.has_duplicates:
         raise InputError(f"{index[index.duplicated()][0]} appears twice; each date needs one row.")
-    steps = index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy()
+    steps = steps_of(index)
     length = int(steps.max() - steps.min()) + 1
     if length > MOST_DATES:
         raise InputError(
@@ -288,11 +288,11 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
     if len(set(names)) < len(names):
         raise InputError(f"Two series are called {max(names, key=names.count)!r}; rename one.")
     growing, frame = _GROWING in getattr(data, "attrs", ()), regular(frame)
-    sample = _checked(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
+    sample = checked_sample(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
     return replace(sample, guesses=guesses_in(frame), growing=growing)
 
 
-def _checked(
+def checked_sample(
     values: Array, index: pd.Index, names: tuple[str, ...], fewest: int = FEWEST_OBSERVATIONS
 ) -> Sample:
     for name, column in zip(names, values.T, strict=True):
@@ -301,9 +301,9 @@ def _checked(
             raise InputError(
                 f"{name!r} has {present.size} observations; at least {fewest} are needed."
             )
-        if present.min() == present.max():
+        if (low := present.min()) == (high := present.max()):
             raise InputError(f"{name!r} is constant at {present[0]:g}; a series must vary.")
-        if not 1e-60 < np.ptp(present / 2) < 1e60:
+        if not 1e-60 < high / 2 - low / 2 < 1e60:
             raise InputError(f"{name!r} is too large or too small to square; rescale it.")
     values.flags.writeable = False
     return Sample(values, index, names)

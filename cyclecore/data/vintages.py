@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,9 @@ from cyclecore.data.reading import Options, Understood, announced, understand
 from cyclecore.data.reading.account import Account
 from cyclecore.data.reading.containers import content_of, sheets_in
 from cyclecore.data.reading.grid import Grid
-from cyclecore.data.sample import regular
+from cyclecore.data.sample import Sample, checked_sample, regular
 from cyclecore.errors import InputError
+from cyclecore.kernels.jit import Array
 from cyclecore.notices import Minor
 
 VINTAGE, SERIES = "vintage", "series"
@@ -236,16 +238,35 @@ def _assembled(columns: Columns) -> pd.DataFrame:
     return table.droplevel(SERIES, axis=1) if len(names) == 1 else table
 
 
-def releases_of(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each one's name and its series, without empty ends."""
-    several = table.columns.nlevels > 1
+@dataclass(frozen=True, eq=False)
+class Release:
+    """One vintage's series, from its first date with a value to its first series' last."""
+
+    name: str
+    values: Array
+    dates: pd.Index
+    series: tuple[str, ...]
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, self.dates, list(self.series))
+
+    def sample(self) -> Sample:
+        return checked_sample(self.values, self.dates, self.series)
+
+
+def releases_of(table: pd.DataFrame) -> Iterator[Release]:
+    """Of a regular table. Those without their first series are passed over."""
     values, names = table.to_numpy(), table.columns.get_level_values(0)
-    series = table.columns.get_level_values(-1) if several else pd.Index(["y"] * len(names))
-    for name in names.unique():
-        own = values[:, names == name]
-        if (seen := np.flatnonzero(~np.isnan(own).all(axis=1))).size:
-            rows = slice(seen[0], seen[-1] + 1)
-            yield str(name), pd.DataFrame(own[rows], table.index[rows], series[names == name])
+    series = list(table.columns.get_level_values(-1)) if table.columns.nlevels > 1 else None
+    columns: dict[str, list[int]] = {}
+    for j, name in enumerate(names.tolist()):
+        columns.setdefault(str(name), []).append(j)
+    for name, own in columns.items():
+        seen = ~np.isnan(values[:, own])
+        if (first := seen[:, 0].nonzero()[0]).size:
+            rows = slice(int(seen.any(axis=1).argmax()), int(first[-1]) + 1)
+            called = tuple(str(series[j]) if series else "y" for j in own)
+            yield Release(name, np.array(values[rows, own], order="C"), table.index[rows], called)
 
 
 def irregularities(table: pd.DataFrame, *, as_published: bool = False) -> list[str]:
@@ -283,18 +304,21 @@ def _some(names: pd.Index, one: str = "has", several: str = "have") -> str:
 
 def _base_changes(values: Any, names: pd.Index, as_published: bool) -> Iterator[str]:
     """In levels a new base multiplies the past, and in 100 × logs it shifts it."""
-    scaled, shifted = [], []
-    for k in range(1, len(names)):
-        both = values[:, k - 1 : k + 1]
-        old, new = both[~np.isnan(both).any(axis=1)].T
-        if old.size < 8 or min(old.min(), new.min()) <= 0:
-            continue
-        ratio, shift = np.median(new / old), np.median(new - old)
-        nearer_scale = np.abs(new - ratio * old).mean() < np.abs(new - shift - old).mean()
-        if abs(np.log(ratio)) > _NEW_BASE and (nearer_scale or as_published):
-            scaled.append(k)
-        elif abs(shift) > 100 * _NEW_BASE and not as_published:
-            shifted.append(k)
+    old, new = values[:, :-1], values[:, 1:]
+    both = ~np.isnan(old + new)
+    count = both.sum(axis=0)
+
+    def median(x: Any) -> Any:
+        ordered, columns = np.sort(x, axis=0), range(x.shape[1])  # gaps sort last
+        return (ordered[(count - 1) // 2, columns] + ordered[count // 2 % len(x), columns]) / 2
+
+    with np.errstate(all="ignore"):
+        usable = (count >= 8) & ~(both & (np.minimum(old, new) <= 0)).any(axis=0)
+        ratio, shift = median(new / old), median(new - old)
+        errors = (np.nansum(np.abs(x), axis=0) for x in (new - ratio * old, new - shift - old))
+        scales = usable & (np.abs(np.log(ratio)) > _NEW_BASE) & (np.less(*errors) | as_published)
+    shifts = usable & ~scales & (np.abs(shift) > 100 * _NEW_BASE) & (not as_published)
+    scaled, shifted = (list(np.flatnonzero(x) + 1) for x in (scales, shifts))
     if scaled:
         yield (
             f"{_some(names[scaled])} a new base year, and so other units. With 100 × log, or "

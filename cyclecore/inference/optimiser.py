@@ -1,19 +1,23 @@
 """BFGS from many starts in step, so that every likelihood call is one large batch."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
+from cyclecore.kernels import bfgs
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
+from cyclecore.kernels.likelihood_search import search_likelihood
+from cyclecore.statespace.engine import StateSpace
 
 Objective = Callable[[Array], Array]  # points (n, k) -> values (n,)
 WithGradient = Callable[[Array], tuple[Array, Array]]  # ... -> values (n,), gradients (n, k)
 
 _GRADIENT_STEP = 1e-5
-_LONGEST_MOVE = 0.7
 _GAIN_LEFT = 1e-9
 _SLICE_NANOSECONDS = 30_000_000
 _LEAST_SHARE_NANOSECONDS = 250_000  # less would not repay waking a thread
@@ -26,6 +30,11 @@ class Optima:
     points: Array
     values: Array
     converged: Array
+    inverses: Array | None = None  # each search's last guess at minus the Hessian's inverse
+
+    def rows(self, rows: Array) -> "Optima":
+        inverses = None if self.inverses is None else self.inverses[rows]
+        return Optima(self.points[rows], self.values[rows], self.converged[rows], inverses)
 
 
 def in_slices(f: Objective, cost: int, threads: int, check: Callable[[], None]) -> Objective:
@@ -48,11 +57,15 @@ def in_slices(f: Objective, cost: int, threads: int, check: Callable[[], None]) 
     return evaluate
 
 
+@cache
+def _stencil(k: int) -> Array:
+    return _GRADIENT_STEP * np.vstack([np.zeros(k), np.eye(k), -np.eye(k)])
+
+
 def central_differences(f: Objective) -> WithGradient:
     def evaluate(points: Array) -> tuple[Array, Array]:
         n, k = points.shape
-        steps = _GRADIENT_STEP * np.vstack([np.zeros(k), np.eye(k), -np.eye(k)])
-        values = f((points[:, None] + steps).reshape(n * (2 * k + 1), k)).reshape(n, -1)
+        values = f((points[:, None] + _stencil(k)).reshape(n * (2 * k + 1), k)).reshape(n, -1)
         with np.errstate(invalid="ignore"):
             return values[:, 0], (values[:, 1 : k + 1] - values[:, k + 1 :]) / (2 * _GRADIENT_STEP)
 
@@ -74,56 +87,57 @@ def maximise(
     `curvature`, saves most of the steps of a large problem. It ends when less than `gain_left`
     seems to remain.
     """
-    x = np.array(starts, float)
-    n, k = x.shape
-    value, gradient = f(x)
-    active = np.isfinite(value) & np.isfinite(gradient).all(axis=1)
-    gradient[~active] = np.inf
-    inverse = np.eye(k) / np.maximum(np.abs(gradient).max(axis=1, initial=0), 1.0)[:, None, None]
+    search, guessed = _new_search(starts, gain_left), False
+    search.values[:], search.gradients[:] = f(search.points)
     if curvature is not None and np.isfinite(curvature).all():
         sizes, axes = np.linalg.eigh(curvature)
-        inverse[:] = (axes / np.maximum(np.abs(sizes), 1.0)) @ axes.T
-    level = 1e-3 * np.sqrt(gain_left / _GAIN_LEFT)
-    length, converged = np.ones(n), np.zeros(n, bool)
+        search.inverses[:], guessed = (axes / np.maximum(np.abs(sizes), 1.0)) @ axes.T, True
+    bfgs.begin(search, guessed)
     for _ in range(most_steps):
-        live = np.flatnonzero(active)
-        g = gradient[live]
-        direction = np.einsum("nij,nj->ni", inverse[live], g)
-        steepest = np.abs(g).max(axis=1, initial=0)
-        arrived = (np.einsum("ni,ni->n", g, direction) < gain_left) & (steepest < level)
-        stuck = length[live] < 1e-7
-        converged[live] = arrived | (stuck & (steepest < 0.05))
-        going = ~(arrived | stuck)
-        active[live] = going
-        live, g, direction = live[going], g[going], direction[going]
+        count = bfgs.propose(search)
         if on_step is not None:
-            on_step(1 - live.size / n)
-        if live.size == 0:
+            on_step(1 - count / len(starts))
+        if count == 0:
             break
-        cap = np.minimum(1.0, _LONGEST_MOVE / np.abs(direction).max(axis=1))
-        step = direction * (length[live] * cap)[:, None]
-        new_value, new_gradient = f(x[live] + step)
-        rose = new_value > value[live] + 1e-4 * np.einsum("ni,ni->n", g, step)
-        rose &= np.isfinite(new_gradient).all(axis=1)
-        length[live] = np.where(rose, 1.0, length[live] / 5)
-        moved, step = live[rose], step[rose]
-        inverse[moved] = _updated(inverse[moved], step, g[rose] - new_gradient[rose])
-        x[moved] += step
-        value[moved], gradient[moved] = new_value[rose], new_gradient[rose]
-    order = np.argsort(-value, kind="stable")
-    return Optima(x[order], value[order], converged[order])
+        values, gradients = (np.array(x, float, order="C") for x in f(search.trials[:count]))
+        bfgs.accept(search, count, values, gradients)
+    return _optima(search)
 
 
-def _updated(inverse: Array, s: Array, y: Array) -> Array:
-    """The BFGS update. Where the surface curves the wrong way, take longer steps instead."""
-    curvature, Hy = np.einsum("ni,ni->n", s, y), np.einsum("nij,nj->ni", inverse, y)
-    usable = curvature > 1e-10 * np.sqrt((s * s).sum(axis=1) * (y * y).sum(axis=1))
-    rho = np.where(usable, 1 / np.where(usable, curvature, 1.0), 0.0)
-    half = s * (rho * (1 + rho * np.einsum("ni,ni->n", y, Hy)) / 2)[:, None] - Hy * rho[:, None]
-    change = half[:, :, None] * s[:, None, :]
-    scale = np.where(usable, 1.0, 3.0)[:, None, None]
-    updated: Array = scale * inverse + change + change.transpose(0, 2, 1)
-    return updated
+def maximise_likelihood(
+    space: StateSpace, starts: Array, inverses: Array | None, most_steps: int, gain_left: float
+) -> Optima:
+    """As `maximise`, in one call of a kernel that cannot be stopped: for many small problems."""
+    search, (n, k) = _new_search(starts, gain_left), starts.shape
+    scratch = np.empty((n * (k + 1), k)), np.empty(n * (k + 1)), np.empty(n), np.empty((n, k))
+    if inverses is not None:
+        search.inverses[:] = inverses
+    with space.for_kernel() as model:
+        search_likelihood(model, search, inverses is not None, most_steps, *scratch)
+    return _optima(search)
+
+
+def _new_search(starts: Array, gain_left: float) -> bfgs.Search:
+    points = np.array(starts, float, order="C")
+    n, k = points.shape
+    return bfgs.Search(
+        points=points,
+        values=np.empty(n),
+        gradients=np.empty((n, k)),
+        inverses=np.empty((n, k, k)),
+        lengths=np.empty(n),
+        converged=np.zeros(n, bool),
+        live=np.empty(n, np.int64),
+        trials=points.copy(),
+        spare=np.empty((3, k)),
+        gain_left=float(gain_left),
+        level=1e-3 * math.sqrt(gain_left / _GAIN_LEFT),
+    )
+
+
+def _optima(search: bfgs.Search) -> Optima:
+    optima = Optima(search.points, search.values, search.converged, search.inverses)
+    return optima.rows((-search.values).argsort(kind="stable"))
 
 
 def curvature_at(f: Objective, point: Array, moving: Array | None = None) -> Array:

@@ -116,8 +116,9 @@ def summarise(
 
 
 def reported_at(space: StateSpace, points: Array) -> pd.DataFrame:
-    quantities, names = space.quantities(points), list(space.scope.reported)
-    return pd.DataFrame(np.column_stack([quantities[name] for name in names]), columns=names)
+    return pd.DataFrame(
+        space.read(space.scope.reported, points), columns=list(space.scope.reported)
+    )
 
 
 def _settle_on_bounds(
@@ -160,7 +161,6 @@ def _covariance(
     else:
         return np.full((size, size), np.nan), False, moving
     steps = 1e-6 * np.eye(point.size)[moving]
-    slopes = (
-        reported_at(space, point + steps) - reported_at(space, point - steps)
-    ).to_numpy() / 2e-6
+    above, below = (space.read(space.scope.reported, point + x) for x in (steps, -steps))
+    slopes = (above - below) / 2e-6
     return slopes.T @ np.linalg.solve(curvature, slopes), True, moving

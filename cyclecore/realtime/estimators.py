@@ -2,9 +2,11 @@
 
 import contextlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cyclecore.calls import Call, actions_of
 from cyclecore.data.sample import Sample
@@ -14,17 +16,17 @@ from cyclecore.kernels.jit import Array
 from cyclecore.models.linear import LinearModel
 from cyclecore.models.mode import Mode, posterior_mode
 from cyclecore.notices import Minor
-from cyclecore.parameters.coordinates import Coordinate
-from cyclecore.parameters.scope import Free, Scope
+from cyclecore.parameters.scope import Scope
 from cyclecore.results.result import Result
 from cyclecore.statespace.engine import StateSpace
+from cyclecore.statespace.paths import mean_path
 from cyclecore.statespace.smoothing import Smoothing
 
 _MODES_FOLLOWED = 3
-_SEARCH_EVERY = 8
+_SEARCH_EVERY, _BUILD_EVERY = 8, 32
 _NUDGE = 0.02  # a bound is a stationary point of the search, so a climb must start beside it
 _SHOCK = 6.0  # a fall in log-likelihood, beyond the usual, after which new modes are likely
-_GAIN_LEFT = 1e-5
+_GAIN_LEFT = 1e-7
 
 
 class Estimator:
@@ -47,6 +49,10 @@ class Estimator:
             with contextlib.suppress(TimeoutError):
                 return run.wait(0.05)
 
+    def path_alone(self, sample: Sample, component: str) -> tuple[pd.Index, Array, Any] | None:
+        """A component's dates and path, and the parameters, if that is quicker than a result."""
+        return None
+
 
 class ModeFollower(Estimator):
     """Maximum likelihood for a growing sample, by following the best few modes.
@@ -57,59 +63,68 @@ class ModeFollower(Estimator):
     def __init__(self, model: LinearModel, options: Mapping[str, Any], seed: int) -> None:
         self._model, self._options = model, options
         self._rng, self._fits = np.random.default_rng(seed), 0
-        self._modes: Array | None = None
+        self._modes: optimiser.Optima | None = None
         self._space: StateSpace | None = None
-        self._curvature: Array | None = None
+        self._plain = False  # whether nothing in that space differs by date
         self._last, self._names = (0.0, 0), list[str]()
 
     def _space_for(self, sample: Sample) -> StateSpace:
         """Building the model costs more than following its modes, so the last one may serve."""
-        sample, last = self._model.prepare(sample), self._space
+        sample = self._model.prepare(sample)
+        dated = sample.unusual.episodes or sample.unusual.volatility_change is not None
+        plain = self._model.undated and not (dated or np.isnan(sample.values).any())
+        if self._space and plain and self._plain and self._fits % _BUILD_EVERY:
+            return self._space.with_sample(sample)
+        space = StateSpace(self._model, sample, Scope("search", **self._options))
+        self._space, self._plain, self._reported = space, plain, pd.Index(space.scope.reported)
+        names = [each.parameter.name for each in space.scope.free]
+        if names != self._names:  # an episode has begun or ended
+            self._names, self._modes = names, None
+        coordinates = [each.coordinate for each in space.scope.free]
+        edges = [(*x.bounds, 1e-3 * (x.typical[1] - x.typical[0])) for x in coordinates]
+        low, high, margin = np.reshape(edges, (-1, 3)).T
+        self._inside = low + margin, high - margin
+        return space
 
-        def plain(x: Sample) -> bool:
-            dated = x.unusual.episodes or x.unusual.volatility_change is not None
-            return not (dated or np.isnan(x.values).any())
-
-        due = self._fits % _SEARCH_EVERY == 0
-        if last and self._model.undated and not due and plain(sample) and plain(last.sample):
-            return last.with_sample(sample)
-        self._space = StateSpace(self._model, sample, Scope("search", **self._options))
-        return self._space
+    def _follow(self, space: StateSpace) -> tuple[Array, Array]:
+        """The best point, and the reported parameters there."""
+        found, modes, count = [], self._modes, space.n_observations
+        if modes is not None:
+            found.append(
+                optimiser.maximise_likelihood(space, modes.points, modes.inverses, 400, _GAIN_LEFT)
+            )
+        if not found or self._fits % _SEARCH_EVERY == 0 or self._surprised(found[0], count):
+            many = self._model.default_starts // (3 if found else 1)
+            starts = search.choose_starts(space.loglike, space.scope.free, many, self._rng)
+            found.append(optimiser.maximise_likelihood(space, starts, None, 150, _GAIN_LEFT))
+        optima = _merged(found)
+        modes = optima.rows(search.distinct(optima)[0][:_MODES_FOLLOWED])
+        values = space.read([*self._names, *space.scope.reported], modes.points)
+        free, reported = values[:, : len(self._names)], values[0, len(self._names) :]
+        at_bounds = (free < self._inside[0]) | (free > self._inside[1])
+        self._modes = replace(modes, points=modes.points + _NUDGE * at_bounds)
+        self._fits, self._last = self._fits + 1, (optima.values[0], count)
+        self.unconverged += not optima.converged[optima.values > optima.values[0] - 1e-3].any()
+        self.on_bound += bool(at_bounds[0].any())
+        return modes.points[0], reported
 
     def __call__(self, sample: Sample) -> Result:
         space = self._space_for(sample)
-        f = space.loglike
-        with_gradient, free = optimiser.central_differences(f), space.scope.free
-        found, names = [], [each.parameter.name for each in free]
-        if names != self._names:  # an episode has begun or ended
-            self._names, self._modes, self._curvature = names, None, None
-        if self._modes is not None:
-            starts = self._modes + _NUDGE * np.array([_at_bounds(free, x) for x in self._modes])
-            found.append(
-                optimiser.maximise(
-                    with_gradient, starts, curvature=self._curvature, gain_left=_GAIN_LEFT
-                )
-            )
-        searched = not found or self._fits % _SEARCH_EVERY == 0 or self._surprised(found[0], space)
-        if searched:
-            count = self._model.default_starts // (3 if found else 1)
-            starts = search.choose_starts(f, free, count, self._rng)
-            found.append(
-                optimiser.maximise(with_gradient, starts, most_steps=150, gain_left=_GAIN_LEFT)
-            )
-        optima = _merged(found)
-        self._modes = optima.points[search.distinct(optima)[0][:_MODES_FOLLOWED]]
-        best = optima.points[0]
-        if free and (searched or self._fits % 4 == 0):
-            self._curvature = optimiser.curvature_at(f, best)
-        self._fits, self._last = self._fits + 1, (optima.values[0], space.n_observations)
-        self.unconverged += not optima.converged[optima.values > optima.values[0] - 1e-3].any()
-        self.on_bound += any(_at_bounds(free, best))
-        return self._model.decomposition_type(self._model, space.sample, Smoothing(space.at(best)))
+        smoothing = Smoothing(space.at(self._follow(space)[0]))
+        return self._model.decomposition_type(self._model, space.sample, smoothing)
 
-    def _surprised(self, optima: optimiser.Optima, space: StateSpace) -> bool:
+    def path_alone(self, sample: Sample, component: str) -> tuple[pd.Index, Array, Any] | None:
+        last = self._space
+        if not (last and self._plain and component in last.components):
+            return None
+        space = self._space_for(sample)
+        best, params = self._follow(space)
+        path = mean_path(space, best, component)
+        return space.sample.index, path, pd.Series(params, self._reported, copy=False)
+
+    def _surprised(self, optima: optimiser.Optima, observations: int) -> bool:
         loglike, count = self._last
-        expected = loglike * space.n_observations / max(count, 1)
+        expected = loglike * observations / max(count, 1)
         return bool(not optima.converged[0] or not optima.values[0] > expected - _SHOCK)
 
 
@@ -128,21 +143,13 @@ class PeakFollower(Estimator):
         return self._model.decompose(sample, self._last.params)
 
 
-def _at_bounds(free: list[Free], point: Array) -> list[bool]:
-    def near(coordinate: Coordinate, x: float) -> bool:
-        value, (low, high) = coordinate.to_value(x), coordinate.typical
-        return bool(min(abs(value - edge) for edge in coordinate.bounds) < 1e-3 * (high - low))
-
-    return [near(each.coordinate, x) for each, x in zip(free, point, strict=True)]
-
-
 def _merged(found: list[optimiser.Optima]) -> optimiser.Optima:
-    parts = [
-        np.concatenate([getattr(x, name) for x in found])
-        for name in ("points", "values", "converged")
-    ]
-    order = np.argsort(-parts[1], kind="stable")
-    return optimiser.Optima(*(part[order] for part in parts))
+    if len(found) == 1:
+        return found[0]
+    every = optimiser.Optima(
+        *map(np.concatenate, zip(*(vars(x).values() for x in found), strict=True))
+    )
+    return every.rows(np.argsort(-every.values, kind="stable"))
 
 
 def estimator_for(call: Call, seed: int, progress: Progress[Any]) -> Estimator:

@@ -4,11 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pandas as pd
-
-from cyclecore.data.periods import position_of
+from cyclecore.data.periods import position_of, steps_of
 from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, Sample, regular
-from cyclecore.data.vintages import irregularities, read_vintages, releases_of
+from cyclecore.data.vintages import Release, irregularities, read_vintages, releases_of
 from cyclecore.errors import InputError
 
 _MOST_CELLS = 25_000_000  # dates times vintages
@@ -19,15 +17,15 @@ class History:
     sample: Sample  # the final data
     rows: list[int]  # each vintage's last date
     checked: Callable[[Data], Sample]
-    releases: Mapping[int, tuple[str, pd.DataFrame]] = field(default_factory=dict)  # by row
-    last_release: pd.DataFrame | None = None  # if it is not among those
+    releases: Mapping[int, Release] = field(default_factory=dict)  # by row
+    last_release: Release | None = None  # if it is not among those
     notices: tuple[str, ...] = ()
 
     def at(self, row: int) -> Sample:
-        return self.vintage_of(self.releases[row][1]) if self.releases else self.sample.up_to(row)
+        return self.vintage_of(self.releases[row]) if self.releases else self.sample.up_to(row)
 
-    def vintage_of(self, table: pd.DataFrame) -> Sample:
-        return replace(self.checked(table), growing=True)
+    def vintage_of(self, release: Release) -> Sample:
+        return replace(self.checked(release), growing=True)
 
     def cut(self) -> "History":
         """The final data, at the same dates."""
@@ -57,17 +55,15 @@ def cuts_of(y: Data, first: object, checked: Callable[[Data], Sample]) -> Histor
 def real(vintages: Any, first: object, checked: Callable[[Data], Sample]) -> History:
     """A vintage is the first release that reaches a date, in the first series."""
     table = read_vintages(vintages) if isinstance(vintages, Mapping) else regular(vintages)
-    every = [(name, x) for name, x in releases_of(table) if x.iloc[:, 0].count()]
-    if not every:
+    if not (every := list(releases_of(table))):
         raise InputError("These vintages have no values.")
-    every = [(name, x.loc[: x.iloc[:, 0].last_valid_index()]) for name, x in every]
-    final = every[-1][1]
-    sample = checked(final.reindex(table.index[table.index <= final.index[-1]]))
-    releases: dict[int, tuple[str, pd.DataFrame]] = {}
-    for name, own in every:
-        row = position_of(own.index[-1], sample.index)
-        if max(releases, default=-1) < row < len(sample.index):
-            releases[row] = name, own
+    final = every[-1]
+    sample = checked(final.frame().reindex(table.index[table.index <= final.dates[-1]]))
+    releases: dict[int, Release] = {}
+    origin, latest = steps_of(sample.index)[0], -1
+    for each in every:
+        if latest < (row := int(steps_of(each.dates)[-1] - origin)) < len(sample.index):
+            releases[latest := row] = each
     start = 0 if first is None else position_of(first, sample.index)
     rows = [row for row in releases if row >= start]
     if len(rows) < 2:
@@ -76,5 +72,5 @@ def real(vintages: Any, first: object, checked: Callable[[Data], Sample]) -> His
             f"A replay needs two vintages with different last dates. These end from {ends[0]} to "
             f"{ends[1]}."
         )
-    last = None if releases[rows[-1]][1] is final else final
+    last = None if releases[rows[-1]] is final else final
     return History(sample, rows, checked, releases, last, tuple(irregularities(table)))

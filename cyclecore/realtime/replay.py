@@ -7,11 +7,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cyclecore.calls import Action, Call, actions_of
-from cyclecore.data.periods import position_of
+from cyclecore.data.periods import position_of, steps_of
 from cyclecore.data.sample import ORDINARY, Data, Sample, as_sample
-from cyclecore.data.vintages import is_vintages
+from cyclecore.data.vintages import Release, is_vintages
 from cyclecore.errors import InputError, Stopped, UnknownFuture, whole_number
 from cyclecore.inference.run import Progress, Run
 from cyclecore.kernels.jit import Array
@@ -43,16 +44,17 @@ class _Replayer:
         self._name, self._unconverged = "", 0
         self._final: Vintage | None = None
         history, rows = self.history, self.history.rows
+        dates = history.sample.index[rows].astype(str).tolist()
         try:
-            for done, row in enumerate(rows, 1):
+            for done, (row, date) in enumerate(zip(rows, dates, strict=True), 1):
                 progress.check()
-                date = history.sample.index[row]
                 try:
                     self._made.append(self._vintage(history.at(row), row))
                 except InputError as error:
                     self._failures.append((date, error))
                 so_far = self._record() if self._made else None
-                progress.report(f"Vintage {date}", np.interp(done, (0, len(rows)), share), so_far)
+                fraction = share[0] + (share[1] - share[0]) * done / len(rows)
+                progress.report(f"Vintage {date}", fraction, so_far)
             if history.last_release is not None and self._made:
                 self._final = self._vintage(history.vintage_of(history.last_release), rows[-1])
         except Stopped:
@@ -76,19 +78,19 @@ class _Replayer:
         return result
 
     def _vintage(self, sample: Sample, row: int) -> Vintage:
+        name, dates = self.component, self.history.sample.index
+        release = self.history.releases[row].name if self.history.releases else ""
+        quick = self.refit == 1 and self.held is None and not self.horizon
+        if quick and (found := self._estimate.path_alone(sample, name)):
+            return Vintage(row, _up_to(row, dates, *found[:2]), found[2], None, release)
         result, forecast = self._result(sample, row), None
-        dates = self.history.sample.index[
-            : row + 1
-        ]  # a result may leave out the empty ones at its ends
-        name = self.component
         if name == "cycle" and name not in result.component_names and GAP in result.quoted:
             name = GAP
-        path = result.path(name).reindex(dates).to_numpy()
+        own = result.path(name)
         if self.horizon and "forecast" in result.abilities:
             steps = self.horizon + row - position_of(result.sample.index[-1], dates)
             forecast = _forecast(result, steps)[-self.horizon :]
-        self._name = result.method
-        release = self.history.releases[row][0] if self.history.releases else ""
+        self._name, path = result.method, _up_to(row, dates, own.index, own.to_numpy())
         return Vintage(row, path, result.values, forecast, release)
 
     def _record(self) -> Replay:
@@ -106,6 +108,16 @@ class _Replayer:
         complete = self._made[-1].row == history.rows[-1]
         notices = *history.notices, *remarks
         return Replay(self._name, history.sample, tuple(self._made), notices, complete, self._final)
+
+
+def _up_to(row: int, dates: pd.Index, own: pd.Index, values: Array) -> Array:
+    """A result may leave out the empty dates at its ends."""
+    if own.dtype != dates.dtype:
+        return np.full(row + 1, np.nan)
+    path, places = np.full(row + 1, np.nan), steps_of(own) - steps_of(dates)[0]
+    inside = (places >= 0) & (places <= row)
+    path[places[inside]] = values[inside]
+    return path
 
 
 def _work(replayer: _Replayer, split: bool, progress: Progress[Replay]) -> Replay:
@@ -138,8 +150,11 @@ def _forecast(result: Any, steps: int) -> Array:
 def _whole(model: Any, several: bool, y: Data) -> Sample:
     """Regressors are set apart first: a dummy is no series, and may be constant in a vintage."""
     if isinstance(model, LinearModel) and model.regressor_names:
-        return replace(model.prepare(y), unusual=ORDINARY)
-    return as_sample(y, single=not several)
+        table = y.frame() if isinstance(y, Release) else y
+        return replace(model.prepare(table), unusual=ORDINARY)
+    if isinstance(y, Release) and (several or len(y.series) == 1):
+        return y.sample()
+    return as_sample(y.frame() if isinstance(y, Release) else y, single=not several)
 
 
 def start_replay(

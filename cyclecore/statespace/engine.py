@@ -1,9 +1,10 @@
 """A model bound to its data, ready to be evaluated at many points at once."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -74,6 +75,11 @@ class StateSpace:
         """Machine code has no address in another process."""
         return self.__dict__ | {"_idle_work": [], "_unrolled": {}}
 
+    def __copy__(self) -> "StateSpace":
+        other = object.__new__(StateSpace)
+        vars(other).update(vars(self))
+        return other
+
     def with_values(self, values: Array) -> "StateSpace":
         """For the states' means given other data, with the same gaps."""
         other = copy.copy(self)
@@ -82,7 +88,7 @@ class StateSpace:
 
     def with_sample(self, sample: Sample) -> "StateSpace":
         """For other complete data, if no part of the model differs by date. It skips `build`."""
-        other, n = copy.copy(self), len(sample.index)
+        other, n = copy.copy(self), len(sample.values)
         dated = {name: getattr(self.layout, name)[:1].repeat(n, axis=0) for name in _DATED}
         other.sample, other.layout = sample, self.layout._replace(**dated)
         row = np.full(sample.values.shape, -1)
@@ -143,8 +149,9 @@ class StateSpace:
     @property
     def n_observations(self) -> int:
         """Those that enter the likelihood: all but the gaps, the inputs and the diffuse ones."""
-        modelled = np.delete(self.sample.values, list(self.system.inputs), axis=1)
-        return int((~np.isnan(modelled)).sum() - self.diffuse.variance.size)
+        seen = ~np.isnan(self.sample.values)
+        inputs = sum(np.count_nonzero(seen[:, series]) for series in self.system.inputs)
+        return int(np.count_nonzero(seen) - inputs - self.diffuse.variance.size)
 
     @property
     def cost(self) -> int:
@@ -186,6 +193,13 @@ class StateSpace:
         self._idle_work.append(work)
         return out
 
+    @contextmanager
+    def for_kernel(self) -> Iterator[tuple[Any, ...]]:
+        """The first arguments of `kalman.loglikes`, for a kernel that calls it many times."""
+        work = self._borrow_work()._replace(unrolled=self._code("nothing", _POINTS_OF_A_FIT))
+        yield self.program, self.layout, self.observed, work, NO_RECORD
+        self._idle_work.append(work)
+
     def log_prior(self, points: Array) -> Array:
         density = self._read(points, [self.log_prior_slot])[:, 0]
         return np.where(np.isfinite(density), density, -np.inf)
@@ -193,6 +207,10 @@ class StateSpace:
     def quantities(self, points: Array) -> dict[str, Array]:
         """Every reported and derived parameter, at each point."""
         return dict(zip(self._slots, self._read(points, list(self._slots.values())).T, strict=True))
+
+    def read(self, names: Iterable[str], points: Array) -> Array:
+        """(points, names): some of the `quantities`."""
+        return self._read(points, [self._slots[name] for name in names])
 
     def _read(self, points: Array, slots: list[int]) -> Array:
         out, points = np.empty((len(points), len(slots))), np.array(points, float, order="C")

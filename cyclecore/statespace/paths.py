@@ -41,7 +41,7 @@ def state_draws(
     """States (n, m, 8) given the data, eight points at a time. With no `rng`, their means."""
     layout, (n, p), m = space.layout, space.sample.values.shape, space.layout.drift.size
     record, states, scores = new_record(n, p, m), lane_zeros(n, m), lane_zeros(n, m)
-    normals = lane_zeros(n, m + p)
+    normals = lane_zeros(0 if rng is None else n, m + p)
     for batch, work in space.batches(points, "means"):
         if rng is None:
             states[:] = 0.0
@@ -60,6 +60,12 @@ def _combine(terms: Array, layout: Layout, work: Work, states: Array) -> Array:
     factors = work.values[slot], layout.regressors[:, regressor], states[:, state]
     combined: Array = np.einsum("kl,tk,tkl->lt", *factors)
     return combined
+
+
+def mean_path(space: StateSpace, point: Array, component: str) -> Array:
+    """One component of the states, without the variances that a `Smoothing` works out."""
+    _, work, states = next(state_draws(space, point[None], None))
+    return np.array(_combine(space.components[component], space.layout, work, states)[0])
 
 
 def conditional_paths(
