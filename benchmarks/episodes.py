@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+from scipy import signal
 
 import cyclecore as cc
+from cyclecore.inference.run import Progress
 from cyclecore.parameters.scope import Scope
 from cyclecore.statespace.engine import StateSpace
 from tests.support.episodes import FIRST, QUARTERS, TRUTH, national_gdp, planted
@@ -75,23 +76,22 @@ def coverage(samples: int) -> None:
         },
     }
     for case, (make, episodes) in cases.items():
-        model = cc.Butterworth(episodes=episodes)
-        ways = {
-            "ordinary values known": partial(model.fit, fixed=TRUTH, starts=4),
-            "maximum likelihood": partial(model.fit, starts=8),
-            "Bayesian": partial(model.sample, seed=1, ess=100),
-        }
-        for way, estimate in ways.items():
-            covered = []
-            for y, gap in map(make, range(samples)):
-                band = estimate(y).bands("gap")
-                hit = 100 * gap.between(band["lower"], band["upper"])
-                covered.append([hit[inside].mean(), hit[~inside].mean()])
-            mean, error = np.mean(covered, axis=0).round(1), stats.sem(covered).round(1)
-            print(f"{case}; {way}: inside and outside {mean}, ± {error}")
+        model, rows = cc.Butterworth(episodes=episodes), []
+        for y, gap in map(make, range(samples)):
+            fit = model.fit(y, starts=8, threads=1)
+            bands = {
+                "ordinary values known": model.fit(y, fixed=TRUTH, starts=4).bands("gap"),
+                "maximum likelihood": fit.bands("gap"),
+                "with estimation": fit.bands("gap", estimation=True),
+                "Bayesian": fit.prepare_for_estimation(Progress()).bands("gap"),
+            }
+            hits = pd.DataFrame({n: gap.between(x["lower"], x["upper"]) for n, x in bands.items()})
+            rows.append(100 * hits.groupby(np.where(inside, "inside", "outside")).mean().unstack())
+        table = pd.DataFrame(rows).agg(["mean", "sem"]).round(1)
+        print(case, table.to_string(), sep="\n", flush=True)
 
 
 def main() -> None:
     cost()
     countries()
-    coverage(150)
+    coverage(300)

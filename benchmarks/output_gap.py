@@ -46,7 +46,7 @@ def coverage(samples: int) -> None:
     """Of a posterior's 90% bands, in 40 years of quarters."""
     rows = []
     for table, true in map(data.simulated, range(samples)):
-        posterior = MODEL.sample(table, seed=1, ess=100)
+        posterior = MODEL.sample(table, seed=1, ess=100, threads=1)
         first = data.covered(posterior, true[["gap"]], one_sided=True)["gap"]
         rows.append(data.covered(posterior, true) | {"one-sided gap": first})
     print((100 * pd.DataFrame(rows)).agg(["mean", "sem"]).round(1).to_string())
@@ -56,4 +56,4 @@ def main() -> None:
     united_states()
     if folder := os.environ.get("CYCLECORE_REFERENCE_DATA"):
         other_countries(Path(folder))
-    coverage(150)
+    coverage(400)

@@ -3,7 +3,8 @@
 from cyclecore import _moved, presets  # noqa: F401
 from cyclecore.analysis.clocks import clock
 from cyclecore.analysis.comparison import compare
-from cyclecore.analysis.concordance import concordance, concordance_table
+from cyclecore.analysis.concordance import concordance, concordance_table, concordance_test
+from cyclecore.analysis.cross_spectra import cross_correlations, cross_spectrum
 from cyclecore.analysis.dating import dating
 from cyclecore.analysis.filters.bandpass import baxter_king, christiano_fitzgerald
 from cyclecore.analysis.filters.custom import CycleFilter
@@ -19,6 +20,7 @@ from cyclecore.analysis.turning_points import turning_points
 from cyclecore.batches.running import batch
 from cyclecore.calls import Call
 from cyclecore.catalogue import register
+from cyclecore.countries.running import compare_series, start_compare_series
 from cyclecore.data.advice import suggest_transforms
 from cyclecore.data.combining import combine, deflate, ratio, splice, to_frequency
 from cyclecore.data.cumulating import cumulate
@@ -111,8 +113,12 @@ __all__ = [
     "combine",
     "compare",
     "compare_models",
+    "compare_series",
     "concordance",
     "concordance_table",
+    "concordance_test",
+    "cross_correlations",
+    "cross_spectrum",
     "cumulate",
     "dating",
     "decompose_waves",
@@ -147,6 +153,7 @@ __all__ = [
     "severity",
     "spectral_peaks",
     "splice",
+    "start_compare_series",
     "start_replay",
     "suggest_transforms",
     "to_frequency",

@@ -60,7 +60,12 @@ ESTIMATING: OptionTable = {
     "bounds": Option(Mapping[str, Limits], "limit a parameter, such as period=16,48"),
     "seed": Option(int, "makes the run repeatable; the one used is recorded"),
 }
-SEARCHING: OptionTable = {"starts": Option(int, "how many starts maximum likelihood takes")}
+SEARCHING: OptionTable = {
+    "starts": Option(int, "how many starts maximum likelihood takes"),
+    "estimation": Option(
+        bool, "its bands and forecasts allow for doubt about the estimates", False
+    ),
+}
 
 
 def sampling(method: Method) -> OptionTable:

@@ -223,8 +223,8 @@ def combine(*tables: Data, frequency: str | None = None, how: str = "mean") -> p
     *tables
         Dated Series or DataFrames.
     frequency
-        By default the lowest among them. At a higher one, the coarser series stand in the last sub-
-        period, with gaps between.
+        By default the lowest among them. At a higher one, or the "highest", the coarser series
+        stand in the last sub-period, with gaps between.
     how
         "mean", "sum", "first" or "last", to reach a lower frequency. "available" is a mean that
         may lack a third of its parts, such as one month of a quarter; results then say so.
@@ -242,8 +242,9 @@ def combine(*tables: Data, frequency: str | None = None, how: str = "mean") -> p
     if not tables:
         raise InputError("Give at least one series or table to combine.")
     frames = [_dated(table, "Combining") for table in tables]
-    lowest = min(frames, key=lambda frame: per_year(frame.index) or 0)
-    code = frequency or lowest.index.freqstr[0].replace("B", "D")
+    pick = max if frequency == "highest" else min
+    own = pick(frames, key=lambda frame: per_year(frame.index) or 0).index.freqstr[0]
+    code = frequency if frequency and pick is min else own.replace("B", "D")
     frames = [to_frequency(frame, code, how) for frame in frames]
     joined = with_guesses(pd.concat(frames, axis=1), [x for f in frames for x in guesses_in(f)])
     return regular(joined.set_axis(made_unique([str(name) for name in joined]), axis=1))

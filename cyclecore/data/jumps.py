@@ -12,7 +12,7 @@ _FOLLOWED, _LOCAL = 21, 61  # changes in the windows for a moving centre and a m
 
 def surprises(sample: Sample, series: int = 0) -> tuple[Array, Array]:
     """The rows of a series' changes, and each change less the median one in its season."""
-    values = sample.values[:, series]
+    values = sample.comparable[:, series]
     changes, rows = changes_per_step(values), np.flatnonzero(~np.isnan(values))[1:]
     seasons = int(sample.years(1)) if sample.per_year in (4, 12) else 1
     season = rows % (seasons if rows.size >= 8 * seasons else 1)

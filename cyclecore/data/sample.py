@@ -10,6 +10,7 @@ import pandas as pd
 
 from cyclecore.data.indexes import as_steps
 from cyclecore.data.periods import extend_index, per_year, steps_of
+from cyclecore.data.spans import spans_of
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.notices import Minor
@@ -57,6 +58,9 @@ class Sample:
     unusual: Unusual = ORDINARY
     growing: bool = False  # whether it is a vintage, to which later dates will be added
     source: pd.DataFrame | None = None  # the table that a model made these values from, if it did
+    aggregate: tuple[
+        tuple[str, str], ...
+    ] = ()  # by name, "mean", "sum" or "end" of a longer period
 
     @property
     def per_year(self) -> float | None:
@@ -69,8 +73,44 @@ class Sample:
     @cached_property
     def scales(self) -> tuple[float, ...]:
         """The size of a typical change in each series: the unit of default priors and starts."""
-        columns = zip(self.values.T, self.in_episodes.T, strict=True)
+        columns = zip(self.comparable.T, self.in_episodes.T, strict=True)
         return tuple(_typical_change(column, unusual) for column, unusual in columns)
+
+    @cached_property
+    def aggregation(self) -> dict[int, Array]:
+        """By declared series, (dates, lags): each earlier date's weight in a value at that date."""
+        found = {}
+        for name, kind in self.aggregate:
+            if name in self.names:
+                spans = spans_of(self.data[:, (s := self.names.index(name))], self.index)
+                spans = np.ones_like(spans) if kind == "end" else spans
+                inside = np.arange(spans.max()) < spans[:, None]
+                found[s] = inside / (spans[:, None] if kind == "mean" else 1.0)
+        return found
+
+    def aggregated(self, series: int, path: Array) -> Array:
+        """A path of single dates, as that series would show it."""
+        if (weights := self.aggregation.get(series)) is None:
+            return path
+        lagged = [np.pad(path, (j, 0))[: len(path)] for j in range(weights.shape[1])]
+        return np.asarray(np.where(weights, np.transpose(lagged) * weights, 0).sum(axis=1))
+
+    @cached_property
+    def covered(self) -> Array:
+        """(dates, series), boolean: the dates that some observation is about."""
+        covered = ~np.isnan(self.data)
+        for s, weights in self.aggregation.items():
+            rows, lags = np.nonzero(weights * covered[:, [s]])
+            covered[(rows - lags).clip(0), s] = True
+        return covered
+
+    @cached_property
+    def comparable(self) -> Array:
+        """The values with sums as means, so that all are in the units of one date."""
+        values = self.values.copy() if self.aggregate else self.values
+        for s, weights in self.aggregation.items():
+            values[:, s] /= weights.sum(axis=1)
+        return values
 
     @cached_property
     def in_episodes(self) -> Array:
@@ -93,7 +133,7 @@ class Sample:
     @property
     def interpolated(self) -> Array:
         """(dates, series), boolean: where a method has no observation to go on."""
-        return np.asarray(np.isnan(self.values) | (self.values != self.data))
+        return np.asarray(~self.covered | (~np.isnan(self.data) & (self.values != self.data)))
 
     @property
     def last_observed(self) -> int:
@@ -109,12 +149,12 @@ class Sample:
         return np.where(inside, column[rows.clip(0, len(column) - 1)], np.nan)
 
     def first_value(self, series: int = 0) -> float:
-        column = self.values[:, series]
+        column = self.comparable[:, series]
         return float(column[~np.isnan(column)][0])
 
     def mean_change(self, series: int = 0) -> float:
         dates = np.flatnonzero(~np.isnan(self.values[:, series]))
-        first, last = self.values[dates[[0, -1]], series]
+        first, last = self.comparable[dates[[0, -1]], series]
         return float((last - first) / (dates[-1] - dates[0]))
 
     @property

@@ -20,7 +20,7 @@ from cyclecore.statespace.engine import StateSpace
 
 # Up to here a mixture can be learnt quickly, and it crosses between modes best. Beyond, only
 # gradients keep the cost down.
-_MOST_FOR_MIXTURE = 12
+MOST_FOR_MIXTURE = 12
 _BLOCK_NANOSECONDS = 60_000_000
 
 
@@ -73,7 +73,7 @@ class Sampler:
                 return recorder.after_stop(stop)
 
     def _moves(self, pool: ThreadPoolExecutor) -> Moves:
-        kind = MixtureMoves if self._starts.shape[1] <= _MOST_FOR_MIXTURE else HamiltonianMoves
+        kind = MixtureMoves if self._starts.shape[1] <= MOST_FOR_MIXTURE else HamiltonianMoves
         return kind(self._target, self._starts, self._rng, self._streams, pool)
 
     def _named(self, points: Array) -> Named:

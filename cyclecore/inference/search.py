@@ -87,7 +87,7 @@ def summarise(
 ) -> Estimate:
     """An exact gradient in `score` makes the standard errors of many parameters far cheaper."""
     free, names = space.scope.free, list(space.scope.reported)
-    point, bound = _settle_on_bounds(f, free, optima.points[0])
+    point, bound = settle_on_bounds(f, free, optima.points[0])
     params = reported_at(space, point[None]).iloc[0].rename(None)
     for j, value in bound.items():
         if free[j].parameter.name in params:  # the coordinate's round trip can miss by an ulp
@@ -99,7 +99,7 @@ def summarise(
     covariance[certain] = covariance[:, certain] = np.nan
 
     rows, counts = distinct(optima)
-    rivals = [_settle_on_bounds(f, free, rival)[0] for rival in optima.points[rows[1:3]]]
+    rivals = [settle_on_bounds(f, free, rival)[0] for rival in optima.points[rows[1:3]]]
     modes = reported_at(space, np.vstack([point, *rivals, optima.points[rows[3:]]]))
     modes.insert(0, "loglike", optima.values[rows])
     modes["starts"] = counts
@@ -121,7 +121,7 @@ def reported_at(space: StateSpace, points: Array) -> pd.DataFrame:
     )
 
 
-def _settle_on_bounds(
+def settle_on_bounds(
     f: Objective, free: Sequence[Free], point: Array
 ) -> tuple[Array, dict[int, float]]:
     """Move a coordinate onto a bound where that costs nothing; return those that moved."""

@@ -4,17 +4,21 @@ import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.aggregation import Aggregation, checked_aggregate, with_aggregate
 from cyclecore.data.episodes import Episodes, checked_episodes, with_episodes
+from cyclecore.data.periods import per_year, steps_of
 from cyclecore.data.sample import (
     FEWEST_OBSERVATIONS,
     MOST_DATES,
     Data,
     Sample,
+    as_sample,
     changes_per_step,
 )
 from cyclecore.errors import InputError, checked_seed, whole_number
@@ -25,7 +29,9 @@ from cyclecore.inference.run import Progress, Run, thread_count
 from cyclecore.inference.sampler import Sampler
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Date, Specification
+from cyclecore.models.estimation import draws_around
 from cyclecore.models.mode import posterior_mode
+from cyclecore.parameters.frozen import FrozenMapping
 from cyclecore.parameters.priors import Prior
 from cyclecore.parameters.scope import Bounds, Free, Priors, Scope, Values, checked_values
 from cyclecore.results.decomposition import Decomposition, smoothing_at
@@ -51,6 +57,8 @@ class LinearModel(Specification, ABC):
         fade and any lasting loss are estimated.
     volatility_change
         A date from which every shock's size is multiplied by "volatility_ratio".
+    aggregate
+        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
 
     Examples
     --------
@@ -69,6 +77,7 @@ class LinearModel(Specification, ABC):
     priors: Mapping[str, Prior] = field(default_factory=Priors)
     episodes: Episodes = ()
     volatility_change: Date | None = None
+    aggregate: Mapping[str, Aggregation] = field(default_factory=dict)
 
     default_starts: ClassVar[int] = 24
     undated: ClassVar[bool] = False  # whether the data decide only where its searches start
@@ -82,6 +91,8 @@ class LinearModel(Specification, ABC):
         super().__post_init__()
         object.__setattr__(self, "priors", Priors(self.priors))
         object.__setattr__(self, "episodes", checked_episodes(self.episodes))
+        aggregate = FrozenMapping(checked_aggregate(self.aggregate), "aggregate")
+        object.__setattr__(self, "aggregate", aggregate)
         if self.volatility_change is not None:
             object.__setattr__(self, "volatility_change", str(self.volatility_change))
 
@@ -94,7 +105,8 @@ class LinearModel(Specification, ABC):
         """Add the model's states to `system`, asking `scope` for its parameters."""
 
     def _sample(self, y: Data) -> Sample:
-        return with_episodes(y, self.episodes, self.volatility_change, single=not self.multivariate)
+        sample = with_aggregate(as_sample(y, single=not self.multivariate), self.aggregate)
+        return with_episodes(sample, self.episodes, self.volatility_change)
 
     @property
     def regressor_names(self) -> tuple[str, ...]:
@@ -175,6 +187,11 @@ class LinearModel(Specification, ABC):
             dates = pd.RangeIndex(whole_number("dates", dates, FEWEST_OBSERVATIONS, MOST_DATES))
         names = self._series_named(list(checked_values(params)))
         placeholder = pd.DataFrame(dict.fromkeys(names, np.arange(len(dates)) % 2), dates)
+        each = 4 if per_year(dates) == 4 else 3
+        for name in set(self.aggregate) & set(names):  # at the end of each quarter, or else year
+            ends = np.flatnonzero(steps_of(dates) % each == each - 1)
+            ends = ends[ends >= each - 1]
+            placeholder[name] = pd.Series(np.arange(ends.size) % 2, dates[ends])
         return self.decompose(placeholder, params).simulate(seed=seed)
 
     def _series_named(self, parameters: list[str]) -> list[str]:
@@ -243,6 +260,7 @@ class LinearModel(Specification, ABC):
         starts: int | None = None,
         seed: int = 0,
         threads: int | None = None,
+        estimation: bool = False,
     ) -> Fit:
         """Maximum likelihood, from many starts.
 
@@ -260,6 +278,8 @@ class LinearModel(Specification, ABC):
             For the starts.
         threads
             By default one for each core.
+        estimation
+            Its bands, forecasts, tables and charts allow for doubt about the estimates.
 
         Returns
         -------
@@ -274,7 +294,13 @@ class LinearModel(Specification, ABC):
         32.0
         """
         run = self.start_fit(
-            y, fixed=fixed, bounds=bounds, starts=starts, seed=seed, threads=threads
+            y,
+            fixed=fixed,
+            bounds=bounds,
+            starts=starts,
+            seed=seed,
+            threads=threads,
+            estimation=estimation,
         )
         return run.wait()
 
@@ -287,6 +313,7 @@ class LinearModel(Specification, ABC):
         starts: int | None = None,
         seed: int = 0,
         threads: int | None = None,
+        estimation: bool = False,
     ) -> Run[Fit]:
         """`fit` in the background."""
         space = self._estimable(y, Scope("search", fixed=fixed, bounds=bounds))
@@ -305,10 +332,15 @@ class LinearModel(Specification, ABC):
             estimate = self._search(space, f, count, rng, progress)
             smoothing = smoothing_at(self, space.sample, estimate.params)
             options = {"fixed": space.scope.fixed, "bounds": dict(bounds or {})}
-            chosen = {name: x for name, x in (("starts", starts), ("seed", seed)) if x}
-            return self.fit_type(
+            asked = {"starts": starts, "seed": seed, "estimation": bool(estimation)}
+            chosen = {name: x for name, x in asked.items() if x}
+            fit = self.fit_type(
                 self, space.sample, smoothing, estimate, options=options, search=chosen
             )
+            if estimation:
+                progress.report("Allowing for doubt about the estimates", 0.95)
+                fit.prepare_for_estimation(progress)
+            return fit
 
         return Run(work)
 
@@ -411,14 +443,24 @@ class LinearModel(Specification, ABC):
             raise InputError(
                 "Every parameter is fixed, so there is nothing to sample; use decompose."
             )
-        held = {n: x for n, x in (scope.reported | scope.derived).items() if isinstance(x, float)}
-
-        def posterior(draws: Draws) -> LinearPosterior:
-            options = {"fixed": scope.fixed, "bounds": dict(bounds or {})}
-            names = tuple(scope.reported)
-            return self.posterior_type(self, space.sample, draws, held, names, options=options)
+        posterior = partial(self._posterior, space.sample, scope, bounds)
 
         def work(progress: Progress[LinearPosterior]) -> LinearPosterior:
             return posterior(Sampler(space, Recorder(settings, progress, posterior)).run())
 
         return Run(work)
+
+    def _posterior(
+        self, sample: Sample, scope: Scope, bounds: Bounds | None, draws: Draws
+    ) -> LinearPosterior:
+        held = {n: x for n, x in (scope.reported | scope.derived).items() if isinstance(x, float)}
+        options = {"fixed": scope.fixed, "bounds": dict(bounds or {})}
+        return self.posterior_type(
+            self, sample, draws, held, tuple(scope.reported), options=options
+        )
+
+    def posterior_around(self, fit: Fit, progress: Progress[Any]) -> LinearPosterior:
+        """A rough posterior with a fit's settings, which `estimation=True` rests on."""
+        found = pd.concat([fit.params, fit.derived])
+        scope, draws = draws_around(self, fit.sample, found, fit.options, progress)
+        return self._posterior(fit.sample, scope, fit.options.get("bounds"), draws)

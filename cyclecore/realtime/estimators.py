@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.calls import Call, actions_of
-from cyclecore.data.sample import Sample
+from cyclecore.data.sample import Data, Sample
 from cyclecore.inference import optimiser, search
 from cyclecore.inference.run import Progress
 from cyclecore.kernels.jit import Array
@@ -29,6 +29,20 @@ _SHOCK = 6.0  # a fall in log-likelihood, beyond the usual, after which new mode
 _GAIN_LEFT = 1e-7
 
 
+def result_of(call: Call, y: Data, progress: Progress[Any]) -> Any:
+    """Within a longer run, whose Stop reaches it."""
+    progress.check()
+    if call.action == "apply":
+        return call(y)
+    run = call.start(y)
+    while True:
+        if progress.stopping:
+            run.stop()
+        progress.check()
+        with contextlib.suppress(TimeoutError):
+            return run.wait(0.05)
+
+
 class Estimator:
     """Each vintage gets the method's own full fit, with priors scaled to that vintage alone."""
 
@@ -41,13 +55,7 @@ class Estimator:
     def __call__(self, sample: Sample) -> Any:
         if self._call.action == "apply":
             return self._call(sample.frame().squeeze(axis=1))
-        run = self._call.start(sample)
-        while True:
-            if self._progress.stopping:
-                run.stop()
-            self._progress.check()
-            with contextlib.suppress(TimeoutError):
-                return run.wait(0.05)
+        return result_of(self._call, sample, self._progress)
 
     def path_alone(self, sample: Sample, component: str) -> tuple[pd.Index, Array, Any] | None:
         """A component's dates and path, and the parameters, if that is quicker than a result."""

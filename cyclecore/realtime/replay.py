@@ -149,7 +149,7 @@ def _forecast(result: Any, steps: int) -> Array:
 
 def _whole(model: Any, several: bool, y: Data) -> Sample:
     """Regressors are set apart first: a dummy is no series, and may be constant in a vintage."""
-    if isinstance(model, LinearModel) and model.regressor_names:
+    if isinstance(model, LinearModel) and (model.regressor_names or model.aggregate):
         table = y.frame() if isinstance(y, Release) else y
         return replace(model.prepare(table), unusual=ORDINARY)
     if isinstance(y, Release) and (several or len(y.series) == 1):

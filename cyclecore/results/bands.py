@@ -7,6 +7,8 @@ from scipy import special
 from cyclecore.errors import probability
 from cyclecore.kernels.jit import Array
 
+_FAR = 8.0  # standard deviations, beyond which only one tail counts
+
 
 def normal_table(mean: Array, variance: Array, level: float, index: pd.Index) -> pd.DataFrame:
     sd = np.sqrt(variance)
@@ -39,3 +41,19 @@ def mixture_table(means: Array, variances: Array, level: float, index: pd.Index)
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         columns[name] = np.where(known, (low + high) / 2, mean + unknown)
     return pd.DataFrame({"mean": mean, "sd": sd, **columns}, index)
+
+
+def centred_table(centre: pd.Series, wider: pd.DataFrame, level: float) -> pd.DataFrame:
+    """Around another estimate, the band that holds `level` of a distribution with the band `wider`.
+
+    Its sd is the root mean square error of that estimate.
+    """
+    z = special.ndtri((1 + probability("level", level)) / 2)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        scale = (wider["upper"] - wider["lower"]) / (2 * z)
+        apart = ((wider["upper"] + wider["lower"]) / 2 - centre).abs()
+        half = scale * np.sqrt(special.chndtrix(level, 1, (apart / scale).clip(upper=_FAR) ** 2))
+        half = half.where(apart < _FAR * scale, apart + special.ndtri(level) * scale)
+    half = half.mask(np.isinf(scale), np.inf)
+    sd = np.hypot(wider["sd"], wider["mean"] - centre)
+    return pd.DataFrame({"mean": centre, "sd": sd, "lower": centre - half, "upper": centre + half})

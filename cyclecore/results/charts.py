@@ -1,7 +1,7 @@
 """The charts from which each kind of result makes its own."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,11 @@ class ResultCharts:
                 f"{series or result.sample.names[0]} and its trend", self.index, *marks
             )
         band = self.band(bands, colour)
+        if kind == "disaggregated":
+            given = result.sample.comparable[:, result.sample.names.index(series)]
+            dots = Mark("dots", time_axis(self.index), given, colour=palette.DATA, size=4)
+            marks = [*band, replace(dots, label="observed"), line(values, "estimate", colour, 1.5)]
+            return over_time(f"{series} at every date", self.index, *marks)
         size = 1.2 if kind in ("noise", "seasonal") else 2
         title = _TITLES.get(kind, kind[:1].upper() + kind[1:])
         title = f"Cycle {kind[5:]}" if kind[:5] == "cycle" and kind[5:].isdigit() else title

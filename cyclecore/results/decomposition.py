@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.calls import Call
+from cyclecore.data.aggregation import frequency_notices
 from cyclecore.data.periods import position_within
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, whole_number
@@ -17,6 +18,7 @@ from cyclecore.kernels.jit import Array
 from cyclecore.notices import Serious
 from cyclecore.parameters.names import split
 from cyclecore.parameters.scope import Scope, Values
+from cyclecore.results.bands import centred_table
 from cyclecore.results.bands import normal_table as normal_table
 from cyclecore.results.coefficients import coefficient_moments
 from cyclecore.results.future import carried_forward, check_future
@@ -165,11 +167,29 @@ class Decomposition(LinearResult):
         return pd.DataFrame(means, self.sample.index)
 
     def bands(
-        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+        self,
+        component: str = "cycle",
+        level: float = 0.9,
+        *,
+        one_sided: bool = False,
+        estimation: bool | None = None,
     ) -> pd.DataFrame:
-        """Columns mean, sd, lower and upper, taking the parameters as known."""
+        """Columns mean, sd, lower and upper.
+
+        They take the parameters as known, unless this is a fit and `estimation` is set here or was
+        set for it.
+        """
         mean, variance = self._component(self._known(component), one_sided)
-        return normal_table(mean, variance, level, self.sample.index)
+        table = normal_table(mean, variance, level, self.sample.index)
+        if (doubt := self._doubt(estimation)) is None:
+            return table
+        return centred_table(
+            table["mean"], doubt.bands(component, level, one_sided=one_sided), level
+        )
+
+    def _doubt(self, estimation: bool | None) -> Any:
+        """A posterior for the bands to allow for, or None."""
+        return None
 
     def component_draws(
         self, component: str = "cycle", count: int = 1000, *, seed: int = 0
@@ -188,11 +208,12 @@ class Decomposition(LinearResult):
         component: str | None = None,
         series: str | None = None,
         regressors: Any = None,
+        estimation: bool | None = None,
     ) -> pd.DataFrame:
         """Dated columns mean, sd, lower and upper, for the series or for one component.
 
         `regressors` gives future values, unless the data have them: a dated table, or by name a
-        number or one for each step.
+        number or one for each step. `estimation` is as in `bands`.
         """
         steps, component = (
             whole_number("steps", steps, 1, MOST_STEPS),
@@ -212,11 +233,28 @@ class Decomposition(LinearResult):
             variance = variance + ahead.matrices.H[:, gap.series]
         else:
             mean, variance = self._moments(ahead, self._known(component), one_sided=True)
-        return normal_table(mean, variance, level, longer.index).iloc[-steps:]
+        table = normal_table(mean, variance, level, longer.index).iloc[-steps:]
+        if (doubt := self._doubt(estimation)) is None:
+            return table
+        wider = doubt.forecast(
+            steps, level, component=component, series=series, regressors=regressors
+        )
+        return centred_table(table["mean"], wider, level)
+
+    def _series_bands(self, series: int, steps: int, level: float) -> pd.DataFrame:
+        longer = self.sample.extended(steps)
+        run = smoothing_at(self.model, longer, self.params) if steps else self.smoothing
+        check_future(run.space, steps)
+        table = normal_table(*run.moments(run.matrices.Z[:, series]), level, longer.index)
+        if (doubt := self._doubt(None)) is None:
+            return table
+        return centred_table(table["mean"], doubt._series_bands(series, steps, level), level)
 
     def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
         """New data from the model on the same dates, starting at the first observation."""
         y = simulated_series(self.smoothing.space, NO_INPUTS, generator(seed))
+        for s in self.sample.aggregation:
+            y[np.isnan(self.sample.values[:, s]), s] = np.nan
         return self._like_data(y)
 
     def _like_data(self, values: Array) -> pd.Series | pd.DataFrame:
@@ -250,7 +288,11 @@ class Decomposition(LinearResult):
 
     @property
     def _data_notices(self) -> list[str]:
-        return [*super().notices, *interpolation_notices(self.sample)]
+        return [
+            *super().notices,
+            *frequency_notices(self.sample),
+            *interpolation_notices(self.sample),
+        ]
 
     def _drift_notices(self) -> list[str]:
         """For a series that grows steadily, and whose only lasting part is a driftless walk."""
@@ -303,8 +345,7 @@ class Decomposition(LinearResult):
     def _recurring(self, series: int) -> dict[str, Array]:
         """State weights of a series' components, leaving out interventions and episodes."""
         system = self.smoothing.space.system
-        own = {id(term) for term in system.loadings[series] if term.regressor == 0}
-        names = [name for name, terms in system.components.items() if id(terms[0]) in own]
+        names = [x for x in system.parts_of(series) if not system.components[x][0].regressor]
         names = [name for name in names if split(name)[0] != EPISODE]
         return {name: self.smoothing.state_weights(name)[-1] for name in names}
 

@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.calls import Call
 from cyclecore.data.periods import describe_length
+from cyclecore.inference.run import Progress
 from cyclecore.inference.search import Estimate
 from cyclecore.notices import Minor, Serious, gravest_first
 from cyclecore.results.coefficients import with_coefficients_held
@@ -22,7 +23,7 @@ from cyclecore.statespace.smoothing import Smoothing
 
 RIVAL_GAP = 3.0  # in log-likelihood
 _NO_WIDTH = 0.02  # a band's sd, in typical changes
-_DISPENSABLE = "noise_", "early_noise_", "seasonal_", "level_"  # variances that may well be zero
+DISPENSABLE = "noise_", "early_noise_", "seasonal_", "level_"  # variances that may well be zero
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +32,9 @@ class Fit(Decomposition, Estimated):
 
     estimate: Estimate
     options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # `fixed` and `bounds`
-    search: Mapping[str, int] = field(default_factory=dict, kw_only=True)  # any `starts` and `seed`
+    search: Mapping[str, int] = field(
+        default_factory=dict, kw_only=True
+    )  # `starts`, `seed`, `estimation`
 
     _measures: ClassVar[tuple[str, ...]] = ("loglike", "aic", "bic", "converged")
 
@@ -49,6 +52,36 @@ class Fit(Decomposition, Estimated):
     @property
     def converged(self) -> bool:
         return self.estimate.converged
+
+    @property
+    def estimation(self) -> bool:
+        """Whether its bands allow for doubt about the estimates unless they are told otherwise."""
+        return bool(self.search.get("estimation") and self.estimate.estimated)
+
+    def prepare_for_estimation(self, progress: Progress[Any]) -> Any:
+        """Work out the posterior that `estimation=True` needs, unless that has been done."""
+        if "_posterior" not in vars(self):
+            vars(self)["_posterior"] = cast(Any, self.model).posterior_around(self, progress)
+        return vars(self)["_posterior"]
+
+    def _doubt(self, estimation: bool | None) -> Any:
+        wanted = self.estimation if estimation is None else estimation and self.estimate.estimated
+        return self.prepare_for_estimation(Progress()) if wanted else None
+
+    def plausible_paths(self, component: str = "cycle") -> pd.DataFrame:
+        if (doubt := self._doubt(None)) is None:
+            return super().plausible_paths(component)
+        paths: pd.DataFrame = doubt.plausible_paths(component)
+        return paths
+
+    @property
+    def estimation_facts(self) -> dict[str, str]:
+        words = (
+            "Allow for doubt about the estimates"
+            if self.estimation
+            else "Take the estimates as known"
+        )
+        return super().estimation_facts | {"Bands": words}
 
     def _estimated_count(self) -> int:
         return len(self.estimate.estimated)
@@ -112,7 +145,7 @@ class Fit(Decomposition, Estimated):
 
     @property
     def void_band(self) -> str:
-        if not self._main_bounds or "cycle" not in self._component_names():
+        if self.estimation or not self._main_bounds or "cycle" not in self._component_names():
             return super().void_band
         if self._component("cycle", False)[1][-1] > (_NO_WIDTH * self.sample.scales[0]) ** 2:
             return super().void_band
@@ -134,7 +167,7 @@ class Fit(Decomposition, Estimated):
         value = self._describe(name, self.params[name])
         advice = " Hold it fixed, widen its bounds, or give it a prior." * self._is_period(name)
         words = f"{name} is on its bound at {value}, so it has no standard error.{advice}"
-        return Minor(words) if name.startswith(_DISPENSABLE) and self.params[name] == 0 else words
+        return Minor(words) if name.startswith(DISPENSABLE) and self.params[name] == 0 else words
 
     def _rival_notice(self, rival: pd.Series) -> str:
         names = list(self.estimate.estimated)

@@ -1,19 +1,23 @@
 """What a linear model's decompositions and posteriors have in common."""
 
+import contextlib
 from abc import abstractmethod
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from cyclecore.data.sample import Sample
-from cyclecore.errors import InputError, did_you_mean, positive_number, whole_number
+from cyclecore.data.spans import spans_of
+from cyclecore.errors import InputError, UnknownFuture, did_you_mean, positive_number, whole_number
 from cyclecore.kernels.jit import Array
+from cyclecore.parameters.names import label
 from cyclecore.results import checks, future
 from cyclecore.results.bands import mixture_table
 from cyclecore.results.coefficients import coefficient_table
-from cyclecore.results.quoted import GAP
+from cyclecore.results.quoted import DISAGGREGATED, GAP, Quoted
 from cyclecore.results.result import Result
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.engine import StateSpace
@@ -58,6 +62,60 @@ class LinearResult(Result):
             baseline = sum(paths.components[name] for name in quoted.parts)
             return np.asarray(paths.series[:, :, quoted.series] - baseline)
         return self._drawn(paths.components, component, sample)
+
+    @cached_property
+    def _quoted(self) -> dict[str, Quoted]:
+        """A series of a lower frequency has a value, and so a gap, at every date."""
+        found = super()._quoted
+        for s in self.sample.aggregation:
+            parts = self._system.parts_of(s)
+            for name, gap in found.items():
+                if gap.kind == GAP and gap.series == s and set(parts) - set(gap.parts):
+                    rest = tuple(x for x in parts if x not in gap.parts)
+                    found[name] = Quoted(DISAGGREGATED, s, rest)
+            found[label(DISAGGREGATED, self.sample.names[s])] = Quoted(DISAGGREGATED, s, (*parts,))
+        return found
+
+    def _aggregated_series(self, series: str | None) -> int:
+        declared = list(self.sample.aggregation)
+        s = declared[0] if series is None and declared else self._series_number(series)
+        if s not in declared:
+            raise InputError(
+                f"{self.sample.names[s]} is not declared to be of a lower frequency. Give the "
+                f"model aggregate={{{self.sample.names[s]!r}: 'mean'}}, or 'sum' or 'end'."
+            )
+        return s
+
+    def disaggregated(self, series: str | None = None) -> pd.Series:
+        """A series in `aggregate` at every date, which meets each of its observations exactly.
+
+        `bands("disaggregated[NAME]")` has its band.
+        """
+        name = self.sample.names[self._aggregated_series(series)]
+        return self.path(label(DISAGGREGATED, name)).rename(name)
+
+    def nowcast(self, series: str | None = None, level: float = 0.9) -> pd.DataFrame:
+        """A series in `aggregate`, for each period after its last value that the data reach into.
+
+        If they reach none, it is for the next. The columns are those of `bands`, and the "change"
+        since the last value with its own "change_lower" and "change_upper".
+        """
+        s, sample = self._aggregated_series(series), self.sample
+        column = sample.values[:, s]
+        last = int(np.flatnonzero(~np.isnan(column))[-1])
+        span = int(spans_of(column, sample.index)[last])
+        rows = np.arange(last + span, max(sample.last_observed, last + 1) + span, span)
+        table = self._series_bands(s, max(rows[-1] + 1 - len(column), 0), level).iloc[rows]
+        if length := {4.0: "Q", 1.0: "Y"}.get((sample.per_year or 0) / span):
+            longer = table.index.asfreq(length)
+            if span > 1 and longer.asfreq(table.index.freq).equals(table.index):
+                table.index = longer
+        edges = {"change": "mean", "change_lower": "lower", "change_upper": "upper"}
+        return table.assign(**{name: table[x] - column[last] for name, x in edges.items()})
+
+    @abstractmethod
+    def _series_bands(self, series: int, steps: int, level: float) -> pd.DataFrame:
+        """For the dates at which it is missing, up to `steps` beyond the sample."""
 
     def _baseline(self, series: int) -> list[str]:
         return self._system.baseline(series)
@@ -121,3 +179,12 @@ class LinearResult(Result):
         yield from super()._tables(level)
         if self._system.coefficients:
             yield "coefficients", self.coefficients
+        if names := [self.sample.names[s] for s in self.sample.aggregation]:
+            columns: dict[str, pd.Series] = {}
+            for name in names:
+                bands = self.bands(label(DISAGGREGATED, name), level)
+                columns |= {name: self.disaggregated(name), **self._edges(name, level, bands)}
+            yield DISAGGREGATED, pd.DataFrame(columns).rename_axis(None)
+            with contextlib.suppress(UnknownFuture):
+                nowcasts = {x: self.nowcast(x, level).rename(index=str) for x in names}
+                yield "nowcast", pd.concat(nowcasts, names=["series", "period"])

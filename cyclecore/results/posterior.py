@@ -131,8 +131,10 @@ class Posterior(Estimated):
         }
         return xr.DataTree.from_dict({name: each for name, each in groups.items() if each})
 
-    def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame:
-        """Columns mean, sd, lower and upper, with the uncertainty about the parameters."""
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, estimation: bool | None = None
+    ) -> pd.DataFrame:
+        """Columns mean, sd, lower and upper, always with the uncertainty about the parameters."""
         paths = self.component_draws(component).to_numpy().T
         table = quantile_table(paths, level, self.sample.index)
         return table.assign(mean=self.path(component))
@@ -270,9 +272,14 @@ class LinearPosterior(LinearResult, Posterior):
         return self._averaged(one_sided=True)[0]
 
     def bands(
-        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+        self,
+        component: str = "cycle",
+        level: float = 0.9,
+        *,
+        one_sided: bool = False,
+        estimation: bool | None = None,
     ) -> pd.DataFrame:
-        """Columns mean, sd, lower and upper, with the uncertainty about the parameters.
+        """Columns mean, sd, lower and upper, always with the uncertainty about the parameters.
 
         A one-sided band sees no later data, but for the parameters, which come from them all.
         """
@@ -313,6 +320,7 @@ class LinearPosterior(LinearResult, Posterior):
         component: str | None = None,
         series: str | None = None,
         regressors: Any = None,
+        estimation: bool | None = None,
     ) -> pd.DataFrame:
         """As for a decomposition, with the uncertainty about the parameters."""
         component = component and self._known(component)
@@ -327,6 +335,10 @@ class LinearPosterior(LinearResult, Posterior):
         elif component is not None:
             chosen = self._drawn(paths.components, component, self.sample.extended(steps))
         return quantile_table(chosen[:, -steps:], level, self.sample.extended(steps).index[-steps:])
+
+    def _series_bands(self, series: int, steps: int, level: float) -> pd.DataFrame:
+        paths = self.paths(_PATHS, 0, steps=steps) if steps else self._default_paths
+        return quantile_table(paths.series[:, :, series], level, self.sample.extended(steps).index)
 
     @cached_property
     def at_median(self) -> Decomposition:

@@ -19,6 +19,7 @@ from cyclecore.statespace.episodes import EPISODE
 
 GAP, GROWTH, FULL_CYCLE = "gap", "trend_growth", "full_cycle"
 SUM = "sum"  # of components that the user names
+DISAGGREGATED = "disaggregated"  # a sum too: what a series of a lower frequency would show
 _YEARS_OF_GROWTH = 5  # that carry a filter's trend into an episode at the sample's end
 
 
@@ -32,7 +33,7 @@ class Quoted:
         total: Array = sum(map(part, self.parts[1:]), part(self.parts[0]))
         if self.kind == GROWTH:
             return np.asarray(np.diff(total, prepend=np.nan) * sample.years(1))
-        if self.kind == SUM:
+        if self.kind in (SUM, DISAGGREGATED):
             return total
         left_out = sample.in_episodes[:, self.series] & (sample.unusual.data is not None)
         data = sample.data[:, self.series]

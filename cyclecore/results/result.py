@@ -91,11 +91,15 @@ class Result(Displayed):
         """Why the bands mean nothing, if they do not."""
         return ""
 
-    def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame | None:
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, estimation: bool | None = None
+    ) -> pd.DataFrame | None:
         """Columns "lower" and "upper"; None for a method that has no measure of uncertainty."""
         return None
 
-    def latest(self, component: str = "cycle", level: float = 0.9) -> Reading:
+    def latest(
+        self, component: str = "cycle", level: float = 0.9, *, estimation: bool | None = None
+    ) -> Reading:
         """A component's last value.
 
         Parameters
@@ -104,6 +108,8 @@ class Result(Displayed):
             Which of a result's components, or "gap", "trend_growth" or "full_cycle".
         level
             The probability within the band.
+        estimation
+            Whether a fit's band allows for doubt about its estimates; by default, as it was fitted.
 
         Returns
         -------
@@ -118,10 +124,13 @@ class Result(Displayed):
         """
         values = self.path(component := self._known(component))
         row = self._last_row(component, values)
-        bands = self.bands(component, level)
+        asked = (
+            {} if estimation is None else {"estimation": estimation}
+        )  # a user's class may lack it
+        bands = self.bands(component, level, **asked)
         band = None if bands is None else (bands["lower"].iloc[row], bands["upper"].iloc[row])
         guessed = bool(self.interpolated_in(component).iloc[row])
-        value, void = float(values.iloc[row]), bool(self.void_band)
+        value, void = float(values.iloc[row]), bool(self.void_band) and not estimation
         return Reading(values.index[row], value, band, void, guessed)
 
     def _last_row(self, component: str, values: pd.Series) -> int:
@@ -164,7 +173,7 @@ class Result(Displayed):
     def interpolated_in(self, component: str = "cycle") -> pd.Series:
         """The same for one component. One that series share needs all of them to be missing."""
         sample, (kind, series) = self.sample, split(self._known(component))
-        unseen = np.isnan(sample.data) if kind in (GAP, FULL_CYCLE) else sample.interpolated
+        unseen = ~sample.covered if kind in (GAP, FULL_CYCLE) else sample.interpolated
         own = series in sample.names or kind in (GAP, GROWTH)
         column = sample.names.index(series) if series in sample.names else 0
         marks = unseen[:, column] if own else unseen.all(axis=1)

@@ -8,7 +8,16 @@ TABLE_NAMES = (
     *("data", "components", "one_sided", "bands", "residuals", "parameters", "derived", "modes"),
     *("diagnostics", "loadings", "variance_shares", "own_cycles", "own_trends", "covariances"),
     *("symmetry_test", "waves", "fitted", "gap", "annual", "interpolated"),
-    *("coefficients", "contributions", "one_sided_bands", "statistics", "notices"),
+    *(
+        "coefficients",
+        "contributions",
+        "one_sided_bands",
+        "disaggregated",
+        "nowcast",
+        "leads",
+        "activity",
+    ),
+    *("statistics", "notices"),
 )
 NamedTables = Iterator[tuple[str, pd.DataFrame]]
 

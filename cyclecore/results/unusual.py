@@ -28,7 +28,8 @@ def episode_notices(sample: Sample) -> list[str]:
 
 def interpolation_notices(sample: Sample) -> list[str]:
     """For gaps inside a series."""
-    missing = np.isnan(sample.data)
+    missing = ~sample.covered
+    missing[:, [s for s, x in sample.aggregation.items() if x.shape[1] == 1]] = False
     inside = missing & (np.cumsum(~missing, axis=0) > 0) & (np.cumsum(~missing[::-1], 0)[::-1] > 0)
     dates = sample.index[inside.any(axis=1)]
     if dates.empty:

@@ -17,6 +17,7 @@ from cyclecore.kernels.layout import LOOPS, NO_RECORD, Unrolled, Work, new_work
 from cyclecore.kernels.start import set_start
 from cyclecore.kernels.unrolled import Keeps, unrolled_filter, worth_unrolling
 from cyclecore.parameters.scope import Scope, checked_values
+from cyclecore.statespace.aggregation import add_aggregation
 from cyclecore.statespace.collinearity import check_not_collinear
 from cyclecore.statespace.diffuse import diffuse_phase, observed_arrays
 from cyclecore.statespace.episodes import add_unusual_dates
@@ -44,6 +45,7 @@ class StateSpace:
         self.system = system = System(*sample.values.shape)
         model.build(system, scope, sample)
         add_unusual_dates(system, scope, sample)
+        add_aggregation(system, sample)
         scope.check_names()
         dates, states = len(sample.index), len(system.diffuse)
         if dates * states**2 > _MOST_COVARIANCE_ENTRIES:
@@ -120,7 +122,7 @@ class StateSpace:
 
     def _check_regressors(self) -> None:
         for (name, series), missing in self.system.unknown.items():
-            dates = self.sample.index[missing & ~np.isnan(self.sample.values[:, series])]
+            dates = self.sample.index[missing & self.sample.covered[:, series]]
             if len(dates):
                 more = f" and {len(dates) - 1} later dates" * (len(dates) > 1)
                 raise InputError(

@@ -85,7 +85,7 @@ def _plan_for(space: StateSpace) -> score.ScorePlan:
         for (j, i), entry in sorted(mirror.transition.items(), key=lambda item: item[0])
         if isinstance(entry, Expression)
     ]
-    terms = [term for terms in system.loadings for term in terms]
+    terms = [term for terms in system.observed_terms for term in terms]
     loaded = np.array(sorted({t.state for t in terms if isinstance(t.weight, Expression)}), int)
     place = np.full(m, -1)
     place[loaded] = range(loaded.size)

@@ -43,6 +43,7 @@ class System:
         self.intercept: dict[int, Scalar] = {}
         self.diffuse: list[bool] = []
         self.loadings: list[list[Term]] = [[] for _ in range(series)]
+        self.measured: dict[int, list[Term]] = {}  # by series, if not its `loadings`
         self.components: dict[str, list[Term]] = {}
         self.noise_names: dict[int, str] = {}
         self._regressors = [np.ones(dates)]
@@ -97,6 +98,19 @@ class System:
             self.noise_names[series] = name
         self._noise.append((series, dates, variance))
         self.noise_names.setdefault(series, name)
+
+    def move_noise_to_a_state(self, series: int) -> None:
+        """The same model, in which the series is exactly the sum of its states."""
+        if series not in self.noise_names:
+            return
+        (state,) = self.add_states([[0.0]], diffuse=False)
+        for _, dates, variance in (x for x in self._noise if x[0] == series):
+            self.set_shock(state, state, variance, dates=dates)
+            if 0 in dates:  # the start uses the usual variance
+                self.set_shock(state, state, variance)
+        self._noise = [x for x in self._noise if x[0] != series]
+        self._usual_noise.pop(series, None)
+        self.observe(self.noise_names.pop(series), state, series=series)
 
     def scale_variances(self, start: int, factor: Scalar) -> None:
         """Multiply every variance and covariance that has been set, from position `start` on."""
@@ -172,11 +186,17 @@ class System:
 
         A `regressor` may be NaN where the series is; errors call it by `name`.
         """
-        if regressor is not None:
-            self._regressors.append(self._filled(regressor, name or component, series))
-        term = Term(state, loading, 0 if regressor is None else len(self._regressors) - 1)
+        filled = None if regressor is None else self._filled(regressor, name or component, series)
+        term = Term(state, loading, 0 if filled is None else self.add_regressor(filled))
         self.loadings[series].append(term)
         self.components.setdefault(component, []).append(term)
+
+    def add_regressor(self, values: Array) -> int:
+        self._regressors.append(values)
+        return len(self._regressors) - 1
+
+    def regressor(self, number: int) -> Array:
+        return self._regressors[number]
 
     def _filled(self, regressor: Array, name: str, series: int) -> Array:
         """A missing value repeats the one before. Those after the last given count as missing."""
@@ -209,25 +229,37 @@ class System:
 
     def track_change(self, name: str, component: str, factor: float) -> None:
         """Report a component's change since the date before, times `factor`, from the second on."""
-        (before,) = self.add_states([[0.0]], diffuse=False)
-        self._lags.add(before)
         for term in self.components[component]:
-            self.transition[before, term.state] = term.weight
             self.track(name, term.state, factor * term.weight)
-        self.track(name, before, -factor)
+        self.track(name, self.add_lag(self.components[component]), -factor)
+
+    def add_lag(self, terms: Sequence[Term]) -> int:
+        """A state with these terms' sum at the date before. At the first date it means nothing."""
+        (lag,) = self.add_states([[0.0]], diffuse=False)
+        self._lags.add(lag)
+        for term in terms:
+            self.transition[lag, term.state] = (
+                self.transition.get((lag, term.state), 0.0) + term.weight
+            )
+        return lag
+
+    def parts_of(self, series: int) -> list[str]:
+        """The components of states that add up to a series."""
+        own = {id(term) for term in self.loadings[series]}
+        return [name for name, (term, *_) in self.components.items() if id(term) in own]
+
+    @property
+    def observed_terms(self) -> list[list[Term]]:
+        """The rows of Z."""
+        return [self.measured.get(s, terms) for s, terms in enumerate(self.loadings)]
 
     def baseline(self, series: int) -> list[str]:
         """A series' trend, seasonal and regression parts: all that does not come and go."""
-        own = {id(term) for term in self.loadings[series]}
+        firsts = {name: self.components[name][0] for name in self.parts_of(series)}
         return [
             name
-            for name, (term, *_) in self.components.items()
-            if id(term) in own
-            and (
-                self.diffuse[term.state]
-                or term.regressor
-                or split(name)[0] in ("trend", "seasonal")
-            )
+            for name, term in firsts.items()
+            if self.diffuse[term.state] or term.regressor or split(name)[0] in ("trend", "seasonal")
         ]
 
     def layout(self, tape: Tape) -> Layout:
@@ -261,8 +293,8 @@ class System:
             stationary=_indices(
                 [i for i in range(m) if not (self.diffuse[i] or (i, i) in self.given)]
             ),
-            loading_start=_indices(np.cumsum([0, *map(len, self.loadings)])),
-            loadings=term_table([term for terms in self.loadings for term in terms], tape),
+            loading_start=_indices(np.cumsum([0, *map(len, self.observed_terms)])),
+            loadings=term_table([term for terms in self.observed_terms for term in terms], tape),
             regressors=np.ascontiguousarray(np.column_stack(self._regressors), float),
             intercept=_indices([tape.slot(self.intercept.get(i, 0.0)) for i in range(p)]),
             noise=noise,

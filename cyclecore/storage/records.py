@@ -12,6 +12,8 @@ import pandas as pd
 from cyclecore.analysis.comparison import Comparison, compare
 from cyclecore.analysis.filters.custom import CycleFilter, FilterResult
 from cyclecore.catalogue import SHIPPED, all_methods
+from cyclecore.countries import results as countries
+from cyclecore.data.aggregation import checked_aggregate
 from cyclecore.data.sample import ORDINARY, Episode, Sample, Unusual, as_sample, regular
 from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.search import Estimate
@@ -59,7 +61,7 @@ def _decomposed(model: Any, sample: Sample, params: pd.Series) -> Any:
 
 
 def _sample_fields(sample: Sample) -> dict[str, Any]:
-    extras = {"guesses": sample.guesses, "growing": sample.growing}
+    extras = {"guesses": sample.guesses, "growing": sample.growing, "aggregate": sample.aggregate}
     unusual = {} if sample.unusual is ORDINARY else {"unusual": sample.unusual}
     source = {} if sample.source is None else {"source": sample.source}
     return {"data": sample.frame(), **unusual, **source} | {n: x for n, x in extras.items() if x}
@@ -71,12 +73,14 @@ def _sample(
     unusual: Unusual = ORDINARY,
     growing: bool = False,
     source: Any = None,
+    aggregate: Any = (),
 ) -> Sample:
     """Episodes are stored, so a result does not depend on how a later release would find them."""
     sample = as_sample(data, fewest=2)
     require(unusual.data is None or unusual.data.shape == sample.values.shape)
     require(all(isinstance(x.first + x.last, int) for x in unusual.episodes))
     sample = replace(sample, source=None if source is None else regular(source))
+    sample = replace(sample, aggregate=tuple(checked_aggregate(dict(aggregate)).items()))
     return replace(sample, guesses=tuple(map(str, guesses)), unusual=unusual, growing=bool(growing))
 
 
@@ -101,6 +105,7 @@ RECORDS = (
     ),
     by_attributes("comparison", Comparison, "results", compare),
     *replays.RECORDS,
+    countries.RECORD,
     by_fields("evidence", Evidence),
     by_fields("bayes factor", BayesFactor),
     *(record for method in SHIPPED for record in method.records),

@@ -1,6 +1,7 @@
 """Results that are too slow to work out again at each drag of a slider."""
 
 import hashlib
+import re
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -36,7 +37,7 @@ class Memo:
 
 
 # Saved digests must still match, so options that came later count only when they are set.
-_UNSET = ", episodes=(), volatility_change=None"
+_UNSET = re.compile(r", (episodes=\(\), volatility_change=None|aggregate=\{\}|shifts=False)")
 
 
 def fingerprint(*parts: object) -> str:
@@ -47,5 +48,5 @@ def fingerprint(*parts: object) -> str:
             digest.update(f"{part.names}{part.index[0]}{part.values.tolist()}".encode())
         else:
             with np.printoptions(legacy="1.25"):  # NumPy's numbers then print as Python's do
-                digest.update(repr(part).replace(_UNSET, "").encode())
+                digest.update(_UNSET.sub("", repr(part)).encode())
     return digest.hexdigest()[:20]

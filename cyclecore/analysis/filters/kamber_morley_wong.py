@@ -140,7 +140,9 @@ class BNFilter(BridgingFilter):
         weights, covariance = self._fit.weights, linalg.solve_discrete_lyapunov(companion, shocks)
         return math.sqrt(max(weights @ covariance @ weights, 0.0)) * self.sample.scales[0]
 
-    def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame | None:
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, estimation: bool | None = None
+    ) -> pd.DataFrame | None:
         """Columns mean, sd, lower and upper; the width is the same at every date.
 
         Trend growth has none.

@@ -90,7 +90,12 @@ class BNFit(BNDecomposition, ARMAFit):
         return np.asarray(((covariance @ G) * G).sum(axis=0).clip(min=0))
 
     def bands(
-        self, component: str = "cycle", level: float = 0.9, *, one_sided: bool = False
+        self,
+        component: str = "cycle",
+        level: float = 0.9,
+        *,
+        one_sided: bool = False,
+        estimation: bool | None = None,
     ) -> pd.DataFrame:
         """Columns mean, sd, lower and upper. A parameter with no standard error counts as known."""
         mean, variance = self._component(self._known(component), one_sided=True)
@@ -116,6 +121,8 @@ class BeveridgeNelson(LinearModel):
         Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
     volatility_change
         A date from which all shocks change in size, by an estimated ratio.
+    aggregate
+        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
 
     Examples
     --------

@@ -109,6 +109,8 @@ class CorrelatedUC(LinearModel):
         Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
     volatility_change
         A date from which all shocks change in size, by an estimated ratio.
+    aggregate
+        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
 
     Examples
     --------

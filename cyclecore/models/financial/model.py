@@ -1,7 +1,7 @@
 """The model: equations (1) to (9) of Luginbuhl (2020)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from cyclecore.models.financial.results import (
     FinancialPosterior,
 )
 from cyclecore.models.linear import LinearModel
+from cyclecore.models.shifts import shift_weights
 from cyclecore.parameters.expression import Scalar
 from cyclecore.parameters.frozen import FrozenMapping
 from cyclecore.parameters.names import label, split
@@ -56,12 +57,16 @@ class FinancialCycle(LinearModel):
     noise_changes
         By series, the date from which it is measured better. For any other series that is where its
         annual values end, if it starts with some.
+    shifts
+        Each series' financial cycle may lead or lag the first's, by up to a quarter of its period.
     priors
         By name, priors that replace the defaults.
     episodes
         Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
     volatility_change
         A date from which all shocks change in size, by an estimated ratio.
+    aggregate
+        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
 
     Examples
     --------
@@ -78,6 +83,7 @@ class FinancialCycle(LinearModel):
     common_damping: bool = True
     seasonal: bool = True
     noise_changes: Mapping[str, str] = field(default_factory=dict)
+    shifts: bool = False
 
     multivariate = True
     default_starts = 32
@@ -178,19 +184,27 @@ class FinancialCycle(LinearModel):
         periods = for_each_series("period", self.common_period)
         dampings = for_each_series("damping", self.common_damping)
         factor = Covariance(kind, scope, sample, rank, signs).declare()
+        shares: list[Sequence[Scalar]] = [[1.0]] * len(names)
+        for s in range(1, len(names) if self.shifts and kind == "financial" else 0):
+            shares[s] = shift_weights(scope, f"{kind}_", names[s], periods[s], wraps=False)
+
+        def observe(s: int, first: int, loading: Scalar) -> None:
+            for state, share in enumerate(shares[s], first):
+                system.observe(label(kind, names[s]), state, series=s, loading=loading * share)
+
         if rank < len(names) and self.common_period and self.common_damping:
             # Appendix A's form: the same model in fewer states.
             for j in range(rank):
                 state = blocks.cycle_states(system, periods[0], dampings[0], 1.0, 1, balanced=True)
                 for s in range(j, len(names)):
-                    system.observe(label(kind, names[s]), state, series=s, loading=factor[s][j])
+                    observe(s, state, factor[s][j])
             return
         states: list[int] = []
-        for s, name in enumerate(names):
+        for s in range(len(names)):
             states.append(
                 blocks.cycle_states(system, periods[s], dampings[s], 1.0, 1, balanced=True)
             )
-            system.observe(label(kind, name), states[s], series=s)
+            observe(s, states[s], 1.0)
             for other, row in zip(states, factor, strict=False):
                 for starred in (0, 1):
                     system.set_shock(states[s] + starred, other + starred, inner(factor[s], row))

@@ -11,6 +11,7 @@ from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.models.financial.covariance import correlation_name, loading_name
+from cyclecore.models.shifts import lead_table
 from cyclecore.parameters.names import label
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.decomposition import Decomposition
@@ -58,6 +59,12 @@ def _length_notices(sample: Sample) -> list[str]:
 
 class _Financial(Result):
     covariance: Any
+    model: Any
+
+    @property
+    def leads(self) -> pd.DataFrame:
+        """By how many observations each series' financial cycle leads the first's; see `shifts`."""
+        return lead_table(self, "financial_")
 
     @property
     def cycle_name(self) -> str:
@@ -74,6 +81,8 @@ class _Financial(Result):
         yield from super()._tables(level)
         kinds = {kind: self.covariance(kind) for kind in ("financial", "business", "slope")}
         yield "covariances", pd.concat(kinds, names=["shocks", "series"])
+        if self.model.shifts:
+            yield "leads", self.leads
 
 
 @dataclass(frozen=True, eq=False, repr=False)

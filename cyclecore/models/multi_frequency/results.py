@@ -102,14 +102,21 @@ class _WaveResult(Result):
         chosen = self._select(drawn, component, self._y)
         return pd.DataFrame(np.resize(chosen, (count, chosen.shape[1])).T, self.sample.index)
 
-    def bands(self, component: str = "cycle", level: float = 0.9) -> pd.DataFrame:
+    def bands(
+        self, component: str = "cycle", level: float = 0.9, *, estimation: bool | None = None
+    ) -> pd.DataFrame:
         """Columns mean, sd, lower, upper and median; also for "amplitude" and "phase"."""
         chosen = self._select(self._paths, component, self._y)
         table = quantile_table(chosen, level, self.sample.index)
         return table.assign(median=np.median(chosen, axis=0))
 
     def forecast(
-        self, steps: int, level: float = 0.9, *, component: str | None = None
+        self,
+        steps: int,
+        level: float = 0.9,
+        *,
+        component: str | None = None,
+        estimation: bool | None = None,
     ) -> pd.DataFrame:
         """Dated columns mean, sd, lower and upper, for the series or for one component.
 

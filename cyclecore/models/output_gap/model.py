@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from cyclecore.data.episodes import Episodes
@@ -72,6 +73,8 @@ class OutputGap(LinearModel):
         Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
     volatility_change
         A date from which all shocks change in size, by an estimated ratio.
+    aggregate
+        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
 
     Examples
     --------
@@ -127,7 +130,9 @@ class OutputGap(LinearModel):
         return found
 
     def _sample(self, y: Data) -> Sample:
-        names = y.names if isinstance(y, Sample) else tuple((y := roles.as_table(y)).columns)
+        if not isinstance(y, Sample):
+            y = roles.as_table(y, finest=bool(self.aggregate))
+        names = y.names if isinstance(y, Sample) else tuple(y.columns)
         used = *self.columns_in(names).values(), *self.indicators
         if not isinstance(y, Sample) or used != names:
             y = roles.as_vintage_of(as_sample(roles.only_columns(roles.as_table(y), used)), y)
@@ -135,7 +140,9 @@ class OutputGap(LinearModel):
 
     def check_data(self, sample: Sample) -> None:
         super().check_data(sample)
-        roles.check_units(sample.frame(), self.columns_in(sample.names), sample.years(1))
+        table = pd.DataFrame(sample.comparable, sample.index, list(sample.names))
+        table = table.interpolate(limit_area="inside") if sample.aggregate else table
+        roles.check_units(table, self.columns_in(sample.names), sample.years(1))
 
     def _series_named(self, parameters: list[str]) -> list[str]:
         present = [OUTPUT, *(role for role, name in _SHOWN_BY.items() if name in parameters)]

@@ -1,7 +1,7 @@
 """What an output gap's results add: its trends by name, and what each series contributes."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -84,8 +84,8 @@ class _Gap(Result):
         (space, points), values, parts = self._points(), self.sample.values, {}
         for series, name in enumerate(self.sample.names):
             alone = values * (np.arange(values.shape[1]) == series)
-            trend = conditional_paths(space.with_values(alone), points, None).components["trend"]
-            parts[name] = alone[:, 0] - trend.mean(axis=0)
+            paths = conditional_paths(space.with_values(alone), points, None).components
+            parts[name] = self._drawn(paths, "gap", replace(self.sample, values=alone)).mean(axis=0)
         return pd.DataFrame(parts, self.sample.index)
 
     def agreement_with(self, official: pd.Series) -> pd.Series:

@@ -55,13 +55,13 @@ def columns_for(
     )
 
 
-def as_table(y: Data) -> pd.DataFrame:
-    """Several dated series by name are joined at the lowest of their frequencies."""
+def as_table(y: Data, *, finest: bool = False) -> pd.DataFrame:
+    """Several dated series by name are joined at the lowest of their frequencies, or the finest."""
     if isinstance(y, Sample):
         return with_guesses(y.given(), y.guesses)
     if isinstance(y, Mapping):
-        named = (pd.DataFrame(regular(x).iloc[:, 0].rename(name)) for name, x in y.items())
-        return combine(*named, how="available")
+        named = [pd.DataFrame(regular(x).iloc[:, 0].rename(name)) for name, x in y.items()]
+        return combine(*named, frequency="highest" if finest else None, how="available")
     return regular(y).rename(columns=str)
 
 

@@ -29,7 +29,13 @@ from cyclecore.statespace.score import Score
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
 _JOINING_STEPS = 2  # Newton steps, for a start and not an estimate
 _ROUND_STEPS, _ROUNDS = 20, 20
-_SCATTER = {"period": 1.0, "damping": 1.0, "loading": 0.0, "drift": 0.0}  # of the typical range
+_SCATTER = {
+    "period": 1.0,
+    "damping": 1.0,
+    "loading": 0.0,
+    "phase": 0.3,
+    "drift": 0.0,
+}  # of the typical range
 _INTERIM_SECONDS = 0.06  # no watcher could use interim fits that come faster
 _JOINING_SHARE = 0.3  # of the time, for the progress bar
 
@@ -69,7 +75,9 @@ def fit_by_joining(
         )
     progress.report("Measuring the uncertainty", 0.95)
     columns = [_coordinates(panel).index(name) for name in _coordinates(space)]
-    optima = Optima(optima.points[:, columns], optima.values, optima.converged)
+    optima = Optima(
+        _within_a_quarter_turn(space, optima.points[:, columns]), optima.values, optima.converged
+    )
     del score  # its record is the largest array of the fit
     return search.summarise(space, f, optima, Score(space, progress.check))
 
@@ -78,13 +86,27 @@ def rough_params(space: StateSpace, steps: int) -> pd.Series:
     """A few steps up from the first guess: enough to draw, with no promise of a maximum."""
     guess = _first_guess(space, _ranked(space.sample)[1])
     best = _maximise(Score(space), guess[None], steps, gain_left=1e-2)
-    return search.reported_at(space, best.points).iloc[0]
+    return search.reported_at(space, _within_a_quarter_turn(space, best.points)).iloc[0]
+
+
+def _within_a_quarter_turn(space: StateSpace, points: Array) -> Array:
+    """The same models, with a negative loading in place of a shift of half a cycle."""
+    points, names, free = points.copy(), _coordinates(space), space.scope.free
+    for j, (kind, series) in enumerate(map(split, names)):
+        if kind == "phase" and series and (name := label("loading", series)) in names:
+            phase, loading = free[j].coordinate, free[k := names.index(name)].coordinate
+            if np.isinf([*phase.bounds, *loading.bounds]).all():
+                halves = np.round((angle := phase.to_value(points[:, j])) / math.pi)
+                points[:, j] = phase.from_value(angle - halves * math.pi)
+                points[:, k] = loading.from_value(loading.to_value(points[:, k]) * (-1) ** halves)
+    return points
 
 
 def _ranked(sample: Sample) -> tuple[list[str], dict[str, float]]:
     """The joining order, and the slope of each series' yearly change on the reference's."""
     lag = int(np.clip(sample.years(1), 1, len(sample.index) // 6))
-    changes = sample.frame().mask(sample.in_episodes).interpolate(limit_area="inside").diff(lag)
+    levels = pd.DataFrame(sample.comparable, columns=list(sample.names))
+    changes = levels.mask(sample.in_episodes).interpolate(limit_area="inside").diff(lag)
     reference, *others = sample.names
     closeness = changes.corr()[reference].fillna(0.0)
     slopes = (closeness * changes.std() / changes[reference].std()).fillna(0.0)
@@ -168,7 +190,7 @@ def _converge(score: Score, starts: Array, report: Callable[[float], None]) -> O
 
 def _interim(space: StateSpace, point: Array) -> SectorFit:
     """The fit so far, marked as not converged."""
-    table = search.reported_at(space, point[None])
+    table = search.reported_at(space, _within_a_quarter_turn(space, point[None]))
     params = table.iloc[0].rename(None)
     smoothing = smoothing_at(space.model, space.sample, params)
     estimate = search.Estimate(

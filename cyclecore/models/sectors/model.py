@@ -1,13 +1,14 @@
 """Stage one: equation (13) of Pelagatti (2004)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from cyclecore.data.aggregation import Aggregation
 from cyclecore.data.sample import Data, Sample
 from cyclecore.errors import InputError, finite_number, whole_number
 from cyclecore.inference.optimiser import Objective
@@ -22,6 +23,8 @@ from cyclecore.models.components import (
 from cyclecore.models.linear import LinearModel
 from cyclecore.models.sectors.joining import fit_by_joining, rough_params
 from cyclecore.models.sectors.results import SectorDecomposition, SectorFit, SectorPosterior
+from cyclecore.models.shifts import shift_weights
+from cyclecore.parameters.expression import Scalar
 from cyclecore.parameters.names import label, split
 from cyclecore.parameters.priors import Normal
 from cyclecore.parameters.scope import Parameter, Scope, Values
@@ -56,12 +59,17 @@ class SectorCycles(LinearModel):
         Likewise; "paper" is 0.7 a quarter.
     own_orders
         The trend and cycle orders of stage two, which filters each series net of the common cycle.
+    shifts
+        Each series may lead or lag the reference, by up to a quarter of the period. The cycle
+        then has two shocks.
     priors
         By name, priors that replace the defaults.
     episodes
         Unusual spans such as "2020Q1:2021Q2", or "auto" to find them.
     volatility_change
         A date from which all shocks change in size, by an estimated ratio.
+    aggregate
+        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
 
     Examples
     --------
@@ -79,6 +87,7 @@ class SectorCycles(LinearModel):
     period: Shape = "free"
     damping: Shape = "free"
     own_orders: tuple[int, int] = (2, 4)
+    shifts: bool = False
 
     multivariate = True
     default_starts = 8
@@ -140,18 +149,25 @@ class SectorCycles(LinearModel):
             chosen = getattr(self, name)
             if chosen != "free" and not scope.mentions(name):
                 scope.fixed[name] = value if chosen == "paper" else float(chosen)
-        cycle = Cycle(self.cycle_order).add_states(system, scope, sample)
+        cycle = Cycle(self.cycle_order, balanced=self.shifts).add_states(system, scope, sample)
         system.track("cycle", cycle)
         for s, name in enumerate(sample.names):
             ratio, anything = sample.scales[s] / sample.scales[0], (-math.inf, math.inf)
             loading = Parameter(label("loading", name), anything, (0, ratio), Normal(0, 2 * ratio))
             weight = scope.value(loading) if s else 1.0
             self._add_trend(system, scope, sample, s)
-            system.observe(label("common", name), cycle, series=s, loading=weight)
+            for state, share in enumerate(self._shift(scope, name) if s else [1.0], cycle):
+                system.observe(label("common", name), state, series=s, loading=weight * share)
             noise = scope.variance(
                 label("noise_var", name), 0.5 * sample.scales[s], sd_name=label("noise_sd", name)
             )
             system.set_noise(s, noise, name=label("noise", name))
+
+    def _shift(self, scope: Scope, series: str) -> Sequence[Scalar]:
+        if not self.shifts:
+            return [1.0]
+        free_sign = not scope.mentions(label("loading", series))
+        return shift_weights(scope, "", series, scope.reported["period"], wraps=free_sign)
 
     def _add_trend(self, system: System, scope: Scope, sample: Sample, s: int) -> None:
         name = sample.names[s]
@@ -229,12 +245,40 @@ def pelagatti() -> SectorCycles:
     return SectorCycles(drift=False, period="paper", damping="paper")
 
 
+def monthly_indicator(aggregate: Mapping[str, Aggregation] | None = None) -> SectorCycles:
+    """A business-cycle indicator for monthly series, in 100 × logs, through 2020 and after.
+
+    Trends are smooth, the cycle is of order 2 and centred on eight years, each series may lead or
+    lag, and unusual periods are modelled.
+
+    Parameters
+    ----------
+    aggregate
+        For quarterly series among them, such as {"gdp": "mean"}. With GDP first, the cycle is in
+        per cent of it.
+
+    Returns
+    -------
+    SectorCycles
+        Its fit's `activity` dates recessions.
+
+    Examples
+    --------
+    >>> cc.presets.monthly_indicator({"gdp": "mean"}).period
+    96
+    """
+    return SectorCycles(2, 2, period=96, shifts=True, episodes="auto", aggregate=aggregate or {})
+
+
 METHOD = Method(
     "sectors",
     SectorCycles,
     "One cycle common to the first series and the others",
     "us_employment_sectors --transform log100 --frequency quarterly --start 1990 "
     "--end 2019 --columns total,construction --trend-order 2 --period paper",
-    presets={"pelagatti": lambda _: pelagatti()},
+    presets={
+        "pelagatti": lambda _: pelagatti(),
+        "monthly-indicator": lambda _: monthly_indicator(),
+    },
     page="sectors",
 )

@@ -29,8 +29,8 @@ class OwnCycles(Displayed):
     """Each table has a column for each series. `own[name]` is that series' Butterworth result."""
 
     _results: Mapping[str, Decomposition]
-    _cycle: pd.DataFrame  # the common cycle's mean and sd
-    _loadings: pd.Series
+    _common: pd.DataFrame
+    _common_sd: pd.DataFrame
 
     def __getitem__(self, series: str) -> Decomposition:
         if series not in self._results:
@@ -43,7 +43,7 @@ class OwnCycles(Displayed):
         return {name: x.bands("cycle") for name, x in self._results.items()}
 
     def _gathered(self, columns: Iterable[Array]) -> pd.DataFrame:
-        return pd.DataFrame(np.column_stack(list(columns)), self._cycle.index, list(self._results))
+        return pd.DataFrame(np.column_stack(list(columns)), self._common.index, list(self._results))
 
     @property
     def net(self) -> pd.DataFrame:
@@ -52,8 +52,8 @@ class OwnCycles(Displayed):
 
     @property
     def common(self) -> pd.DataFrame:
-        """The common cycle times each loading."""
-        return self._gathered(np.outer(self._loadings[list(self._results)], self._cycle["mean"]))
+        """The common cycle times each loading, with any shift."""
+        return self._common.copy()
 
     @property
     def trends(self) -> pd.DataFrame:
@@ -67,7 +67,7 @@ class OwnCycles(Displayed):
     @property
     def passing(self) -> pd.DataFrame:
         """What passes of each series' episodes; zero without any."""
-        none = np.zeros(len(self._cycle))
+        none = np.zeros(len(self._common))
         return self._gathered(
             x.path(EPISODE) if EPISODE in x._component_names() else none
             for x in self._results.values()
@@ -95,8 +95,7 @@ class OwnCycles(Displayed):
         seen = self.net.notna()
         sds = self._gathered(x["sd"] for x in self._cycle_bands.values())
         own = (self.cycles**2 + sds**2).where(seen).mean()
-        square = self._cycle["mean"] ** 2 + self._cycle["sd"] ** 2
-        common = seen.mul(square, axis=0).sum() / seen.sum() * self._loadings**2
+        common = (self._common**2 + self._common_sd**2).where(seen).mean()
         shares = {"common": common / (common + own), "own": own / (common + own)}
         sizes = {"common_sd": np.sqrt(common), "own_sd": np.sqrt(own)}
         return pd.DataFrame(shares | sizes).rename_axis("series")
@@ -135,8 +134,8 @@ class OwnCycles(Displayed):
 
 def filter_own_cycles(
     sample: Sample,
-    cycle: pd.DataFrame,
-    loadings: pd.Series,
+    common: pd.DataFrame,
+    common_sd: pd.DataFrame,
     orders: tuple[int, int],
     held: Mapping[str, float],
     like: OwnCycles | None = None,
@@ -144,12 +143,13 @@ def filter_own_cycles(
     """`held` has the period, damping and episodes. The rest is estimated, or taken from `like`."""
     unusual, change = sample.unusual, sample.unusual.volatility_change
     date = None if change is None else Date(str(sample.index[change]))
-    model = Butterworth(
+    plain = Butterworth(
         *orders, drift=orders[0] == 1, episodes=unusual.asked, volatility_change=date
     )
     results: dict[str, Decomposition] = {}
     for s, name in enumerate(sample.names):
-        net = sample.values[:, s] - loadings[name] * cycle["mean"].to_numpy()
+        net = sample.values[:, s] - sample.aggregated(s, common[name].to_numpy())
+        model = replace(plain, aggregate={n: x for n, x in sample.aggregate if n == name})  # type: ignore[misc]
         one = replace(sample, values=net[:, None], names=(name,), guesses=())
         shape = {split(n)[0]: x for n, x in held.items() if split(n)[1] in (None, name)}
         # The common cycle can be all that moves a series, which leaves nothing to estimate.
@@ -165,7 +165,7 @@ def filter_own_cycles(
                 **like[name].params.filter(["drift", "volatility_ratio"]),
             }
             results[name] = model.decompose(one, {**sizes, **shape})
-    return OwnCycles(results, cycle, loadings)
+    return OwnCycles(results, common, common_sd)
 
 
 def _all_trend(net: Sample, scale: float, model: Butterworth) -> dict[str, float]:

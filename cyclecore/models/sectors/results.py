@@ -12,6 +12,7 @@ from scipy import special
 from cyclecore.charts.drawing import Rows
 from cyclecore.models.sectors.charts import sector_charts
 from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
+from cyclecore.models.shifts import lead_table, peak_leads
 from cyclecore.notices import Minor, gravest_first
 from cyclecore.parameters.names import label, split
 from cyclecore.results.charts import ResultCharts
@@ -22,7 +23,7 @@ from cyclecore.results.residuals import OUTLIER_SIZE, outlier_notices
 from cyclecore.results.result import Result
 from cyclecore.results.sandwich import robust_covariance
 from cyclecore.results.tables import NamedTables
-from cyclecore.statespace.episodes import episode_values
+from cyclecore.statespace.episodes import EPISODE, episode_values
 
 _LEVEL = 0.9
 _WEAK_REFERENCE = 0.1  # the cycle's size over the reference's typical change
@@ -48,16 +49,47 @@ class _Sectors(Result):
     @property
     def loadings(self) -> pd.DataFrame:
         """A row for each series. `scaled` is the loading times sd(Δ reference) / sd(Δ series)."""
-        return self._loadings()
+        return self._with_leads(self._loadings())
+
+    def _with_leads(self, table: pd.DataFrame, errors: Any = None) -> pd.DataFrame:
+        """With `shifts`: by how many observations a series leads the first, read in two ways."""
+        if not self.model.shifts:
+            return table
+        table, params = table.join(lead_table(self, errors=errors)), self.params
+        shape = params["period"], params["damping"], self.model.cycle_order
+        return table.assign(peak_lead=peak_leads(table["lead"], *shape))
+
+    @property
+    def activity(self) -> pd.Series:
+        """A coincident index, from zero: the series without their noise, the cyclical ones most.
+
+        It has the common cycle in the reference's units, and the trends too, so its falls are
+        recessions and not mere slowdowns.
+        """
+        table, parts = self._with_leads(self._loadings()), self.components
+        in_phase = table["loading"] * np.cos(
+            2 * np.pi * table.get("lead", 0) / self.params["period"]
+        )
+        weights = in_phase / np.square(self.sample.scales)
+        signals = {
+            name: parts.filter([label(x, name) for x in ("trend", "common", EPISODE)]).sum(axis=1)
+            for name in table.index
+        }
+        index = pd.DataFrame(signals) @ weights / (weights @ in_phase)
+        return (index - index.iloc[0]).rename("activity")
 
     def own_like(self, other: OwnCycles | None) -> OwnCycles:
         """Stage two with the sizes of trend shocks, own cycles and noise taken from `other`."""
-        bands = self.bands("cycle")
+        bands = self.bands("cycle", estimation=False)
         assert bands is not None
         shape = {name: self.params[name] for name in ("period", "damping")}
         loadings = self._loadings()["loading"]
         shape |= episode_values(self.params)
-        return filter_own_cycles(self.sample, bands, loadings, self.model.own_orders, shape, other)
+        common = pd.DataFrame(np.outer(bands["mean"], loadings), bands.index, list(loadings.index))
+        if self.model.shifts:
+            common[:] = self.components[[label("common", name) for name in common]].to_numpy()
+        doubt = pd.DataFrame(np.outer(bands["sd"], loadings), common.index, common.columns)
+        return filter_own_cycles(self.sample, common, doubt, self.model.own_orders, shape, other)
 
     @cached_property
     def own(self) -> OwnCycles:
@@ -72,6 +104,7 @@ class _Sectors(Result):
     def _tables(self, level: float) -> NamedTables:
         yield from super()._tables(level)
         yield "loadings", self.loadings
+        yield "activity", self.activity.to_frame().rename_axis(None)
         yield "variance_shares", self.variance_shares
         yield "own_cycles", self.own.cycles.rename_axis(None)
         yield "own_trends", self.own.trends.rename_axis(None)
@@ -116,7 +149,7 @@ class SectorDecomposition(_Sectors, Decomposition):
 
     def _cycle_notices(self) -> list[str]:
         reference, size = self.sample.names[0], self.derived["cycle_sd"]
-        path = self.bands("cycle")
+        path = self.bands("cycle", estimation=False)
         shown = np.sqrt((path["mean"] ** 2 + path["sd"] ** 2).mean())
         outshone = self._loadings()["scaled"].abs().max() > _LARGEST_SCALED
         if outshone or size < _WEAK_REFERENCE * self.sample.scales[0]:
@@ -161,13 +194,14 @@ class SectorFit(Fit, SectorDecomposition):
         loading, plain = table["loading"], np.array(self._by_series(self.std_errors))
         error = np.maximum(self._by_series(self._robust_errors), plain)
         half = special.ndtri((1 + _LEVEL) / 2) * error
-        return table.assign(
+        table = table.assign(
             std_error=error,
             lower=loading - half,
             upper=loading + half,
             p_value=2 * special.ndtr(-np.abs(loading / error)),
             plain_error=plain,
         )
+        return self._with_leads(table, np.fmax(self._robust_errors, self.std_errors))
 
     @property
     def notices(self) -> list[str]:
@@ -201,7 +235,8 @@ class SectorPosterior(_Sectors, LinearPosterior):
             "upper": draws.quantile(1 - tail),
             "p_positive": (draws > 0).mean(),
         }
-        return self._loadings().assign(**{n: self._by_series(x) for n, x in columns.items()})
+        table = self._loadings().assign(**{n: self._by_series(x) for n, x in columns.items()})
+        return self._with_leads(table)
 
     @cached_property
     def at_median(self) -> SectorDecomposition:

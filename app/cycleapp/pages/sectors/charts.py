@@ -192,7 +192,7 @@ class _Sector:
         self._trend.update(
             **dates, net=alone.sample.values[:, 0], trend=alone.bands("trend")["mean"]
         )
-        common = frame.bands["mean"] * frame.loadings.loc[name, "loading"]
+        common = frame.own.common[name]
         self._cycles.update(
             **dates, common=common, own=own["mean"], lower=own["lower"], upper=own["upper"]
         )

@@ -1,0 +1,1 @@
+"""One method over many series, such as the members of a union."""
