@@ -36,6 +36,7 @@ GESTURES = {
     "multi_frequency": Gesture("Period 1", 0.3, 0.6),
     "asymmetry": Gesture("Rise share", 0.3, 0.8),
     "compare": Gesture("Window", 0.0, 1.0, ("Dating rule", "Dating")),
+    "countries": Gesture("Window", 0.2, 0.7, ("Together",)),
     "revisions": Gesture("Date", 0.3, 0.8),
 }
 _WARM_UP_MOVES = 2

@@ -7,12 +7,12 @@ from benchmarks._timing import print_table
 from tests.support.twins.sector_panels import simulated_panel
 
 LOADINGS = np.array([1.0, 1.5, 0.8, 0.4, 0.0, -0.6])
-PANELS, DATES = 100, 160
+PANELS, DATES = 300, 160
 
 
 def _row(title: str, own_sd: np.ndarray, panels: int) -> list[str]:
     rng, model = np.random.default_rng(0), cc.SectorCycles(period="paper", damping="paper")
-    misses, errors, plain, inside = [], [], [], []
+    misses, errors, plain, widened, inside = [], [], [], [], []
     for _ in range(panels):
         table, common, _own = simulated_panel(rng, LOADINGS, DATES, own_sd)
         fit = model.fit(table, starts=1, threads=1)
@@ -20,8 +20,9 @@ def _row(title: str, own_sd: np.ndarray, panels: int) -> list[str]:
         misses.append(loadings["loading"] - LOADINGS[1:])
         errors.append(loadings["std_error"])
         plain.append(loadings["plain_error"])
+        widened.append(fit.with_estimation().loadings["std_error"][1:])
         inside.append((bands["lower"] < common) & (common < bands["upper"]))
-    covered = [np.mean(np.abs(misses) < 1.645 * np.array(x)) for x in (errors, plain)]
+    covered = [np.mean(np.abs(misses) < 1.645 * np.array(x)) for x in (plain, errors, widened)]
     bias = np.abs(np.mean(misses, axis=0)).max()
     return [title, f"{bias:.3f}", *(f"{x:.1%}" for x in (*covered, np.mean(inside)))]
 
@@ -33,6 +34,13 @@ def main(panels: int = PANELS) -> None:
         "sd 1 in every series": np.ones(6),
     }
     print_table(
-        ["Own cycles", "Largest bias", "std_error", "plain_error", "Cycle's band"],
+        [
+            "Own cycles",
+            "Largest bias",
+            "plain_error",
+            "std_error",
+            "With estimation",
+            "Cycle's band",
+        ],
         (_row(title, own_sd, panels) for title, own_sd in cases.items()),
     )

@@ -98,6 +98,7 @@ def register(maker: T, **about: Any) -> T:
         *_SHORT_NAMES,
         "data",
         "compare",
+        "countries",
         "revisions",
     }:
         raise InputError(

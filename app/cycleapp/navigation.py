@@ -18,6 +18,7 @@ PAGES = (
     PageEntry("output_gap", "Output gap", "OutputGapLab"),
     PageEntry("build", "Build", "BuildLab"),
     PageEntry("compare", "Compare", "CompareLab"),
+    PageEntry("countries", "Countries", "CountriesLab"),
     PageEntry("revisions", "Revisions", "RevisionsLab"),
     PageEntry("butterworth", "Butterworth", "ButterworthLab"),
     PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab"),

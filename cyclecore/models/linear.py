@@ -180,9 +180,17 @@ class LinearModel(Specification, ABC):
         return self.decomposition_type(self, sample, smoothing_at(self, sample, params))
 
     def simulate(
-        self, params: Values, dates: int | pd.Index, *, seed: int | None = None
+        self,
+        params: Values,
+        dates: int | pd.Index,
+        *,
+        seed: int | None = None,
+        components: bool = False,
     ) -> pd.Series | pd.DataFrame:
-        """New data on these dates, or of this length, with each trend starting at zero."""
+        """New data on these dates, or of this length, with each trend starting at zero.
+
+        With `components`, their true trend, cycle and so on stand beside them.
+        """
         if not isinstance(dates, pd.Index):
             dates = pd.RangeIndex(whole_number("dates", dates, FEWEST_OBSERVATIONS, MOST_DATES))
         names = self._series_named(list(checked_values(params)))
@@ -192,7 +200,7 @@ class LinearModel(Specification, ABC):
             ends = np.flatnonzero(steps_of(dates) % each == each - 1)
             ends = ends[ends >= each - 1]
             placeholder[name] = pd.Series(np.arange(ends.size) % 2, dates[ends])
-        return self.decompose(placeholder, params).simulate(seed=seed)
+        return self.decompose(placeholder, params).simulate(seed=seed, components=components)
 
     def _series_named(self, parameters: list[str]) -> list[str]:
         """The series that these parameters describe, in the model's order."""

@@ -31,7 +31,7 @@ from cyclecore.results.unusual import interpolation_notices
 from cyclecore.statespace import moments
 from cyclecore.statespace.engine import NO_INPUTS, Describes, StateSpace
 from cyclecore.statespace.episodes import EPISODE
-from cyclecore.statespace.paths import conditional_paths, simulated_series
+from cyclecore.statespace.paths import conditional_paths, simulated_paths
 from cyclecore.statespace.smoothing import Smoothing
 from cyclecore.statespace.system import System
 
@@ -250,12 +250,18 @@ class Decomposition(LinearResult):
             return table
         return centred_table(table["mean"], doubt._series_bands(series, steps, level), level)
 
-    def simulate(self, *, seed: int | None = None) -> pd.Series | pd.DataFrame:
-        """New data from the model on the same dates, starting at the first observation."""
-        y = simulated_series(self.smoothing.space, NO_INPUTS, generator(seed))
+    def simulate(
+        self, *, seed: int | None = None, components: bool = False
+    ) -> pd.Series | pd.DataFrame:
+        """New data on the same dates, from the first observation; perhaps with their true parts."""
+        paths = simulated_paths(self.smoothing.space, NO_INPUTS, generator(seed))
+        y = paths.series[0]
         for s in self.sample.aggregation:
             y[np.isnan(self.sample.values[:, s]), s] = np.nan
-        return self._like_data(y)
+        if not components:
+            return self._like_data(y)
+        parts = pd.DataFrame({n: x[0] for n, x in paths.components.items()}, self.sample.index)
+        return pd.DataFrame(self._like_data(y)).join(parts, lsuffix="_data")
 
     def _like_data(self, values: Array) -> pd.Series | pd.DataFrame:
         return pd.DataFrame(values, self.sample.index, list(self.sample.names)).squeeze(axis=1)

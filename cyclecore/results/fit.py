@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -57,6 +57,12 @@ class Fit(Decomposition, Estimated):
     def estimation(self) -> bool:
         """Whether its bands allow for doubt about the estimates unless they are told otherwise."""
         return bool(self.search.get("estimation") and self.estimate.estimated)
+
+    def with_estimation(self) -> Self:
+        """The same fit, as if it had been made with `estimation=True`."""
+        if self.estimation or not self.estimate.estimated:
+            return self
+        return replace(self, search={**self.search, "estimation": True})
 
     def prepare_for_estimation(self, progress: Progress[Any]) -> Any:
         """Work out the posterior that `estimation=True` needs, unless that has been done."""

@@ -93,20 +93,19 @@ def conditional_paths(
     return Paths(components, series)
 
 
-def simulated_series(space: StateSpace, point: Array, rng: np.random.Generator) -> Array:
-    """(dates, series): new data from the model, with diffuse states starting at their origin."""
+def simulated_paths(space: StateSpace, point: Array, rng: np.random.Generator) -> Paths:
+    """New data from the model and their components, with diffuse states at their origin."""
     layout, (n, p), m = space.layout, space.sample.values.shape, space.layout.drift.size
     _, work = next(space.batches(point))
-    y = lane_zeros(n, p)
-    simulate_deviations(
-        layout, work, rng.standard_normal(out=lane_zeros(n, m + p)), lane_zeros(n, m), y
-    )
-    matrices, mean, simulated = (
-        dense_matrices(layout, work.values[:, 0]),
-        work.start_mean[:, 0],
-        y[..., 0],
-    )
+    y, states = lane_zeros(n, p), lane_zeros(n, m)
+    simulate_deviations(layout, work, rng.standard_normal(out=lane_zeros(n, m + p)), states, y)
+    matrices, mean = dense_matrices(layout, work.values[:, 0]), work.start_mean[:, 0]
     for t in range(n):
-        simulated[t] += matrices.d + matrices.Z[t] @ mean
+        y[t, :, 0] += matrices.d + matrices.Z[t] @ mean
+        states[t, :, 0] += mean
         mean = matrices.c + matrices.T @ mean
-    return simulated.copy()
+    parts = {name: _combine(x, layout, work, states)[:1] for name, x in space.components.items()}
+    for s, name in space.system.noise_names.items():
+        signal = _combine(series_terms(layout)[s], layout, work, states)[:1] + matrices.d[s]
+        parts[name] = y[:, s, 0] - signal
+    return Paths(parts, y[None, ..., 0].copy())

@@ -9,7 +9,7 @@ from statsmodels.tsa.statespace.initialization import Initialization
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from cyclecore.statespace.engine import NO_INPUTS
-from cyclecore.statespace.paths import simulated_series, state_draws
+from cyclecore.statespace.paths import simulated_paths, state_draws
 from cyclecore.statespace.smoothing import Smoothing
 from tests.support.twins.random_models import random_model
 
@@ -93,7 +93,7 @@ def test_state_draws_have_the_joint_distribution(seed):
 def test_simulated_data_have_the_joint_distribution():
     model, count = random_model(1, 2, 3, (1,), 0.0, 5), 3000
     space, twin, rng = model.space(), model.twin(), np.random.default_rng(0)
-    draws = np.array([simulated_series(space, NO_INPUTS, rng).ravel() for _ in range(count)])
+    draws = np.array([simulated_paths(space, NO_INPUTS, rng).series.ravel() for _ in range(count)])
     cov = twin.Z @ twin.S @ twin.Z.T + np.diag(twin.H)
     sd = np.sqrt(np.diag(cov))
     assert np.abs((draws.mean(axis=0) - twin.d - twin.Z @ twin.mean) / sd).max() < 5 / np.sqrt(

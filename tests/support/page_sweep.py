@@ -138,8 +138,8 @@ class Sweep:
 
     def _turn_to(self, control):
         for bar, slots in self.tab_bars.items():
-            for tab, slot in zip(bar.values, slots, strict=True):
-                if tab != bar.value and any(x is control for x in slot.select()):
+            for tab in bar.values:
+                if tab != bar.value and any(x is control for x in slots[tab].select()):
                     self.move(bar, tab)
 
     def go_back(self, data, state):

@@ -30,6 +30,8 @@ class Request:
     quiet: bool
     threads: int | None
     update: bool = False
+    side_by_side: bool = False
+    pooled: bool = False
 
 
 def flag(name: str) -> str:
@@ -58,6 +60,8 @@ def parse(words: Sequence[str]) -> Request:
         arguments.quiet,
         arguments.threads,
         arguments.update,
+        arguments.side_by_side or arguments.pooled,
+        arguments.pooled,
     )
 
 
@@ -86,6 +90,8 @@ def _parser_for(method: Method) -> Parser:
     add("--out", "-o", type=Path, metavar="DIR", help="default: a folder named FILE-MODEL, here")
     add("--overwrite", action="store_true", help="replace files that cyclecore did not write")
     add("--update", action="store_true", help="keep the folder's last result, and say what moved")
+    add("--side-by-side", action="store_true", help="run it on each column, and compare them")
+    add("--pooled", action="store_true", help="the same, with one set of parameters for all")
     add("--quiet", "-q", action="store_true", help="print only notices and errors")
     add("--threads", type=int, metavar="N", help="default: one for each core")
     for heading, options in groups_of(method).items():

@@ -10,6 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import cyclecore as cc
+from cycleapp.commands import side_by_side
 from cycleapp.commands.fit_flags import Request, flag
 from cycleapp.commands.terminal import complain
 from cyclecore.batches.folder import Folder
@@ -30,11 +31,16 @@ def fit_and_write(request: Request) -> None:
     threads = thread_count(request.threads)
     # Before the fit, which may be long.
     folder.check_writable()
-    folder.check_free(possible_names(save), [Path(request.file).expanduser()])
+    names = side_by_side.possible_names(save) if request.side_by_side else possible_names(save)
+    folder.check_free(names, [Path(request.file).expanduser()])
     data, doubts = _data(request)
     failures: list[str] = []
     try:
-        run = recipe.start(data, threads)
+        run: cc.Run[Any] = (
+            side_by_side.start(request, data)
+            if request.side_by_side
+            else recipe.start(data, threads)
+        )
         with suppress(TimeoutError):
             run.wait(0.5)  # an early error then stands alone
         for doubt in doubts:
@@ -42,13 +48,13 @@ def fit_and_write(request: Request) -> None:
         with _bar(request.quiet) as bar:
             result = _watched(run, bar)
             bar.set_description_str("Writing")
-            used = (
-                recipe.seeded(seed)
-                if (seed := result.statistics.get("seed")) is not None
-                else recipe
-            )
+            seed = getattr(result, "statistics", {}).get("seed")
+            used = recipe if seed is None else recipe.seeded(seed)
             settings = used.described() | ({"notes": doubts} if doubts else {})
-            files = files_of(result, recipe, save, request.file, settings, failures)
+            if request.side_by_side:
+                files = side_by_side.files_of(result, request, save, settings)
+            else:
+                files = files_of(result, recipe, save, request.file, settings, failures)
     except KeyboardInterrupt:
         complain("Interrupted. Nothing was written.")
         raise
@@ -60,9 +66,8 @@ def fit_and_write(request: Request) -> None:
         for notice in result.notices:
             _note(notice)
         return
-    print(
-        result, *_latest(result, recipe.level), *filter(None, [moved.get("what_moved")]), sep="\n"
-    )
+    latest = [] if request.side_by_side else _latest(result, recipe.level)
+    print(result, *latest, *filter(None, [moved.get("what_moved")]), sep="\n")
     report = f" Open {request.out / REPORT} for the charts." * (REPORT in files)
     print(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {request.out}.{report}")
 
@@ -79,10 +84,10 @@ def _data(request: Request) -> tuple[pd.DataFrame, list[str]]:
         raise cc.InputError(_with_flags(question)) from None
     side, columns = request.recipe.side_columns, source.columns(settings)
     columns = [name for name in columns if name not in side] or columns
-    if len(columns) > 1 and not request.recipe.multivariate:
+    if len(columns) > 1 and not (request.recipe.multivariate or request.side_by_side):
         raise cc.InputError(
             f"{method.name} takes one series; choose with --column from {listed(columns, 12)}. "
-            "cyclecore batch runs them all."
+            "--side-by-side compares them all, and cyclecore batch runs each."
         )
     data = source.prepared(columns, settings, side)
     advice = [f"{sentence} See --transform." for sentence in request.recipe.advice(data)]
@@ -112,7 +117,7 @@ def _bar(quiet: bool) -> tqdm:
     return tqdm(desc="Starting", total=1.0, bar_format=form, leave=False, disable=quiet or None)
 
 
-def _watched(run: cc.Run[cc.Result], bar: tqdm) -> cc.Result:
+def _watched(run: cc.Run[Any], bar: tqdm) -> Any:
     try:
         while True:
             with suppress(TimeoutError):

@@ -20,9 +20,12 @@ _ACTIONS = {
     "Splice on an older series": "splice",
     "Change the frequency": "frequency",
 }
+_FREQUENCIES = (
+    "At the higher of two frequencies, the coarser series has gaps, which a model can fill."
+)
 _EXPLANATIONS = {
-    "add": "The result has the lower of the two frequencies.",
-    "all": "The result has the lower of the two frequencies.",
+    "add": _FREQUENCIES,
+    "all": _FREQUENCIES,
     "deflate": "Adds 100 × {0} / the price index.",
     "ratio": "Adds 100 × {0} / the other series.",
     "splice": "Extends {0} backwards, linked by ratio where the two first overlap. Annual values "
@@ -51,13 +54,17 @@ class Combiner:
         self._column = choice("Other series", "The series to take from it.", {})
         frequencies = {x.capitalize(): x for x in ("quarterly", "annual", "monthly")}
         self._frequency = choice("New frequency", "A higher one leaves gaps.", frequencies)
+        both = {"The lower": "", "The higher": "highest"}
+        self._meeting = choice("Frequency", "Where the two differ, the one to keep.", both)
         self._how = choice("Convert by", "How short periods become a longer one.", METHODS)
         self._words, self._problem = text.pane(), text.pane()
         apply = widgets.button(
             "Apply", self._apply, "Make the new data set.", color="primary", width=80, align="end"
         )
-        fields = self._action, self._other, self._column, self._frequency, self._how, apply
-        self.view = widgets.column(widgets.row(*fields), self._words, self._problem)
+        fields = self._action, self._other, self._column, self._frequency, self._meeting
+        self.view = widgets.column(
+            widgets.row(*fields, self._how, apply), self._words, self._problem
+        )
         self.follow()
         store.param.watch(self._show, "column")
         for field in (self._action, self._other):
@@ -80,6 +87,7 @@ class Combiner:
         self._other.visible = action != "frequency"
         self._column.visible = action not in ("frequency", "all")
         self._frequency.visible = action == "frequency"
+        self._meeting.visible = action in ("add", "all")
         self._how.visible = action in ("frequency", "add", "all")
         self._words.object = text.quiet(_EXPLANATIONS[action].format(self._store.column))
         self._problem.object = ""
@@ -119,7 +127,8 @@ class Combiner:
         if action == "frequency":
             return cc.to_frequency(table, self._frequency.value, how), name
         if action in ("add", "all"):
-            joined = cc.combine(table, other if action == "add" else others, how=how)
+            added, frequency = other if action == "add" else others, self._meeting.value or None
+            joined = cc.combine(table, added, frequency=frequency, how=how)
             return joined, joined.columns[table.shape[1]]
         if action == "deflate":
             new = cc.deflate(table[name], other).rename(f"{name}, real")

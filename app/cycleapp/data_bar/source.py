@@ -11,6 +11,7 @@ from cycleapp.data_bar.drawer import Drawer
 from cycleapp.serving import allowance
 from cycleapp.session.state import (
     EXAMPLE_TITLES,
+    MONTHS_WITH_GDP,
     Dataset,
     DataStore,
     Selection,
@@ -32,7 +33,7 @@ class DataSource:
     def __init__(self, store: DataStore, host: Host) -> None:
         self._store, self._host, self._share = store, host, allowance.current()
         self._datasets: dict[str, Callable[[], Dataset]] = {}  # those on offer, by title
-        self._examples, self._visit = list(EXAMPLES), Visit.of(store)
+        self._examples, self._visit = [*EXAMPLES, MONTHS_WITH_GDP], Visit.of(store)
         self._listed: list[Dataset] = []
         self._following = False
         self._contents: Drawer | None = None

@@ -7,17 +7,24 @@ from typing import Any, cast
 
 import cyclecore as cc
 from cycleapp.export import report
+from cyclecore.countries.results import SeriesComparison
 from cyclecore.realtime.revision import Revision
+from cyclecore.results.fit import Fit
 
 
 def result_report(
     result: cc.Result, *, source: str, settings: Mapping[str, object], level: float = 0.9
 ) -> str:
     """The report of any result. `source` says where the data came from; `level` is the bands'."""
+    own = result
+    if isinstance(result, Fit) and settings.get("estimation", True):
+        result = result.with_estimation()
     tables = {name: x for name, x in result.tables(level).items() if name != "notices"}
     facts = {"Data": source, "Series": ", ".join(result.sample.names)}
     facts |= {"Sample": report.describe_sample(result.sample.given())}
     facts |= result.estimation_facts
+    if result is not own:
+        facts["Bands"] += ". Those in the CSV files do so only with --estimation"
     sections = [("Charts", report.chart(result.charts(level=level)))]
     if "gap" in result.quoted:
         quoted = result.charts(["gap", "trend_growth"], level=level)
@@ -48,6 +55,22 @@ def _headline(result: cc.Result, level: float) -> str:
     if reading.band is None:
         return words
     return f"{words}; {100 * level:g}% band {numbers[1]} to {numbers[2]}"
+
+
+def comparison_report(
+    comparison: SeriesComparison, source: str, settings: Mapping[str, object], level: float
+) -> str:
+    """The report of many series side by side."""
+    tables = {name: x for name, x in comparison.tables(level).items() if name != "notices"}
+    sections = [
+        ("Charts", report.chart(comparison.charts(), 3.6)),
+        ("Each series", report.chart(comparison.small_charts(), 1.4)),
+        ("Tables", report.table_section(tables)),
+        ("Settings", report.settings_section(settings)),
+    ]
+    facts = {"Data": source, "Sample": report.describe_sample(comparison.gaps)}
+    headline = f"The gaps of {len(comparison.results)} series"
+    return report.document(comparison.method, headline, facts, comparison.notices, sections)
 
 
 def revision_report(revisions: Mapping[str, Revision], notices: Sequence[str] = ()) -> str:

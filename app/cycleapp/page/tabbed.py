@@ -60,6 +60,12 @@ class TabbedLab(Lab[S]):
         super()._open(settings, values)
         self._clear_side_task()
 
+    def _redraw(self) -> None:
+        """Or else what was streamed from long work would stay on the charts."""
+        self._drawn = None
+        self.visit.note()
+        self.refresh()
+
     def _clear_side_task(self) -> None:
         """What it last said was of other data or settings."""
         if self.side_task is not None and not self.side_task.busy:

@@ -1,5 +1,6 @@
 """The Data page: what a series looks like before any model."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ import param
 
 from cycleapp.page.settings import Frame, Settings, controlled_by
 from cycleapp.pages.base import Page
+from cycleapp.pages.two_series import Pair, PairView, viewed_as
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
 from cycleapp.plots.chart import Chart
-from cycleapp.recording.recorded import CC, NP, Recorded
+from cycleapp.recording.recorded import CC
 from cycleapp.recording.script import Script
+from cycleapp.session.roles import NOTHING
 from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text, widgets
 from cycleapp.ui.equations import Equations
+from cycleapp.ui.picker import Picker, by_name
+from cyclecore import InputError
 from cyclecore.analysis.spectra import chance_of_peak
 from cyclecore.charts import palette
 from cyclecore.data.episodes import with_episodes
@@ -26,15 +31,14 @@ _VIEWS = {
     "The series itself": "level",
     "Its changes": "changes",
     "Its gap from a straight line": "line",
+    "Its changes over a year": "yearly",
 }
-_SUBJECTS = {"level": "{}", "changes": "the changes in {}", "line": "{} about a straight line"}
-
-
-def _viewed(y: Recorded, view: str) -> Recorded:
-    if view != "line":
-        return y.diff() if view == "changes" else y
-    steps, seen = NP.arange(y.size).named("steps"), y.notna().to_numpy().named("seen")
-    return y - NP.polyval(NP.polyfit(steps[seen], y[seen], 1), steps)
+_SUBJECTS = {
+    "level": "{}",
+    "changes": "the changes in {}",
+    "line": "{} about a straight line",
+    "yearly": "the yearly changes in {}",
+}
 
 
 def _trends(y: pd.Series) -> bool:
@@ -56,6 +60,11 @@ class DataSettings(Settings):
     )
     horizon: float = param.Number(
         default=10.0, bounds=(0, None), label="Longest lag", doc="How far the ACF reaches."
+    )
+    partner: Any = param.Parameter(
+        default=NOTHING,
+        label="Set against",
+        doc="Another column. It is viewed as the series is, and transformed alike if it can be.",
     )
 
 
@@ -117,10 +126,16 @@ class DataLab(Page[DataSettings]):
             r"White noise stays within $\pm 1.96/\sqrt{n}$ at 95% of lags. Bartlett's band, "
             r"$\pm 1.96 \sqrt{(1 + 2\sum_{j \lt k} r_j^2)/n}$, allows for the "
             "correlation at shorter lags.",
+            r"For two series, the cross-correlation at lead $k$ is that of $x_t$ with $y_{t+k}$. "
+            r"With the smoothed cross-periodogram $I_{xy}$, the coherence is $|I_{xy}|^2 / "
+            r"(I_{xx} I_{yy})$, and the phase is its angle. Near ±180° they are opposed.",
         )
+        self._partners = Picker(self, "partner", width=220)
+        self._pair = PairView(self, self._partners)
         views = (
             ("Spectrum and ACF", widgets.row(self._power_chart, self._acf_chart)),
             ("Equations", method),
+            self.lazy_tab(self._pair),
         )
         return controls, widgets.column(self._series_chart, self.keep_tab(widgets.Tabs(*views)))
 
@@ -131,6 +146,7 @@ class DataLab(Page[DataSettings]):
         }
 
     def adapt_to(self, data: Selection) -> None:
+        self._partners.offer(by_name(data.dataset.table.columns.drop(data.column)))
         longest = max(min(len(data.dataset.table) / data.steps / 2, 60), 3 / data.steps)
         self._horizon.set_range(2 / data.steps, longest, formats.with_unit(f" {data.time_unit}", 2))
 
@@ -142,7 +158,7 @@ class DataLab(Page[DataSettings]):
         marked = with_episodes(as_sample(y.value, fewest=6), settings.data.episodes())
         spans = [each.span for each in marked.unusual.episodes]
         usual = CC.exclude(y, *spans) if spans else y
-        viewed = script.let("viewed", _viewed(usual, settings.analysed))
+        viewed = script.let("viewed", viewed_as(usual, settings.analysed))
         left_out = f"The periodogram and the ACF leave out {', '.join(spans)}, which is unusual."
         sample = as_sample(viewed.value, fewest=4)
         viewed, trending, fine = (
@@ -173,10 +189,22 @@ class DataLab(Page[DataSettings]):
             acf=script.table("acf", CC.acf(viewed, lags).iloc[1:]).value,
             outliers=script.table("outliers", CC.outliers(usual)).value,
             marked=marked,
+            pair=Pair(settings, spans),
             notices=[*sample.notices, *[Minor(left_out)] * bool(spans)],
         )
 
+    def for_export(self, settings: DataSettings, frame: Frame) -> Frame:
+        if self._pair.outdated:
+            return frame
+        script = frame.script.continued()
+        with contextlib.suppress(InputError):
+            script.begin("Against another series")
+            script.table("cross_correlations", frame.pair.correlations)
+            script.table("cross_spectrum", frame.pair.spectrum)
+        return Frame(**vars(frame) | {"script": script})
+
     def draw(self, settings: DataSettings, frame: Frame) -> None:
+        self._pair.follow(frame.pair, settings.data)
         data, y, steps = settings.data, frame.result, settings.data.steps
         dates = dated(y.index)
         self._series.update(**dates, y=y)

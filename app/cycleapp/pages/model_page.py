@@ -1,7 +1,7 @@
 """A page whose model can be fitted: buttons, progress, traces, estimates and staleness."""
 
 import contextlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, TypeVar
 
@@ -15,10 +15,12 @@ from cycleapp.page.settings import Frame, Settings
 from cycleapp.page.task import Task
 from cycleapp.page.traces import TraceView, traces_of
 from cycleapp.pages.base import Page
+from cycleapp.pages.lazy_view import LazyView
+from cycleapp.pages.mixed_frequencies import AggregateQuestions, NowcastView
 from cycleapp.pages.residual_view import ResidualView
 from cycleapp.session.work import SavedFit, SavedPage
 from cycleapp.ui import markup, text, widgets
-from cyclecore import Run
+from cyclecore import LinearModel, Run
 from cyclecore.calls import Call
 from cyclecore.inference.run import Snapshot
 from cyclecore.parameters.priors import Prior
@@ -186,8 +188,12 @@ class ModelPage(Page[M]):
         top: Any,
         views: list[tuple[str, Any]],
         equations: Any,
+        later: Sequence[LazyView] = (),
     ) -> tuple[Any, Any]:
-        """The usual layout for `build`: tabs of controls, a row of charts, tabs of views."""
+        """The usual layout for `build`: tabs of controls, a row of charts, tabs of views.
+
+        The `later` tabs go last, as links and projects count them.
+        """
         self._buttons = [
             widgets.button(
                 "Fit by ML",
@@ -234,6 +240,8 @@ class ModelPage(Page[M]):
         )
         side = widgets.Tabs(*controls, ("Priors", widgets.column(self.prior_editor, sampling)))
         self.residuals = ResidualView(self, self.add_intervention) if self.is_linear else None
+        is_mixed = "aggregate" in self.param
+        self._mixed = (AggregateQuestions(self), NowcastView(self)) if is_mixed else None
         self._estimates_tab, self._traces_tab = len(views), len(views) + 1
         self._views = widgets.Tabs(
             *views,
@@ -242,7 +250,9 @@ class ModelPage(Page[M]):
             *[("Equations", equations)] * (equations is not None),
             *([self.gap_tab()] if self.has_trend else []),
             *([self.lazy_tab(self.residuals)] if self.residuals else []),
+            *map(self.lazy_tab, [*(self._mixed or ())[1:], *later]),
         )
+        self._views.offer(NowcastView.title, False)
 
         def show_densities_with_priors(event: Any) -> None:
             if event.new == len(controls):
@@ -252,7 +262,8 @@ class ModelPage(Page[M]):
         self.keep_tab(self._views)
         buttons = widgets.row(*self._buttons, self._stop, margin=(6, 0, 0, 0))
         self._status.min_height = 28
-        return widgets.column(buttons, self._status, side), widgets.column(top, self._views)
+        asked = [self._mixed[0].view] if self._mixed else []
+        return widgets.column(buttons, self._status, *asked, side), widgets.column(top, self._views)
 
     def _reveal(self, tab: int) -> None:
         self._views.active = tab
@@ -273,9 +284,16 @@ class ModelPage(Page[M]):
             frame.result, "abilities", ()
         ):
             self.residuals.show(frame.result, settings.data)
+        if self._mixed is not None:
+            questions, nowcasts = self._mixed
+            questions.follow(settings.data, frame.result.sample.names)
+            nowcasts.follow(frame.result, settings.data)
+            self._views.offer(nowcasts.title, bool(frame.result.sample.aggregate))
 
     def _fail(self, settings: M, error: Exception) -> None:
         super()._fail(settings, error)
+        if self._mixed is not None:  # an answer may be what is wanting, or what is wrong
+            self._mixed[0].follow(settings.data, [str(settings.data.column), *self.aggregate])
         self._show_chains(settings)
         self._show_fit(settings, None)
 
@@ -429,6 +447,8 @@ class ModelPage(Page[M]):
         work = {"seed": settings.seed, "ess": settings.ess}
         work |= {"max_draws": share.draws} if share.draws else {}
         options = options | (work if bayesian else self.search_options(settings))
+        if not bayesian and isinstance(model, LinearModel):
+            options["estimation"] = True
         return Call(model, "sample" if bayesian else "fit", options).start(data, share.threads)
 
     def _gather(self, settings: M, snapshot: Snapshot[Any]) -> Outcome | Frame:
@@ -454,12 +474,6 @@ class ModelPage(Page[M]):
             self.traces.show_traces(seen.traces)
         if seen.partial is not None and drawn is seen.drawn and self.drawn is not None:
             self.draw_partial(drawn, seen.partial)
-
-    def _redraw(self) -> None:
-        """Or else what was streamed from a fit would stay on the charts."""
-        self._drawn = None
-        self.visit.note()
-        self.refresh()
 
     def _abandon(self) -> None:
         self._refusal = self._asked(self.settings()), self._task.ending

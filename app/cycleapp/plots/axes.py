@@ -111,7 +111,7 @@ class TimeChart(Chart):
 
 def _missing_spans(sample: Sample) -> Array:
     """Of the first series. Many short ones, as between annual values, count as one."""
-    edges = np.flatnonzero(np.diff(np.isnan(sample.data[:, 0]), prepend=False, append=False))
+    edges = np.flatnonzero(np.diff(~sample.covered[:, 0], prepend=False, append=False))
     runs = edges.reshape(-1, 2) if edges.size <= 2 * _MOST_GAPS else edges[[[0, -1]]]
     return shaded_spans(sample.index, [Episode("", first, end - 1, ()) for first, end in runs])
 

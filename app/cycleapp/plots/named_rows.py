@@ -1,11 +1,15 @@
 """Charts with a row for each series or method."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from bokeh import models
+import numpy as np
+import pandas as pd
+from bokeh import models, palettes
 
-from cycleapp.plots.chart import Chart
-from cycleapp.ui import long_names
+from cycleapp.plots.axes import dated
+from cycleapp.plots.chart import Chart, Layer
+from cycleapp.ui import long_names, text
 
 _LABEL = "return labels[names.indexOf(tick)] ?? tick"
 
@@ -24,3 +28,42 @@ def set_rows(chart: Chart, names: Sequence[str]) -> None:
         labels = long_names.shortened(names, formatter.args["longest"])
         formatter.args = {**formatter.args, "names": names, "labels": labels}
     chart.figure.y_range.factors = names[::-1]
+
+
+def table_layer(chart: Chart, name: str, *columns: str) -> Layer:
+    layer = chart.layer(name, labelled=False)
+    layer.source.data.update({column: [] for column in ("series", *columns)})
+    return layer
+
+
+def row_hover(chart: Chart, renderers: list[Any], **tooltips: str) -> None:
+    rows = [("Series", "@series"), *((n.replace("_", " "), x) for n, x in tooltips.items())]
+    chart.claim_hover(models.HoverTool(renderers=renderers, tooltips=rows))
+
+
+class HeatMap:
+    """Cells by date and row, from orange to blue. Each has a `value`; its `size` colours it."""
+
+    def __init__(self, chart: Chart, name: str, keys: tuple[str, str], limit: float) -> None:
+        name_the_rows(chart)
+        self._layer = table_layer(chart, name, "label", "width", "value", "size")
+        reds, blues = palettes.Oranges256[40:], palettes.Blues256[40:]
+        colours = models.LinearColorMapper(
+            palette=reds + blues[::-1], low=-limit, high=limit, nan_color=(0, 0, 0, 0)
+        )
+        fill = {"fill_color": {"field": "size", "transform": colours}, "line_color": None}
+        self.cells = chart.figure.rect(
+            "x", "series", "width", 0.92, source=self._layer.source, dilate=True, **fill
+        )
+        for label, colour in zip(keys, (reds[60], blues[60]), strict=True):
+            chart.add_key(self.cells, text.legend_key(label, "scatter", colour))
+
+    def draw(self, values: pd.DataFrame, scales: Any) -> None:
+        dates, count = dated(values.index), values.shape[1]
+        self._layer.update(
+            **{name: np.tile(x, count) for name, x in dates.items()},
+            series=np.repeat(values.columns, len(values)),
+            width=np.tile(np.gradient(dates["x"]), count),
+            value=values.to_numpy().T.ravel(),
+            size=(values / scales).to_numpy().T.ravel(),
+        )

@@ -29,6 +29,12 @@ class Script:
     def __init__(self) -> None:
         self.sections: list[tuple[str, list[_Step | str]]] = [("The sample", [])]
 
+    def continued(self) -> "Script":
+        """A copy, for further sections."""
+        script = Script()
+        script.sections = list(self.sections)
+        return script
+
     def begin(self, heading: str) -> None:
         self.sections.append((heading, []))
 
@@ -55,7 +61,11 @@ class Script:
         self.note("Periods count observations.")
         model = constant(result.call.method)
         model = self.let("model", model) if result.call.action != "apply" else model
-        return model, self.let("result", made(result, y, model))
+        shown = self.let("result", made(result, y, model))
+        for name, _ in result.sample.aggregate:
+            self.let("disaggregated", shown.disaggregated(name))
+            self.let("nowcast", shown.nowcast(name))
+        return model, shown
 
     def central(self, result: Recorded) -> Recorded:
         """The result at one set of values."""

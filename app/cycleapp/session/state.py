@@ -19,6 +19,7 @@ from cyclecore.data.shipped import EXAMPLES, series_title
 from cyclecore.data.transforms import lead_of
 
 MOST_DATASETS = 40
+MONTHS_WITH_GDP = "us_monthly_with_gdp"
 TRANSFORM_LABELS = {
     "none": "As it is",
     "log100": "100 × log",
@@ -56,6 +57,7 @@ EXAMPLE_TITLES = {name: about.title for name, about in EXAMPLES.items()} | {
     "us_jobs_1960_2022": "US jobs, 1960-2022",
     "us_payrolls_from_1985": "US payrolls from 1985",
     "us_macro_from_1960": "US economy from 1960",
+    MONTHS_WITH_GDP: "US months with GDP",
     "poland_2008_2019": "Poland, 2008-2019",
 }
 _LATER_PARTS = {
@@ -77,6 +79,11 @@ def example_dataset(name: str) -> Dataset:
     if name in _LATER_PARTS:
         whole, first = _LATER_PARTS[name]
         return replace(example_dataset(whole), table=cc.example(whole)[first:], title=title)
+    if name == MONTHS_WITH_GDP:
+        gdp, months = example_dataset("us_gdp"), example_dataset("us_monthly_indicators")
+        table = cc.combine(gdp.table["real_gdp"], months.table.iloc[:, :5], frequency="highest")
+        table = table.loc["1959-01" : months.table.index[-1]]
+        return replace(months, table=table, title=title, credits={"real_gdp": gdp.credit})
     if name == "poland_2008_2019":
         poland = example_dataset("poland_gdp")
         return replace(poland, table=poland.table.loc["2008":"2019", ["gdp_yoy"]], title=title)

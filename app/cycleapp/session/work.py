@@ -10,7 +10,7 @@ from typing import Any
 from cycleapp.session.state import Dataset, Selection, example_name
 from cyclecore import Result
 
-FINISHED_WORK = "outcome", "rank_comparison", "replayed", "tried"
+FINISHED_WORK = "outcome", "rank_comparison", "replayed", "tried", "compared"
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ _REWORDED = {
     "Give its annualised growth, in per cent a year.": "Under Series, choose Annualised growth.",
     "Give it in per cent a year, such as 2.5.": "Under Series, choose × 100 as its transform.",
     " Fill it in, or leave ": " Narrow the Sample, or under Exclude leave ",
+    "declare that (aggregate).": "say so on the left.",
     " To hold it at one value, use fixed.": "",
 }
 

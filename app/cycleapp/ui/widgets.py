@@ -238,17 +238,31 @@ class Tabs(pn.viewable.Viewer):
         super().__init__()
         self.pages = list(pages)
         self._slots = [column() for _ in pages]
-        options = {title: number for number, (title, _) in enumerate(pages)}
-        bar = styled(
+        self._withheld: set[str] = set()
+        self._bar = bar = styled(
             pn.widgets.RadioButtonGroup,
-            options=options,
+            options=self._offered(),
             css_classes=["tabs"],
             margin=(0, 10, 2, 10),
         )
+        self.param.watch(self._list_tabs, "active")
         self.view = column(_tie(self, "active", bar), *self._slots)
         self.view.viewer = self  # how an export finds the tabs that were never opened
         self.param.watch(self._open, "active")
         self._open()
+
+    def _offered(self) -> dict[str, int]:
+        titles = enumerate(title for title, _ in self.pages)
+        return {x: n for n, x in titles if x not in self._withheld or n == self.active}
+
+    def offer(self, title: str, wanted: bool) -> None:
+        """A tab that does not apply leaves the bar, once it is closed."""
+        self._withheld = self._withheld - {title} if wanted else self._withheld | {title}
+        self._list_tabs()
+
+    def _list_tabs(self, *_: object) -> None:
+        if (options := self._offered()) != self._bar.options:
+            self._bar.param.update(options=options, value=self.active)
 
     def _open(self, *_: object) -> None:
         with pn.io.hold():

@@ -98,6 +98,8 @@ class BNFit(BNDecomposition, ARMAFit):
         estimation: bool | None = None,
     ) -> pd.DataFrame:
         """Columns mean, sd, lower and upper. A parameter with no standard error counts as known."""
+        if self._doubt(estimation) is not None:
+            return super().bands(component, level, estimation=True)
         mean, variance = self._component(self._known(component), one_sided=True)
         variance = variance + self._estimation_variance(component)
         return normal_table(mean, variance, level, self.sample.index)

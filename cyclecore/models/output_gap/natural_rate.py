@@ -192,7 +192,7 @@ class NaturalRate(LinearModel):
         table = sample.given()
         roles.check_units(table, self.columns_in(list(table)), 4)
 
-    def simulate(self, params: Any, dates: int | pd.Index, *, seed: int | None = None) -> Any:
+    def simulate(self, params: Any, dates: int | pd.Index, **options: Any) -> Any:
         raise InputError("This model starts from data. Use a result's `simulate`.")
 
     def build(self, system: System, scope: Scope, sample: Sample) -> None:

@@ -12,6 +12,7 @@ from scipy import special
 from cyclecore.charts.drawing import Drawing, Rows
 from cyclecore.data.combining import combine
 from cyclecore.data.sample import regular
+from cyclecore.data.spans import spans_of
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.models.output_gap import charts
@@ -93,7 +94,10 @@ class _Gap(Result):
 
         Unusual periods are left out, and the two meet at the lower of their frequencies.
         """
-        ours = self.gap.mask(self.sample.in_episodes.any(axis=1))
+        ours = self.gap
+        if (span := int(spans_of(ours.to_numpy(), ours.index).max())) > 1:
+            ours = ours.bfill(limit=span - 1)  # output is of a lower frequency, and not declared
+        ours = ours.mask(self.sample.in_episodes.any(axis=1))
         both = combine(ours.rename("ours"), regular(official).iloc[:, 0].rename("theirs")).dropna()
         alike = len(both) > 2 and both.std().all()
         scores = {

@@ -199,9 +199,9 @@ def paper_shape(sample: Sample) -> dict[str, float]:
     return {"period": period, "damping": _PAPER_DAMPING ** (1 / quarter)}
 
 
-def provisional_params(model: SectorCycles, y: Data) -> pd.Series:
-    """Values near the estimates for the paper's period and damping, found quickly."""
-    scope = Scope("search", fixed=paper_shape(model._sample(y)))
+def provisional_params(model: SectorCycles, y: Data, shape: Values | None = None) -> pd.Series:
+    """Values near the estimates, found quickly. By default the paper's shape is held."""
+    scope = Scope("search", fixed=paper_shape(model._sample(y)) if shape is None else shape)
     return rough_params(model._estimable(y, scope), _ROUGH_STEPS)
 
 

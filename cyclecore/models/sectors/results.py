@@ -11,10 +11,12 @@ from scipy import special
 
 from cyclecore.charts.drawing import Rows
 from cyclecore.models.sectors.charts import sector_charts
+from cyclecore.models.sectors.one_stage import one_stage_loadings
 from cyclecore.models.sectors.own_cycles import OwnCycles, filter_own_cycles
 from cyclecore.models.shifts import lead_table, peak_leads
 from cyclecore.notices import Minor, gravest_first
 from cyclecore.parameters.names import label, split
+from cyclecore.results.bands import centred_table
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.decomposition import Decomposition
 from cyclecore.results.fit import Fit
@@ -180,7 +182,16 @@ class SectorFit(Fit, SectorDecomposition):
     @cached_property
     def _robust_errors(self) -> pd.Series:
         covariance = robust_covariance(self)
-        return pd.Series(np.sqrt(np.diag(covariance)), covariance.index)
+        errors = pd.Series(np.sqrt(np.diag(covariance)), covariance.index)
+        joint = one_stage_loadings(self) if self.estimation else None
+        if joint is None:
+            return errors
+        joint = joint.rename(lambda name: label("loading", name))
+        z, middle = special.ndtri((1 + _LEVEL) / 2), joint["estimate"]
+        wider = {"mean": middle, "sd": joint["error"]}
+        wider |= {"lower": middle - z * joint["error"], "upper": middle + z * joint["error"]}
+        around = centred_table(self.params[joint.index], pd.DataFrame(wider), _LEVEL)
+        return np.fmax(errors, ((around["upper"] - around["mean"]) / z).reindex(errors.index))
 
     @property
     def loadings(self) -> pd.DataFrame:
@@ -188,7 +199,8 @@ class SectorFit(Fit, SectorDecomposition):
 
         `scaled` is the loading times sd(Δ reference) / sd(Δ series). `std_error`, and with it the
         90% interval and `p_value`, allows for the sectors' own cycles and for fat tails, which
-        stage one leaves out. `plain_error` comes from the observed information alone.
+        stage one leaves out; with `estimation=True`, also for the bias that they cause.
+        `plain_error` comes from the observed information alone.
         """
         table = self._loadings()
         loading, plain = table["loading"], np.array(self._by_series(self.std_errors))

@@ -23,6 +23,7 @@ OPENINGS = {
     "multi_frequency": "in 2019Q4 Polish GDP growth",
     "asymmetry": "sunspots",
     "compare": "In 2026Q1 five methods",
+    "countries": "In 2022, ",
     "revisions": "HP's first estimates were revised by",
 }
 

@@ -31,4 +31,14 @@ DEMONSTRATIONS = (
         "about 30 times. The band is a choice, and it shapes the answer.",
         {"period": 8.0},
     ),
+    Demonstration(
+        "monthly-indicator",
+        "A monthly indicator",
+        "Five monthly series and quarterly GDP share one cycle. Building permits lead it, and "
+        "payrolls lag. The index of activity falls in each of the NBER's recessions since 1960, "
+        "and the Nowcast tab has GDP month by month.",
+        example="us_monthly_with_gdp",
+        unusual="model",
+        view="Recessions",
+    ),
 )

@@ -14,7 +14,6 @@ from cycleapp.pages.build.settings import OPENING, BuildSettings
 from cycleapp.pages.build.tried import MOST_TRIED, TriedView, comparable
 from cycleapp.pages.mode_page import ModePage
 from cycleapp.recording.recorded import CC, embedded, made
-from cycleapp.recording.script import Script
 from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text, widgets
 from cycleapp.ui.equations import Equations
@@ -141,8 +140,7 @@ class BuildLab(ModePage[BuildSettings]):
     def for_export(self, settings: BuildSettings, frame: Frame) -> Frame:
         if not settings.tried:
             return frame
-        script = Script()
-        script.sections = list(frame.script.sections)
+        script = frame.script.continued()
         script.begin("The models tried")
         fits = comparable(settings.tried)
         calls = {

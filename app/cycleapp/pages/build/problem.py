@@ -10,6 +10,7 @@ import pandas as pd
 import cyclecore as cc
 from cycleapp.page.quantities import Quantity, in_words, quantity_of
 from cycleapp.pages.build.settings import BuildSettings
+from cycleapp.pages.mixed_frequencies import declared
 from cycleapp.pages.mode_page import ModeProblem
 from cycleapp.recording.recorded import PD, Recorded, between, columns_of
 from cycleapp.session.roles import TIMES_100, transformed
@@ -20,7 +21,7 @@ from cyclecore.models.structural import parts_from
 from cyclecore.parameters.scope import Parameter, Scope
 from cyclecore.statespace.system import System
 
-FORM = ["parts", "others", "transforms"]
+FORM = ["parts", "others", "transforms", "aggregate"]
 
 
 def _quantity(parameter: Parameter, data: Selection) -> Quantity:
@@ -46,8 +47,8 @@ class Problem(ModeProblem):
     def by_part(self) -> list[list[Quantity]]:
         """Sliders set standard deviations, and an ARMA's own coefficients."""
         sds = {x.reported_name: x.parameter for x in self.free.values() if x.parameter.is_sd}
-        declared = self._declared(Scope("evaluate", fixed=self.mode.params))
-        return [[_quantity(sds.get(x.name, x), self.data) for x in own] for own in declared]
+        parts = self._declared(Scope("evaluate", fixed=self.mode.params))
+        return [[_quantity(sds.get(x.name, x), self.data) for x in own] for own in parts]
 
     @cached_property
     def sliders(self) -> list[Quantity]:
@@ -99,7 +100,7 @@ def problem_for(settings: BuildSettings) -> Problem:
     y = _after_lead_in(
         y, table, {x: settings.transforms.get(x, "none") for x in model.side_columns}
     )
-    model = replace(model, episodes=data.episodes(y.value))
+    model = replace(model, episodes=data.episodes(y.value), aggregate=declared(settings, series))
     if len(series) > 1 and not named:
         raise cc.InputError(
             "With several series, a component must be for one of them or be shared. Choose that "

@@ -4,6 +4,7 @@ from typing import Any
 
 import param
 
+from cycleapp.pages.mixed_frequencies import aggregate_control
 from cycleapp.pages.mode_page import ModeSettings
 from cycleapp.session.roles import TRANSFORMS
 
@@ -37,3 +38,4 @@ class BuildSettings(ModeSettings):
     tried: list[Any] | None = param.List(
         default=None, precedence=-1, doc="The fits by maximum likelihood so far, with their forms."
     )
+    aggregate: dict[str, str] = aggregate_control()

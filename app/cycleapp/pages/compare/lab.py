@@ -33,7 +33,10 @@ _REFITS = {
 }
 _REAL_TIME_TAB = 3
 _TABLE_HEIGHT = 275
-_ABOUT_METHODS = "Butterworth holds its period at 8 years. Your fits on other pages join this list."
+_ABOUT_METHODS = (
+    "Butterworth holds its period at 8 years. Your fits on other pages join this list. For one "
+    "method on many series, see Countries."
+)
 
 
 def _opening(given: Iterable[str]) -> list[str]:

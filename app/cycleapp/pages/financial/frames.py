@@ -23,7 +23,7 @@ from cyclecore.parameters.names import label
 PATHS, _STREAMED_PATHS = 1000, 160
 _EDGES = ["mean", "lower", "upper"]
 _MODEL_SETTINGS = ["data", "others", "deflator", "series_options", "rank", "business_rank"]
-_MODEL_SETTINGS += ["common_period", "common_damping", "seasonal"]
+_MODEL_SETTINGS += ["common_period", "common_damping", "seasonal", "shifts", "aggregate"]
 
 
 def _concordance(result: Recorded, series: str, gap: Recorded | None) -> tuple[Recorded, str]:

@@ -15,7 +15,6 @@ from cycleapp.pages.financial.series import SeriesEditor
 from cycleapp.pages.financial.settings import NOTHING, FinancialSettings
 from cycleapp.pages.financial.words import EQUATIONS, EXAMPLE_NOTES
 from cycleapp.pages.model_page import ModelPage
-from cycleapp.recording.script import Script
 from cycleapp.session.state import Selection, example_dataset, example_name
 from cycleapp.ui import text, widgets
 from cycleapp.ui.equations import Equations
@@ -101,7 +100,7 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
             )
             for name, country in (("US", "us"), ("Dutch", "nl"))
         ]
-        switches = "common_period", "common_damping", "seasonal", "every_prior"
+        switches = "common_period", "common_damping", "shifts", "seasonal", "every_prior"
         model = widgets.column(
             *(widgets.switch(self, name) for name in switches),
             *presets,
@@ -219,8 +218,7 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
             settings.rank_comparison.get("question") != frame.question
         ):  # there is none, or it is stale
             return frame
-        script = Script()
-        script.sections = list(frame.script.sections)
+        script = frame.script.continued()
         ranks.record(script, self._frames.problem(settings), settings, frame.recorded)
         return Frame(**vars(frame) | {"script": script})
 

@@ -12,10 +12,10 @@ import cyclecore as cc
 from cycleapp.page.memo import fingerprint
 from cycleapp.page.quantities import Quantity
 from cycleapp.pages.financial.settings import NOTHING, FinancialSettings
+from cycleapp.pages.mixed_frequencies import declared
 from cycleapp.recording.recorded import CC, PD, Recorded, columns_of
 from cycleapp.session.state import Selection
 from cycleapp.ui import text
-from cyclecore.data.episodes import with_episodes
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.parameters.names import label
@@ -134,9 +134,11 @@ def problem_for(settings: FinancialSettings) -> FinancialProblem:
         common_damping=settings.common_damping,
         seasonal=settings.seasonal,
         noise_changes=changes,
+        shifts=settings.shifts and len(columns) > 1,
         episodes=settings.data.episodes(sample),
+        aggregate=declared(settings, columns),
     )
-    sample = with_episodes(sample, model.episodes)
+    sample = model.prepare(sample)
     return replace(with_priors(model, sample, settings.priors), notices=tuple(notices), y=y)
 
 
@@ -208,6 +210,11 @@ def quantities_of(problem: FinancialProblem, settings: FinancialSettings) -> lis
         elif what == "damping":
             words, limits = f"{title} damping{who}", (low**4, high**0.1)
             shown.append((0, Quantity(name, words, limits=limits, unit=f" {data.each_step}")))
+        elif what == "phase":
+            lead = Quantity(
+                str(each.parameter.stands_for), f"Lead{who}, {data.time_unit}", data.steps
+            )
+            shown += [(0, lead), (2, Quantity(name, f"Phase shift{who}, radians"))]
         elif what in ("corr", "partial"):
             words = "correlation" if what == "corr" else "partial correlation"
             shown.append((2, Quantity(name, f"{title} {words}{who}")))

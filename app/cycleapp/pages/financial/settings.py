@@ -4,6 +4,7 @@ from typing import Any
 
 import param
 
+from cycleapp.pages.mixed_frequencies import aggregate_control
 from cycleapp.pages.model_page import ModelSettings
 from cycleapp.session.roles import NOTHING as NOTHING
 from cyclecore.models.financial.model import MOST_SERIES
@@ -70,4 +71,10 @@ class FinancialSettings(ModelSettings):
     )
     rank_comparison: dict[Any, Any] = param.Dict(
         default={}, precedence=-1, doc="The last answer to “Is one cycle enough?”."
+    )
+    aggregate: dict[str, str] = aggregate_control()
+    shifts: bool = param.Boolean(
+        default=False,
+        label="Leads and lags",
+        doc="Each series' financial cycle may lead or lag the first one's. A fit gives the leads.",
     )

@@ -60,5 +60,5 @@ def streamed_bands(posterior: Any) -> dict[str, pd.DataFrame]:
     """From the draws so far."""
     count, sample = min(math.prod(posterior.chains.shape), _STREAMED_PATHS), posterior.sample
     paths = posterior.paths(count, 0).components
-    paths = {**paths, "gap": sample.values[:, 0] - paths["trend"]}
+    paths = {**paths, "gap": posterior._drawn(paths, "gap", sample)}
     return {x: quantile_table(paths[x], 0.9, sample.index) for x in ("gap", *TRENDS) if x in paths}

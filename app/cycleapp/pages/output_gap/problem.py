@@ -7,6 +7,7 @@ from typing import Any
 
 import cyclecore as cc
 from cycleapp.page.quantities import Quantity, quantity_of
+from cycleapp.pages.mixed_frequencies import declared
 from cycleapp.pages.mode_page import ModeProblem
 from cycleapp.pages.output_gap.settings import CBO, ROLES, OutputGapSettings
 from cycleapp.pages.output_gap.words import SLIDERS
@@ -17,7 +18,7 @@ from cyclecore.models.output_gap.natural_rate import LAMBDAS
 from cyclecore.parameters.scope import Parameter
 from cyclecore.statespace.episodes import is_about_episodes
 
-FORM = ["approach", "indicators", "cycle_order", "own_gap", *ROLES]
+FORM = ["approach", "indicators", "cycle_order", "own_gap", "aggregate", *ROLES]
 FORM += [f"{name}_transform" for name in (*ROLES, "indicators")]
 _A_YEAR = " a year"
 _PER_STEP = "persistence", "damping", "inflation_persistence", "import_persistence"
@@ -89,7 +90,8 @@ def problem_for(settings: OutputGapSettings) -> Problem:
         twice = max(roles.values(), key=list(roles.values()).count)
         raise cc.InputError(f"{twice} has two roles. Under Series, give each its own column.")
     model = cc.OutputGap(roles, indicators, **form) if is_gap else cc.NaturalRate(roles)
-    return Problem(replace(model, episodes=data.episodes(y.value)), y, data, ", ".join(words))
+    model = replace(model, episodes=data.episodes(y.value), aggregate=declared(settings, y.value))
+    return Problem(model, y, data, ", ".join(words))
 
 
 def official_gap(settings: OutputGapSettings) -> Recorded | None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import param
 
+from cycleapp.pages.mixed_frequencies import aggregate_control
 from cycleapp.pages.mode_page import ModeSettings
 from cycleapp.session.roles import NOTHING, TRANSFORMS
 
@@ -62,3 +63,4 @@ class OutputGapSettings(ModeSettings):
         label="Spectrum and ACF of",
         doc="The series whose spectrum and autocorrelations are set beside the model's.",
     )
+    aggregate: dict[str, str] = aggregate_control()

@@ -5,16 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import panel as pn
-from bokeh import models, palettes
+from bokeh import models
 
 from cycleapp.page.settings import Frame
 from cycleapp.plots.axes import PeriodChart, TimeChart, dated
-from cycleapp.plots.chart import Chart, Layer
-from cycleapp.plots.named_rows import name_the_rows, set_rows
+from cycleapp.plots.chart import Chart
+from cycleapp.plots.named_rows import HeatMap, name_the_rows, row_hover, set_rows, table_layer
 from cycleapp.session.state import Selection
 from cycleapp.ui import long_names, text, widgets
 from cycleapp.ui.picker import Picker
 from cyclecore.charts import palette
+from cyclecore.data.periods import unit_name
 
 OWN = palette.SEASONAL
 _UPPER, _LOWER = 255, 290
@@ -26,17 +27,6 @@ _LETTERS = 14  # of a name, by which it should be known
 def _set_rows(chart: Chart, names: pd.Index, height: int) -> None:
     set_rows(chart, names)
     chart.set_height(max(height - 20, _ROW_HEIGHT * len(names) + 40))
-
-
-def _table_layer(chart: Chart, name: str, *columns: str) -> Layer:
-    layer = chart.layer(name, labelled=False)
-    layer.source.data.update({column: [] for column in ("series", *columns)})
-    return layer
-
-
-def _hover(chart: Chart, renderers: list[Any], **tooltips: str) -> None:
-    rows = [("Series", "@series"), *((n.replace("_", " "), x) for n, x in tooltips.items())]
-    chart.claim_hover(models.HoverTool(renderers=renderers, tooltips=rows))
 
 
 class SectorCharts:
@@ -52,10 +42,11 @@ class SectorCharts:
         band = text.legend_key("1.5 to 8 years", "varea", palette.CYCLE)
         self.spectrum_chart.add_key(self.spectrum_chart.figure.renderers[0], band)
         self._build_loadings()
+        self._build_leads()
         self._build_phases()
         self._build_shares()
         self.each = SmallMultiples(owner)
-        self.top = widgets.row(self.cycle_chart, self._loadings_chart)
+        self.top = widgets.row(self.cycle_chart, self._loadings_chart, self._leads_slot)
         for chart in (self._phase_chart, self._share_chart):
             chart.view.align = "end"  # they share their rows' names, and a legend may wrap
         self.phases = widgets.row(self._phase_chart, self._share_chart)
@@ -65,7 +56,7 @@ class SectorCharts:
             "Scaled loadings", height=_UPPER, y_range=models.FactorRange()
         )
         name_the_rows(chart)
-        self._loadings = _table_layer(chart, "loadings", "loading", "lower", "upper", "alpha")
+        self._loadings = table_layer(chart, "loadings", "loading", "lower", "upper", "alpha")
         source, plot = self._loadings.source, chart.figure
         style = {"color": palette.CYCLE, "alpha": "alpha", "line_alpha": 0}
         bars = plot.hbar(y="series", right="x", height=0.7, source=source, **style)
@@ -73,7 +64,20 @@ class SectorCharts:
             "lower", "series", "upper", "series", source=source, color=palette.MODEL, line_width=2
         )
         chart.add_key(self._whiskers, text.legend_key("90% interval", "line", palette.MODEL))
-        _hover(chart, [bars], Scaled="@x{0.00}", Loading="@loading")
+        row_hover(chart, [bars], Scaled="@x{0.00}", Loading="@loading")
+
+    def _build_leads(self) -> None:
+        rows = self._loadings_chart.figure.y_range
+        self._leads_chart = chart = Chart("Lead", height=_UPPER, y_range=rows)
+        chart.figure.yaxis.visible = chart.figure.ygrid.visible = False
+        self._leads = table_layer(chart, "leads", "lower", "upper", "peak")
+        source, plot = self._leads.source, chart.figure
+        bars = plot.hbar(y="series", right="x", height=0.7, source=source, color=palette.ONE_SIDED)
+        self._lead_whiskers = plot.segment(
+            "lower", "series", "upper", "series", source=source, color=palette.MODEL, line_width=2
+        )
+        row_hover(chart, [bars], Lead="@x{0.0}", Best_correlated_at="@peak{0.0}")
+        self._leads_slot = widgets.column(width=190, visible=False)  # filled when first needed
 
     def _build_phases(self) -> None:
         self._phase_chart = chart = TimeChart(
@@ -83,19 +87,8 @@ class SectorCharts:
             x_range=self.cycle_chart.figure.x_range,
             y_range=models.FactorRange(),
         )
-        name_the_rows(chart)
-        self._phases = _table_layer(chart, "phases", "label", "width", "change", "size")
-        reds, blues = palettes.Oranges256[40:], palettes.Blues256[40:]
-        colours = models.LinearColorMapper(
-            palette=reds + blues[::-1], low=-2.5, high=2.5, nan_color=(0, 0, 0, 0)
-        )
-        fill = {"fill_color": {"field": "size", "transform": colours}, "line_color": None}
-        cells = chart.figure.rect(
-            "x", "series", "width", 0.92, source=self._phases.source, dilate=True, **fill
-        )
-        for label, colour in (("contracting", reds[60]), ("expanding", blues[60])):
-            chart.add_key(cells, text.legend_key(label, "scatter", colour))
-        _hover(chart, [cells], Date="@label", Change="@change", In_sd="@size{0.0}")
+        self._phases = HeatMap(chart, "phases", ("contracting", "expanding"), 2.5)
+        row_hover(chart, [self._phases.cells], Date="@label", Change="@value", In_sd="@size{0.0}")
 
     def _build_shares(self) -> None:
         self._share_chart = chart = Chart(
@@ -107,17 +100,18 @@ class SectorCharts:
         chart.figure.yaxis.visible = chart.figure.ygrid.visible = False
         chart.figure.xaxis.formatter = models.NumeralTickFormatter(format="0%")
         chart.figure.xaxis.ticker = [0, 0.5, 1]
-        self._shares = _table_layer(chart, "variance shares", "own")
+        self._shares = table_layer(chart, "variance shares", "own")
         bars = []
         for label, left, right, colour in (("common", 0, "x", palette.CYCLE), ("own", "x", 1, OWN)):
             where = {"y": "series", "left": left, "right": right, "height": 0.7}
             bars.append(chart.figure.hbar(source=self._shares.source, color=colour, **where))
             chart.add_key(bars[-1], text.legend_key(label, "scatter", colour))
-        _hover(chart, bars, Common="@x{0%}", Own="@own{0%}")
+        row_hover(chart, bars, Common="@x{0%}", Own="@own{0%}")
 
     def draw(self, data: Selection, frame: Frame) -> None:
         self.draw_cycle(frame.full)
         self.draw_loadings(frame.loadings)
+        self._leads_chart.label(title=f"Lead, {unit_name(frame.bands.index)}")
         dates = dated(frame.bands.index)
         self.cycle_chart.label(y=data.axis_label, title=f"Common cycle, as felt by {data.name}")
         self.cycle_chart.shade(data, dates["x"], frame.result.sample)
@@ -126,18 +120,10 @@ class SectorCharts:
         self.spectrum_chart.view.visible = True
 
         names = _ranked(frame.loadings).index
-        growth, count = frame.growth.where(frame.seen)[names], len(names)
+        growth = frame.growth.where(frame.seen)[names]
         for chart in (self._phase_chart, self._share_chart):
             _set_rows(chart, names, _LOWER)
-        self._phases.update(
-            **{name: np.tile(x, count) for name, x in dates.items()},
-            series=np.repeat(names, len(growth)),
-            width=np.tile(np.gradient(dates["x"]), count),
-            change=growth.to_numpy().T.ravel(),
-            size=(growth / growth[~frame.result.sample.in_episodes.any(axis=1)].std())
-            .to_numpy()
-            .T.ravel(),
-        )
+        self._phases.draw(growth, growth[~frame.result.sample.in_episodes.any(axis=1)].std())
         shares = frame.shares
         self._shares.update(x=shares["common"], own=shares["own"], series=shares.index)
         reference = frame.loadings.index[0]
@@ -162,6 +148,19 @@ class SectorCharts:
         )
         self._whiskers.visible = bool(ends.notna().any(axis=None))
         self._loadings_chart.label()
+        self._leads_slot.visible = "lead" in loadings
+        if "lead" in loadings:
+            self._draw_leads(_ranked(loadings))
+
+    def _draw_leads(self, table: pd.DataFrame) -> None:
+        if not self._leads_slot.objects:
+            self._leads_slot.objects = [self._leads_chart]
+        ends = table.reindex(columns=["lead_lower", "lead_upper"]).set_axis(
+            ["lower", "upper"], axis=1
+        )
+        self._leads.update(x=table["lead"], series=table.index, peak=table["peak_lead"], **ends)
+        self._lead_whiskers.visible = bool(ends.notna().any(axis=None))
+        self._leads_chart.set_height(self._loadings_chart.figure.height)
 
 
 def _ranked(loadings: pd.DataFrame) -> pd.DataFrame:

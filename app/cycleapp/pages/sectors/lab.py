@@ -15,12 +15,21 @@ from cycleapp.pages.base import heading
 from cycleapp.pages.model_page import ModelPage
 from cycleapp.pages.sectors import words
 from cycleapp.pages.sectors.charts import SectorCharts
-from cycleapp.pages.sectors.problem import Anchor, model_of, panel_of, shape_of, steps_of
+from cycleapp.pages.sectors.problem import (
+    Anchor,
+    as_indicator,
+    coarse_columns,
+    model_of,
+    panel_of,
+    shape_of,
+    steps_of,
+)
+from cycleapp.pages.sectors.recessions import RecessionView, record_recessions
 from cycleapp.pages.sectors.settings import SectorsSettings
 from cycleapp.plots.axes import period_grid
 from cycleapp.recording.recorded import made
 from cycleapp.recording.script import Script
-from cycleapp.session.state import Selection, example_name
+from cycleapp.session.state import MONTHS_WITH_GDP, Selection, example_name
 from cycleapp.ui import formats, text, widgets
 from cycleapp.ui.equations import Equations
 from cycleapp.ui.picker import Picker, by_name
@@ -62,7 +71,7 @@ class SectorsLab(ModelPage[SectorsSettings]):
 
     def build(self) -> tuple[Any, Any]:
         self._anchor, self._scales = Anchor(), dict[str, float]()
-        self._priors = Memo()
+        self._priors, self._recessions = Memo(), RecessionView(self)
         self._plots, self._facts = SectorCharts(self), text.pane(margin=(6, 12))
         self.param.watch(self._frequency_changed, "quarterly")
         self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
@@ -86,9 +95,15 @@ class SectorsLab(ModelPage[SectorsSettings]):
         )
         options = widgets.column(
             widgets.choices(self, "held", {"Period": "period", "Damping": "damping"}),
+            widgets.switch(self, "shifts"),
             self._quarterly,
             self._drift,
             *self._pickers.values(),
+            widgets.button(
+                "Monthly indicator",
+                self.use_indicator,
+                "Smooth trends, a cycle of order 2 about 8 years, leads, and no averaging.",
+            ),
             margin=(10, 0),
         )
         return self.assemble(
@@ -96,7 +111,12 @@ class SectorsLab(ModelPage[SectorsSettings]):
             self._plots.top,
             [("Who is contracting", self._plots.phases), ("Sector by sector", self._plots.each)],
             Equations(*words.EQUATIONS),
+            [self._recessions],
         )
+
+    def use_indicator(self) -> None:
+        """Take the settings of `cc.presets.monthly_indicator`."""
+        self.param.update(**as_indicator(self.store.selection()))
 
     def _frequency_changed(self, *_: object) -> None:
         """Priors on the period and the damping count observations, so they are restated."""
@@ -130,13 +150,19 @@ class SectorsLab(ModelPage[SectorsSettings]):
         if before is not None and same_table:  # the sectors that were removed stay out
             kept = {*settings.sectors, before.column}
             usable = [name for name in data.dataset.table.columns.drop(data.column) if name in kept]
-        return {
+        values = {
             "sectors": usable,
             "smoother": settings.smoother if same_table else [],
             "priors": {},
             "quarterly": years >= _FEWEST_YEARS_TO_AVERAGE,
             "period": np.pi * (1 if data.per_year else 4),
         }
+        is_mixed = data.steps > 4 and coarse_columns(data, [data.column, *usable])
+        if example_name(data.dataset) == MONTHS_WITH_GDP:
+            values["aggregate"] = {"real_gdp": "mean"}
+        if is_mixed or example_name(data.dataset) == "us_monthly_indicators":
+            values |= as_indicator(data)
+        return values
 
     def adapt_to(self, data: Selection) -> None:
         columns = by_name(data.dataset.table)
@@ -175,6 +201,11 @@ class SectorsLab(ModelPage[SectorsSettings]):
             found.append(
                 Quantity(label("loading", name), f"Loading, {name}", limits=(-reach, reach))
             )
+        if settings.shifts:
+            found += [
+                Quantity(label("lead", name), f"Lead, {name}, {data.time_unit}", steps_of(settings))
+                for name in scales
+            ]
         kinds = {"trend_sd": "Trend shock", "noise_sd": "Noise", "drift": "Drift"}
         return found + [
             Quantity(label(kind, name), f"{title}, {name}")
@@ -203,9 +234,14 @@ class SectorsLab(ModelPage[SectorsSettings]):
         own = script.let("own", own)
         script.table("own_cycles", own.cycles)
         script.table("own_trends", own.trends)
+        record_recessions(script, shown)
         periods = period_grid(round(result.sample.years(32)), 160)
         power = cycle_spectrum(
-            frequencies_of(periods), shape["period"], shape["damping"], settings.cycle_order
+            frequencies_of(periods),
+            shape["period"],
+            shape["damping"],
+            settings.cycle_order,
+            balanced=settings.shifts,
         )
         key = settings.data, settings.quarterly, model
         priors = self._priors(key, lambda: model.priors_for(result.sample))
@@ -231,6 +267,7 @@ class SectorsLab(ModelPage[SectorsSettings]):
         sample, data = frame.result.sample, settings.data
         self._scales = dict(zip(sample.names, sample.scales, strict=True))
         self._plots.draw(data, frame)
+        self._recessions.follow(frame.result, data)
         self.follow_priors(settings, frame.priors)
         self._drift.visible = settings.trend_order == 1
         fitted = self.fitted(settings) is not None

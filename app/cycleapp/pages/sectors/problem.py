@@ -6,9 +6,12 @@ from typing import Any
 import pandas as pd
 
 import cyclecore as cc
+from cycleapp.pages.mixed_frequencies import declared
 from cycleapp.pages.sectors.settings import SectorsSettings
 from cycleapp.recording.recorded import CC, Recorded
-from cyclecore.data.sample import Sample, as_sample
+from cycleapp.session.state import Selection
+from cyclecore.data.aggregation import lower_frequencies
+from cyclecore.data.sample import Sample
 from cyclecore.models.components import LARGEST_DAMPING
 from cyclecore.models.sectors.model import provisional_params
 from cyclecore.models.sectors.results import SectorDecomposition
@@ -35,7 +38,26 @@ def panel_of(settings: SectorsSettings) -> Recorded:
             advice = "Choose data with several columns, such as US employment by sector."
         raise cc.InputError(f"A common cycle needs at least two series. {advice}")
     panel = data.recorded(columns)
-    return CC.to_frequency(panel, "quarterly") if steps_of(settings) < data.steps else panel
+    if steps_of(settings) == data.steps:
+        return panel
+    for name, frequency in coarse_columns(data, columns).items():
+        raise cc.InputError(
+            f"{name} is {frequency} already. Under Options, switch off Average to quarters."
+        )
+    return CC.to_frequency(panel, "quarterly")
+
+
+def coarse_columns(data: Selection, columns: list[Any]) -> dict[Any, str]:
+    found = lower_frequencies(data.dataset.table[columns])
+    return {name: x for name, x in found.items() if " until " not in x}
+
+
+def as_indicator(data: Selection) -> dict[str, Any]:
+    """The controls that give `cc.presets.monthly_indicator`."""
+    preset = cc.presets.monthly_indicator()
+    period = float(preset.period) / (12 if data.per_year else 3)
+    form = {name: getattr(preset, name) for name in ("trend_order", "cycle_order", "shifts")}
+    return form | {"period": period, "damping": 0.6, "held": ["period"], "quarterly": False}
 
 
 def shape_of(settings: SectorsSettings) -> dict[str, float]:
@@ -53,7 +75,9 @@ def model_of(settings: SectorsSettings) -> cc.SectorCycles:
         settings.cycle_order,
         settings.drift,
         own_orders=(settings.own_trend_order, settings.own_cycle_order),
+        shifts=settings.shifts,
         priors={n: x for n, x in settings.priors.items() if split(n)[1] in (None, *orders)},
+        aggregate=declared(settings, columns),
         episodes=settings.data.episodes(panel_of(settings).value),
     )
 
@@ -62,7 +86,7 @@ class Anchor:
     """Loadings and sizes that stay put while the cycle's order, period and damping are dragged.
 
     They are the last fit's, if it had these data and trends. Otherwise they come from a short climb
-    at the paper's cycle.
+    at the paper's cycle; with leads, which depend more on the band, at the monthly indicator's.
     """
 
     def __init__(self) -> None:
@@ -72,7 +96,7 @@ class Anchor:
         self, settings: SectorsSettings, model: cc.SectorCycles, panel: pd.DataFrame
     ) -> tuple[SectorDecomposition, SectorDecomposition]:
         """The result at the sliders, and the anchor that it took its sizes from."""
-        sample = as_sample(panel)
+        sample = model.prepare(panel)
         point = self._point(settings.outcome and settings.outcome.result, model, sample)
         sizes = {**point.params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
         result = model.decompose(sample, sizes | shape_of(settings))
@@ -83,15 +107,16 @@ class Anchor:
             fit = None
         key, kept = (fit, _trends(model), model.own_orders), self._kept
         if kept is None or kept[0] != key or not _same_data(kept[1].sample, sample):
-            order = fit.model.cycle_order if fit else cc.SectorCycles.cycle_order
-            anchored = replace(model, cycle_order=order)
-            params = fit.params if fit else provisional_params(anchored, sample)
+            usual = cc.presets.monthly_indicator() if model.shifts else cc.SectorCycles()
+            anchored = replace(model, cycle_order=(fit.model if fit else usual).cycle_order)
+            shape = {"period": sample.years(8)} if model.shifts else None
+            params = fit.params if fit else provisional_params(anchored, sample, shape)
             self._kept = kept = key, anchored.decompose(sample, params)
         return kept[1]
 
 
 def _trends(model: cc.SectorCycles) -> object:
-    return model.trend_order, model.drift, model.episodes
+    return model.trend_order, model.drift, model.episodes, model.shifts, model.aggregate
 
 
 def _same_data(first: Sample, second: Sample) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import param
 
+from cycleapp.pages.mixed_frequencies import aggregate_control
 from cycleapp.pages.model_page import ModelSettings
 
 
@@ -53,4 +54,10 @@ class SectorsSettings(ModelSettings):
     )
     group: int = param.Integer(
         default=0, bounds=(0, None), doc="Which four series the Sector by sector tab shows, from 0."
+    )
+    aggregate: dict[str, str] = aggregate_control()
+    shifts: bool = param.Boolean(
+        default=False,
+        label="Leads and lags",
+        doc="Each series may lead or lag the reference, by up to a quarter of the period.",
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from cycleapp.page.settings import Frame
 from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text
+from cyclecore.data.periods import unit_name
 from cyclecore.parameters.names import label
 
 EQUATIONS = (
@@ -25,7 +26,9 @@ EQUATIONS = (
     r"$y_{k,t} - \delta_k \hat\psi_t$ into a trend, the sector's own cycle $\phi_{k,t}$ and noise.",
     r"A sector is contracting while its whole cycle, $\delta_k \psi_t + \phi_{k,t}$, falls. The "
     "heat map shows that change over its own standard deviation.",
-    "Source: Pelagatti (2004), sections 3 and 4.",
+    r"With leads and lags, a series has $\delta_k (\psi_t \cos\xi_k + \psi^*_t \sin\xi_k)$, where "
+    r"$\psi^*$ is the cycle a quarter turn ahead. It leads by $\xi_k / \lambda_c$ observations.",
+    "Sources: Pelagatti (2004), sections 3 and 4; Rünstler (2004).",
 )
 
 
@@ -58,6 +61,9 @@ def tables(result: Any, steps: float, time_unit: str) -> str:
         table["P(> 0)"] = loadings["p_positive"].map(formats.probability)
     else:
         table["p, if zero"] = loadings["p_value"].map(formats.probability)
+    if "lead" in loadings:
+        table[f"Lead, {unit_name(result.sample.index)}"] = loadings["lead"]
+        table["Its error"] = loadings["lead_error"]
     table["Own share"] = result.variance_shares["own"].map(formats.share)
     for title, kind in (("Trend shock", "trend_var"), ("Noise", "noise_var")):
         table[title] = [params[label(kind, name)] ** 0.5 for name in table.index]
