@@ -6,7 +6,9 @@ from cyclecore.analysis.comparison import compare
 from cyclecore.analysis.concordance import concordance, concordance_table, concordance_test
 from cyclecore.analysis.cross_spectra import cross_correlations, cross_spectrum
 from cyclecore.analysis.dating import dating
+from cyclecore.analysis.early_warning import early_warning
 from cyclecore.analysis.filters.bandpass import baxter_king, christiano_fitzgerald
+from cyclecore.analysis.filters.credit import credit_gap, medium_term_cycle
 from cyclecore.analysis.filters.custom import CycleFilter
 from cyclecore.analysis.filters.hodrick_prescott import hp
 from cyclecore.analysis.filters.kamber_morley_wong import bn_filter
@@ -117,6 +119,7 @@ __all__ = [
     "concordance",
     "concordance_table",
     "concordance_test",
+    "credit_gap",
     "cross_correlations",
     "cross_spectrum",
     "cumulate",
@@ -125,6 +128,7 @@ __all__ = [
     "deflate",
     "difference",
     "download",
+    "early_warning",
     "example",
     "exclude",
     "explain_revision",
@@ -139,6 +143,7 @@ __all__ = [
     "log100",
     "lowpass_gain",
     "marginal_likelihood",
+    "medium_term_cycle",
     "outliers",
     "periodogram",
     "presets",

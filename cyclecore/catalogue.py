@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from cyclecore.analysis.filters import (
     bandpass,
+    credit,
     hodrick_prescott,
     kamber_morley_wong,
     polynomial,
@@ -44,6 +45,8 @@ SHIPPED = (
     kamber_morley_wong.METHOD,
     polynomial.LINEAR,
     polynomial.QUADRATIC,
+    credit.CREDIT_GAP,
+    credit.MEDIUM_TERM,
 )
 MODULES_VARIABLE = "CYCLECORE_METHODS"
 _SHORT_NAMES = {"uc": "trend-or-cycle", "bn": "beveridge-nelson", "asymmetry": "asymmetric"}

@@ -177,7 +177,7 @@ class Method:
 
     @property
     def multivariate(self) -> bool:
-        return self.is_class and bool(self.maker.multivariate)
+        return bool(getattr(self.maker, "multivariate", False))
 
     @cached_property
     def options(self) -> OptionTable:

@@ -40,12 +40,13 @@ _CLOCK = re.compile(
 _SHAPE = re.compile(r"\w[\w\s.,:/()'’°–-]*")
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
 _DECIMAL = re.compile(r"([0-9]{4,8})[.,]([0-9]+)")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,3}\.(?:[0-9]{1,3}|[0-9]{5,})").fullmatch  # holds no year
 _FRACTION = re.compile(r"(?:([0-9]{4})[.\s-]+)?([1-4])/([24])\s*[qh]?")
 _MONTHS_FROM_TO = re.compile(r"(?:([0-9]{4})[./\s]+)?([0-9]{1,2})\s*[-–~〜]\s*([0-9]{1,2})\s*[.m]?")
 
 
 def parse(text: str) -> Label | None:
-    if not 0 < len(text) <= 48:
+    if not 0 < len(text) <= 48 or _PLAIN_NUMBER(text):
         return None
     text = _FOOTNOTE.sub("", text.lstrip("'"))
     text = _CLOCK.sub("", words.folded(text if text.isascii() else in_western_form(text)))

@@ -9,6 +9,8 @@ _UNACCENTED = str.maketrans("łøıđ", "loid")
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.lower().translate(_UNACCENTED))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -126,7 +128,12 @@ def mentions(heading: str, vocabulary: frozenset[str]) -> bool:
 
 
 def is_one_of(heading: str, vocabulary: frozenset[str]) -> bool:
-    return "".join(words_in(heading)) in vocabulary
+    return _letters(heading) in vocabulary
+
+
+@lru_cache(maxsize=16)
+def _letters(heading: str) -> str:
+    return "".join(words_in(heading))
 
 
 def part_named_by(heading: str) -> str | None:

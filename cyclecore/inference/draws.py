@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.errors import checked_seed, whole_number
+from cyclecore.inference.diagnostics import bulk_sizes, sizes_and_r_hats
 from cyclecore.kernels.jit import Array
 from cyclecore.notices import Minor, Serious
 
 R_HAT_LIMIT = 1.01
 FEWEST_FOR_DIAGNOSTICS = 8
+_MOST_AT_ONCE = 100_000  # numbers, so that the diagnostics' arrays stay small
 
 Ending = Literal["warming up", "running", "converged", "capped", "stopped", "stopped warming up"]
 
@@ -41,23 +43,18 @@ def generator(seed: int | None) -> np.random.Generator:
 
 def effective_sizes(values: Array) -> Array:
     """Bulk ESS of each of `values` (chains, draws, k)."""
-    from arviz_stats.base import array_stats
-
-    return np.asarray(array_stats.ess(values, 0, 1, method="bulk"))
+    return bulk_sizes(np.ascontiguousarray(np.moveaxis(values, 2, 0)))
 
 
 def diagnose(values: dict[str, Array]) -> pd.DataFrame:
     """Rank-normalised ESS and split R-hat (Vehtari and others, 2021); NaN for too few draws."""
-    table = pd.DataFrame(np.nan, list(values), ["ess_bulk", "ess_tail", "r_hat"])
-    stacked = np.stack(list(values.values()), axis=-1)
-    if stacked.shape[1] >= FEWEST_FOR_DIAGNOSTICS:
-        from arviz_stats.base import array_stats
-
-        with np.errstate(all="ignore"):
-            table["ess_bulk"] = effective_sizes(stacked)
-            table["ess_tail"] = array_stats.ess(stacked, 0, 1, method="tail", prob=(0.05, 0.95))
-            table["r_hat"] = array_stats.rhat(stacked, 0, 1)
-    return table
+    stacked, found = np.stack(list(values.values())), np.full((len(values), 3), np.nan)
+    if stacked.shape[2] >= FEWEST_FOR_DIAGNOSTICS:
+        step = max(_MOST_AT_ONCE // stacked[0].size, 1)
+        found = np.vstack(
+            [sizes_and_r_hats(stacked[i : i + step]) for i in range(0, len(values), step)]
+        )
+    return pd.DataFrame(found, list(values), ["ess_bulk", "ess_tail", "r_hat"])
 
 
 def readiness(diagnostics: pd.DataFrame, ess: int) -> float:

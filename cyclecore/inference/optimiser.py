@@ -18,7 +18,9 @@ Objective = Callable[[Array], Array]  # points (n, k) -> values (n,)
 WithGradient = Callable[[Array], tuple[Array, Array]]  # ... -> values (n,), gradients (n, k)
 
 _GRADIENT_STEP = 1e-5
-_GAIN_LEFT = 1e-9
+_FORWARD_STEP = 2e-7
+_GAIN_LEFT, _ROUGH_GAIN = 1e-9, 1e-5
+_MOST_STEPS = 400
 _SLICE_NANOSECONDS = 30_000_000
 _LEAST_SHARE_NANOSECONDS = 250_000  # less would not repay waking a thread
 
@@ -72,11 +74,42 @@ def central_differences(f: Objective) -> WithGradient:
     return evaluate
 
 
+def forward_differences(f: Objective) -> WithGradient:
+    """For half the work, a gradient that is good enough until near the top."""
+
+    def evaluate(points: Array) -> tuple[Array, Array]:
+        n, k = points.shape
+        steps = _stencil(k)[: k + 1] * (_FORWARD_STEP / _GRADIENT_STEP)
+        values = f((points[:, None] + steps).reshape(n * (k + 1), k)).reshape(n, -1)
+        with np.errstate(invalid="ignore"):
+            return values[:, 0], (values[:, 1:] - values[:, :1]) / _FORWARD_STEP
+
+    return evaluate
+
+
+def maximise_in_two_stages(
+    f: Objective, starts: Array, on_step: Callable[[float], None] | None = None
+) -> Optima:
+    """All climb roughly. Of those that end at one height, one finishes for the rest."""
+    if not starts.size:
+        return maximise(central_differences(f), starts, on_step=on_step)
+    rough = maximise(forward_differences(f), starts, on_step=on_step, gain_left=_ROUGH_GAIN)
+    with np.errstate(invalid="ignore"):
+        follows = (-np.diff(rough.values) < 10 * _ROUGH_GAIN) & rough.converged[1:]
+    leads = np.append(True, ~follows)
+    assert rough.inverses is not None
+    search = _new_search(rough.points[leads], _GAIN_LEFT)
+    search.inverses[:] = rough.inverses[leads]
+    _climb(central_differences(f), search, True, _MOST_STEPS, None)
+    found = Optima(search.points, search.values, search.converged).rows(leads.cumsum() - 1)
+    return found.rows((-found.values).argsort(kind="stable"))
+
+
 def maximise(
     f: WithGradient,
     starts: Array,
     *,
-    most_steps: int = 400,
+    most_steps: int = _MOST_STEPS,
     on_step: Callable[[float], None] | None = None,
     curvature: Array | None = None,
     gain_left: float = _GAIN_LEFT,
@@ -88,20 +121,30 @@ def maximise(
     seems to remain.
     """
     search, guessed = _new_search(starts, gain_left), False
-    search.values[:], search.gradients[:] = f(search.points)
     if curvature is not None and np.isfinite(curvature).all():
         sizes, axes = np.linalg.eigh(curvature)
         search.inverses[:], guessed = (axes / np.maximum(np.abs(sizes), 1.0)) @ axes.T, True
+    _climb(f, search, guessed, most_steps, on_step)
+    return _optima(search)
+
+
+def _climb(
+    f: WithGradient,
+    search: bfgs.Search,
+    guessed: bool,
+    most_steps: int,
+    on_step: Callable[[float], None] | None,
+) -> None:
+    search.values[:], search.gradients[:] = f(search.points)
     bfgs.begin(search, guessed)
     for _ in range(most_steps):
         count = bfgs.propose(search)
         if on_step is not None:
-            on_step(1 - count / len(starts))
+            on_step(1 - count / len(search.points))
         if count == 0:
             break
         values, gradients = (np.array(x, float, order="C") for x in f(search.trials[:count]))
         bfgs.accept(search, count, values, gradients)
-    return _optima(search)
 
 
 def maximise_likelihood(

@@ -11,10 +11,9 @@ from cyclecore.inference.optimiser import (
     Objective,
     Optima,
     WithGradient,
-    central_differences,
     curvature_at,
     curvature_from_gradients,
-    maximise,
+    maximise_in_two_stages,
 )
 from cyclecore.kernels.jit import Array
 from cyclecore.parameters.scope import Free
@@ -79,7 +78,7 @@ def search(
     space: StateSpace, f: Objective, starts: Array, on_step: Callable[[float], None] | None = None
 ) -> Estimate:
     """`f` is the space's log-likelihood, perhaps wrapped."""
-    return summarise(space, f, maximise(central_differences(f), starts, on_step=on_step))
+    return summarise(space, f, maximise_in_two_stages(f, starts, on_step))
 
 
 def summarise(

@@ -31,13 +31,14 @@ from cyclecore.kernels.jit import Array
 from cyclecore.methods import Date, Specification
 from cyclecore.models.estimation import draws_around
 from cyclecore.models.mode import posterior_mode
+from cyclecore.models.one_likelihood import one_loglike
 from cyclecore.parameters.frozen import FrozenMapping
 from cyclecore.parameters.priors import Prior
 from cyclecore.parameters.scope import Bounds, Free, Priors, Scope, Values, checked_values
 from cyclecore.results.decomposition import Decomposition, smoothing_at
 from cyclecore.results.fit import Fit
 from cyclecore.results.posterior import LinearPosterior
-from cyclecore.statespace.engine import NO_INPUTS, StateSpace
+from cyclecore.statespace.engine import StateSpace
 from cyclecore.statespace.system import System
 
 
@@ -138,11 +139,9 @@ class LinearModel(Specification, ABC):
         >>> cc.Butterworth(2, 0).loglike(y, rows).shape
         (2,)
         """
-        sample = self._sample(y)
         if not isinstance(params, pd.DataFrame):
-            space = StateSpace(self, sample, Scope("evaluate", fixed=params))
-            return float(space.loglike(NO_INPUTS)[0])
-        space = StateSpace(self, sample, Scope("evaluate", inputs=list(params.columns)))
+            return one_loglike(self, y, params)
+        space = StateSpace(self, self._sample(y), Scope("evaluate", inputs=list(params.columns)))
         points = params.apply(pd.to_numeric, errors="coerce").to_numpy(float)
         low, high = np.array([space.scope.declared[name].domain for name in params.columns]).T
         outside = np.argwhere(~((points >= low) & (points <= high)))

@@ -19,6 +19,7 @@ from cyclecore.kernels.jit import Array
 from cyclecore.notices import gravest_first
 from cyclecore.parameters.scope import Scope
 from cyclecore.records import require
+from cyclecore.results import sensitivity
 from cyclecore.results.bands import mixture_table
 from cyclecore.results.bands import quantile_table as quantile_table
 from cyclecore.results.charts import histograms
@@ -339,6 +340,22 @@ class LinearPosterior(LinearResult, Posterior):
     def _series_bands(self, series: int, steps: int, level: float) -> pd.DataFrame:
         paths = self.paths(_PATHS, 0, steps=steps) if steps else self._default_paths
         return quantile_table(paths.series[:, :, series], level, self.sample.extended(steps).index)
+
+    @property
+    def prior_shares(self) -> pd.Series:
+        """By parameter, the share of its prior's variance that is left: 1 if the data are mute."""
+        return sensitivity.prior_shares(self)
+
+    def prior_sensitivity(
+        self, looser: float = 2.0, component: str = "cycle", *, refit: bool = False
+    ) -> pd.DataFrame:
+        """What moves when each prior in turn, and then all of them, is `looser` times as wide.
+
+        A row has the parameter's "prior_share", "median" and "median_if_looser", and the
+        component's "latest_change" and "rms_change". The draws are reweighted where that is sound.
+        Other rows are empty, unless `refit` is set; "how" says which.
+        """
+        return sensitivity.prior_sensitivity(self, looser, component, refit)
 
     @cached_property
     def at_median(self) -> Decomposition:

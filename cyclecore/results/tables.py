@@ -8,15 +8,8 @@ TABLE_NAMES = (
     *("data", "components", "one_sided", "bands", "residuals", "parameters", "derived", "modes"),
     *("diagnostics", "loadings", "variance_shares", "own_cycles", "own_trends", "covariances"),
     *("symmetry_test", "waves", "fitted", "gap", "annual", "interpolated"),
-    *(
-        "coefficients",
-        "contributions",
-        "one_sided_bands",
-        "disaggregated",
-        "nowcast",
-        "leads",
-        "activity",
-    ),
+    *("coefficients", "contributions", "one_sided_bands", "disaggregated", "nowcast", "leads"),
+    *("activity", "buffer_guide"),
     *("statistics", "notices"),
 )
 NamedTables = Iterator[tuple[str, pd.DataFrame]]

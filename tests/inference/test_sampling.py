@@ -151,3 +151,25 @@ def test_an_error_in_the_worker_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         run.wait()
     assert run.snapshot().stage == "Failed"
+
+
+@pytest.mark.parametrize("draws", [8, 9, 51, 400])
+def test_the_diagnostics_are_arvizs(draws):
+    from arviz_stats.base import array_stats
+    from scipy import signal
+
+    from cyclecore.inference.draws import diagnose
+
+    noise = np.random.default_rng(draws).standard_t(4, (5, 4, draws))
+    values = {
+        phi: signal.lfilter([1], [1, -phi], x)
+        for phi, x in zip((-0.6, 0, 0.9, 1), noise[1:], strict=True)
+    }
+    values["ties"] = noise[0].round()
+    stacked = np.stack(list(values.values()), axis=-1)
+    theirs = [
+        array_stats.ess(stacked, 0, 1, method="bulk"),
+        array_stats.ess(stacked, 0, 1, method="tail", prob=(0.05, 0.95)),
+        array_stats.rhat(stacked, 0, 1),
+    ]
+    np.testing.assert_allclose(diagnose(values).T, theirs, rtol=1e-9)

@@ -21,7 +21,8 @@ def credit_and_houses(folder, country):
     return cc.log100(replication(folder, f"{country}_credit_house_mixed"))
 
 
-def six_us_series(folder):
+def us_series(folder):
+    """All six, from 1914."""
     shiller = replication(folder, "shiller_monthly", "M")
     earnings_yield = shiller["real_tr_scaled_earnings"] / shiller["real_tr_price"]
     monthly = {
@@ -32,7 +33,20 @@ def six_us_series(folder):
     quarterly = {name: cc.to_frequency(x, "quarterly", "last") for name, x in monthly.items()}
     gdp = cc.log100(cc.example("us_gdp")["real_gdp"])
     columns = {**credit_and_houses(folder, "us"), "gdp": gdp, **quarterly}
-    return pd.DataFrame(columns).loc["1954Q4":"2018Q4"]
+    return pd.DataFrame(columns).loc["1914Q4":"2018Q4"]
+
+
+def six_us_series(folder):
+    return us_series(folder).loc["1954Q4":]
+
+
+def bis_cycle(folder, country):
+    """Of real credit and real house prices, by quarter, and for the US the ratio to GDP too."""
+    y = credit_and_houses(folder, country)["1970Q1":]
+    if country == "us":
+        ratio = replication(folder, "ref_bis_credit_gap_us")["credit_to_gdp"]
+        y = y.assign(ratio=cc.log100(ratio))
+    return cc.medium_term_cycle(y).path()
 
 
 def shipped_example():

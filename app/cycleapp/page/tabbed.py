@@ -60,7 +60,7 @@ class TabbedLab(Lab[S]):
         super()._open(settings, values)
         self._clear_side_task()
 
-    def _redraw(self) -> None:
+    def _draw_again(self) -> None:
         """Or else what was streamed from long work would stay on the charts."""
         self._drawn = None
         self.visit.note()

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import panel as pn
 
 from cycleapp.page.lab import explain
+from cycleapp.page.settings import Frame
 
 
 class LazyView(pn.viewable.Viewer):
@@ -34,7 +35,13 @@ class LazyView(pn.viewable.Viewer):
         return self._shown is not self._wanted or self._shown is None
 
     def follow(self, *subject: Any) -> None:
-        if self._wanted != subject:
+        known = self._wanted or ()
+        # Frames hold tables, which do not compare.
+        same = (
+            a is b or (not isinstance(a, Frame) and a == b)
+            for a, b in zip(known, subject, strict=False)
+        )
+        if len(known) != len(subject) or not all(same):
             self._wanted = subject
             self._catch_up()
 

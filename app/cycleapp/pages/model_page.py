@@ -17,6 +17,7 @@ from cycleapp.page.traces import TraceView, traces_of
 from cycleapp.pages.base import Page
 from cycleapp.pages.lazy_view import LazyView
 from cycleapp.pages.mixed_frequencies import AggregateQuestions, NowcastView
+from cycleapp.pages.prior_view import PriorView
 from cycleapp.pages.residual_view import ResidualView
 from cycleapp.session.work import SavedFit, SavedPage
 from cycleapp.ui import markup, text, widgets
@@ -240,6 +241,7 @@ class ModelPage(Page[M]):
         )
         side = widgets.Tabs(*controls, ("Priors", widgets.column(self.prior_editor, sampling)))
         self.residuals = ResidualView(self, self.add_intervention) if self.is_linear else None
+        self._weights = [PriorView(self)] if self.is_linear else []
         is_mixed = "aggregate" in self.param
         self._mixed = (AggregateQuestions(self), NowcastView(self)) if is_mixed else None
         self._estimates_tab, self._traces_tab = len(views), len(views) + 1
@@ -250,9 +252,10 @@ class ModelPage(Page[M]):
             *[("Equations", equations)] * (equations is not None),
             *([self.gap_tab()] if self.has_trend else []),
             *([self.lazy_tab(self.residuals)] if self.residuals else []),
-            *map(self.lazy_tab, [*(self._mixed or ())[1:], *later]),
+            *map(self.lazy_tab, [*(self._mixed or ())[1:], *later, *self._weights]),
         )
-        self._views.offer(NowcastView.title, False)
+        for title in (NowcastView.title, PriorView.title):
+            self._views.offer(title, False)
 
         def show_densities_with_priors(event: Any) -> None:
             if event.new == len(controls):
@@ -312,6 +315,10 @@ class ModelPage(Page[M]):
         if stale:
             tables = text.notices([_STALE]) + markup.faded(tables)
         self._estimates.object = tables
+        for view in self._weights:
+            posterior = outcome.result if outcome and outcome.bayesian and current else None
+            view.follow(posterior)
+            self._views.offer(view.title, posterior is not None)
         self._back.visible = bool(outcome and current and shown is not outcome.result)
         self.traces.mark(_STALE * (stale and self._traced is outcome))
         if self._task.busy:
@@ -477,7 +484,7 @@ class ModelPage(Page[M]):
 
     def _abandon(self) -> None:
         self._refusal = self._asked(self.settings()), self._task.ending
-        self._redraw()
+        self._draw_again()
 
     def _finish(self, snapshot: Snapshot[Any], outcome: Outcome) -> None:
         data, now = outcome.asked.data, self.settings()

@@ -21,6 +21,7 @@ _REWORDED = {
     "Give it in per cent a year, such as 2.5.": "Under Series, choose × 100 as its transform.",
     " Fill it in, or leave ": " Narrow the Sample, or under Exclude leave ",
     "declare that (aggregate).": "say so on the left.",
+    "See prior_sensitivity().": "See the tab Weight of priors.",
     " To hold it at one value, use fixed.": "",
 }
 

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
 from cyclecore.analysis.filters.base import Filter, describe_gaps
 from cyclecore.calls import Call
@@ -23,6 +25,7 @@ from cyclecore.statespace.system import System
 
 _QUARTERLY_SMOOTHING = 1600.0
 _SMOOTHING_RANGE = (1e-6, 1e18)
+_MOST_FOR_BANDS = 2e5  # beyond, a banded solve loses digits that the Kalman smoother keeps
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,20 @@ class _SmoothTrend:
         system.observe("trend", level)
 
 
+def _cycle_by_bands(y: Array, smoothing: float) -> Array:
+    """D' (D D' + I / smoothing)⁻¹ D y, where D takes second differences."""
+    bands = np.repeat([[1.0], [-4.0], [6.0 + 1 / smoothing]], y.size - 2, axis=1)
+    return np.convolve(linalg.solveh_banded(bands, np.diff(y, 2), check_finite=False), [1, -2, 1])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class HodrickPrescott(Filter):
     smoothing: float
     one_sided: bool
-    _states: Smoothing
+
+    @cached_property
+    def _states(self) -> Smoothing:
+        return smoothing_at(_SmoothTrend(self.smoothing), self.sample, {})
 
     @property
     def method(self) -> str:
@@ -64,6 +76,9 @@ class HodrickPrescott(Filter):
     def components(self) -> pd.DataFrame:
         if self.one_sided:
             return self.filtered
+        y = self.sample.values[:, 0]
+        if self.smoothing <= _MOST_FOR_BANDS and not np.isnan(y).any():
+            return self._around(y - _cycle_by_bands(y, self.smoothing))
         table = self._around(self._states.smoothed[0][:, 0])
         return table.interpolate(limit_direction="both")
 
@@ -73,7 +88,7 @@ class HodrickPrescott(Filter):
 
     def _around(self, trend: Array) -> pd.DataFrame:
         cycle = self.sample.values[:, 0] - trend
-        return pd.DataFrame({"trend": trend, "cycle": cycle}, self.sample.index)
+        return pd.DataFrame(np.column_stack([trend, cycle]), self.sample.index, ["trend", "cycle"])
 
     @property
     def notices(self) -> list[str]:
@@ -145,8 +160,7 @@ def hp(
     smoothing, (low, high) = positive_number("smoothing", smoothing), _SMOOTHING_RANGE
     if not low <= smoothing <= high:
         raise InputError(f"smoothing must be from {low:g} to {high:g}, not {smoothing:g}.")
-    states = smoothing_at(_SmoothTrend(smoothing), sample, {})
-    return HodrickPrescott(sample, smoothing, bool(one_sided), states)
+    return HodrickPrescott(sample, smoothing, bool(one_sided))
 
 
 METHOD = Method(

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Literal
 
-from cyclecore.errors import InputError
 from cyclecore.methods import Date, Method, Option
 from cyclecore.models.financial.model import FinancialCycle
 from cyclecore.models.financial.presets import luginbuhl
@@ -13,9 +12,7 @@ _RANK = int | Literal["full"]
 
 
 def _luginbuhl(country: str, series: tuple[str, ...]) -> FinancialCycle:
-    if len(series) != 2:
-        raise InputError("This preset takes two columns: credit, then house prices.")
-    return luginbuhl(country, series=(series[0], series[1]))
+    return luginbuhl(country, series=series)
 
 
 METHOD = Method(

@@ -1,6 +1,7 @@
 """What a financial-cycle result adds to that of any linear model."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.models.financial.covariance import correlation_name, loading_name
 from cyclecore.models.shifts import lead_table
+from cyclecore.notices import gravest_first
 from cyclecore.parameters.names import label
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.decomposition import Decomposition
@@ -22,6 +24,7 @@ from cyclecore.results.tables import NamedTables
 
 _KINDS = ("financial", "business", "slope")
 _SHORT_SAMPLE_YEARS = 30
+_MOSTLY_PRIOR = _CLOCKWORK = 0.5
 
 
 def _covariances(values: pd.DataFrame, names: tuple[str, ...], kind: str) -> Array:
@@ -123,4 +126,16 @@ class FinancialPosterior(_Financial, LinearPosterior):
 
     @property
     def notices(self) -> list[str]:
-        return [*super().notices, *_length_notices(self.sample)]
+        return gravest_first([*super().notices, *_length_notices(self.sample), *self._of_priors])
+
+    @cached_property
+    def _of_priors(self) -> list[str]:
+        shares = self.prior_shares.filter(["financial_period", "financial_damping"])
+        shares, damping = shares[shares > _MOSTLY_PRIOR], self.params.get("financial_damping", 0)
+        if shares.empty or not self.converged:
+            return []
+        listed = " and ".join(f"{x:.0%} of the {n.partition('_')[2]}'s" for n, x in shares.items())
+        words = f"The financial cycle leans on its priors: the data leave {listed} variance."
+        kept = damping ** self.params.get("financial_period", np.inf)
+        regular = f" It is nearly clockwork, as {kept:.0%} of a swing outlasts a whole cycle."
+        return [f"{words}{regular * bool(kept > _CLOCKWORK)} See prior_sensitivity()."]

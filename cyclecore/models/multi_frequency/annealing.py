@@ -2,10 +2,12 @@
 
 A population goes from the prior to the posterior by sequential Monte Carlo, which finds the modes
 and their weights. Long series also have peaks too thin for it to reach, so an optimiser finishes
-those. A mixture fitted to both then proposes for the chains, between local moves.
+those. That search is made twice, independently, and half of the chains start from each. A mixture
+fitted to all that either found then proposes for the chains, between local moves.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -18,6 +20,7 @@ from cyclecore.kernels.metropolis import FREEDOM
 from cyclecore.models.multi_frequency.parameters import family
 from cyclecore.models.multi_frequency.sampling import WaveSampler, wrapped
 
+_SEARCHES = 2
 _POPULATION = 1600
 _SURVIVING_SHARE = 0.5
 _MOST_STAGES = 60
@@ -41,6 +44,18 @@ class AnnealingSampler(WaveSampler):
         self.problem.spacing = _COARSEST
         self._visited: list[Array] = []
         self._peaks: Proposal | None = None
+        populations, peaks = zip(*(self._search() for _ in range(_SEARCHES)), strict=True)
+        if self._peaks is not None:
+            self._peaks = peaks[0].joined(peaks[1], 0.5)
+        self._learn(np.vstack(populations))
+        rows = self.rng.choice(_POPULATION, self.settings.chains, replace=False)
+        starts = [populations[chain % _SEARCHES][row] for chain, row in enumerate(rows)]
+        self._points = self.centred(np.array(starts))
+        self._heights = self._scores(self._points)
+
+    def _search(self) -> tuple[Array, Any]:
+        """A population of the posterior, and any narrow peaks. It knows of no earlier search."""
+        self._peaks = None
         points, seen = self.dispersed(_POPULATION), []
         self._show("Cooling from the prior", points)
         scores, power = self._scores(points), 0.0
@@ -69,9 +84,7 @@ class AnnealingSampler(WaveSampler):
             if efficiency > _GOOD_EFFICIENCY:
                 break
             points = self._move(points, scores, 1.0)
-        self._learn(np.vstack([earlier, points]))
-        chosen = self.rng.choice(_POPULATION, self.settings.chains, replace=False)
-        self._points, self._heights = self.centred(points[chosen]), scores[:, chosen]
+        return points, self._peaks
 
     def advance(self, draws: int) -> Array:
         points, scores = self._points, self._heights

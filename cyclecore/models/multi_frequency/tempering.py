@@ -1,8 +1,9 @@
 """The sampler for a single shock, whose likelihood is rugged but very cheap.
 
-Each chain is a whole ladder of tempered posteriors, started from the prior. The warm-up spaces the
-rungs by their swap rates, and builds each rung's steps from differences between its past points
-(ter Braak and Vrugt, 2008), favouring the sizes that travel furthest. All of that is then frozen.
+Each chain takes its draws in turn from two ladders of tempered posteriors, which can run on two
+cores. All start from the prior. The warm-up spaces the rungs by their swap rates, and builds each
+rung's steps from differences between its past points (ter Braak and Vrugt, 2008), favouring the
+sizes that travel furthest. All of that is then frozen.
 """
 
 import itertools
@@ -17,8 +18,9 @@ from cyclecore.kernels.lanes import LANES, lane_zeros
 from cyclecore.models.multi_frequency.parameters import to_lanes
 from cyclecore.models.multi_frequency.sampling import WaveSampler
 
-_ROUNDS = (10, 20, 40, 80, 160)
+_ROUNDS = (10, 20, 40, 80, 160)  # draws
 _SHORTEST_WARMUP = 3
+_LADDERS = 2  # for each chain
 _STEPS = 128  # in each rung's table, for each chain
 _HOTTEST_OBSERVATIONS = 5.0  # the hottest rung's likelihood is worth this many
 _DATES_PER_DRAW = 120_000  # over all rungs and sweeps, so that a draw takes the same time anywhere
@@ -27,10 +29,10 @@ _KINDS = np.array(list(itertools.product((1, 0.5, 0.25, 0.12, 0.06, 0.03, 0.01),
 
 
 class TemperingSampler(WaveSampler):
-    block = 125
+    block = 250
 
     def warm_up(self) -> None:
-        problem, groups = self.problem, -(-self.settings.chains // LANES)
+        problem, groups = self.problem, _LADDERS * -(-self.settings.chains // LANES)
         rungs = max(round(2.5 * math.log2(problem.observations / 3)), 6)
         self._thin = max(_DATES_PER_DRAW // (rungs * problem.y.size), 10)
         self._powers = np.geomspace(1, _HOTTEST_OBSERVATIONS / problem.observations, rungs)
@@ -47,7 +49,7 @@ class TemperingSampler(WaveSampler):
             points, kinds, ladders = self._run_ladders(draws, rungs)
             self.show_warmup("Warming up", points[0])
             self._history = points[:, :, draws // 4 :].reshape(rungs, -1, points.shape[3])
-            self._tune(kinds, ladders, draws * self._thin)
+            self._tune(kinds, ladders, draws // _LADDERS * self._thin)
             self.centre_on(self._history[0])
             with np.errstate(all="ignore"):
                 independent = (
@@ -69,7 +71,7 @@ class TemperingSampler(WaveSampler):
             moved = (chance < shares[:, None]) | (chance == chance.min(axis=1, keepdims=True))
             table = self.steps_between(self._history[rung], len(sizes)) * moved * sizes[:, None]
             steps[rung] = to_lanes(table)
-        out, ladders = lane_zeros(len(self._streams), draws, kept, k), []
+        out, ladders = lane_zeros(len(self._streams), -(-draws // _LADDERS), kept, k), []
         for points, scores in zip(self._points, self._scores, strict=True):
             counts = lane_zeros(rungs, _STEPS), lane_zeros(rungs)
             scratch = lane_zeros(rungs, k), lane_zeros(2, rungs), lane_zeros(2, rungs)
@@ -81,8 +83,9 @@ class TemperingSampler(WaveSampler):
             return tempering.run_ladder(target, ladders[g], stream, self._thin, stop, out[g])
 
         made = min(self.pool.map(run_ladder, range(len(ladders))))
-        points = out.transpose(2, 0, 4, 1, 3).reshape(kept, -1, draws, k)
-        return points[:, :, :made], kinds, ladders
+        out = out.reshape(-1, _LADDERS, *out.shape[1:])[:, :, :made]
+        points = out.transpose(3, 0, 5, 2, 1, 4).reshape(kept, len(out) * LANES, made * _LADDERS, k)
+        return points[:, :, :draws], kinds, ladders
 
     def _tune(self, kinds: Array, ladders: list[tempering.Ladder], sweeps: int) -> None:
         spreads = np.where(self.problem.circular, 1.0, self._history.std(axis=1) + 1e-12)

@@ -124,16 +124,16 @@ class CountriesLab(Page[CountriesSettings]):
             return Frame(**vars(frame), settings=now)
 
         def stream(frame: Frame | None) -> None:
-            if frame is not None and frame.settings is self._drawn:
-                self.draw(frame.settings, frame)
+            if frame is not None and self._drawn is not None and frame.settings is self._drawn:
+                self.draw(self._drawn, frame)
 
         def finish(seen: Snapshot[Any], _: object) -> None:
             self._task.conclude(text.quiet(f"{seen.stage} after {seen.seconds:.1f} s."))
             done = {"comparison": seen.result, "question": self._frames.study(settings).question}
             self.keep_work(settings.data, "the run", compared=done)
-            self._redraw()
+            self._draw_again()
 
-        self._task.start(begin, finish, gather=gather, stream=stream, abandon=self._redraw)
+        self._task.start(begin, finish, gather=gather, stream=stream, abandon=self._draw_again)
         self.visit.note()
 
     def stop(self) -> None:

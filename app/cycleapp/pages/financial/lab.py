@@ -6,7 +6,7 @@ from typing import Any
 import cyclecore as cc
 from cycleapp.page.quantities import Quantity
 from cycleapp.page.settings import Frame, controlled_by
-from cycleapp.pages.financial import charts, ranks
+from cycleapp.pages.financial import charts, ranks, warning
 from cycleapp.pages.financial import problem as problems
 from cycleapp.pages.financial.frames import FinancialFrames
 from cycleapp.pages.financial.problem import FinancialProblem, chosen_columns, options_of
@@ -31,6 +31,7 @@ _OPENINGS: dict[str | None, dict[str, Any]] = {
     "us_household_debt_house_prices": {"shown": "house_prices"},
 }
 _ALL_COLUMNS_UP_TO = 4
+_US_CRISES = "1988Q1, 2007Q4"  # the years are Laeven and Valencia's (2012)
 _NO_GDP = {"None: it is a ratio already": NOTHING, "Choose a column": problems.UNCHOSEN}
 
 
@@ -73,7 +74,7 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
         self._frames = FinancialFrames()
         self._plots = charts.FinancialCharts()
         self.ranks = RankView(self, self._rank_question)
-        self.side_task = self.ranks.task
+        self.side_task, self._warning = self.ranks.task, warning.WarningView(self)
         self._editor = SeriesEditor(self, lambda: self.store.column)
         self._lists = {name: Picker(self, name) for name in ("others", "deflator", "gdp")}
         self._showing = [Picker(self, "shown"), Picker(self, "shown", label="Settings for")]
@@ -113,6 +114,7 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
             self._plots.top,
             [("Components", self._plots.components), ("Is one cycle enough?", self.ranks.view)],
             Equations(*EQUATIONS),
+            [self._warning],
         )
 
     def problem(self, settings: FinancialSettings) -> tuple[Any, Any, dict[str, Any]]:
@@ -143,6 +145,7 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
         others = rest if len(rest) < _ALL_COLUMNS_UP_TO else rest[:1]
         values |= {"others": others, "deflator": NOTHING, "series_options": {}}
         values["gdp"] = problems.likely_gdp(data)
+        values["crises"] = _US_CRISES * bool(data.dataset.american and data.per_year)
         return values | _OPENINGS.get(example_name(data.dataset), {})
 
     def adapt_to(self, data: Selection) -> None:
@@ -214,12 +217,11 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
         return self._frames.frame(settings, self.fitted(settings))
 
     def for_export(self, settings: FinancialSettings, frame: Frame) -> Frame:
-        if (
-            settings.rank_comparison.get("question") != frame.question
-        ):  # there is none, or it is stale
-            return frame
         script = frame.script.continued()
-        ranks.record(script, self._frames.problem(settings), settings, frame.recorded)
+        if settings.rank_comparison.get("question") == frame.question:  # or else none, or stale
+            ranks.record(script, self._frames.problem(settings), settings, frame.recorded)
+        if not self._warning.outdated:
+            warning.record(script, settings, frame)
         return Frame(**vars(frame) | {"script": script})
 
     def draw(self, settings: FinancialSettings, frame: Frame) -> None:
@@ -228,6 +230,7 @@ class FinancialCycleLab(ModelPage[FinancialSettings]):
         self._plots.draw_spectra(settings.data, frame.spectra)
         self._lists["gdp"].view.visible = settings.gap
         self.ranks.follow(frame.question, frame.concordance)
+        self._warning.follow(settings, frame)
         self.follow_priors(settings, frame.priors)
 
     def _draw_components(self, settings: FinancialSettings, frame: Frame, tag: str) -> None:

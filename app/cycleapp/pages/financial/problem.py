@@ -16,6 +16,7 @@ from cycleapp.pages.mixed_frequencies import declared
 from cycleapp.recording.recorded import CC, PD, Recorded, columns_of
 from cycleapp.session.state import Selection
 from cycleapp.ui import text
+from cyclecore.analysis.filters.credit import CREDIBLE_RATIOS
 from cyclecore.data.periods import position_of
 from cyclecore.data.sample import Sample, as_sample
 from cyclecore.parameters.names import label
@@ -30,8 +31,6 @@ TREATMENTS = {
     "Cumulate a rate in %": "percent",
     "Cumulate a fraction": "fraction",
 }
-_CREDIBLE_RATIOS = 2, 600  # the bounds on a country's highest credit, in per cent of GDP
-BIS_SMOOTHING = 400_000  # for quarters
 _WORDS = {
     "financial_var": "Financial shock variance",
     "financial_sd": "Financial shock",
@@ -177,7 +176,12 @@ def with_priors(
 
 
 def credit_gap(settings: FinancialSettings) -> Recorded:
-    """The first series as a percentage of the last year's GDP, less its one-sided HP trend."""
+    """From the first date on, to lie over the whole cycle."""
+    return CC.credit_gap(credit_ratio(settings), burn_in=0).components["cycle"].worked_out()
+
+
+def credit_ratio(settings: FinancialSettings) -> Recorded:
+    """The first series as a percentage of the last year's GDP."""
     data, ratio = settings.data, _spliced(settings, settings.data.column)
     year = round(data.per_year or 4)
     if settings.gdp == UNCHOSEN:
@@ -185,14 +189,12 @@ def credit_gap(settings: FinancialSettings) -> Recorded:
     if settings.gdp != NOTHING:
         gdp = columns_of(data.dataset.table, settings.gdp).named("gdp")
         ratio = CC.ratio(ratio, gdp.rolling(year, min_periods=1).mean().where(gdp.notna()))
-    if not _CREDIBLE_RATIOS[0] < ratio.value.max() < _CREDIBLE_RATIOS[1]:
+    if not CREDIBLE_RATIOS[0] < ratio.value.max() < CREDIBLE_RATIOS[1]:
         raise cc.InputError(
             f"{data.column} would reach {text.number(ratio.value.max())}% of GDP. As the GDP for "
             "the gap, choose nominal GDP at an annual rate, in the same units as credit."
         )
-    smoothing = BIS_SMOOTHING * (year / 4) ** 4
-    ratio = data.through_the_bar(ratio, "none").named("ratio")
-    return CC.hp(ratio, smoothing, one_sided=True).components["cycle"].worked_out()
+    return data.through_the_bar(ratio, "none").named("ratio")
 
 
 def quantities_of(problem: FinancialProblem, settings: FinancialSettings) -> list[Quantity]:

@@ -78,3 +78,6 @@ class FinancialSettings(ModelSettings):
         label="Leads and lags",
         doc="Each series' financial cycle may lead or lag the first one's. A fit gives the leads.",
     )
+    crises: str = param.String(
+        label="Crises began in", doc="A signal is right if one follows in one to three years."
+    )
