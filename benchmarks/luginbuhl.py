@@ -104,9 +104,14 @@ def dutch_variances(folder: Path) -> None:
         ),
         "from 1946": (y["1946Q4":], {}),
     }
-    rows = {}
+    looser = {
+        f"slope_var[{n}]": InverseGamma(41, x / 2)
+        for n, x in (("credit", 2), ("house_price", 1.28))
+    }
+    cases["83 degrees of freedom for the drifts"], rows = (y, {}), {}
     for title, (table, fixed) in cases.items():
-        draws = model.sample(table, fixed=fixed, **_WORK).draws.filter(like="financial_var")
+        chosen = replace(model, priors={**model.priors, **looser}) if "83" in title else model
+        draws = chosen.sample(table, fixed=fixed, **_WORK).draws.filter(like="financial_var")
         rows[title] = draws.agg(["mean", "std"]).unstack()
     _show("nl: financial variances", pd.DataFrame(rows).T)
 

@@ -261,7 +261,8 @@ class Decomposition(LinearResult):
         if not components:
             return self._like_data(y)
         parts = pd.DataFrame({n: x[0] for n, x in paths.components.items()}, self.sample.index)
-        return pd.DataFrame(self._like_data(y)).join(parts, lsuffix="_data")
+        data = pd.DataFrame(self._like_data(y))
+        return data.rename(columns=lambda x: f"{x}_data" if x in parts else x).join(parts)
 
     def _like_data(self, values: Array) -> pd.Series | pd.DataFrame:
         return pd.DataFrame(values, self.sample.index, list(self.sample.names)).squeeze(axis=1)

@@ -14,6 +14,7 @@ from cyclecore.models.mode import posterior_mode
 from cyclecore.parameters.priors import Gamma, InverseGamma
 from cyclecore.parameters.scope import Scope
 from cyclecore.statespace.engine import StateSpace
+from tests.support import financial_data
 from tests.support.financial_data import shipped_example
 from tests.support.twins.dense import DenseGaussian
 
@@ -255,3 +256,25 @@ def test_a_preset_names_what_it_lacks(y):
         cc.presets.luginbuhl().sample(y)
     with pytest.raises(cc.InputError, match="'us' or 'nl'"):
         cc.presets.luginbuhl("uk")
+
+
+@pytest.mark.parametrize(
+    ("country", "columns", "first"),
+    [
+        ("us", 4, "1919Q4"),
+        ("us", 6, "1954Q4"),
+        ("nl", 5, "1960Q1"),
+        ("us", ["house_price"], "1914"),
+    ],
+)
+def test_the_papers_other_variants_suit_their_samples(reference_data, country, columns, first):
+    roles = ["credit", "house_price", "earnings", "production", "gdp", "spread"]
+    names = columns if isinstance(columns, list) else roles[:columns]
+    names = [x for x in roles if x != "earnings"] if columns == 5 else names
+    model = cc.presets.luginbuhl(country, series=columns)
+    priors = model.priors_for(financial_data.us_series(reference_data).loc[first:, names])
+    assert (
+        priors["level_var[house_price]"]
+        == cc.presets.luginbuhl(country).priors["level_var[house_price]"]
+    )
+    assert model.financial_signs.get("earnings") == (-1 if "earnings" in names else None)

@@ -11,6 +11,7 @@ from cycleapp.pages.financial.problem import SeriesOptions, credit_gap
 from cycleapp.session.state import Dataset, DataStore
 from tests.app.page.test_labs import words
 from tests.support import financial_data
+from tests.support.page_controls import words
 
 pytestmark = pytest.mark.slow
 
@@ -121,3 +122,16 @@ def test_problems_are_put_in_words():
     assert lab.priors == {}
     lab.series_options = {0: SeriesOptions(noise_change="<b>soon")}
     assert "&lt;b&gt;soon&#x27; is not a date" in words(lab)
+
+
+@pytest.mark.slow
+def test_the_warning_tab_scores_what_the_library_does_and_priors_are_weighed_after_a_fit():
+    lab = cycleapp.FinancialCycleLab(gap=True, seasonal=False)
+    lab.tab = lab.view_titles.index("Early warning")
+    area = cc.early_warning(lab.result, ["1988Q1", "2007Q4"]).auroc
+    assert f"<td>{area:.2f}</td>" in words(lab) and "buffer guide" in words(lab)
+    lab.crises = "soon"
+    assert "soon" in words(lab)
+    lab.sample()
+    lab.tab = lab.view_titles.index("Weight of priors")
+    assert "reweighted" in words(lab)

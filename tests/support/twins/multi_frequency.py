@@ -30,7 +30,7 @@ def single_shock_errors(y, params, first_phase=0.0):
     return np.array(errors), lags, phase
 
 
-def particle_filter(y, params, count, rng):
+def particle_filter(y, params, count, rng, *, paths=True):
     """A bootstrap filter over amplitude and phase: the log-likelihood, the filtered cycle, and
     the surviving particles' phase and amplitude paths."""
     phi = _numbered(params, "phi")
@@ -38,9 +38,10 @@ def particle_filter(y, params, count, rng):
     shock = np.diag([params["amplitude_sd"] ** 2] + [0] * (len(phi) - 1))
     lags = rng.multivariate_normal(0 * phi, linalg.solve_discrete_lyapunov(step, shock), count)
     phase, loglike, filtered = np.zeros(count), 0.0, []
-    history = np.empty((count, 2, len(y)))
+    history = np.empty((count, 2, len(y) * paths))
     for t, value in enumerate(y, 1):
-        history[:, 0, t - 1], history[:, 1, t - 1] = phase, params["amplitude"] + lags[:, 0]
+        if paths:
+            history[:, 0, t - 1], history[:, 1, t - 1] = phase, params["amplitude"] + lags[:, 0]
         cycle, weights = (params["amplitude"] + lags[:, 0]) * wave(params, t, phase), np.ones(count)
         if not np.isnan(value):
             weights = stats.norm.pdf(value, trend(params, t, len(y)) + cycle, params["noise_sd"])
