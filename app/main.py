@@ -1,5 +1,5 @@
 """For `panel serve app --address 127.0.0.1`."""
 
-from cycleapp.shell.frame import build_app
+from cycleapp.commands.panel_serve import admit
 
-build_app().servable(title="cyclecore")
+admit().servable(title="cyclecore")

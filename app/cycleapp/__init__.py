@@ -7,8 +7,11 @@ from cycleapp import _moved  # noqa: F401
 from cycleapp.navigation import PAGES
 
 # Imported on first use, so that the command line starts without loading Panel.
-_HOMES = {"extension": "cycleapp.ui.host", "method_lab": "cycleapp.pages.generic"} | {
-    page.class_name: page.module for page in PAGES
+_HOMES = {
+    "extension": "cycleapp.ui.host",
+    "method_lab": "cycleapp.pages.generic",
+    "Explorer": "cycleapp.pages.explorer",
+    **{page.class_name: page.module for page in PAGES},
 }
 __all__ = list(_HOMES)
 

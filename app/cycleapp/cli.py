@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from cycleapp.commands import app, batch, fit, update
+from cycleapp.commands import app, batch, fit, lessons, update
 from cycleapp.commands.starting import importing
 from cycleapp.commands.terminal import Parser, complain
 
@@ -19,7 +19,7 @@ def _parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"cyclecore {version('cyclecore')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (app, fit, batch, update):
+    for command in (app, fit, batch, update, lessons):
         command.add(commands)
     return parser
 

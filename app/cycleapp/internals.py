@@ -3,6 +3,9 @@
 The scripts that reach into BokehJS lie beside it, in `scripts/`.
 """
 
+import base64
+import functools
+import gzip
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -10,9 +13,14 @@ from typing import Any
 
 import panel as pn
 import param
+from bokeh.core.has_props import HasProps
+from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.serialization import Serializer
+from bokeh.model import util
 from panel.auth import BasicLoginHandler
 
 _SECONDS_BETWEEN_MOVES = 0.04
+_INLINE_BYTES = 2**14
 # Bokeh takes a pointer that rests for 0.3 s for a long press, and ignores the drag that follows.
 PRESS_AFTER = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = {}'
 LEAVE = """
@@ -32,6 +40,78 @@ def validate(parameter: param.Parameter, value: object) -> None:
 
 def tornado_of(server: Any) -> Any:
     return server._tornado
+
+
+@functools.cache  # so that it is done once
+def tune_bokeh() -> None:
+    """For the app's own server. The browser ends up with the same models."""
+    _remember_defaults()
+    _send_small_arrays_inline()
+
+
+def _send_small_arrays_inline() -> None:
+    """Each would be two messages of its own, and a redraw has dozens."""
+    as_buffer = Serializer._encode_bytes
+
+    def encode(serializer: Any, data: bytes | memoryview) -> Any:
+        if memoryview(data).nbytes > _INLINE_BYTES:
+            return as_buffer(serializer, data)
+        packed = gzip.compress(bytes(data), 0)
+        return {"type": "bytes", "data": base64.b64encode(packed).decode()}
+
+    Serializer._encode_bytes = encode
+
+
+def _remember_defaults() -> None:
+    """Bokeh works out every default of every model afresh, whenever it walks or sends them."""
+    default_of, values_of = PropertyDescriptor._get_default, HasProps.query_properties_with_values
+    constants: dict[tuple[type, str], Any] = {}
+    made_by_default: dict[type, list[str]] = {}
+
+    def default(descriptor: Any, model: Any) -> Any:
+        if model.themed_values():
+            return default_of(descriptor, model)
+        if (key := (type(model), descriptor.name)) in constants:
+            return constants[key]
+        value = default_of(descriptor, model)
+        if not descriptor.has_unstable_default(model):
+            constants[key] = value
+        return value
+
+    def holds_a_model(value: Any) -> bool:
+        found: list[Any] = []
+        util.visit_value_and_its_immediate_references(value, found.append)
+        return bool(found)
+
+    def visit(model: Any, visitor: Callable[[Any], None]) -> None:
+        if not isinstance(model, HasProps):
+            return util.visit_value_and_its_immediate_references(model, visitor)  # type: ignore[no-any-return]
+        names = linking = model.properties_with_refs()
+        if not model.themed_values():
+            if (kind := type(model)) not in made_by_default:
+                made_by_default[kind] = [x for x in linking if holds_a_model(fresh(model, x))]
+            touched = model._property_values.keys() | model._unstable_default_values.keys()
+            names = [x for x in linking if x in touched or x in made_by_default[kind]]
+        for name in names:
+            util.visit_value_and_its_immediate_references(getattr(model, name), visitor)
+
+    def fresh(model: Any, name: str) -> Any:
+        try:
+            return model.lookup(name).instance_default(model)
+        except AttributeError:  # an alias has none of its own
+            return None
+
+    def values(model: Any, query: Any, **options: bool) -> Any:
+        if options.get("include_defaults", True) or model.themed_values():
+            return values_of(model, query, **options)
+        touched = model._property_values.keys() | model._unstable_default_values.keys()
+        return values_of(model, lambda each: each.name in touched and query(each), **options)
+
+    PropertyDescriptor._get_default, HasProps.query_properties_with_values = default, values
+    HasProps._overridden_defaults = classmethod(
+        functools.cache(HasProps._overridden_defaults.__func__)
+    )
+    util.visit_immediate_value_references = visit
 
 
 class AdjustedModel:

@@ -7,6 +7,7 @@ class PageEntry(NamedTuple):
     slug: str  # names the module, and the page in the address
     title: str
     class_name: str
+    question: str = ""  # that it answers, for the guide to the pages
 
     @property
     def module(self) -> str:
@@ -14,18 +15,20 @@ class PageEntry(NamedTuple):
 
 
 PAGES = (
-    PageEntry("data", "Data", "DataLab"),
-    PageEntry("output_gap", "Output gap", "OutputGapLab"),
-    PageEntry("build", "Build", "BuildLab"),
-    PageEntry("compare", "Compare", "CompareLab"),
-    PageEntry("countries", "Countries", "CountriesLab"),
-    PageEntry("revisions", "Revisions", "RevisionsLab"),
-    PageEntry("butterworth", "Butterworth", "ButterworthLab"),
-    PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab"),
-    PageEntry("sectors", "Sectors", "SectorsLab"),
-    PageEntry("financial", "Financial cycle", "FinancialCycleLab"),
-    PageEntry("multi_frequency", "Multi-frequency", "MultiFrequencyLab"),
-    PageEntry("asymmetry", "Asymmetry", "AsymmetryLab"),
+    PageEntry("data", "Data", "DataLab", "Has my series a rhythm? Does another one lead it?"),
+    PageEntry("output_gap", "Output gap", "OutputGapLab", "How far is output from potential?"),
+    PageEntry("build", "Build", "BuildLab", "What if I need breaks, regressors or my own parts?"),
+    PageEntry("compare", "Compare", "CompareLab", "Do the methods agree? When were the turns?"),
+    PageEntry("countries", "Countries", "CountriesLab", "Where does each country stand?"),
+    PageEntry("revisions", "Revisions", "RevisionsLab", "Why did the estimate move?"),
+    PageEntry("butterworth", "Butterworth", "ButterworthLab", "What is the cycle of one series?"),
+    PageEntry("trend_or_cycle", "Trend or cycle?", "TrendOrCycleLab", "Do recessions leave scars?"),
+    PageEntry("sectors", "Sectors", "SectorsLab", "Who feels the common cycle, and who leads?"),
+    PageEntry("financial", "Financial cycle", "FinancialCycleLab", "Is credit in a boom?"),
+    PageEntry(
+        "multi_frequency", "Multi-frequency", "MultiFrequencyLab", "Is there more than one cycle?"
+    ),
+    PageEntry("asymmetry", "Asymmetry", "AsymmetryLab", "Are rises faster than falls?"),
 )
 # By the page that starts it, the caption of each group of tabs.
 GROUPS = {"data": "Ask of your data", "butterworth": "Study a method"}

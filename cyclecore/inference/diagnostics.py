@@ -5,7 +5,7 @@ a small posterior's time. Arrays are (parameters, chains, draws).
 """
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from cyclecore.kernels.jit import Array
 
@@ -36,6 +36,8 @@ def _r_hat(x: Array) -> Array:
 def _effective(x: Array) -> Array:
     """By Geyer's initial monotone sequence."""
     (k, chains, n), means = x.shape, x.mean(axis=2)
+    from scipy import fft  # not needed for the first chart
+
     length = fft.next_fast_len(2 * n, real=True)
     spectra = fft.rfft(x - means[..., None], length)
     covariances = fft.irfft((spectra.real**2 + spectra.imag**2).mean(axis=1), length)[:, :n] / n

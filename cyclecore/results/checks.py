@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special
+from scipy import special
 
 from cyclecore.charts import palette
 from cyclecore.charts.drawing import ZERO_LINE, Axis, Drawing, Mark, Rows, line, over_time
@@ -57,7 +57,7 @@ class ResidualChecks(Displayed):
         e = (self.errors - self.errors.mean()).fillna(0).to_numpy()
         power = np.abs(np.fft.rfft(e))[1:] ** 2 / self.errors.count()
         window = np.ones(min(2 * round(np.sqrt(power.size) / 2) + 1, power.size))
-        total, count = (signal.convolve(x, window, "same") for x in (power, 0 * power + 1))
+        total, count = (np.convolve(x, window, "same") for x in (power, 0 * power + 1))
         lower, upper = (special.chdtri(2 * count, p) / (2 * count) for p in (0.975, 0.025))
         index = pd.Index(e.size / np.arange(1, power.size + 1), name="period")
         return pd.DataFrame({"power": total / count, "lower": lower, "upper": upper}, index)

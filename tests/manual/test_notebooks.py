@@ -19,6 +19,32 @@ CLAIMS = {
     "0_tour": """
         assert fit.bands("cycle")["lower"].iloc[-1] < 0 < fit.bands("cycle")["upper"].iloc[-1]
     """,
+    "0a_true_cycle": """
+        assert middle.idxmin() == end.idxmin() == "True model" and end.min() > 1.1
+        error = lambda method, **x: float(contest(method, **x)[0].split()[-2])
+        assert error("HP", years=2) < error("HP") < error("HP", years=12)
+        assert max(methods, key=lambda x: error(x, trend_shock=0.5)) == "Hamilton"
+    """,
+    "0b_kalman_filter": """
+        assert apart < 1e-6
+        q = (38 / 123) ** 2  # the steady gain of a local level has a closed form
+        steady = (-q + (q * q + 4 * q) ** 0.5) / 2
+        assert abs(kalman(flow, 38, 123)["gain"].iloc[-1] - steady) < 1e-9
+    """,
+    "0c_hp_filter": """
+        assert (memories["US GDP"] - memories["coin tosses"]).abs().max() < 0.25
+        assert cc.hp(gdp[:"2007Q4"]).gap.iloc[-1] < 0 < 2 < final["2007Q4"]
+        assert gaps.loc["2012", "CBO"].mean() < gaps.loc["2012", "HP"].mean() - 2
+    """,
+    "0d_output_gap": """
+        likeness = {name: x.gap[:"2019"].corr(cbo) for name, x in results.items()}
+        assert likeness["and unemployment"] > likeness["and inflation"] + 0.05
+        assert shares.loc["2011"].idxmin() == "unemployment"
+    """,
+    "0e_revisions": """
+        assert scores["relative_revision"].idxmin() == "Hamilton"
+        assert revision.parts["revised data"] < 0 < revision.parts["new data"]
+    """,
     "1_trend_or_cycle": """
         assert apart < 0.005 and test.p_value > 0.05
         assert vintage is None or (table.iloc[:, 1] - table["Printed"]).abs().max() < 0.002
@@ -37,7 +63,9 @@ CLAIMS = {
     """,
     "4_several_cycles": """
         assert posterior.converged
-        assert poland is None or table["Our median"].between(table["2.5%"], table["97.5%"]).all()
+        assert table["Our median"].between(table["2.5%"], table["97.5%"]).all()
+        phases = clock.probabilities["2011Q3":"2014Q2"].idxmax(axis=1)
+        assert {"slowdown", "contraction", "recovery", "expansion"} == set(phases)
     """,
     "5_asymmetry": """
         assert (ours["rise"] - printed_rise).abs().max() < 0.02
@@ -59,7 +87,7 @@ def test_it_is_stored_without_outputs_and_its_links_resolve(path):
         assert not cell.get("outputs")
         assert cell.get("execution_count") is None
         for link in re.findall(r"\]\(([^)]+)\)", cell.source) * (cell.cell_type == "markdown"):
-            assert (path.parent / link).is_file()
+            assert (path.parent / link).is_file(), link
     assert path.name in (path.parent / "README.md").read_text(encoding="utf-8")
 
 

@@ -18,7 +18,7 @@ from cycleapp.commands import precompile
 from cycleapp.serving.allowance import Allowance
 from cycleapp.serving.classroom import Classroom
 from cycleapp.serving.gate import Gate
-from cycleapp.serving.visitors import OneAtATime, Visitors
+from cycleapp.serving.visitors import SWEEP_MILLISECONDS, OneAtATime, Visitors
 from cycleapp.session.autosave import Autosave
 from cycleapp.shell.browser_tab import sign_out
 from cycleapp.shell.frame import build_app
@@ -26,7 +26,6 @@ from cyclecore import InputError
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 5006
-_SWEEP_MILLISECONDS = 2000
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -74,6 +73,7 @@ def serve(
     """Start the server, after telling `announce` its address. `dataset` is for `build_app`."""
     address = classroom.address if classroom else LOOPBACK
     port = _free_port(address, port)
+    internals.tune_bokeh()
     for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(name).addFilter(_worth_logging)
     if classroom:
@@ -84,7 +84,7 @@ def serve(
     usual = {
         "title": "cyclecore",
         "verbose": False,
-        "check_unused_sessions_milliseconds": _SWEEP_MILLISECONDS,
+        "check_unused_sessions_milliseconds": SWEEP_MILLISECONDS,
         # On a busy machine a page may take long to connect, and would then stay blank.
         "unused_session_lifetime_milliseconds": 120_000,
         "http_server_kwargs": {"max_body_size": 2**16},  # uploads come through the socket
@@ -94,7 +94,7 @@ def serve(
     (classroom.gate() if classroom else Gate()).install(internals.tornado_of(server))
     if classroom:
         internals.tornado_of(server).applications["/"].application.add(OneAtATime())
-    PeriodicCallback(lambda: visitors.clear_up(server.get_sessions()), _SWEEP_MILLISECONDS).start()
+    PeriodicCallback(lambda: visitors.clear_up(server.get_sessions()), SWEEP_MILLISECONDS).start()
     url = classroom.url(port) if classroom else f"http://localhost:{port}"
     announce(url)
     if show:

@@ -17,7 +17,7 @@ def _only_asks(markup: str) -> bool:
     ) and not parts_of(markup, Table)
 
 
-def _tab_html(page: PageSnapshot, tab: Tab, share: float = 1.0) -> str:
+def tab_html(page: PageSnapshot, tab: Tab, share: float = 1.0) -> str:
     rows = [[page.drawings[x] for x in row if page.relies_on(x)] for row in tab.rows]
     rows, words = list(filter(None, rows)), [x for x in tab.words if not _only_asks(x)]
     above = {*page.notices, *page.headline.notices}  # they stand at the top already
@@ -33,11 +33,11 @@ def _tab_html(page: PageSnapshot, tab: Tab, share: float = 1.0) -> str:
 
 
 def page_report(page: PageSnapshot) -> str:
-    sections = [(tab.title or "Charts", _tab_html(page, tab)) for tab in page.views]
+    sections = [(tab.title or "Charts", tab_html(page, tab)) for tab in page.views]
     settings = "".join(
         f"<h3>{escape(tab.title)}</h3>" * bool(tab.title)
         + report.settings_section(tab.settings)
-        + _tab_html(page, tab, share=0.55)
+        + tab_html(page, tab, share=0.55)
         for tab in page.controls + [replace(x, rows=[], words=[]) for x in page.views]
         if tab.settings
     )

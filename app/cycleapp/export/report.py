@@ -140,18 +140,22 @@ def document(
         body = f"{_warnings(notices)}\n{listed}\n{rest}"
     else:
         body = _two_pages(briefing, list(notices), listed, rest)
+    top = f'<div class="kicker">{escape(subject)}</div>\n<h1>{escape(headline)}</h1>'
+    return bare_page(f"{escape(subject)}: {escape(headline)}", f"{top}\n{body}")
+
+
+def bare_page(title: str, body: str, style: str = "") -> str:
+    """The title and the body are HTML."""
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
-<title>{escape(subject)}: {escape(headline)}</title>
-<style>{_STYLE.read_text(encoding="utf-8")}</style>
+<title>{title}</title>
+<style>{_STYLE.read_text(encoding="utf-8")}{style}</style>
 </head>
 <body>
-<div class="kicker">{escape(subject)}</div>
-<h1>{escape(headline)}</h1>
 {body}
 </body>
 </html>

@@ -13,6 +13,7 @@ import panel as pn
 
 from cycleapp.data_bar import DataBar
 from cycleapp.navigation import PageEntry, entry_of
+from cycleapp.page.memo import shared_by
 from cycleapp.page.settings import Frame, S, Settings
 from cycleapp.plots.chart import forget_zoom
 from cycleapp.session.history import Change
@@ -93,6 +94,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         self.view = widgets.column(self._headline, self._notes, self._charts)
         self._as_built = replace(self.saved(), data=None)
         self.slug, saved, shelf = self.visit.join(entry_of(self).slug, self)
+        self._as_anyone_opens = self.host.live and not (params or restored or saved)
         if restored is not None:
             self._take(self._saved_from(restored))
         elif saved is not None:
@@ -365,6 +367,12 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         use: Callable[[S, Any], None],
     ) -> None:
         epoch = self._epoch
+        # Every visitor opens on the same result. Their own data and work are never shared.
+        common = self._as_anyone_opens and self._painted is None and self.is_example(settings.data)
+
+        def work() -> Any:
+            with shared_by(type(self) if common else None):
+                return job(settings)
 
         def finish(outcome: Future[Any]) -> None:
             try:
@@ -383,7 +391,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
 
         self._busy = True
         self.host.take_priority()
-        self.host.background(lambda: job(settings), finish)
+        self.host.background(work, finish)
 
     def _fail(self, settings: S, error: Exception) -> None:
         self._drawn, self.drawn = settings, None

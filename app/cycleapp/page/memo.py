@@ -1,9 +1,11 @@
 """Results that are too slow to work out again at each drag of a slider."""
 
+import contextlib
 import hashlib
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +13,8 @@ import numpy as np
 from cyclecore.data.sample import Sample
 
 T = TypeVar("T")
+_SHARED_BY: ContextVar[type | None] = ContextVar("shared by", default=None)
+_MOST_SHARED = 16  # of each kind, on each page
 
 
 class Memo:
@@ -21,6 +25,13 @@ class Memo:
         self._kept: list[tuple[object, Any]] = []
 
     def __call__(self, key: object, make: Callable[[], T]) -> T:
+        page, kind = _SHARED_BY.get(), getattr(make, "__code__", None)
+        if page is None or kind is None:
+            return self._keep(key, make)
+        common = _COMMON.setdefault((page, kind), Memo(_MOST_SHARED))
+        return self._keep(key, lambda: common._keep(key, make))
+
+    def _keep(self, key: object, make: Callable[[], T]) -> T:
         with self._making:
             found = self._entry(key)
             entry = found or (key, make())
@@ -34,6 +45,19 @@ class Memo:
 
     def _entry(self, key: object) -> tuple[object, Any] | None:
         return next((entry for entry in reversed(self._kept) if entry[0] == key), None)
+
+
+_COMMON: dict[tuple[type, object], Memo] = {}
+
+
+@contextlib.contextmanager
+def shared_by(page: type | None) -> Iterator[None]:
+    """Meanwhile memos also serve, and learn from, that page's other visitors."""
+    token = _SHARED_BY.set(page)
+    try:
+        yield
+    finally:
+        _SHARED_BY.reset(token)
 
 
 # Saved digests must still match, so options that came later count only when they are set.

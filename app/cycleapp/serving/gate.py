@@ -16,7 +16,8 @@ from tornado.web import RequestHandler
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d+)?")
 _PAGE_ROUTES = re.compile(r"/(ws|login|logout|favicon\.ico|static/.+)?")
-_SESSION_ARGUMENTS = {"bokeh-session-id", "bokeh-token"}
+SESSION_ARGUMENTS = {"bokeh-session-id", "bokeh-token"}
+CHOSEN_SESSION = "An address cannot choose its session: two people could end up sharing it."
 
 
 def _is_address(name: str) -> bool:
@@ -56,8 +57,8 @@ class Gate(Matcher):
         fetch = headers.get("Sec-Fetch-Site"), headers.get("Sec-Fetch-Mode")
         if origin != host or fetch == ("cross-site", "no-cors"):
             return "Requests from other sites are refused."
-        if "Bokeh-Session-Id" in headers or _SESSION_ARGUMENTS & set(request.query_arguments):
-            return "An address cannot choose its session: two people could end up sharing it."
+        if "Bokeh-Session-Id" in headers or SESSION_ARGUMENTS & set(request.query_arguments):
+            return CHOSEN_SESSION
         if self.pages_only and not _PAGE_ROUTES.fullmatch(request.path):
             return "There is no such page."
         return None

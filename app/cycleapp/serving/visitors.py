@@ -3,6 +3,7 @@
 import asyncio
 import ctypes
 import gc
+import math
 import sys
 import time
 import weakref
@@ -17,6 +18,7 @@ from cycleapp.serving import allowance
 from cycleapp.ui import text
 
 MOST_TABS = 200  # on a shared server, from everyone
+SWEEP_MILLISECONDS = 2000
 _GONE_MILLISECONDS = 5000
 _QUIET_SECONDS = 5
 _PAUSE_SECONDS = 0.2
@@ -37,7 +39,7 @@ class Visitors:
     def admit(self) -> Any:
         """The page for the tab that is being opened."""
         tab = _Tab(pn.state.user if self._share.shared else object())
-        if self._share.shared and (reason := self._objection(tab.visitor)):
+        if math.isfinite(self._share.tabs) and (reason := self._objection(tab.visitor)):
             return text.pane(text.problem(reason), margin=30)
         self._tabs[pn.state.curdoc] = tab
         pn.state.onload(lambda: setattr(tab, "loaded", True))

@@ -93,6 +93,8 @@ class Shell:
         }
         self.page = QuickPage(_TEMPLATE, items=roots)
         self.page.add_variable("script", _SCRIPT)
+        self.page.add_variable("pages", list(pages.values()))
+        self.page.add_variable("groups", GROUPS)
         self.page.add_variable("before_scripts", BEFORE_SCRIPTS)
         self.page.add_variable("shown", self._on_show.value)
         self.page.add_variable("visitor", self._tab.secret)

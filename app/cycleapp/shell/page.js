@@ -17,6 +17,13 @@ document.getElementById("theme").onclick = () => {
 }
 document.getElementById("skip").onclick = () => document.querySelector("main").focus()
 
+document.getElementById("guide").onclick = ({target, currentTarget: guide}) => {
+  const choice = target.closest("button")
+  if (!choice) return
+  guide.hidePopover()
+  Bokeh.documents[0].get_model_by_name("tabs").active = Number(choice.value)
+}
+
 // The old page is dimmed until the one that was asked for is shown.
 function notePage(news) {
   const {shown, asked = shown} = Object.assign(document.querySelector("header").dataset, news)

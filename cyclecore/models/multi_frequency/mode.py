@@ -1,7 +1,6 @@
 """The highest peak of the posterior that a quick search finds."""
 
 import numpy as np
-from scipy import optimize
 
 from cyclecore.data.sample import Data
 from cyclecore.kernels.jit import Array
@@ -21,6 +20,8 @@ def posterior_mode(model: MultiFrequency, y: Data) -> dict[str, float]:
         return np.asarray(np.where(np.isfinite(height), -height, 1e300))
 
     candidates = problem.draw_from_prior(_CANDIDATES, rng)
+    from scipy import optimize  # slow to import
+
     best = optimize.differential_evolution(
         misfit,
         np.column_stack([candidates.min(axis=0), candidates.max(axis=0)]),

@@ -9,7 +9,6 @@ import cycleapp
 import cyclecore as cc
 from cycleapp.pages.financial.problem import SeriesOptions, credit_gap
 from cycleapp.session.state import Dataset, DataStore
-from tests.app.page.test_labs import words
 from tests.support import financial_data
 from tests.support.page_controls import words
 
