@@ -85,7 +85,8 @@ def _remember_defaults() -> None:
 
     def visit(model: Any, visitor: Callable[[Any], None]) -> None:
         if not isinstance(model, HasProps):
-            return util.visit_value_and_its_immediate_references(model, visitor)  # type: ignore[no-any-return]
+            util.visit_value_and_its_immediate_references(model, visitor)
+            return
         names = linking = model.properties_with_refs()
         if not model.themed_values():
             if (kind := type(model)) not in made_by_default:

@@ -2,6 +2,8 @@
 
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import panel as pn
@@ -52,3 +54,29 @@ def test_no_other_module_reaches_into_a_library():
     for file in Path(cycleapp.__file__).parent.rglob("*.py"):
         lines = [x for x in file.read_text(encoding="utf-8").splitlines() if "import" not in x]
         assert file.name == "internals.py" or not list(filter(private.search, lines)), file
+
+
+_PAGE_AS_JSON = """
+import hashlib, json, re
+from bokeh.core.serialization import Serializer
+from bokeh.document import Document
+from cycleapp import ButterworthLab, internals
+
+def described(lab):
+    document = Document()
+    document.add_root(lab.view.get_root(document))
+    text = json.dumps(Serializer(deferred=False).encode(document.roots), sort_keys=True)
+    text = re.sub(r'"data": "H4sI[^"]*"', "", text)  # the arrays are packed in another way
+    return len(document.models), re.sub(r"p\\d{4,}|[A-Z]\\w+\\d{5}|[0-9a-f-]{32,}", "", text)
+
+before = described(ButterworthLab())
+internals.tune_bokeh()
+assert described(ButterworthLab()) == before and before[0] > 100
+assert not {"scipy.stats", "scipy.signal", "scipy.optimize"} & set(__import__("sys").modules)
+"""
+
+
+@pytest.mark.slow
+def test_tuning_bokeh_changes_no_model_and_the_first_page_needs_no_slow_import():
+    done = subprocess.run([sys.executable, "-c", _PAGE_AS_JSON], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -53,8 +53,13 @@ def chromium_path():
 
 @contextlib.contextmanager
 def chromium():
+    """Or else the Firefox that CYCLECORE_FIREFOX names."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        if firefox := os.environ.get("CYCLECORE_FIREFOX"):
+            path = shutil.which(firefox)
+            browser = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+        else:
+            browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
         yield browser
         browser.close()
 

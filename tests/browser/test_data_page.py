@@ -32,6 +32,11 @@ def test_panel_serve_works_from_a_checkout(browser, tmp_path, pytestconfig):
     with running(command, port, tmp_path / "log.txt", cwd=pytestconfig.rootpath):
         visitor = Visitor(browser, f"http://localhost:{port}/app").open("data")
         assert len(visitor.plotted("series", "y")) == 317
+        visitor.click("Open file")
+        visitor.sees("Download")
+
+        visitor.page.goto(f"{visitor.address}?bokeh-session-id=chosen")
+        visitor.sees("An address cannot choose its session")
         assert (visitor.errors, visitor.outside) == ([], [])
         visitor.page.close()
 

@@ -74,6 +74,9 @@ def test_an_installed_copy_opens_the_app_and_fits(kind, uv, repository, scripts,
     np.testing.assert_allclose(cc.read(tmp_path / "out/components.csv"), expected, atol=1e-6)
     assert "image/svg" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
+    run(command, "lessons", "--no-browser", cwd=tmp_path)
+    assert (tmp_path / "cyclecore-lessons/0b_kalman_filter.ipynb").is_file()
+
     port, log = free_port(), tmp_path / "log.txt"
     with running(
         [command, "app", "--port", str(port), "--no-browser"], port, log, _APART, tmp_path

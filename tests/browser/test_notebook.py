@@ -70,6 +70,19 @@ def jupyter(browser, tmp_path):
         assert visitor.outside == []
 
 
+def test_an_explorer_follows_its_slider(jupyter, tmp_path):
+    ramp = """import pandas as pd
+def ramp(slope=1):
+    return f"A slope of {slope}", {"Ramp": pd.Series([0, slope, 2 * slope])}
+cycleapp.Explorer(ramp, slope=(1, 9))"""
+    write_notebook(tmp_path / "lab.ipynb", [CELLS[0], ramp])
+    open_and_run_all(jupyter)
+    jupyter.says("A slope of 1")
+    jupyter.drag("Slope", 1)
+    jupyter.says("A slope of 9")
+    until(lambda: jupyter.plotted("Ramp", "column0") == [0, 9, 18], "the line")
+
+
 def test_the_widget_in_jupyterlab_before_and_after_reopening(jupyter, tmp_path):
     visitor = jupyter
     write_notebook(tmp_path / "lab.ipynb", CELLS)

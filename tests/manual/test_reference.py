@@ -22,7 +22,7 @@ def test_the_arguments_and_defaults_are_the_real_ones():
     for name, arguments in calls:
         real = inspect.signature(attrgetter(name)(cc)).parameters
         pairs = re.findall(r'(\w+)(?:=(\(.*?\)|".*?"|[^,]+))?', arguments)
-        shared = ["priors", *["episodes", "volatility_change"] * name[0].isupper()]
+        shared = ["priors", *["episodes", "volatility_change", "aggregate"] * name[0].isupper()]
         assert [x for x, _ in pairs] == [x for x in real if x not in shared], name
         for argument, default in pairs:
             assert not default or eval(default) == real[argument].default, (name, argument)

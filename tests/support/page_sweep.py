@@ -27,7 +27,7 @@ from tests.support.page_controls import (
 )
 
 FULL = os.environ.get("CYCLECORE_SWEEP") == "full"
-EVERY_NTH_CONTROL = 1 if os.environ.get("CYCLECORE_SWEEP") else 4
+EVERY_NTH_CONTROL = 1 if os.environ.get("CYCLECORE_SWEEP") else 6
 KINDS = "annual", "quarterly", "monthly", "short", "gappy"
 
 

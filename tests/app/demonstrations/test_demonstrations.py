@@ -392,6 +392,37 @@ def compare_dating(lab):
     assert len(plotted(lab)["turns"]["x"]) < turns
 
 
+@claim
+def countries_boom_and_bust(lab):
+    gaps, baltic = lab.result.gaps, {"Estonia", "Latvia", "Lithuania"}
+    assert gaps.loc["2007"].min() > 0
+    assert set(gaps.loc["2007"].nlargest(3).index) == baltic
+    assert set(gaps.loc["2010"].nsmallest(3).index) == baltic
+    assert {"Greece", "Cyprus"} <= set(gaps.loc["2013"].nsmallest(3).index)
+
+
+@claim
+def countries_crises_synchronise(lab):
+    gaps = lab.result.gaps.to_numpy()
+    pairs, years = np.triu_indices(27, 1), lab.result.gaps.index.year
+    together = {
+        years[end - 1]: np.corrcoef(gaps[end - 5 : end].T)[pairs].mean()
+        for end in range(5, len(gaps) + 1)
+    }
+    between = min(together[year] for year in range(2014, 2020))
+    assert min(together[2009], together[2020]) > between + 0.3
+
+
+@claim
+def sectors_monthly_indicator(lab):
+    leads = lab.result.loadings["lead"]
+    assert leads.idxmax() == "building_permits" and leads["payrolls"] < 0
+    activity = lab.result.activity
+    recessions = cc.us_recessions().to_numpy()
+    since = [(peak, trough) for peak, trough in recessions if peak.year >= 1960]
+    assert len(since) == 9 and all(activity[trough] < activity[peak] for peak, trough in since)
+
+
 @pytest.mark.parametrize("slug", DEMONSTRATIONS)
 def test_each_pages_panel_offers_its_demonstrations(slug):
     labels = [getattr(part, "label", "") for part in parts(DemonstrationPanel(page(slug)).view)]
