@@ -28,7 +28,8 @@ window.frameDone = () => new Promise((resolve) => {
 """
 
 _FIRST_CHART = """() => window.Bokeh?.index && plotsOnShow().some((plot) =>
-    plot._render_count > 0 && plot.model.renderers.some((r) => r.data_source?.data.x?.length > 0))
+    !window.earlier?.includes(plot) && plot._render_count > 0
+    && plot.model.renderers.some((r) => r.data_source?.data.x?.length > 0))
 """
 
 _MOVE = """async (element, [position, [name, column, size], patience]) => {
@@ -83,13 +84,27 @@ class Tab:
         self.page.set_default_timeout(1000 * PATIENCE)
         self.page.add_init_script(_HELPERS)
 
-    def open(self, address: str) -> None:
-        """Wait for the server, then until a chart with data in it has been painted."""
+    def wait_for(self, address: str) -> None:
         deadline = time.monotonic() + PATIENCE
         while time.monotonic() < deadline and not listens(urlparse(address).port):
             time.sleep(0.01)
+
+    def open(self, address: str) -> None:
+        """Wait for the server, then until a chart with data in it has been painted."""
+        self.wait_for(address)
         self.page.goto(address, wait_until="commit")
         self.page.wait_for_function(_FIRST_CHART, polling=25)
+
+    def turn_to(self, title: str) -> float:
+        """Seconds from pressing a page's tab to its first painted chart."""
+        self.page.wait_for_timeout(500)
+        self.page.evaluate("() => void (window.earlier = plotsOnShow())")
+        self.button(title).hover()
+        start = time.perf_counter()
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.page.wait_for_function(_FIRST_CHART, polling=25)
+        return time.perf_counter() - start
 
     def button(self, label: str) -> Any:
         return self.page.get_by_role("button", name=label, exact=True).first

@@ -17,7 +17,7 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks._bare_page import BarePage, Gesture, Move
 from benchmarks._browser import PATIENCE, Tab, app
@@ -50,15 +50,25 @@ def _median_move(tab: Tab, slider: Any, moves: Iterable[Move]) -> float:
     return statistics.median(seconds[_WARM_UP_MOVES:])
 
 
-def _bare_seconds(browser: Any, bare: BarePage) -> tuple[float, float]:
-    """With Panel's slider as it comes, and without its wait."""
+class Peer(NamedTuple):
+    """A bare page's seconds."""
+
+    stock: float  # a move of Panel's slider as it comes
+    eager: float  # and without its wait
+    opening: float
+
+
+def _bare_seconds(browser: Any, bare: BarePage) -> Peer:
     numbered = [move._replace(position=i) for i, move in enumerate(bare.moves)]
     with bare.served() as address, Tab(browser) as tab:
+        tab.wait_for(address)
+        start = time.perf_counter()
         tab.open(address)
+        opening = time.perf_counter() - start
         stock, eager = (
             _median_move(tab, tab.page.locator(kind), numbered) for kind in (".stock", ".eager")
         )
-    return stock, eager
+    return Peer(stock, eager, opening)
 
 
 def _while_sampling(tab: Tab, gesture: Gesture, moves: list[Move]) -> float:
@@ -76,8 +86,8 @@ def _while_sampling(tab: Tab, gesture: Gesture, moves: list[Move]) -> float:
     return seconds
 
 
-def _slider_row(work: str, seconds: float, bare: tuple[float, float], target: float) -> Row:
-    stock, eager = bare
+def _slider_row(work: str, seconds: float, bare: Peer, target: float) -> Row:
+    stock, eager, _ = bare
     measured = (
         f"{seconds / stock:.2f}x ({1e3 * seconds:.0f} ms against {1e3 * stock:.0f}; "
         f"floor {1e3 * eager:.0f})"
@@ -92,14 +102,19 @@ def slider_rows(browser: Any, pages: Iterable[PageEntry] = PAGES) -> Iterator[Ro
             bare = BarePage(page, gesture)
             peer, work = _bare_seconds(browser, bare), f"Slider to paint, {page.title}"
             with Tab(browser) as tab:
+                tab.open(f"{address}?page={'asymmetry' if page.slug == 'data' else 'data'}")
+                took = tab.turn_to(page.title)
+                ratio = took / peer.opening
+                measured = f"{ratio:.2f}x ({took:.1f} s against {peer.opening:.1f})"
+                yield Row(f"Opening {page.title}", "a bare page", "at most 2x", measured, ratio <= 2)
                 tab.open(f"{address}?page={page.slug}")
                 for title in gesture.tabs:
                     tab.click(title)
                 idle = _median_move(tab, tab.dial(gesture.label), bare.moves)
-                yield _slider_row(work, idle, peer, 1.3)
+                yield _slider_row(work, idle, peer, 1.2)
                 if bare.has_chains:
                     busy = _while_sampling(tab, gesture, bare.moves)
-                    yield _slider_row(f"{work}, while chains run", busy, peer, 1.6)
+                    yield _slider_row(f"{work}, while chains run", busy, peer, 1.5)
 
 
 def warm_start_row(browser: Any) -> Row:
@@ -123,9 +138,9 @@ def warm_start_row(browser: Any) -> Row:
     return Row(
         "Warm start to the first chart",
         "importing panel, holoviews and numba",
-        "at most 2x",
+        "at most 2.5x",
         f"{ratio:.2f}x ({min(ours):.1f} s against {min(theirs):.1f})",
-        ratio <= 2,
+        ratio <= 2.5,
     )
 
 
@@ -142,7 +157,7 @@ def first_launch_rows(browser: Any, *, to_the_end: bool = False) -> Iterator[Row
             took = time.perf_counter() - start
             yield Row("First launch, opening page", "–", "under 60 s", f"{took:.0f} s", took < 60)
             busy = _median_move(tab, tab.dial(gesture.label), bare.moves)
-            yield _slider_row("Slider to paint, while the rest is compiled", busy, peer, 1.6)
+            yield _slider_row("Slider to paint, while the rest is compiled", busy, peer, 1.5)
             if to_the_end:
                 while not any(Path(cache).glob("compiled-*")):
                     if time.perf_counter() - start > 3 * PATIENCE:

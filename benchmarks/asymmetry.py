@@ -5,13 +5,14 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import least_squares
 
 import cyclecore as cc
 from benchmarks._timing import best_seconds, print_table
 from cyclecore.inference.run import thread_count
 from cyclecore.models.asymmetric.fourier import FourierEstimator
-from cyclecore.models.asymmetric.monte_carlo import fit_means
+from cyclecore.models.asymmetric.monte_carlo import fit_means, moments
 from tests.support import artiach_tables
 from tests.support.twins.waves import fourier_form
 
@@ -30,11 +31,12 @@ class ScipyFit:
         shapes = np.array([fourier_form(self.t, *start, period) for start in self.starts])
         self.shapes = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
 
-    def rise(self, means: np.ndarray) -> float:
+    def fit(self, means: np.ndarray) -> np.ndarray:
+        """The rise, the phase and the amplitude."""
         start = [*self.starts[np.argmax(self.shapes @ means)], np.sqrt(2) * means.std()]
         return least_squares(
             lambda x: fourier_form(self.t, x[0], x[1], self.period, x[2]) - means, start
-        ).x[0]
+        ).x
 
 
 def our_fit(estimator: str, period: int) -> Callable[[np.ndarray], np.ndarray]:
@@ -60,8 +62,8 @@ def compare(estimator: str, period: int) -> list[str]:
     # Beside our global search, scipy starts from the best of every whole rise and phase.
     peer, fit = ScipyFit(period, 1 if estimator == "direct" else None), our_fit(estimator, period)
     many = np.tile(means, (REPEATS, 1))
-    theirs, ours = best_seconds(lambda: [peer.rise(y) for y in means], lambda: fit(many), rounds=3)
-    gap = np.median(np.abs(fit(means)[:, 0] - [peer.rise(y) for y in means]))
+    theirs, ours = best_seconds(lambda: [peer.fit(y)[0] for y in means], lambda: fit(many), rounds=3)
+    gap = np.median(np.abs(fit(means)[:, 0] - [peer.fit(y)[0] for y in means]))
     rates = len(many) / ours, len(means) / theirs
     speeds = [f"{rate:,.0f}" for rate in rates]
     return [estimator, str(period), *speeds, f"{rates[0] / rates[1]:.0f}x", f"{gap:.2g}"]
@@ -74,6 +76,24 @@ def whole_study(estimator: str) -> list[str]:
     tables = artiach_tables.from_tables_1_and_2(study), artiach_tables.from_table_3(study)
     agreeing = [f"{(x.abs().max(axis=1) < 4).sum()} of {len(x)}" for x in tables]
     return [estimator, f"{wall:.0f}", f"{cpu:.0f}", str(study["unconverged"].sum()), *agreeing]
+
+
+def steepest_cells(samples: int = 1200) -> None:
+    """A rise of 89, by an unbounded trust-region solver like the paper's, which crosses the pole."""
+    peer, rng, rows = ScipyFit(90, None), np.random.default_rng(0), {}
+    for cell in itertools.product([90], (180, 900, 2700), (1, 4), (1, 2.5), [89]):
+        _, length, amplitude, variance, rise = cell
+        phases = np.resize(np.arange(0, 90, 15), samples)
+        waves = [cc.AsymmetricWave(90, rise, amplitude, x).values(peer.t) for x in phases]
+        noise = rng.normal(0, np.sqrt(variance * 90 / length), (samples, 90))
+        fits = np.array([peer.fit(y) for y in waves + noise])
+        folded = 90 - np.abs(90 - fits[:, 0])  # a fall of -1 is read as 1
+        errors = {"rise": folded - rise, "phase": (fits[:, 1] - phases + 45) % 90 - 45}
+        rows[cell] = {"samples": samples, "crossed": np.mean(fits[:, 0] > 90), **moments(errors)}
+    study = pd.DataFrame(rows).T.rename_axis(artiach_tables.PRINTED.index.names)
+    distances = artiach_tables.from_tables_1_and_2(study)
+    print(distances.assign(crossed=100 * study["crossed"]).round(1).to_string())
+    print(f"{(distances.abs().max(axis=1) < 4).sum()} of {len(study)} agree.")
 
 
 def main() -> None:
@@ -94,3 +114,4 @@ def main() -> None:
         ],
         map(whole_study, estimators),
     )
+    steepest_cells()

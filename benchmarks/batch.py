@@ -10,9 +10,11 @@ from benchmarks._cluster import cluster
 from benchmarks._timing import print_table
 
 _GDP = {"model": "butterworth", "data": "us_gdp", "transform": "log100"}
+_VINTAGES = {"first": "1980Q1", "last": "2019Q4"}
+# Each lasts about a minute on one worker.
 PLANS = {
-    "160 ML fits": _GDP | {"vintages": {"first": "1980Q1", "last": "2019Q4"}},
-    "20 posteriors": _GDP | {"vintages": {"first": "2015Q1", "last": "2019Q4"}, "bayes": True},
+    "640 ML fits": _GDP | {"vintages": _VINTAGES, "vary": {"cycle_order": [1, 2, 3, 4]}},
+    "160 posteriors": _GDP | {"vintages": _VINTAGES, "bayes": True},
 }
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from llvmlite import binding
 
-from benchmarks._targets import engine, sampling, scaling, search
+from benchmarks._targets import engine, sampling, scaling, search, waiting
 from benchmarks._timing import Row, print_rows
 from cyclecore.inference.run import thread_count
 
@@ -22,11 +22,14 @@ def _app() -> Iterable[Row]:
 
 ROWS: dict[str, Callable[[], Iterable[Row]]] = {
     "likelihood": engine.likelihood,
+    "avx2": waiting.without_avx512,
+    "calls": waiting.calls,
     "smoother": engine.smoother,
     "ml": search.ml,
     "pymc": sampling.pymc,
     "bayes": sampling.bayes,
     "financial": sampling.financial,
+    "polish": waiting.polish,
     "app": _app,
     "length": scaling.length,
     "threads": scaling.threads,

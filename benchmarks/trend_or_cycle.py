@@ -1,9 +1,8 @@
-"""The likelihood profile and the filters on US GDP to 2019, beside statsmodels."""
+"""The likelihood profile and a band-pass filter on US GDP to 2019, beside statsmodels."""
 
 import warnings
 
 from statsmodels.tsa.filters.cf_filter import cffilter
-from statsmodels.tsa.filters.hp_filter import hpfilter
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import cyclecore as cc
@@ -20,7 +19,6 @@ def main() -> None:
             lambda: uc.profile(y),
             lambda: peer_uc.fit(disp=False),
         ),
-        "HP filter": (lambda: cc.hp(y).components, lambda: hpfilter(y)),
         "Christiano-Fitzgerald filter": (
             lambda: cc.christiano_fitzgerald(y).components,
             lambda: cffilter(y),

@@ -9,7 +9,7 @@ import pandas as pd
 
 import cyclecore as cc
 from benchmarks._targets.engine import multiply_adds
-from benchmarks._targets.sampling import ESS, TREND_AND_CYCLE, quarters
+from benchmarks._targets.sampling import ESS, TREND_AND_CYCLE
 from benchmarks._targets.search import CONTESTS
 from benchmarks._timing import PROCESSOR, Row, at_least, best_seconds, duration
 from cyclecore.inference.run import thread_count
@@ -54,7 +54,7 @@ def threads() -> Iterator[Row]:
         yield Row("Two threads", "one", "1.7x", "not run: there is one core", None)
         return
     monthly = cc.log100(cc.example("us_employment_sectors")).iloc[-480:, 0]
-    seasonal, short = cc.Butterworth(2, 2, seasonal=True), quarters()
+    seasonal = cc.Butterworth(2, 2, seasonal=True)
     credit = financial_data.shipped_example()
     job, _ = multiply_adds(12)
 
@@ -62,19 +62,20 @@ def threads() -> Iterator[Row]:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(lambda _: job(), range(8)))
 
+    sectors = cc.log100(cc.example("us_sectors_quarterly"))["1985":]
+    polish = cc.example("poland_gdp")["gdp_yoy"]["2008":"2019"]
     works = {
-        "ML, 17 states, 480 months": partial(seasonal.fit, monthly),
-        "posterior, 17 states, 480 months": partial(seasonal.sample, monthly, seed=0),
-        "posterior, 4 states, 206 quarters": partial(
-            TREND_AND_CYCLE.sample, short, seed=0, ess=ESS
-        ),
+        "ML, 17 states, 480 months, 256 starts": partial(seasonal.fit, monthly, starts=256),
+        "posterior, 17 states, 480 months": partial(seasonal.sample, monthly, seed=0, ess=ESS),
+        "ML, 12 sectors": partial(cc.SectorCycles(2, episodes="auto").fit, sectors),
         "financial cycle, 16 chains": partial(
             cc.FinancialCycle().sample, credit, seed=0, chains=16
         ),
+        "Polish posterior": partial(cc.presets.lenart_poland().sample, polish, seed=1),
         "multiply-adds alone, the most that this machine gives": arithmetic,
     }
     for title, work in works.items():
-        one, two = best_seconds(partial(work, threads=1), partial(work, threads=2), rounds=3)
+        one, two = best_seconds(partial(work, threads=1), partial(work, threads=2), rounds=2)
         detail = f"{duration(two)} against {duration(one)}"
         if work is arithmetic:
             yield Row(f"Two threads: {title}", "one", "–", f"{one / two:.2f}x", None)

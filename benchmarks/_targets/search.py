@@ -107,8 +107,9 @@ def ml() -> Iterator[Row]:
         contest_once(contest, SERIES)
         ours, theirs, lead = np.array([contest_once(contest, seed) for seed in range(SERIES)]).T
         work, peer = f"Univariate ML: {contest.title}", "one statsmodels fit"
+        target = 3 if "ARIMA" in contest.title else 1
         detail = f"{duration(ours.mean())} against {duration(theirs.mean())}"
-        yield at_least(work, peer, theirs.mean() / ours.mean(), 1, detail)
+        yield at_least(work, peer, theirs.mean() / ours.mean(), target, detail)
         lower, higher = (~(lead >= -SAME_LOGLIKE)).sum(), (lead > SAME_LOGLIKE).sum()
         measured = f"lower on {lower}, higher on {higher}"
         measured += f"; at worst by {-lead.min():.3f}" if lower else ""

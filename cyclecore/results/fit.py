@@ -143,7 +143,13 @@ class Fit(Decomposition, Estimated):
         rivals = modes[modes["loglike"] > modes["loglike"].iloc[0] - RIVAL_GAP].iloc[1:3]
         notices += [self._rival_notice(rival) for _, rival in rivals.iterrows()]
         doubts = self.estimation_notices(self._fitted_to_dynamics())
+        notices += [Minor(self._coverage_note)] * bool(self._coverage_note)
         return gravest_first([*notices, *super().notices, *doubts])
+
+    @property
+    def _coverage_note(self) -> str:
+        """Where `python -m benchmarks coverage` finds that a 90% band misses 87 to 93%."""
+        return ""
 
     @property
     def _main_bounds(self) -> list[str]:

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(autouse=True)
 def hamiltonian_for_every_model(monkeypatch):
-    monkeypatch.setattr(sampler, "_MOST_FOR_MIXTURE", 0)
+    monkeypatch.setattr(sampler, "MOST_FOR_MIXTURE", 0)
 
 
 def test_a_conjugate_posterior(gdp):

@@ -29,7 +29,7 @@ def test_with_estimation_a_band_about_the_same_path_holds_the_posterior_and_is_s
     assert_allclose(fit.bands(), plain.bands(estimation=True))
     assert_allclose(fit.bands(estimation=False), plain.bands())
     assert_allclose(fit.forecast(4)["mean"], plain.forecast(4)["mean"])
-    paths, band = fit.plausible_paths().T, fit.bands()
+    paths, band = fit._doubt(True).component_draws(count=20_000).T, fit.bands()
     assert_allclose(((band["lower"] < paths) & (paths < band["upper"])).mean(), 0.9, atol=0.03)
 
 

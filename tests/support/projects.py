@@ -36,6 +36,16 @@ def worked_on():
     return work
 
 
+def worked_on_later_pages():
+    """Those that came after format 1's first files, on their own examples."""
+    work = Workspace(page="output_gap")
+    work.open("output_gap").values = {"growth_sd": 0.2}
+    work.open("build").fit()
+    work.open("countries").param.update(method="HP", left_out=["Malta"])
+    work.open("revisions").moment = 0.4
+    return work
+
+
 def controls(lab):
     return {name: getattr(lab, name) for name in lab.defaults()}
 

@@ -81,6 +81,43 @@ MAKERS = {
 }
 
 
+def _roles():
+    us = cc.example("us_macro_quarterly")["1995":"2022"]
+    rates = {"unemployment": us["unemployment_rate"], "interest": us["fed_funds"]}
+    prices = cc.annualised_growth(us["core_pce"])
+    return pd.DataFrame({"output": cc.log100(us["real_gdp"]), "inflation": prices, **rates})
+
+
+def _mixed():
+    months = cc.log100(cc.example("us_monthly_indicators")["2008":"2019"].iloc[:, :2])
+    return cc.combine(_gdp()["2008":], months, frequency="highest")
+
+
+def _with_regressor():
+    parts = [cc.Trend(2, level_shock=True), cc.Regression("unemployment", lags=1), cc.Noise()]
+    return cc.Structural(parts).fit(_roles()[["output", "unemployment"]][:"2019"], starts=2)
+
+
+# Kinds that came after format 1's first files.
+ADDED = {
+    "episodes and estimation": lambda: cc.Butterworth(episodes="auto").fit(
+        _roles()["output"], fixed={"period": 32}, estimation=True
+    ),
+    "output gap": lambda: cc.OutputGap().sample(_roles().drop(columns="interest"), **QUICK),
+    "natural rate": lambda: cc.NaturalRate().fit(_roles().drop(columns="unemployment"), starts=2),
+    "regressor": _with_regressor,
+    "leads and mixed frequencies": lambda: cc.presets.monthly_indicator({"real_gdp": "mean"}).fit(
+        _mixed(), starts=1
+    ),
+    "countries": lambda: cc.compare_series(
+        cc.Butterworth(), cc.log100(cc.example("eu_gdp_per_head").iloc[:, :3]), pooled=True
+    ),
+    "credit gap": lambda: cc.credit_gap(_pair().iloc[:, 0]),
+    "medium term": lambda: cc.medium_term_cycle(_pair()),
+    "quadratic trend": lambda: cc.quadratic_trend(_roles()["output"], episodes="auto"),
+}
+
+
 def readings(value):
     """Tables and words that a user would read off the value, by name."""
     if isinstance(value, list):

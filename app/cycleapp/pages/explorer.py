@@ -27,10 +27,11 @@ class Explorer(pn.viewable.Viewer):
 
     Parameters
     ----------
-    answer : function
-        It returns a sentence, and a dict of dated tables by title. Each column is a line, but
-        "data" is dots, and "lower" and "upper" are a band. Its defaults are the starting values.
-    controls : tuple, list or pandas Index
+    answer
+        A function that returns a sentence, and a dict of dated tables by title. Each column is a
+        line, but "data" is dots, and "lower" and "upper" are a band. Its defaults are where the
+        controls start.
+    **controls
         For each of its arguments: a slider's two ends, a list to choose from, or dates to slide
         along. Whole ends give whole numbers, and ends a hundredfold apart a logarithmic scale.
 

@@ -70,7 +70,12 @@ def _simulate(
         "phase": (fits[:, PHASE] + period / 2) % period - period / 2,
         "amplitude": (fits[:, AMPLITUDE] - 1) * cell.amplitude,
     }
-    row: dict[str, float] = {"samples": len(fits), "unconverged": np.sum(fits[:, CONVERGED] == 0)}
+    return {"samples": len(fits), "unconverged": np.sum(fits[:, CONVERGED] == 0), **moments(errors)}
+
+
+def moments(errors: dict[str, Array]) -> dict[str, float]:
+    """Each estimate's bias and sd, and then their Monte Carlo standard errors."""
+    row: dict[str, float] = {}
     for name, error in errors.items():
         row |= {f"{name}_bias": error.mean(), f"{name}_sd": error.std()}
     # The estimates are far from normal at steep stages, so an sd's error needs the fourth moment.

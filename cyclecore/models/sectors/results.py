@@ -227,6 +227,18 @@ class SectorFit(Fit, SectorDecomposition):
             )
         return gravest_first(notices + self.own.notices)
 
+    @property
+    def _coverage_note(self) -> str:
+        if self.model.shifts or self.model.aggregate:
+            return (
+                "In simulations of a monthly indicator, such a fit's 90% intervals for loadings "
+                "and leads held the truth 82% of the time, and a Bayesian fit's 89%."
+            )
+        return self.estimation * (
+            "In simulations, the loadings' 90% intervals held the truth 90 to 95% of the time. "
+            "Where sectors had large cycles of their own, the cycle's band held it less often."
+        )
+
     def _table(self) -> pd.DataFrame:
         return self.loadings
 
