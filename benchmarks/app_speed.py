@@ -106,7 +106,9 @@ def slider_rows(browser: Any, pages: Iterable[PageEntry] = PAGES) -> Iterator[Ro
                 took = tab.turn_to(page.title)
                 ratio = took / peer.opening
                 measured = f"{ratio:.2f}x ({took:.1f} s against {peer.opening:.1f})"
-                yield Row(f"Opening {page.title}", "a bare page", "at most 2x", measured, ratio <= 2)
+                yield Row(
+                    f"Opening {page.title}", "a bare page", "at most 2x", measured, ratio <= 2
+                )
                 tab.open(f"{address}?page={page.slug}")
                 for title in gesture.tabs:
                     tab.click(title)

@@ -62,7 +62,9 @@ def compare(estimator: str, period: int) -> list[str]:
     # Beside our global search, scipy starts from the best of every whole rise and phase.
     peer, fit = ScipyFit(period, 1 if estimator == "direct" else None), our_fit(estimator, period)
     many = np.tile(means, (REPEATS, 1))
-    theirs, ours = best_seconds(lambda: [peer.fit(y)[0] for y in means], lambda: fit(many), rounds=3)
+    theirs, ours = best_seconds(
+        lambda: [peer.fit(y)[0] for y in means], lambda: fit(many), rounds=3
+    )
     gap = np.median(np.abs(fit(means)[:, 0] - [peer.fit(y)[0] for y in means]))
     rates = len(many) / ours, len(means) / theirs
     speeds = [f"{rate:,.0f}" for rate in rates]
@@ -79,7 +81,7 @@ def whole_study(estimator: str) -> list[str]:
 
 
 def steepest_cells(samples: int = 1200) -> None:
-    """A rise of 89, by an unbounded trust-region solver like the paper's, which crosses the pole."""
+    """A rise of 89, by an unbounded solver like the paper's. It crosses the pole."""
     peer, rng, rows = ScipyFit(90, None), np.random.default_rng(0), {}
     for cell in itertools.product([90], (180, 900, 2700), (1, 4), (1, 2.5), [89]):
         _, length, amplitude, variance, rise = cell

@@ -121,7 +121,7 @@ class Method:
     summary, example
         For the command's help; the example is a file and flags.
     needs
-        The data that suit it: "levels", "growth", or "cycles" without a trend.
+        The data that suit it: "levels", "growth", "cycles" without a trend, or a "ratio".
     prefers_bayes
         Whether it is sampled unless asked otherwise.
     can
@@ -152,7 +152,7 @@ class Method:
     maker: Any
     summary: str = ""
     example: str = "us_gdp --transform log100 --end 2019Q4"
-    needs: Literal["levels", "growth", "cycles"] | None = None
+    needs: Literal["levels", "growth", "cycles", "ratio"] | None = None
     prefers_bayes: bool = False
     can: frozenset[Ability] = frozenset(get_args(Ability))
     presets: Mapping[str, Callable[[tuple[str, ...]], Any]] = field(default_factory=dict)

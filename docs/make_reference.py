@@ -29,7 +29,8 @@ GROUPS = {
         concordance_test compare_models marginal_likelihood bayes_factor replay start_replay
         explain_revision""",
     "Results, files and runs": "Result save load batch Run severity InputError Stopped",
-    "Your own methods": "LinearModel CycleFilter Parameter Within register check_method Method Call",
+    "Your own methods": """LinearModel CycleFilter Parameter Within register check_method
+        Method Call""",
 }
 WITH_MEMBERS = "Result", "LinearModel", "Run", "MultiFrequency", "Explorer"
 PAGE = Path(__file__).with_name("reference.md")

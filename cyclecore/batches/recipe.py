@@ -147,7 +147,8 @@ class Recipe:
         )
         if data.empty:
             return []
-        return suggest_transforms(data, None if needs == "cycles" else needs, logged=logged)
+        kind = needs if needs in ("levels", "growth") else None
+        return suggest_transforms(data, kind, logged=logged or needs == "ratio")
 
     def described(self) -> dict[str, Any]:
         """The settings as numbers, text, lists and mappings."""

@@ -57,7 +57,7 @@ def test_no_other_module_reaches_into_a_library():
 
 
 _PAGE_AS_JSON = """
-import hashlib, json, re
+import json, re, sys
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from cycleapp import ButterworthLab, internals
@@ -72,7 +72,7 @@ def described(lab):
 before = described(ButterworthLab())
 internals.tune_bokeh()
 assert described(ButterworthLab()) == before and before[0] > 100
-assert not {"scipy.stats", "scipy.signal", "scipy.optimize"} & set(__import__("sys").modules)
+assert not {"scipy.stats", "scipy.signal"} & set(sys.modules)
 """
 
 

@@ -187,3 +187,10 @@ def test_clarks_likelihood_and_estimates(reference_data):
     fit = cc.presets.clark().fit(table)
     assert_allclose(fit.params[published.index], published, rtol=0.02)
     assert fit.modes["loglike"].iloc[0] == approx(fit.loglike, abs=1e-3)
+
+
+def test_an_official_gap_is_drawn_over_ours_on_our_dates():
+    gdp, theirs = cc.log100(cc.example("us_gdp"))["2000":"2019"], cc.example("us_cbo")["output_gap"]
+    figure = cc.OutputGap().at_mode(gdp).plot_beside(theirs.rename("CBO"))
+    drawn = [line.get_ydata() for line in figure.axes[0].lines]
+    assert any(np.array_equal(y, theirs["2000":"2019"]) for y in drawn)

@@ -455,7 +455,8 @@ class ModelPage(Page[M]):
         work |= {"max_draws": share.draws} if share.draws else {}
         options = options | (work if bayesian else self.search_options(settings))
         if not bayesian and isinstance(model, LinearModel):
-            options["estimation"] = True
+            # The bands rest on the default priors, so that the Priors tab leaves this fit alone.
+            model, options["estimation"] = replace(model, priors={}), True
         return Call(model, "sample" if bayesian else "fit", options).start(data, share.threads)
 
     def _gather(self, settings: M, snapshot: Snapshot[Any]) -> Outcome | Frame:

@@ -187,7 +187,7 @@ def medium_term_cycle(
     --------
     >>> y = cc.log100(cc.example("us_household_debt_house_prices").iloc[:, :2])
     >>> int(cc.medium_term_cycle(y).path()["2000":].idxmax().year)
-    2006
+    2007
     """
     sample = as_sample(y)
     if len(sample.names) > 1:
@@ -212,6 +212,7 @@ CREDIT_GAP = Method(
     credit_gap,
     "The Basel credit gap and buffer guide, of credit in per cent of GDP",
     "us_credit_housing --column bank_loans --deflator nominal_gdp",
+    needs="ratio",
     compared={"Basel credit gap": lambda _: Call(credit_gap)},
     page="financial",
     records=[

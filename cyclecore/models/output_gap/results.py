@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from cyclecore.models.output_gap.briefing import briefing_of
 from cyclecore.results.briefing import Briefing
 from cyclecore.results.charts import ResultCharts
 from cyclecore.results.decomposition import Decomposition
+from cyclecore.results.display import renderer
 from cyclecore.results.fit import Fit
 from cyclecore.results.posterior import MEANS, LinearPosterior
 from cyclecore.results.result import Result
@@ -105,6 +107,12 @@ class _Gap(Result):
             "rms_difference": ((both["ours"] - both["theirs"]) ** 2).mean() ** 0.5,
         }
         return pd.Series(scores | {"dates": len(both)}, name="agreement")
+
+    def plot_beside(self, official: pd.Series, level: float = 0.9, **options: Any) -> Any:
+        """A figure of the gap with another's laid over it. `options` are those of `plot`."""
+        chart = charts.gap_chart(ResultCharts(self, level), regular(official).iloc[:, 0])
+        shown = SimpleNamespace(charts=lambda *_: [[chart]], unconverged=self.unconverged)
+        return renderer("default")(shown, **options)
 
     def briefing(self, level: float = 0.9, official: pd.Series | None = None) -> Briefing:
         """The words, charts and table of its report. `official` is a gap to set beside ours."""

@@ -131,6 +131,10 @@ TWINS = {
     f"bn-filter {_ON_GDP} --delta 0.3": lambda y: cc.bn_filter(y, delta=0.3),
     f"linear-trend {_ON_GDP}": cc.linear_trend,
     f"quadratic-trend {_ON_GDP}": cc.quadratic_trend,
+    f"credit-gap {_ON_GDP} --burn-in 5": lambda y: cc.credit_gap(y, burn_in=5),
+    f"medium-term {_ON_TWO} --longest 20": lambda _: cc.medium_term_cycle(
+        _several()[_TWO], longest=20
+    ),
 }
 
 
