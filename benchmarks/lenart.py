@@ -14,7 +14,8 @@ TRUTH |= {"amplitude_sd": 0.2, "phase_sd": 0.5}
 
 def figures() -> None:
     y = cc.example("poland_gdp")["gdp_yoy"]["2008":"2019"]
-    print("Figure 1", (2 * np.pi / cc.spectral_peaks(y, 2, 0)["period"]).round(4).tolist())
+    highest = cc.spectral_peaks(y, 30).nlargest(2, "power")
+    print("Figure 1", (2 * np.pi / highest["period"]).round(4).tolist())
     posterior = cc.presets.lenart_poland().sample(y, seed=1)
     print(posterior.table().round(3).to_string())
     print("P(q2 > -1)", (posterior.draws["weight2"] > -1).mean())

@@ -149,7 +149,10 @@ class Fit(Decomposition, Estimated):
     @property
     def _coverage_note(self) -> str:
         """Where `python -m benchmarks coverage` finds that a 90% band misses 87 to 93%."""
-        return ""
+        return (self.estimation and not self.coefficients.empty) * (
+            "The coefficients' standard errors take the variances as known. In simulations their "
+            "90% intervals held the truth 83% of the time; a Bayesian fit allows for this."
+        )
 
     @property
     def _main_bounds(self) -> list[str]:

@@ -201,11 +201,11 @@ class _Sector:
 
 
 class SmallMultiples(pn.viewable.Viewer):
-    """Draws the series in `owner.group`."""
+    """Draws the series in `owner.group`, from the first time that its tab or an export wants it."""
 
     def __init__(self, owner: Any) -> None:
         super().__init__()
-        self._owner = owner
+        self._owner, self._wanted = owner, False
         x_range = models.DataRange1d()
         self._sectors = [_Sector(number, x_range) for number in range(_AT_ONCE)]
         self._group = Picker(owner, "group", label="", description=None, width=330, margin=(2, 10))
@@ -226,6 +226,11 @@ class SmallMultiples(pn.viewable.Viewer):
         self._key.object = text.chart_header("", [text.legend_key(x, "line", c) for x, c in keys])
         self._draw()
 
+    def wake(self) -> None:
+        if not self._wanted:
+            self._wanted = True
+            self._draw()
+
     def _draw(self, *_: object) -> None:
         if self._latest is None:
             return
@@ -233,6 +238,8 @@ class SmallMultiples(pn.viewable.Viewer):
         groups = [names[i : i + _AT_ONCE] for i in range(0, len(names), _AT_ONCE)]
         short = long_names.told_apart(names, _LETTERS)
         self._group.offer({", ".join(map(short.__getitem__, x)): n for n, x in enumerate(groups)})
+        if not self._wanted:
+            return
         shown = groups[self._owner.group if self._owner.group < len(groups) else 0]
         for number, sector in enumerate(self._sectors):
             sector.view.visible = number < len(shown)
@@ -240,4 +247,5 @@ class SmallMultiples(pn.viewable.Viewer):
                 sector.draw(data, frame, shown[number])
 
     def __panel__(self) -> Any:
+        self.wake()
         return self.view

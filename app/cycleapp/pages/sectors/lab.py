@@ -282,6 +282,10 @@ class SectorsLab(ModelPage[SectorsSettings]):
             notices = [*shown, reworded(last, more)]
         self.say(words.sentence(frame, data), notices, self.origin(settings, frame.result))
 
+    def for_export(self, settings: SectorsSettings, frame: Frame) -> Frame:
+        self._plots.each.wake()
+        return frame
+
     def compute_partial(self, settings: SectorsSettings, posterior: Any) -> Frame:
         """The series that have joined so far, or the draws so far."""
         if "draws" in posterior.abilities:
