@@ -79,7 +79,8 @@ class BarePage:
 
     def _record(self, track: Any, gesture: Gesture) -> list[Move]:
         panes = pn.Column(self._main, self._side).select(pn.pane.Bokeh)
-        sources = [r.data_source for pane in panes for r in pane.object.renderers]
+        drawn = [each for pane in panes for each in pane.object.renderers]
+        sources = [each.data_source for each in drawn if hasattr(each, "data_source")]
         self._opening = before = {source: dict(source.data) for source in sources}
         shares = np.linspace(gesture.first, gesture.last, _MOVES)
         steps = np.round(shares * (track.end - track.start) / track.step)

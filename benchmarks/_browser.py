@@ -11,7 +11,7 @@ from urllib.parse import urlparse
 
 from tests.browser.driving import free_port, installed, listens
 
-PATIENCE = 300  # seconds
+PATIENCE = 120  # seconds
 
 _HELPERS = """
 window.viewsOf = (wanted) => [...Bokeh.index.all_views()].filter(wanted)

@@ -15,6 +15,7 @@ from tests.support.calibration import uniformity
 from tests.support.coverage import cases
 
 TARGET = 87, 93
+_MORE = {"single-shock": 3}  # times the samples, as its cells are the least certain
 
 
 def _cell(values: pd.Series) -> str:
@@ -43,7 +44,7 @@ def report(name: str, trials: list[Any]) -> None:
 def main(samples: int = 200, *names: str) -> None:
     for name, case in cases().items():
         if name in names or not names:
-            report(name, [case.trial(seed) for seed in range(samples)])
+            report(name, [case.trial(seed) for seed in range(samples * _MORE.get(name, 1))])
 
 
 if __name__ == "__main__":

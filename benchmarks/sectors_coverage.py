@@ -7,7 +7,7 @@ from benchmarks._timing import print_table
 from tests.support.twins.sector_panels import simulated_panel
 
 LOADINGS = np.array([1.0, 1.5, 0.8, 0.4, 0.0, -0.6])
-PANELS, DATES = 300, 160
+PANELS, DATES = 80, 160
 
 
 def _row(title: str, own_sd: np.ndarray, panels: int) -> list[str]:

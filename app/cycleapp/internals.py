@@ -13,9 +13,8 @@ from typing import Any
 
 import panel as pn
 import param
-from bokeh.core.has_props import HasProps
+from bokeh.core import has_props, serialization
 from bokeh.core.property.descriptors import PropertyDescriptor
-from bokeh.core.serialization import Serializer
 from bokeh.model import util
 from panel.auth import BasicLoginHandler
 
@@ -51,6 +50,7 @@ def tune_bokeh() -> None:
 
 def _send_small_arrays_inline() -> None:
     """Each would be two messages of its own, and a redraw has dozens."""
+    Serializer: Any = serialization.Serializer
     as_buffer = Serializer._encode_bytes
 
     def encode(serializer: Any, data: bytes | memoryview) -> Any:
@@ -64,6 +64,7 @@ def _send_small_arrays_inline() -> None:
 
 def _remember_defaults() -> None:
     """Bokeh works out every default of every model afresh, whenever it walks or sends them."""
+    HasProps: Any = has_props.HasProps
     default_of, values_of = PropertyDescriptor._get_default, HasProps.query_properties_with_values
     constants: dict[tuple[type, str], Any] = {}
     made_by_default: dict[type, list[str]] = {}
@@ -109,9 +110,8 @@ def _remember_defaults() -> None:
         return values_of(model, lambda each: each.name in touched and query(each), **options)
 
     PropertyDescriptor._get_default, HasProps.query_properties_with_values = default, values
-    HasProps._overridden_defaults = classmethod(
-        functools.cache(HasProps._overridden_defaults.__func__)
-    )
+    overridden: Any = functools.cache(HasProps._overridden_defaults.__func__)
+    HasProps._overridden_defaults = classmethod(overridden)
     util.visit_immediate_value_references = visit
 
 

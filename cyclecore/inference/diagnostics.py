@@ -50,7 +50,7 @@ def _effective(x: Array) -> Array:
     last = rho[np.arange(k), 2 * ends]
     last = np.where(pairs[np.arange(k), ends] >= 0, last, last.clip(min=0))
     time = np.maximum(2 * kept.sum(axis=1) - 1 + last, 1 / np.log10(chains * n))
-    return np.where(np.ptp(x, axis=(1, 2)) > 0, chains * n / time, chains * n)
+    return np.asarray(np.where(np.ptp(x, axis=(1, 2)) > 0, chains * n / time, chains * n))
 
 
 def bulk_sizes(x: Array) -> Array:
@@ -66,4 +66,4 @@ def sizes_and_r_hats(x: Array) -> Array:
         tails = (_effective(1.0 * (halves <= edge[:, None, None])) for edge in edges)
         folded = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
         columns = _effective(scores), np.minimum(*tails), np.fmax(_r_hat(scores), _r_hat(folded))
-    return np.where(np.isnan(flat).any(axis=1)[:, None], np.nan, np.column_stack(columns))
+    return np.where(np.isnan(flat).any(axis=1, keepdims=True), np.nan, np.column_stack(columns))

@@ -36,7 +36,7 @@ def admit() -> Any:
     """The page for the tab that is being opened."""
     internals.tune_bokeh()
     context = pn.state.curdoc and pn.state.curdoc.session_context
-    request = getattr(context, "request", None)
+    request: Any = getattr(context, "request", None)
     if not hasattr(request, "remote_ip"):  # Panel is only trying the script
         return build_app()
     if SESSION_ARGUMENTS & set(request.query_arguments):

@@ -18,6 +18,7 @@ from cyclecore.kernels.jit import compiling
 
 _POLL_SECONDS = 0.25
 _WATCH_SECONDS = 0.05
+_NOTHING = object()
 _STOPPING = "Stopping…"
 _CUT_SHORT = "It was stopped because its turn was over and others were waiting."
 
@@ -127,7 +128,9 @@ class Task:
                 attempt.ended.wait()
             if attempt.error:
                 raise attempt.error
-            return snapshot, gather(snapshot) if snapshot else None
+            if snapshot is None or (self._host.drawing and not snapshot.done):
+                return snapshot, _NOTHING  # during a drag only the progress is shown
+            return snapshot, gather(snapshot)
 
         def update(looked: Future[tuple[Snapshot[Any] | None, Any]]) -> None:
             try:
@@ -138,7 +141,8 @@ class Task:
                     self._set_busy(False)
                     finish(snapshot, gathered)
                 elif not attempt.stopping:
-                    stream(gathered)
+                    if gathered is not _NOTHING and not self._host.drawing:
+                        stream(gathered)
                     said = COMPILING if compiling() else words(snapshot)
                     self._status.object = text.progress(snapshot.fraction) + text.quiet(said)
             except Exception as error:

@@ -26,7 +26,7 @@ T = TypeVar("T")
 COMPILING = "Compiling the numerical core. This happens once, and takes under a minute…"
 EXTENSIONS = ("katex", "filedropper")
 BEFORE_SCRIPTS = internals.script("idle_upload")
-_PAINT_SECONDS, _LONGEST_YIELD_SECONDS = 0.25, 1.5
+_PAINT_SECONDS, _LONGEST_YIELD_SECONDS = 0.6, 3.0
 _extension_loaded = threading.Event()
 
 # Bokeh's browser side sends a newly added widget back whole with its first event, and the server,
@@ -105,6 +105,10 @@ class Host:
     def take_priority(self, *, ending: bool = False) -> None:
         """Mark the start or the end of a redraw, which has right of way until it is painted."""
         self._priority_until = time.monotonic() + _PAINT_SECONDS if ending else math.inf
+
+    @property
+    def drawing(self) -> bool:
+        return self.live and time.monotonic() < self._priority_until
 
     def yield_to_drawing(self, unless: threading.Event) -> None:
         """In a worker, hold back a fit while a slider is dragged, but not for long."""

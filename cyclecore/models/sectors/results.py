@@ -229,7 +229,8 @@ class SectorFit(Fit, SectorDecomposition):
 
     @property
     def _coverage_note(self) -> str:
-        if self.model.shifts or self.model.aggregate:
+        model: Any = self.model
+        if model.shifts or model.aggregate:
             return (
                 "In simulations of a monthly indicator, such a fit's 90% intervals for loadings "
                 "and leads held the truth 82% of the time, and a Bayesian fit's 89%."

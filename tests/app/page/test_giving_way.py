@@ -25,9 +25,9 @@ def test_progress_waits_for_a_redraw_but_not_for_ever(monkeypatch):
     host.take_priority()
     assert waited() == 0  # a script has no slider
     host._loop = object()
-    assert 1 < waited() < 2
+    assert 2.5 < waited() < 3.5 and host.drawing
     host.take_priority(ending=True)
-    assert 0 < waited() < 0.5
+    assert 0.5 < waited() < 1 and not host.drawing
     assert waited() == 0
     host.take_priority()
     fit.set()
