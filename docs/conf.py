@@ -12,6 +12,7 @@ html_theme = "furo"
 html_theme_options = {"light_css_variables": {"color-brand-primary": "#1f5f8b"}}
 html_show_copyright = html_copy_source = False
 autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
 default_role = "literal"
 napoleon_use_rtype = False
 
