@@ -50,16 +50,21 @@ def sections() -> Iterator[tuple[str, Any, list[str]]]:
     yield "Notebook widgets", cycleapp, list(cycleapp.__all__)
 
 
+def _default(value: object) -> str:
+    """A default as one would type it. A set's order and an object's address vary between runs."""
+    text = repr(value).replace("'", '"')
+    return text if re.fullmatch(r"[^<{]{1,32}", text) else "..."
+
+
 def _arguments(thing: Any) -> str:
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return ""
     shown = []
     for each in inspect.signature(thing).parameters.values():
-        plain = re.fullmatch(r"[^<]{1,32}", repr(each.default))
-        default = each.default if plain else inspect.Parameter.empty
         if each.kind == each.KEYWORD_ONLY and not any(x[0] == "*" for x in shown):
             shown.append("*")
-        shown.append(str(each.replace(annotation=each.empty, default=default)).replace("'", '"'))
+        name = str(each.replace(annotation=each.empty, default=each.empty))
+        shown.append(name if each.default is each.empty else f"{name}={_default(each.default)}")
     return f"({', '.join(shown)})"
 
 

@@ -17,3 +17,9 @@ def test_the_page_is_up_to_date():
     page = MAKER["PAGE"].read_text(encoding="utf-8")
     assert page == MAKER["in_brief"](), "Run python docs/make_reference.py"
     assert "`cc.hp(y, smoothing=None, one_sided=False, *, episodes=None)`" in page
+
+
+def test_no_default_is_shown_whose_text_varies_between_runs():
+    def call(first, *, can=frozenset({"a", "b"}), maker=object(), band=(6, 32), how="ml"): ...  # noqa: B008
+
+    assert MAKER["_arguments"](call) == '(first, *, can=..., maker=..., band=(6, 32), how="ml")'
