@@ -22,12 +22,14 @@ const step = Math.abs(ticks[1] - ticks[0]) || Math.abs(tick) || 1
 const whole = (digits) => ticks.every((x) => Math.abs(x - x.toFixed(digits)) < step / 1000)
 const digits = [...Array(13).keys()].find(whole)
 if (digits === undefined || Math.abs(tick) >= 1e15) return tick.toPrecision(3)
-const style = {minimumFractionDigits: digits, maximumFractionDigits: digits}
-return tick.toLocaleString("en", {...style, signDisplay: "negative"}).replace("-", "−")
+// A format takes far longer to make than to use.
+const format = (window.cyclecoreTickFormats ??= [])[digits] ??= new Intl.NumberFormat("en",
+  {minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative"})
+return format.format(tick).replace("-", "−")
 """
 _PLAIN_POWER = """
-const plain = Math.abs(Math.log10(tick)) < 12
-return plain ? tick.toLocaleString("en", {maximumSignificantDigits: 3}) : tick.toPrecision(1)
+window.cyclecorePowerFormat ??= new Intl.NumberFormat("en", {maximumSignificantDigits: 3})
+return Math.abs(Math.log10(tick)) < 12 ? cyclecorePowerFormat.format(tick) : tick.toPrecision(1)
 """
 
 

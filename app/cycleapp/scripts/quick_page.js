@@ -11,6 +11,12 @@ try {
   // Each tick label asks for its chart's font size, in case its own is relative. Ours are in pixels.
   const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
   Object.defineProperty(plots, "base_font_size", {get: () => 13})
+  // A chart in a hidden tab has no room, so each new value would have the whole page laid out
+  // again. Showing it does that anyway.
+  const settle = plots._invalidate_layout_if_needed
+  plots._invalidate_layout_if_needed = function () {
+    if (this.is_displayed) settle.call(this)
+  }
 } catch (error) {
   console.info("Charts are drawn at Bokeh's usual speed:", error)
 }
