@@ -77,6 +77,7 @@ class HamiltonianMoves:
             self._score,
             starts,
             most_steps=_MOST_CLIMBING_STEPS,
+            on_step=lambda _: self._target.progress.after_report(),
             curvature=curvature,
             gain_left=1e-5,
         )

@@ -139,14 +139,15 @@ def _candidates(grid: Grid, options: Options) -> list[DateAxis]:
 
 def _may_hold_dates(grid: Grid, column: int) -> bool:
     """A quick look at a few cells. Numbers count only if nearly all of them could be dates."""
-    kinds = grid.kinds[:, column]
-    for kind, needed in ((TEXT, 0.0), (NUMBER, 0.7)):
-        rows = np.flatnonzero(kinds == kind)
-        rows = rows[:: len(rows) // _SAMPLE + 1]
-        labels = [parse(grid.text(row, column)) for row in rows.tolist()]
-        if sum(map(has_year, labels)) > needed * len(rows):
-            return True
-    return False
+    texts, numbers = (np.flatnonzero(grid.kinds[:, column] == kind) for kind in (TEXT, NUMBER))
+
+    def dated(rows: Vector) -> list[bool]:
+        sample = rows[:: len(rows) // _SAMPLE + 1].tolist()
+        return [has_year(parse(grid.text(row, column))) for row in sample]
+
+    # One date over a long run of numbers heads them, in a table whose dates run across.
+    heading = len(texts) < _SAMPLE < len(numbers)
+    return sum(dated(texts)) > heading or bool(numbers.size and np.mean(dated(numbers)) > 0.7)
 
 
 def _axis_at(grid: Grid, column: int, options: Options) -> DateAxis | None:

@@ -1,10 +1,11 @@
 """Text as rows of cells, with the separator that yields the most numbers and dates."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from cyclecore.data import words
 from cyclecore.data.labels import has_year, parse
@@ -19,6 +20,7 @@ _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spa
 _UNCUT = re.compile(r"[\t;|]|\d,\S*,\d|,\d+\.\d")
 _WIDE_SPACE, _ONE_COLUMN = "  ", "\0"
 _LONGEST_LINE = 4 * 2**20
+_BLOCK = 2**16  # characters that are cut into lines at one time
 
 
 def split(text: str, options: Options, account: Account) -> tuple[Iterable[list[str]], str | None]:
@@ -33,8 +35,7 @@ def split(text: str, options: Options, account: Account) -> tuple[Iterable[list[
         return rows, None
     if separator[0] in _NAMES:
         account.notes.append(f"Cells are separated by {_NAMES[separator[0]]}.")
-    lines = (match[0] for match in _LINE.finditer(text))
-    return _with_row_names(_checked(lines, separator)), separator[0]
+    return _with_row_names(_checked(text, separator)), separator[0]
 
 
 def _refuse_other_formats(head: str) -> None:
@@ -60,19 +61,28 @@ def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterato
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _checked(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+def _lines(text: str) -> list[str]:
+    """Some programs double the carriage return, which only the slower way takes for one."""
+    return _LINE.findall(text) if "\r\r" in text else io.StringIO(text, newline="").readlines()
+
+
+def _checked(text: str, separator: str) -> Iterator[list[str]]:
     ended, number = False, 0
 
-    def watched() -> Iterator[str]:
+    def blocks() -> Iterator[list[str]]:
         nonlocal ended
-        for line in lines:
-            if len(line) > _LONGEST_LINE:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + _BLOCK) + 1 or len(text)
+            lines, start = _lines(text[start:end]), end
+            if max(map(len, lines)) > _LONGEST_LINE:
+                yield list(takewhile(lambda line: len(line) <= _LONGEST_LINE, lines))
                 raise InputError(f"Row {number + 1} is longer than 4 MB, which is the limit.")
-            yield line
+            yield lines
         ended = True
 
     try:
-        for row in _rows(watched(), separator):
+        for row in _rows(chain.from_iterable(blocks()), separator):
             if ended:  # the reader ran off the end looking for a closing quotation mark
                 raise csv.Error
             number += 1
@@ -98,8 +108,8 @@ def _with_row_names(rows: Iterator[list[str]]) -> Iterator[list[str]]:
 
 
 def _separator(text: str, options: Options) -> str:
-    head = _LINE.findall(text[:300_000])
-    middle = _LINE.findall(text[len(text) // 2 :][:300_000])[1:-1]
+    head = _lines(text[:300_000])
+    middle = _lines(text[len(text) // 2 :][:300_000])[1:-1]
     lines = [line[:3000] for line in head[:30] + middle[:30] if line.strip()]
     cells = [line.strip() for line in lines if "," in line or line != lines[0]]
     if options.start is not None and all(map(_is_datum, cells)):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, islice
 from math import isfinite, nan
 from typing import Any
 
@@ -17,6 +17,7 @@ from cyclecore.data.reading.options import check_cells
 
 Vector = np.ndarray[Any, Any]
 _BATCH = 200_000  # distinct cells held as Python objects at one time
+_ROWS_AT_ONCE = 64
 _INVISIBLE = " \t\r\n\xa0\u202f\u2009\u200b\u200e\u200f\u2060\ufeff\u3000\x1a"
 
 
@@ -92,11 +93,12 @@ def make_grid(
     numbering, widest = count(), 0
     seen: defaultdict[str | float, int] = defaultdict(numbering.__next__)
     padding = seen[""]
-    for row in rows:
-        widths.append(len(row))
-        widest = max(widest, len(row), 1)
+    unread = iter(rows)
+    while block := list(islice(unread, _ROWS_AT_ONCE)):
+        widths.extend(map(len, block))
+        widest = max(widest, *widths[-len(block) :], 1)
         check_cells(widest * len(widths))
-        codes.extend(map(seen.__getitem__, row))
+        codes.fromlist(list(map(seen.__getitem__, chain.from_iterable(block))))
         if len(seen) > _BATCH:
             batches.append(_classified(seen, marks))
             seen.clear()
