@@ -28,6 +28,7 @@ from cyclecore.results.decomposition import MOST_PATHS, MOST_STEPS, Decompositio
 from cyclecore.results.future import carried_forward, check_future
 from cyclecore.results.linear import LinearResult
 from cyclecore.results.quoted import FULL_CYCLE, GAP
+from cyclecore.results.recent_paths import RecentPaths
 from cyclecore.results.result import Estimated, given
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.engine import Describes, StateSpace
@@ -39,6 +40,7 @@ from cyclecore.statespace.system import System
 _PATHS = 1000
 MEANS = 400
 _FILTERS = 100
+_RECENT_PATHS = RecentPaths(64 * 2**20)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -254,9 +256,9 @@ class LinearPosterior(LinearResult, Posterior):
     def _two_sided(self) -> tuple[pd.DataFrame, dict[str, Array]]:
         return self._averaged(one_sided=False)
 
-    @cached_property
+    @property
     def _default_paths(self) -> Paths:
-        return self.paths(_PATHS, 0)
+        return _RECENT_PATHS.get(self, lambda: self.paths(_PATHS, 0))
 
     @property
     def components(self) -> pd.DataFrame:
