@@ -34,10 +34,21 @@ class Comparison(Displayed):
         """A column for each method, averaged to the lowest frequency among them."""
         return self._cycles.copy()
 
+    @cached_property
+    def _ordinary(self) -> pd.DataFrame:
+        """Without any method's episodes, as one such fall makes all methods seem to agree."""
+        cycles = self.cycles
+        for result in self.results.values():
+            dates = result.sample.unusual_dates
+            if isinstance(dates, pd.PeriodIndex):
+                dates = dates.asfreq(cycles.index.freq)
+            cycles.loc[cycles.index.isin(dates)] = np.nan
+        return cycles
+
     @property
     def correlation(self) -> pd.DataFrame:
-        """Each pair's, over the dates that the two share."""
-        return self._cycles.corr(min_periods=_FEWEST_SHARED)
+        """Each pair's, over the dates that the two share, outside any method's episodes."""
+        return self._ordinary.corr(min_periods=_FEWEST_SHARED)
 
     def concordance(self, phase: Phase = "level") -> pd.DataFrame:
         """`["index"]` is the share of dates in the same phase; `["expected"]` is that by chance."""
@@ -61,7 +72,7 @@ class Comparison(Displayed):
         return round(2 * (per_year(self._cycles.index) or 4))
 
     def _best_shifts(self, longest: int | None) -> tuple[pd.DataFrame, pd.DataFrame]:
-        cycles, count = self._cycles, self._cycles.shape[1]
+        cycles, count = self._ordinary, self._cycles.shape[1]
         reach = whole_number("longest", self.longest_lead if longest is None else longest, 1, 1000)
         shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
         pairs = (pd.concat([cycles.shift(shift), cycles], axis=1) for shift in shifts)

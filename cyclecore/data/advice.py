@@ -8,6 +8,7 @@ from cyclecore.data.sample import FEWEST_OBSERVATIONS, Data, regular
 from cyclecore.errors import InputError
 
 _NEEDS = (None, "levels", "growth")
+_BEYOND_LOGS = 4000  # 100 × log of 2e17
 
 
 def suggest_transforms(data: Data, needs: str | None = None, *, logged: bool = False) -> list[str]:
@@ -70,6 +71,16 @@ def _trends(series: pd.Series) -> bool:
     values = series.to_numpy()[dates]
     steady = abs(np.corrcoef(dates, values)[0, 1]) > 0.8
     return bool(steady and values.min() > 0 and np.ptp(values) > 4 * np.diff(values).std())
+
+
+def is_plain_level(series: pd.Series) -> bool:
+    """Whether it trends, and is an index or too large to be 100 × log of anything."""
+    if series.count() < FEWEST_OBSERVATIONS:
+        return False
+    low, high = series.min(), series.max()
+    return bool(
+        (high > low > _BEYOND_LOGS or 20 < low < 100 < high < 300) and _trends(series / high)
+    )
 
 
 def _is_rate(series: pd.Series) -> bool:

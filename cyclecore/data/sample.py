@@ -66,6 +66,14 @@ class Sample:
     def per_year(self) -> float | None:
         return per_year(self.index)
 
+    @property
+    def unusual_dates(self) -> pd.Index:
+        """Those of its episodes."""
+        inside = np.zeros(len(self.index), bool)
+        for each in self.unusual.episodes:
+            inside[max(each.first, 0) : max(each.last + 1, 0)] = True
+        return self.index[inside]
+
     def years(self, count: float) -> float:
         """That many years, in observations. Undated data count as quarterly."""
         return count * (self.per_year or 4.0)

@@ -11,6 +11,7 @@ import pandas as pd
 from cyclecore.charts import palette
 from cyclecore.charts.drawing import ZERO_LINE, Key, Mark, Rows, line, over_time
 from cyclecore.charts.years import time_axis
+from cyclecore.data.episodes import with_episodes
 from cyclecore.data.sample import Sample
 from cyclecore.errors import InputError, whole_number
 from cyclecore.kernels.jit import Array
@@ -109,12 +110,16 @@ class Replay(Displayed):
         """The values that each vintage used."""
         return pd.DataFrame([dict(vintage.params) for vintage in self._made], self._dates)
 
-    def summary(self) -> pd.Series:
+    def summary(self, episodes: object = None) -> pd.Series:
         """The revisions' mean and root mean square, and that over the final estimates' sd.
 
         Also the correlation of first with final estimates, and the share whose sign flipped.
+        The dates of `episodes`, which are spans or "auto", are left out: one such as 2020 would
+        make any method look steady.
         """
+        unusual = with_episodes(self.sample, episodes or ()).unusual_dates
         both = pd.concat([self.first, self.final], axis=1).iloc[:-1].dropna()
+        both = both[~both.index.isin(unusual)]
         first, final = both["first"], both["final"]
         size, spread = np.sqrt(((final - first) ** 2).mean()), final.std(ddof=0)
         measures = {

@@ -120,3 +120,13 @@ def test_white_noise_known_only_by_its_prior_peaks_at_a_third_of_its_dates():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(cc.InputError, match=cause):
         call()
+
+
+def test_an_episode_does_not_make_methods_agree():
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])["2010":]
+    results = {"hp": cc.hp(y, episodes="auto"), "hamilton": cc.hamilton(y, episodes="auto")}
+    comparison = cc.compare(results)
+    cycles = comparison.cycles
+    outside = cycles.drop(cycles["2020Q1":"2020Q3"].index).corr().iloc[0, 1]
+    assert comparison.correlation.iloc[0, 1] == pytest.approx(outside)
+    assert outside < cycles.corr().iloc[0, 1] - 0.1

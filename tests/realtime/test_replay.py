@@ -168,3 +168,14 @@ def test_vintages_without_a_result_are_reported_and_the_rest_kept(gdp):
 def test_bad_input_names_its_cause(gdp, call, cause):
     with pytest.raises(cc.InputError, match=cause):
         call(gdp)
+
+
+def test_a_summary_can_leave_out_an_episode():
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])["2000":]
+    replay = cc.replay(cc.hp, y, first="2012Q1")
+    both = pd.concat([replay.first, replay.final], axis=1).iloc[:-1]
+    outside = both.drop(both["2020Q1":"2020Q3"].index)
+    for episodes in ("auto", ["2020Q1:2020Q3"]):
+        summary = replay.summary(episodes)
+        assert summary["vintages"] == len(outside) == replay.summary()["vintages"] - 3
+        assert summary["correlation"] == pytest.approx(outside.corr().iloc[0, 1])

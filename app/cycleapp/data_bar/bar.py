@@ -10,11 +10,13 @@ from cycleapp.data_bar.source import DataSource
 from cycleapp.session.state import TRANSFORM_LABELS, UNUSUAL_LABELS, DataStore
 from cycleapp.ui import long_names, text, widgets
 from cycleapp.ui.host import Host
+from cyclecore.data.advice import is_plain_level
 from cyclecore.data.periods import rows_of
 from cyclecore.data.sample import as_sample
 from cyclecore.data.typed_dates import split_list
 
 _SERIES_LETTERS = 13
+_LEVEL = "{} looks like a level. With 100 × log, its cycle reads as per cent of trend."
 
 
 class DataBar(pn.viewable.Viewer):
@@ -112,6 +114,8 @@ class DataBar(pn.viewable.Viewer):
             y = data.series()
             apart_from_logs = cc.suggest_transforms(y, logged=True)
             sentences = cc.suggest_transforms(y) if data.transform == "none" else apart_from_logs
+            if data.transform == "none" and sentences == apart_from_logs and is_plain_level(y):
+                sentences = [_LEVEL.format(data.column), *sentences]
         except cc.InputError:
             sentences = apart_from_logs = []  # the problem is on show already
         self._advice.object = text.notices([" ".join(sentences)] if sentences else [])

@@ -30,7 +30,7 @@ CONTROLS_WIDTH = 300
 # Each names both properties, as the browser keeps one that is merely left out.
 _PLAIN, _FADED, _HIDDEN = (
     {"opacity": opacity, "visibility": visibility}
-    for opacity, visibility in (("1", "inherit"), ("0.3", "inherit"), ("1", "hidden"))
+    for opacity, visibility in (("1", "inherit"), ("0.3", "inherit"), ("0", "hidden"))
 )
 _DAMAGE = ArithmeticError, AttributeError, LookupError, TypeError, ValueError
 
@@ -90,6 +90,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         self.headline = Headline("", [], "")
         self._headline = text.pane(announced=True, min_height=28, margin=(2, 10, 0, 10))
         self._notes = text.pane()
+        self._readouts: list[Any] = []
         self.controls, self._charts = self.build()
         self.view = widgets.column(self._headline, self._notes, self._charts)
         self._as_built = replace(self.saved(), data=None)
@@ -255,6 +256,15 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         """Make the controls and the charts, once. Nothing is computed here."""
         raise NotImplementedError
 
+    def readout(self, **options: Any) -> Any:
+        """A pane among the controls for figures of the result. It fades with the charts."""
+        self._readouts.append(pane := text.pane(**options))
+        return pane
+
+    def _style_results(self, styles: dict[str, str]) -> None:
+        for each in (self._charts, *self._readouts):
+            each.styles = styles
+
     def opening_values(self, settings: S) -> dict[str, Any]:
         """Control values that suit newly chosen data. Runs in a worker."""
         return {}
@@ -398,7 +408,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         self._headline.object = text.headline("No result for these settings")
         self._notes.object = text.problem(explain(error))
         # The last result stays, faded, unless it is of other data.
-        self._charts.styles = _FADED if self._painted == settings.data.subject else _HIDDEN
+        self._style_results(_FADED if self._painted == settings.data.subject else _HIDDEN)
 
     def _open(self, settings: S, values: dict[str, Any]) -> None:
         if self._opened:
@@ -416,7 +426,7 @@ class Lab(pn.viewable.Viewer, Generic[S]):
                 forget_zoom(pane.object)
         self.visit.results.keep(type(self).__name__, settings.data, frame.result)
         self._drawn, self.drawn, self._painted = settings, (settings, frame), settings.data.subject
-        self._charts.styles = _PLAIN
+        self._style_results(_PLAIN)
 
     def tools(self) -> tuple[Any, Any]:
         """A notebook widget's buttons, over its controls, and their drawer, over its charts."""

@@ -47,6 +47,7 @@ class ClockView(pn.viewable.Viewer):
     def __init__(self, height: int = 235) -> None:
         super().__init__()
         self._clocks: Mapping[str, Clock] = {}
+        self._unusual: Any = ()  # dates that the axes need not hold
         self._choice = widgets.select(self, "cycle", {}, width=190)
         self._scrubber = widgets.Dial(self, "moment", step=0.0005, margin=(10, 12, 0, 12))
         self._reading = text.pane(margin=(12, 10, 0, 10))
@@ -85,7 +86,7 @@ class ClockView(pn.viewable.Viewer):
         self._trail.line("level", "median", palette.CYCLE, 1.5).dots("level", "", palette.CYCLE, 3)
         self._hand = self._face.layer("clock hand").dots("level", "", palette.TREND, 10)
 
-    def show(self, clocks: Clock | Mapping[str, Clock], data: Selection) -> None:
+    def show(self, clocks: Clock | Mapping[str, Clock], data: Selection, unusual: Any = ()) -> None:
         """One clock, or several to choose from by label. The choice keeps its place in the list."""
         clocks = {"The cycle": clocks} if isinstance(clocks, Clock) else clocks
         self._face.label(y=f"Level, {data.axis_label}")
@@ -93,7 +94,7 @@ class ClockView(pn.viewable.Viewer):
             return
         labels = list(self._clocks)
         place = labels.index(self.cycle) if self.cycle in labels else 0
-        self._clocks, labels = clocks, list(clocks)
+        self._clocks, self._unusual, labels = clocks, unusual, list(clocks)
         self._choice.param.update(
             options=labels, value=labels[place % len(labels)], visible=len(labels) > 1
         )
@@ -129,10 +130,12 @@ class ClockView(pn.viewable.Viewer):
         }
         self._outlines.visible = clock.has_regions
         self._face.label()
-        self._frame(clock, known)
+        ordinary = ~clock.index.isin(self._unusual)
+        ordinary[1:] &= ordinary[:-1]  # the change out of an episode is part of it
+        self._frame(clock, known[ordinary[known]] if ordinary[row] else known)
 
     def _frame(self, clock: Clock, known: Any) -> None:
-        """Axes that hold every date, so that they stand still while the clock turns."""
+        """Axes that hold all these dates, so that they stand still while the clock turns."""
         reach = [
             1.25 * float(np.quantile(np.abs(values[known, :50]), 0.995)) or 1.0
             for values in (clock.changes, clock.levels)

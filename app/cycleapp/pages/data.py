@@ -109,7 +109,7 @@ class DataLab(Page[DataSettings]):
             self._acf.line(edge, label, palette.MODEL, 1.2, line_dash="dashed")
         self._acf.name_in_hover({"acf": "Autocorrelation"})
         self._horizon = widgets.Dial(self, "horizon")
-        self._facts = text.pane(margin=(14, 12))
+        self._facts = self.readout(margin=(14, 12))
         controls = widgets.column(
             widgets.select(self, "analysed", _VIEWS, margin=(16, 10, 12, 10)),
             widgets.Dial(self, "smoothing", 0, 12, step=0.1),

@@ -2,13 +2,15 @@
 
 import contextlib
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
 import param
 
 from cycleapp.navigation import entry_of
-from cycleapp.page import estimates
+from cycleapp.page import estimates, fit_controls
+from cycleapp.page.outcome import Outcome as Outcome
+from cycleapp.page.outcome import ending_words, is_sampled, progress_words
 from cycleapp.page.prior_editor import PriorEditor
 from cycleapp.page.quantities import Quantity
 from cycleapp.page.settings import Frame, Settings
@@ -29,34 +31,6 @@ from cyclecore.statespace.episodes import episode_values
 
 _NO_FIT = "Run a fit to see its estimates."
 _STALE = "Stale: the data or the settings have changed since this fit. Fit again to update it."
-_PRECISIONS = {
-    "Quick (400)": 400,
-    "Fine (4,000)": 4000,
-    "Finer (20,000)": 20_000,
-    "Finest (200,000)": 200_000,
-}
-
-
-def _is_sampled(result: Any) -> bool:
-    return "draws" in result.abilities
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A finished fit, with the question that it answered and the slider values that show it."""
-
-    result: Any
-    question: object = field(compare=False)
-    values: Mapping[str, Any]
-    tables: str = field(compare=False)
-    asked: Any = field(compare=False)  # the page's settings when the fit began
-
-    @property
-    def bayesian(self) -> bool:
-        return _is_sampled(self.result)
-
-    def saved(self) -> SavedFit:
-        return SavedFit(vars(self.asked), self.result, self.values)
 
 
 class ModelSettings(Settings):
@@ -123,7 +97,7 @@ class ModelPage(Page[M]):
 
     def tables(self, settings: M, result: Any) -> str:
         """The Estimates tab. Runs in a worker."""
-        make = estimates.posterior_tables if _is_sampled(result) else estimates.fit_tables
+        make = estimates.posterior_tables if is_sampled(result) else estimates.fit_tables
         return make(result, self.quantities(settings))
 
     def compute_partial(self, settings: M, posterior: Any) -> Frame | None:
@@ -195,33 +169,7 @@ class ModelPage(Page[M]):
 
         The `later` tabs go last, as links and projects count them.
         """
-        self._buttons = [
-            widgets.button(
-                "Fit by ML",
-                self.fit,
-                "Maximum likelihood, from many starts.",
-                color="primary",
-                visible=self.has_ml,
-                margin=(4, 0, 4, 10),
-            ),
-            widgets.button(
-                "Bayesian fit",
-                self.sample,
-                "Draw from the posterior, under the priors in the Priors tab.",
-                color="primary",
-                margin=(4, 6, 4, 6 if self.has_ml else 10),
-            ),
-        ]
-        self._stop = widgets.button(
-            "Stop",
-            self.stop,
-            "End the fit and keep its draws.",
-            disabled=True,
-            margin=(4, 10, 4, 0),
-            width=56,
-        )
-        for button in (*self._buttons, self._stop):
-            button.description.position = "top"  # beneath, it would cover the progress
+        self._buttons, self._stop = fit_controls.buttons(self)
         self._task = Task(self.host, self._status, self._buttons, self._stop)
         self.param.watch(self._present, "outcome")
         self._back = widgets.button(
@@ -231,14 +179,7 @@ class ModelPage(Page[M]):
             visible=False,
             width=250,
         )
-        precisions = _PRECISIONS | (
-            {} if self.ess in _PRECISIONS.values() else {f"{self.ess:,}": self.ess}
-        )
-        sampling = widgets.row(
-            widgets.select(self, "ess", precisions),
-            widgets.whole_number(self, "seed", width=80),
-            margin=(8, 0),
-        )
+        sampling = fit_controls.sampling(self)
         side = widgets.Tabs(*controls, ("Priors", widgets.column(self.prior_editor, sampling)))
         self.residuals = ResidualView(self, self.add_intervention) if self.is_linear else None
         self._weights = [PriorView(self)] if self.is_linear else []
@@ -384,7 +325,7 @@ class ModelPage(Page[M]):
 
         def words(snapshot: Snapshot[Any]) -> str:
             elsewhere = settings.data != self.store.selection()
-            return ("For the earlier data. " if elsewhere else "") + _progress_words(snapshot)
+            return ("For the earlier data. " if elsewhere else "") + progress_words(snapshot)
 
         self._task.start(
             lambda: self.begin_fit(settings, bayesian),
@@ -400,7 +341,7 @@ class ModelPage(Page[M]):
         """A fit that was made for these settings, ready to be set as `outcome`."""
         return Outcome(
             result,
-            self.question(settings, bayesian=_is_sampled(result)),
+            self.question(settings, bayesian=is_sampled(result)),
             self.slider_values(settings, result),
             self.tables(settings, result),
             settings.changed(outcome=None),
@@ -465,7 +406,7 @@ class ModelPage(Page[M]):
             return self.outcome_of(settings, result)
         seen, drawn = Frame(drawn=self._drawn, traces=None, partial=None), self._drawn
         if result is not None and drawn is not None and drawn.data == settings.data:
-            if _is_sampled(result):
+            if is_sampled(result):
                 seen.traces = traces_of(result.chains)
             if self._asked(drawn) == self._asked(settings):
                 seen.partial = self.compute_partial(drawn, result)
@@ -505,29 +446,10 @@ class ModelPage(Page[M]):
         """Word the verdict of a fit, which may come from a saved project."""
         outcome, ours = event.new, self.run.snapshot() if self.run else None
         if outcome is not None and ours is not None and ours.result is outcome.result:
-            self._task.conclude(text.quiet(_ending_words(outcome.result, ours.seconds)))
+            self._task.conclude(text.quiet(ending_words(outcome.result, ours.seconds)))
             self._verdict = self._task.ending
         else:
-            self._verdict = text.quiet(_ending_words(outcome.result, None)) if outcome else ""
+            self._verdict = text.quiet(ending_words(outcome.result, None)) if outcome else ""
 
 
 ModelLab = ModelPage  # its earlier name
-
-
-def _progress_words(snapshot: Snapshot[Any]) -> str:
-    words, result = snapshot.stage, snapshot.result
-    if result is not None and _is_sampled(result) and result.chains.ending == "running":
-        words += f": {result.chains.shape[1]:,} draws a chain"
-    left = snapshot.seconds_left
-    return words if left is None else f"{words}, about {max(left, 1):.0f} s left"
-
-
-def _ending_words(result: Any, seconds: float | None) -> str:
-    verdict = "Not converged" if result.unconverged else "Converged"
-    took = "" if seconds is None else f" after {seconds:.1f} s"
-    if not _is_sampled(result):
-        return f"{verdict}{took}."
-    count = f"{result.chains.shape[0] * result.chains.shape[1]:,} draws"
-    if result.chains.ending.startswith("stopped"):
-        return f"Stopped; kept {count}. {verdict}."
-    return f"{verdict}{took}, with {count}."

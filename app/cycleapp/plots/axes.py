@@ -39,7 +39,6 @@ class TimeChart(Chart):
     def __init__(self, title: str, y_label: str = "", **options: Any) -> None:
         super().__init__(title, "", y_label, x_name="Date", **options)
         self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=_YEAR_OR_MONTH)
-        self.figure.xaxis.major_label_policy = models.NoOverlap()
         self.figure.xgrid.visible = False
         self._strips: dict[str, Any] = {}
         self._dated: list[Layer] = []

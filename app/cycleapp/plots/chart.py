@@ -19,6 +19,8 @@ _TOOLBAR = {"background": "light-dark(#fff, #232a31)"}
 _BRIGHTER_IN_THE_DARK = ".bk-Canvas { filter: var(--chart-filter, none); }"  # page.js sets it
 _PLAIN_NUMBER = """
 const step = Math.abs(ticks[1] - ticks[0]) || Math.abs(tick) || 1
+if (step >= 1e6 && step < 1e14) return (window.cyclecoreShortFormat ??= new Intl.NumberFormat("en",
+  {notation: "compact", maximumSignificantDigits: 15})).format(tick).replace("-", "−")
 const whole = (digits) => ticks.every((x) => Math.abs(x - x.toFixed(digits)) < step / 1000)
 const digits = [...Array(13).keys()].find(whole)
 if (digits === undefined || Math.abs(tick) >= 1e15) return tick.toPrecision(3)
@@ -28,6 +30,8 @@ const format = (window.cyclecoreTickFormats ??= [])[digits] ??= new Intl.NumberF
 return format.format(tick).replace("-", "−")
 """
 _PLAIN_POWER = """
+if (tick >= 1e6 && tick < 1e15) return (window.cyclecoreShortFormat ??= new Intl.NumberFormat("en",
+  {notation: "compact", maximumSignificantDigits: 15})).format(tick.toPrecision(3))
 window.cyclecorePowerFormat ??= new Intl.NumberFormat("en", {maximumSignificantDigits: 3})
 return Math.abs(Math.log10(tick)) < 12 ? cyclecorePowerFormat.format(tick) : tick.toPrecision(1)
 """
@@ -236,6 +240,8 @@ class Chart(pn.viewable.Viewer):
                 major_label_text_font=_FONT,
                 major_label_text_font_size="11px",
             )
+        if not isinstance(plot.x_range, models.FactorRange):
+            plot.xaxis.major_label_policy = models.NoOverlap()
         if isinstance(plot.x_range, models.DataRange1d):
             plot.x_range.range_padding = 0.03
         for extent in (plot.x_range, plot.y_range):

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from bokeh import models, palettes
+from bokeh import models
 
 from cycleapp.plots.axes import dated
 from cycleapp.plots.chart import Chart, Layer
 from cycleapp.ui import long_names, text
 
 _LABEL = "return labels[names.indexOf(tick)] ?? tick"
+_BELOW, _ABOVE = "#d95f0e", "#1f6fb5"
 
 
 def name_the_rows(chart: Chart, longest: int = 26) -> None:
@@ -41,21 +42,26 @@ def row_hover(chart: Chart, renderers: list[Any], **tooltips: str) -> None:
     chart.claim_hover(models.HoverTool(renderers=renderers, tooltips=rows))
 
 
+def _fading(colour: str) -> list[str]:
+    """To transparent, so that zero has the page's own colour in either theme."""
+    return [f"{colour}{alpha:02x}" for alpha in range(255, 0, -4)]
+
+
 class HeatMap:
     """Cells by date and row, from orange to blue. Each has a `value`; its `size` colours it."""
 
     def __init__(self, chart: Chart, name: str, keys: tuple[str, str], limit: float) -> None:
         name_the_rows(chart)
         self._layer = table_layer(chart, name, "label", "width", "value", "size")
-        reds, blues = palettes.Oranges256[40:], palettes.Blues256[40:]
+        reds, blues = _fading(_BELOW), _fading(_ABOVE)
         colours = models.LinearColorMapper(
             palette=reds + blues[::-1], low=-limit, high=limit, nan_color=(0, 0, 0, 0)
         )
         fill = {"fill_color": {"field": "size", "transform": colours}, "line_color": None}
         self.cells = chart.figure.rect(
-            "x", "series", "width", 0.92, source=self._layer.source, dilate=True, **fill
+            "x", "series", "width", 0.92, source=self._layer.source, **fill
         )
-        for label, colour in zip(keys, (reds[60], blues[60]), strict=True):
+        for label, colour in zip(keys, (_BELOW, _ABOVE), strict=True):
             chart.add_key(self.cells, text.legend_key(label, "scatter", colour))
 
     def draw(self, values: pd.DataFrame, scales: Any) -> None:

@@ -1,5 +1,7 @@
 """The library's advice, which names its arguments, reworded for the controls that pages have."""
 
+from cyclecore.notices import reworded
+
 _REWORDED = {
     "Allow more draws, tighten a prior or fix a parameter.": (
         "Fit again and let it run, tighten a prior or simplify the model."
@@ -30,3 +32,9 @@ def on_a_page(words: str) -> str:
     for ours, theirs in _REWORDED.items():
         words = words.replace(ours, theirs)
     return words
+
+
+def without_modelling(notice: str) -> str:
+    """For a page that cannot model unusual periods."""
+    advice = "this page cannot model them, so under Unusual periods choose Leave them out."
+    return reworded(notice, notice.replace("consider excluding them.", advice))

@@ -1,5 +1,6 @@
 """The data bar's choice for unusual periods, and what each page opens on."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -24,7 +25,7 @@ OPENINGS = {
     "asymmetry": "sunspots",
     "compare": "In 2026Q1 five methods",
     "countries": "In 2022, ",
-    "revisions": "HP's first estimates were revised by",
+    "revisions": "HP's first estimates were typically revised by",
 }
 
 
@@ -96,3 +97,20 @@ def test_a_link_of_the_first_release_keeps_its_meaning_and_a_new_one_its_own(slu
         again = Shell(None, slug, None, address.query_of(slug, shell.lab, None))
         assert again.store.selection() == shell.store.selection()
         assert again.lab.headline.sentence == shell.lab.headline.sentence
+
+
+def test_the_clock_and_the_record_of_revisions_keep_ordinary_dates_readable():
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])["2005":]
+    lab = page_class("compare")(y, methods=["HP"])
+    clock = lab._clock
+    ordinary = clock._face.figure.y_range.end
+    clock.moment = (y.index.get_loc("2020Q2") - 1) / (len(y) - 2)
+    assert ordinary < 5 < clock._face.figure.y_range.end
+    scatter = page_class("revisions")(y)._plots._scatter.source.data
+    assert np.nanmin(scatter["x"]) > -5
+
+
+def test_the_asymmetry_page_does_not_advise_what_it_cannot_do():
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])["2000":]
+    (notice,) = (x for x in page_class("asymmetry")(y).headline.notices if "Extreme jumps" in x)
+    assert notice.endswith("choose Leave them out.")

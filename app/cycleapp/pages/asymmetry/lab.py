@@ -19,6 +19,7 @@ from cycleapp.recording.recorded import made
 from cycleapp.recording.script import Script
 from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.advice import without_modelling
 from cycleapp.ui.equations import Equations
 from cyclecore.models.asymmetric.boundaries import (
     FEWEST_IN_A_WAVE,
@@ -194,4 +195,6 @@ class AsymmetryLab(Page[AsymmetrySettings]):
         if frame.whole is not None:
             self._redraw("whole", lambda: self._whole.draw(data, frame.whole, notices), frame.whole)
         sentence = verdict(waves.table, data.name) if waves.fits else "No waves to fit"
-        self.say(sentence, notices, "edited" if settings.starts else "")
+        self.say(
+            sentence, list(map(without_modelling, notices)), "edited" if settings.starts else ""
+        )

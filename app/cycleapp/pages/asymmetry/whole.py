@@ -12,6 +12,7 @@ from cycleapp.plots.drawn_chart import DrawnChart
 from cycleapp.recording.recorded import CC
 from cycleapp.session.state import Selection
 from cycleapp.ui import formats, text, widgets
+from cycleapp.ui.advice import without_modelling
 from cycleapp.ui.host import Host
 from cyclecore.data.periods import unit_name
 from cyclecore.models.asymmetric.charts import folded
@@ -72,7 +73,7 @@ class WholeView(pn.viewable.Viewer):
         self._reading.object = text.quiet(
             f"One fixed wave explains {fit.r_squared:.0%} of the variance (SNR "
             f"{text.number(fit.snr, 2)}). {frame.fisher}"
-        ) + text.notices(line for line in frame.notices if line not in shown)
+        ) + text.notices(without_modelling(line) for line in frame.notices if line not in shown)
 
     def __panel__(self) -> Any:
         return self.view

@@ -66,7 +66,7 @@ class BuildLab(ModePage[BuildSettings]):
         self._plots, self.editor, self._tried = BuildCharts(), PartsEditor(self), TriedView(self)
         self._lists = {name: Picker(self, name) for name in ("shown", "others", "held")}
         self._scenario = widgets.words(self, "scenario", "e.g. price = 2.5; law = 0")
-        self._loglike = text.pane(margin=(4, 12))
+        self._loglike = self.readout(margin=(4, 12))
         model = self._lists["shown"], self.editor.view, self.release_button(), self._loglike
         options = widgets.words(self, "parts"), self._lists["others"], self._lists["held"]
         ahead = (

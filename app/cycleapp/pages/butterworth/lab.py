@@ -54,7 +54,7 @@ class ButterworthLab(ModelPage[ButterworthSettings]):
             for name in ("period", "trend_sd", "cycle_sd", "noise_sd", "seasonal_sd")
         }
         self._dials["drift_size"] = widgets.Dial(self, "drift_size")
-        self._ratios, self._design_problem = text.pane(margin=(0, 12, 4, 12)), text.pane()
+        self._ratios, self._design_problem = self.readout(margin=(0, 12, 4, 12)), text.pane()
         self._band = widgets.Dial(self, "band", 0.5, 30, step=0.5)
         self._design = widgets.button(
             "",

@@ -16,6 +16,7 @@ from cyclecore.analysis.comparison import Comparison
 from cyclecore.charts import palette
 from cyclecore.charts.drawing import Axis, Drawing, Mark
 from cyclecore.charts.years import time_axis
+from cyclecore.data.episodes import with_episodes
 from cyclecore.data.periods import per_year
 from cyclecore.data.sample import Sample
 from cyclecore.realtime.results import Replay
@@ -113,6 +114,7 @@ class DatingCharts:
     def draw(
         self,
         data: Selection,
+        sample: Sample,
         name: str,
         path: pd.Series,
         points: pd.DataFrame,
@@ -126,7 +128,7 @@ class DatingCharts:
         self.turns_chart.label(title=f"Turning points: {name}")
         self.chance_chart.view.visible = chances is not None
         self.turns_chart.set_height(_TURNS if chances is not None else _TURNS + _CHANCES - 20)
-        self.turns_chart.shade(data, dates["x"])
+        self.turns_chart.shade(data, dates["x"], sample, keyed=False)
 
 
 class RealTimeChart:
@@ -154,7 +156,9 @@ class RealTimeChart:
         }
         self._estimates.update(**dated(shown.index), **paths)
         self._now.update(**dated(first.index[[chosen]]), y=first.iloc[[chosen]])
-        self.chart.shade(data, time_axis(shown.index))
+        self.chart.shade(
+            data, time_axis(shown.index), with_episodes(replay.sample, data.episodes())
+        )
 
 
 class FanChart:
@@ -169,7 +173,13 @@ class FanChart:
         )
         self._layer.line("past", "", colour).line("mean", "forecast", colour, line_dash="dashed")
 
-    def draw(self, past: pd.Series, fans: Mapping[float, pd.DataFrame] | None) -> None:
+    def draw(
+        self,
+        data: Selection,
+        sample: Sample,
+        past: pd.Series,
+        fans: Mapping[float, pd.DataFrame] | None,
+    ) -> None:
         self.chart.label(
             title=self._subject if fans else f"{self._subject}: this method does not forecast"
         )
@@ -178,4 +188,5 @@ class FanChart:
             inner = fans[0.5][["lower", "upper"]].set_axis(["low", "high"], axis=1)
             table = pd.concat([table, fans[0.9][["mean", "lower", "upper"]].join(inner)])
             table.iloc[len(past) - 1] = past.iloc[-1]  # the fan opens from the last point
-        self._layer.update(**dated(table.index), **table)
+        self._layer.update(**(dates := dated(table.index)), **table)
+        self.chart.shade(data, dates["x"], sample, keyed=False)

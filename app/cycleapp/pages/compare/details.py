@@ -98,7 +98,7 @@ def replay_tables(
     missing = [n for n in settings.methods if n not in done and n not in "".join(problems)]
     if missing:
         problems.append(f"Press Replay to add {formats.a_few(missing)}.")
-    revisions = (tables.revisions(ranked) if ranked else "") + text.notices(problems)
+    revisions = (tables.revisions(ranked, settings.data) if ranked else "") + text.notices(problems)
     scores = text.quiet(f"{focus} has no forecasts to score." if focus in done else ASK)
     if focus in done:
         with contextlib.suppress(cc.InputError):

@@ -218,21 +218,21 @@ class CompareLab(Page[CompareSettings]):
         return self._frames.frame(settings)
 
     def draw(self, settings: CompareSettings, frame: Frame) -> None:
-        data, names = settings.data, list(frame.cycles)
+        data, names, sample = settings.data, list(frame.cycles), frame.in_focus.sample
         self._chooser.offer(by_name([*standard(), *settings.offered]), frame.left_out)
         self._offer_vintages(data)
         self._focus.offer(by_name(names))
-        self._overview.draw(data, frame.cycles, frame.in_focus.sample, *frame.overview)
+        self._overview.draw(data, frame.cycles, sample, *frame.overview)
         if self.gaps is not None:
             self.gaps.follow(frame.in_focus, data)
-        self._dating.draw(data, frame.focus, *frame.dating[:3])
-        self._clock.show(frame.clock, data)
+        self._dating.draw(data, sample, frame.focus, *frame.dating[:3])
+        self._clock.show(frame.clock, data, sample.unusual_dates)
         self._real_time.draw(data, frame.focus, frame.replay, settings.vintage)
         self._vintages.visible = frame.replay is not None
         if frame.replay is not None:
             self._scrubber.run_along(frame.replay.first.index)
         for chart, fan in zip(self._fans, frame.fans, strict=True):
-            chart.draw(*fan)
+            chart.draw(data, sample, *fan)
         shown = {"agreement": frame.agreement, "dating": frame.dating[3], **frame.replay_tables}
         shown["notes"] = text.notices(frame.notes) or text.quiet("No method has a warning.")
         for name, html in shown.items():

@@ -9,7 +9,7 @@ import cyclecore as cc
 from cycleapp.pages.compare import charts
 from cycleapp.pages.compare.methods import call_for, replay_call
 from cycleapp.pages.compare.settings import CompareSettings
-from cycleapp.pages.compare.tables import scores_asked
+from cycleapp.pages.compare.tables import left_out, scores_asked
 from cycleapp.plots.axes import period_grid
 from cycleapp.recording.recorded import CC, NP, PD, Recorded, between, constant, embedded, made
 from cycleapp.recording.script import Script
@@ -105,7 +105,8 @@ class RecordedComparison:
             y = y if replay.complete else between(y, replay.sample.index[0], vintages[-1])
             calls[name] = CC.replay(method, y, **options).found(replay)
         replays = script.let("replays", calls)
-        script.table("revisions", PD.DataFrame({name: replays[name].summary() for name in done}))
+        summaries = {name: replays[name].summary(*left_out(settings.data)) for name in done}
+        script.table("revisions", PD.DataFrame(summaries))
         script.table("first_estimates", PD.DataFrame({name: replays[name].first for name in done}))
         if focus in done:
             with contextlib.suppress(cc.InputError):  # a filter makes no forecasts

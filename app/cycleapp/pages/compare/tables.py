@@ -30,6 +30,11 @@ EQUATIONS = (
 )
 
 
+def left_out(data: Selection) -> list[str]:
+    """The arguments of a replay's `summary`."""
+    return ["auto"] * bool(data.episodes())
+
+
 def sentence(results: Mapping[str, Any], data: Selection, replays: Mapping[str, Replay]) -> str:
     span = cc.compare(results).latest_range
     count = int(span["methods"])
@@ -38,7 +43,8 @@ def sentence(results: Mapping[str, Any], data: Selection, replays: Mapping[str, 
     if count == 1:
         words = f"In {span.name} one method has a reading: {low}"
     sizes = pd.Series(
-        {name: x.summary()["relative_revision"] for name, x in replays.items()}, dtype=float
+        {name: x.summary(*left_out(data))["relative_revision"] for name, x in replays.items()},
+        dtype=float,
     )
     if (replayed := sizes.count()) < 2:
         return words
@@ -60,6 +66,9 @@ def agreement(comparison: Comparison, measure: str) -> str:
     names = list(comparison.results)
     if measure == "correlation":
         cells, caption = comparison.correlation.map(formats.fixed), "Correlation"
+        caption += ", outside unusual periods" * any(
+            x.episodes for x in comparison.results.values()
+        )
     elif measure == "leads":
         limit, unit = comparison.longest_lead, unit_name(comparison.cycles.index)
         leads = comparison.leads().map(lambda x: formats.fixed(x, 0) + "*" * (abs(x) == limit))
@@ -111,19 +120,17 @@ def _turning_points(dated: Dating, score: DatingScore | None) -> str:
     return text.table(shown, "Turning points")
 
 
-def revisions(replays: Mapping[str, Replay]) -> str:
-    table = pd.DataFrame({name: x.summary() for name, x in replays.items()}).T.sort_values(
-        "relative_revision"
-    )
+def revisions(replays: Mapping[str, Replay], data: Selection) -> str:
+    table = pd.DataFrame({name: x.summary(*left_out(data)) for name, x in replays.items()})
+    table = table.T.sort_values("relative_revision")
+    title = "First against final estimates" + ", outside unusual periods" * bool(left_out(data))
     shown = {
         "RMS revision": table["rms_revision"],
         "÷ cycle's sd": table["relative_revision"].map(formats.fixed),
         "Correlation": table["correlation"].map(formats.fixed),
         "Sign flips": table["sign_flips"].map(formats.share),
     }
-    return text.table(
-        pd.DataFrame(shown).set_axis(_short(table.index)), "First against final estimates"
-    )
+    return text.table(pd.DataFrame(shown).set_axis(_short(table.index)), title)
 
 
 def scores_asked(replay: Replay, data: Selection) -> tuple[list[int], Literal["changes", "levels"]]:

@@ -96,7 +96,7 @@ class LinearLab(_OfAMethod, ModelPage[LinearSettings]):
             ParameterDials(self),
             Memo(8),
         )
-        self._loglike, self._held = text.pane(margin=(4, 12)), Picker(self, "held")
+        self._loglike, self._held = self.readout(margin=(4, 12)), Picker(self, "held")
         model = widgets.column(
             *self._option_controls(), self._dials.view, self._loglike, self._held, margin=(8, 0)
         )

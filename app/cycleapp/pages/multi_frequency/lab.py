@@ -77,7 +77,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         dials["amplitude_order"] = widgets.Dial(self, "amplitude_order", 1, 4, step=1)
         sizes = ["amplitude", "weight2", "weight3", "weight4"]
         self._rows = [widgets.row(dials[a], dials[b]) for a, b in zip(PERIODS, sizes, strict=True)]
-        self._dials, self._fit_words = dials, text.pane(margin=(2, 12))
+        self._dials, self._fit_words = dials, self.readout(margin=(2, 12))
         self._stationary = widgets.switch(self, "stationary_phase")
         model = widgets.column(
             widgets.select(self, "shocks", SHOCKS),
@@ -261,7 +261,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         data, moving = settings.data, settings.shocks != "none"
         self._plots.draw(settings, frame)
         self._clock_labels = []  # the view's own choice among new labels is not the user's
-        self.clock.show(frame.clocks, data)
+        self.clock.show(frame.clocks, data, frame.result.sample.unusual_dates)
         self._clock_labels = list(frame.clocks)
         self._pick_clock()
         self.follow_priors(settings, frame.priors)

@@ -65,7 +65,7 @@ class OutputGapLab(ModePage[OutputGapSettings]):
             )
             for name in (*ROLES, "indicators")
         }
-        self._output, self._verdict_words = (text.pane(margin=(4, 12)) for _ in range(2))
+        self._output, self._verdict_words = text.pane(margin=(4, 12)), self.readout(margin=(4, 12))
         self._held = Picker(self, "held")
         self._for_the_gap = [
             widgets.select(self, "cycle_order", _FORMS),

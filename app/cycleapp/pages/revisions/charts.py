@@ -105,7 +105,7 @@ class RevisionCharts:
         self._runs.update(**dates, **table)
         self._show_layers(of_replay=False)
         self._paths_chart.label(title=frame.component.replace("_", " ").capitalize(), y="")
-        self._paths_chart.shade(data, dates["x"])
+        self._paths_chart.shade(data, dates["x"], frame.sample)
         self._summary.object = text.quiet("For a method's whole record, look at Every vintage.")
 
     def _draw_replay(self, data: Selection, frame: Frame) -> None:
@@ -124,7 +124,11 @@ class RevisionCharts:
         self._show_layers(of_replay=True)
         self._paths_chart.label(title="Every vintage", y=data.axis_label)
         opposite = first * final < 0
-        self._scatter.update(x=first, same=final.mask(opposite), opposite=final.where(opposite))
+        ordinary = pd.Series(~first.index.isin(frame.sample.unusual_dates), first.index)
+        shown = final.where(ordinary)
+        self._scatter.update(
+            x=first.where(ordinary), same=shown.mask(opposite), opposite=shown.where(opposite)
+        )
         revised = (
             {}
             if frame.parts is None
@@ -132,11 +136,13 @@ class RevisionCharts:
         )
         self._parts.update(**dates, total=final - first, **revised)
         for chart in (self._paths_chart, self._parts_chart):
-            chart.shade(data, dates["x"])
+            chart.shade(data, dates["x"], frame.sample)
         rows = {words: formats.fixed(frame.summary[name]) for name, words in _SUMMARY.items()}
         rows |= {"Opposite signs": formats.share(frame.summary["sign_flips"])}
         if frame.parts is not None:
             rows |= {
-                f"RMS from {x}": formats.fixed((y**2).mean() ** 0.5) for x, y in frame.parts.items()
+                f"RMS from {x}": formats.fixed((y.where(ordinary) ** 2).mean() ** 0.5)
+                for x, y in frame.parts.items()
             }
-        self._summary.object = text.table(pd.DataFrame({"": rows}), f"{len(first)} vintages")
+        title = f"{ordinary.sum()} vintages" + ", outside unusual periods" * (not ordinary.all())
+        self._summary.object = text.table(pd.DataFrame({"": rows}), title)

@@ -16,6 +16,7 @@ from cycleapp.pages.revisions.settings import RevisionsSettings
 from cycleapp.recording.recorded import CC, Recorded, between, columns_of, constant, embedded, made
 from cycleapp.recording.script import Script
 from cycleapp.session.state import Selection
+from cyclecore.data.episodes import with_episodes
 from cyclecore.data.vintages import release_in
 from cyclecore.realtime.held import FORECAST
 from cyclecore.realtime.revision import main_quantity
@@ -130,7 +131,9 @@ class RevisionFrames:
         frame = Frame(
             result=record, replay=record, script=script, study=study, refitted=done is not None
         )
-        frame.summary = script.table("summary", replay.summary()).value
+        episodes = ["auto"] * bool(study.call.episodes)
+        frame.summary = script.table("summary", replay.summary(*episodes)).value
+        frame.sample = with_episodes(record.sample, "auto" if episodes else ())
         script.table("first_and_final", replay.first.to_frame().join(replay.final))
         frame.parts, frame.notices = None, list(record.notices)
         with contextlib.suppress(cc.InputError):  # it was stopped
@@ -176,6 +179,7 @@ class RevisionFrames:
             x.sample.series() if component == FORECAST else x.path(component) for x in (old, new)
         ]
         frame.result, frame.notices = frame.revision, frame.revision.notices
+        frame.sample = new.sample
         return frame
 
 

@@ -91,7 +91,8 @@ class RevisionsLab(Page[RevisionsSettings]):
         )
         self.side_task = self._task = SideTask(self.host, self._replay, stop)
         self._buttons = widgets.row(self._replay, stop)
-        self._moved, self._source, self._opened_file = (text.pane(margin=(6, 12)) for _ in range(3))
+        self._moved = self.readout(margin=(6, 12))
+        self._source, self._opened_file = (text.pane(margin=(6, 12)) for _ in range(2))
         add = widgets.button(
             "Add a saved result", self._ask_for_run, "One that save or cyclecore fit wrote."
         )
@@ -173,8 +174,8 @@ class RevisionsLab(Page[RevisionsSettings]):
         tag = "Real vintages" if study.first is None else "Cuts of today's data"
         tag += ", at today's parameters: press Replay" * (study.is_model and not frame.refitted)
         sentence = (
-            f"{settings.method}'s first estimates were revised by "
-            f"{text.number(summary['rms_revision'], 2)} on average; "
+            f"{settings.method}'s first estimates were typically revised by "
+            f"{text.number(summary['rms_revision'], 2)}{' points' * (settings.data.units == '%')}; "
             f"{formats.share(summary['sign_flips'])} changed sign"
         )
         self.say(sentence, frame.notices, tag)

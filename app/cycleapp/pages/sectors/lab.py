@@ -72,7 +72,7 @@ class SectorsLab(ModelPage[SectorsSettings]):
     def build(self) -> tuple[Any, Any]:
         self._anchor, self._scales = Anchor(), dict[str, float]()
         self._priors, self._recessions = Memo(), RecessionView(self)
-        self._plots, self._facts = SectorCharts(self), text.pane(margin=(6, 12))
+        self._plots, self._facts = SectorCharts(self), self.readout(margin=(6, 12))
         self.param.watch(self._frequency_changed, "quarterly")
         self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
         self._damping = widgets.Dial(self, "damping", 0.05, 0.95)

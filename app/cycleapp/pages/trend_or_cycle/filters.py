@@ -54,19 +54,21 @@ def run_filters(y: Recorded, episodes: Any) -> References:
     )
 
 
-def comparison(references: References, cycle: pd.Series) -> str:
+def comparison(references: References, cycle: pd.Series, unusual: pd.Index) -> str:
     cycles = references.cycles.assign(model=cycle)
+    latest, cycles = cycles.iloc[-1], cycles[~cycles.index.isin(unusual)]
     centred = cycles - cycles.mean()
     overlap = centred.notna().mul(centred["model"] ** 2, axis=0).sum()
     spread = (overlap * (centred**2).sum()) ** 0.5
     columns = {
-        str(cycles.index[-1]): cycles.iloc[-1],
+        str(latest.name): latest,
         "SD": cycles.std(),
         "Correlation": centred.mul(centred["model"], axis=0).sum() / spread.where(spread > 0),
     }
     table = pd.DataFrame(columns).rename(references.methods | {"model": "This model"})
     table["Correlation"] = table["Correlation"].map(formats.fixed)
-    return text.table(table) + text.notices(references.problems)
+    caveat = text.quiet("SD and correlation leave out the unusual periods.") if len(unusual) else ""
+    return text.table(table) + caveat + text.notices(references.problems)
 
 
 class FilterView:

@@ -139,7 +139,7 @@ class TrendOrCycleFrames:
             implied=spectrum_and_acf,
             gain=gain,
             references=references,
-            filter_table=filters.comparison(references, bands["mean"]),
+            filter_table=filters.comparison(references, bands["mean"], result.sample.unusual_dates),
             priors=self._once(settings, ("priors", model), lambda: model.priors_for(sample)),
             values=problems.sliders_at(settings, point.value),
             notices=[*left_out(skipped), *result.notices],

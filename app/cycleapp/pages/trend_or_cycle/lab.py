@@ -38,7 +38,7 @@ class TrendOrCycleLab(Controls):
     def build(self) -> tuple[Any, Any]:
         self._frames = TrendOrCycleFrames()
         self._plots, self._filters = TrendOrCycleCharts(), filters.FilterView(self, LOWER)
-        self._readout = text.pane(margin=(0, 12, 4, 12), min_height=76)
+        self._readout = self.readout(margin=(0, 12, 4, 12), min_height=76)
         self._tables = text.pane(margin=(0, 10))
         views = [
             ("Fit to the data", self._plots.growth),
