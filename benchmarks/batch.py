@@ -11,7 +11,7 @@ from benchmarks._timing import print_table
 
 _GDP = {"model": "butterworth", "data": "us_gdp", "transform": "log100"}
 _VINTAGES = {"first": "1980Q1", "last": "2019Q4"}
-# Each lasts about a minute on one worker.
+# Each lasts over a minute on one worker.
 PLANS = {
     "640 ML fits": _GDP | {"vintages": _VINTAGES, "vary": {"cycle_order": [1, 2, 3, 4]}},
     "160 posteriors": _GDP | {"vintages": _VINTAGES, "bayes": True},
