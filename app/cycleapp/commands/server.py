@@ -1,6 +1,7 @@
 """Serve the app: to this machine alone, or behind a password to a class."""
 
 import errno
+import gc
 import logging
 import secrets
 import socket
@@ -100,6 +101,9 @@ def serve(
     if show:
         server.io_loop.add_callback(webbrowser.open, url)
     if start:
+        gc.set_threshold(
+            10_000
+        )  # at Python's 700, full sweeps stall a drag for a fifth of a second
         precompile.start()
         server.start()
         try:

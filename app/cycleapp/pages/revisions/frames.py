@@ -109,7 +109,7 @@ def _add_revision(frame: Frame, revision: Recorded) -> None:
 
 class RevisionFrames:
     def __init__(self) -> None:
-        self._studies, self._revisions = Memo(4), Memo(8)
+        self._studies, self._records, self._revisions = Memo(4), Memo(), Memo(8)
 
     def study(self, settings: RevisionsSettings) -> Study:
         return self._studies((settings.data, settings.method), lambda: study_of(settings))
@@ -131,9 +131,12 @@ class RevisionFrames:
         frame = Frame(
             result=record, replay=record, script=script, study=study, refitted=done is not None
         )
-        episodes = ["auto"] * bool(study.call.episodes)
-        frame.summary = script.table("summary", replay.summary(*episodes)).value
-        frame.sample = with_episodes(record.sample, "auto" if episodes else ())
+        episodes = "auto" if study.call.episodes else ()
+        frame.summary, frame.sample = self._records(
+            (record, episodes),
+            lambda: (record.summary(episodes), with_episodes(record.sample, episodes)),
+        )
+        script.table("summary", replay.summary(episodes) if episodes else replay.summary())
         script.table("first_and_final", replay.first.to_frame().join(replay.final))
         frame.parts, frame.notices = None, list(record.notices)
         with contextlib.suppress(cc.InputError):  # it was stopped
