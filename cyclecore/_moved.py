@@ -51,6 +51,8 @@ MOVED = {
     ),
     "cyclecore.inference.parameters": "cyclecore.parameters.scope",
     "cyclecore.models.financial.mode": "cyclecore.models.mode",
+    "cyclecore.batches.methods": "cyclecore.methods cyclecore.catalogue",
+    "cyclecore.storage.tables": "cyclecore.results.tables",
     "cyclecore.batches.shelf": "cyclecore.batches.job_cache",
 }
 sys.meta_path.append(Forwarding(MOVED))

@@ -62,8 +62,8 @@ def lowpass_gain(periods: object, cutoff: float, order: int) -> Array:
 
     Returns
     -------
-    Series
-        The gain by period.
+    ndarray
+        The gain at each period.
 
     Examples
     --------
@@ -91,8 +91,8 @@ def bandpass_gain(periods: object, centre: float, order: int, ratio: float = 1.0
 
     Returns
     -------
-    Series
-        The gain by period.
+    ndarray
+        The gain at each period.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """A batch's settings as a list of jobs. Every mistake in them is raised here, before any work."""
 
+import contextlib
 import hashlib
 import itertools
 import json
@@ -21,7 +22,7 @@ from cyclecore.batches.simulating import cells_of
 from cyclecore.batches.sources import DataSource
 from cyclecore.batches.values import checked
 from cyclecore.data.periods import position_of
-from cyclecore.data.sample import as_sample
+from cyclecore.data.sample import as_sample, as_vintage
 from cyclecore.errors import InputError, checked_seed, did_you_mean, whole_number
 from cyclecore.methods import Date
 from cyclecore.storage.files import PathLike
@@ -173,6 +174,7 @@ def _job(name: str, labels: JobLabels, recipe: Recipe, source: DataSource) -> Jo
     settings = {**recipe.settings, "exclude": spans}
     try:
         data = source.prepared(source.columns(settings), settings, recipe.side_columns)
+        data = as_vintage(data) if "vintage" in labels else data
     except InputError as error:
         data = str(error)
     save = recipe.settings.get("save", ("tables", "result"))
@@ -196,6 +198,8 @@ def _units(
         names = [x for wanted in settings["columns"] for x in source.parted(wanted)]
     else:
         names = [x for x in source.table.columns if x != source.find(settings.get("deflator"))]
+        with contextlib.suppress(InputError):  # a file that lacks a role's column fails alone
+            names = source.columns(settings)
     names = [name for name in names if name not in recipe.side_columns] or names
     if recipe.multivariate:
         return [(None, tuple(names))]

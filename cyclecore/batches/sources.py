@@ -10,12 +10,11 @@ import pandas as pd
 from cyclecore.batches.options import READER
 from cyclecore.data import reading
 from cyclecore.data.combining import deflate, to_frequency
-from cyclecore.data.periods import position_of
+from cyclecore.data.periods import ends_of, position_of
 from cyclecore.data.reading.account import listed
 from cyclecore.data.sample import Data, regular
 from cyclecore.data.shipped import EXAMPLES, example
 from cyclecore.data.transforms import exclude, windowed
-from cyclecore.data.typed_dates import split_span
 from cyclecore.errors import InputError, did_you_mean
 from cyclecore.models.output_gap.roles import ROLES
 
@@ -59,10 +58,8 @@ class DataSource:
         return [wanted] if wanted in self.table.columns else [x.strip() for x in wanted.split(",")]
 
     def reaches(self, span: str) -> bool:
-        index = self.table.index
-        first, last = split_span(span, index)
-        ends = position_of(first, index), position_of(last or first, index, end=True)
-        return max(ends) >= 0 and min(ends) < len(index)
+        ends = ends_of(span, self.table.index)
+        return max(ends) >= 0 and min(ends) < len(self.table)
 
     def prepared(
         self, columns: Sequence[str], settings: Mapping[str, Any], side: Sequence[str] = ()

@@ -46,7 +46,8 @@ def pooled_fit(
         progress.check()
         return np.asarray(sum(x.loglike(points[:, columns[name]]) for name, x in spaces.items()))
 
-    count = whole_number("starts", options.get("starts") or _STARTS, 1, 10_000)
+    starts = options.get("starts")
+    count = whole_number("starts", _STARTS if starts is None else starts, 1, 10_000)
     rng, every = np.random.default_rng(checked_seed(options.get("seed", 0))), list(free.values())
     optima = optimiser.maximise(
         optimiser.central_differences(f),

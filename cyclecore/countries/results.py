@@ -170,7 +170,7 @@ class SeriesComparison(Displayed):
         return [[charts.heat_map(self._gaps)], *together]
 
     def small_charts(self) -> Rows:
-        """Each series' gap, over the mean of them all."""
+        """The gaps of the first 30 series, each over the mean of them all."""
         return charts.small_charts(self._gaps)
 
 

@@ -18,6 +18,7 @@ from cyclecore.notices import Minor
 from cyclecore.realtime.estimators import result_of
 from cyclecore.results.result import Result
 
+_POOLED_OPTIONS = "fixed", "bounds", "starts", "seed", "threads"
 _POOLED = Minor("The series share their parameters; sizes go with each one's typical change.")
 
 
@@ -34,7 +35,13 @@ def _call_of(method: Any, options: dict[str, Any]) -> Call:
 
 
 def can_pool(call: Call) -> bool:
-    return call.action == "fit" and isinstance(call.method, LinearModel)
+    """Clark's preset leaves its first dates unscored, which a plain sum of likelihoods does not."""
+    plain = isinstance(call.method, LinearModel) and not _is_clarks(call.method)
+    return plain and call.action == "fit"
+
+
+def _is_clarks(model: object) -> bool:
+    return isinstance(start := getattr(model, "initial_state", None), str) and start == "clark"
 
 
 def _columns(table: Data) -> dict[str, pd.Series]:
@@ -120,7 +127,13 @@ def start_compare_series(
     """
     call, columns = _call_of(method, options), _columns(table)
     if pooled and not can_pool(call):
-        raise InputError("Only a linear model's maximum-likelihood fit can be pooled.")
+        raise InputError(
+            "Only a linear model's maximum-likelihood fit can be pooled, and not Clark's preset. "
+            'For a model that samples by default, give Call(model, "fit").'
+        )
+    for name, given in call.options.items() if pooled else ():
+        if name not in _POOLED_OPTIONS and (given or name != "estimation"):
+            raise InputError(f"A pooled fit takes {', '.join(_POOLED_OPTIONS)}; not {name}.")
     return Run(partial(_together if pooled else _separately, call, columns))
 
 

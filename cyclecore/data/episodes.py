@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.data.jumps import jump_sizes
-from cyclecore.data.periods import position_of, rows_of
+from cyclecore.data.periods import ends_of, position_of, rows_of
 from cyclecore.data.sample import (
     FEWEST_OBSERVATIONS,
     ORDINARY,
@@ -19,7 +19,7 @@ from cyclecore.data.sample import (
     Unusual,
     as_sample,
 )
-from cyclecore.data.typed_dates import Date, split_list, split_span
+from cyclecore.data.typed_dates import Date, split_list
 from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 
@@ -187,10 +187,9 @@ def _given(sample: Sample, asked: Iterable[str]) -> tuple[Episode, ...]:
     """Spans that overlap become one. In a vintage, one that has not begun is passed over."""
     index, rows = sample.index, []
     for span in (part for text in asked for part in split_list(text, index)):
-        start, end = split_span(span, index)
-        if sample.growing and position_of(start, index) >= len(index):
-            continue
-        rows.append((rows_of(span, index)[0], position_of(end or start, index, end=True)))
+        start, end = ends_of(span, index)
+        if not (sample.growing and start >= len(index)):
+            rows.append((rows_of(span, index)[0], end))
     merged: list[tuple[int, int]] = []
     for first, last in sorted(rows):
         if merged and first <= merged[-1][1]:

@@ -81,10 +81,18 @@ def position_of(date: object, index: pd.Index, *, end: bool = False) -> int:
         raise InputError(f"{date!r} is not a date; write it like {index[-1]}.") from None
 
 
+def ends_of(span: object, index: pd.Index) -> tuple[int, int]:
+    """Where a date or a span starts and ends, perhaps outside the index. An end may be open."""
+    first, last = split_span(span, index) if isinstance(span, str) else (span, span)
+    if first == "" and last != "":
+        return min(end := position_of(last, index, end=True), 0), end
+    start = position_of(first, index)
+    return start, max(start, len(index) - 1) if last == "" else position_of(last, index, end=True)
+
+
 def rows_of(span: object, index: pd.Index) -> tuple[int, int]:
     """The first and last position of a date or a span, which must touch the index."""
-    first, last = split_span(span, index) if isinstance(span, str) else (span, span)
-    start, end = position_of(first, index), position_of(last or first, index, end=True)
+    start, end = ends_of(span, index)
     if end < start:
         raise InputError(f"The span {span} ends before it starts.")
     if end < 0 or start >= len(index):

@@ -204,9 +204,8 @@ class Sample:
 
     def frame(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.values, self.index, list(self.names), copy=True)
-        if self.growing:  # a filter in a replay gets a table, and must know this too
-            frame.attrs[_GROWING] = True
-        return frame
+        # A filter in a replay gets a table, and must know this too.
+        return as_vintage(frame) if self.growing else frame
 
     def only(self, series: str) -> "Sample":
         return replace(self, values=self.values[:, [self.names.index(series)]], names=(series,))
@@ -338,6 +337,12 @@ def as_sample(data: Data, *, single: bool = False, fewest: int = FEWEST_OBSERVAT
     growing, frame = _GROWING in getattr(data, "attrs", ()), regular(frame)
     sample = checked_sample(np.array(frame.to_numpy(), order="C"), frame.index, names, fewest)
     return replace(sample, guesses=guesses_in(frame), growing=growing)
+
+
+def as_vintage(frame: pd.DataFrame) -> pd.DataFrame:
+    """Marked as cut short, so that an episode or a break that has not begun is passed over."""
+    frame.attrs[_GROWING] = True
+    return frame
 
 
 def checked_sample(

@@ -120,7 +120,7 @@ def split_span(span: str, index: pd.Index) -> tuple[str, str]:
     An open end is "", and a single date is both.
     """
     span = span.strip()
-    if _is_date(span, index):
+    if _is_date(span, index) and not span.endswith((":", "-")):  # the reader passes over these
         return span, span
     for found in _BETWEEN.finditer(span):
         ends = span[: found.start()], span[found.end() :]

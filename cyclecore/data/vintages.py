@@ -1,6 +1,7 @@
 """Real-time data: a table with a column for each release. Transforms treat it like any other."""
 
 import contextlib
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -105,11 +106,8 @@ def _columns(source: Any) -> Columns:
         return {(date, name): x for name, own in each.items() for (date, _), x in own.items()}
     if isinstance(source, pd.DataFrame):
         return _wide(regular(source))
-    if (
-        isinstance(source, str | PathLike)
-        and len(str(source)) < 1000
-        and Path(source).expanduser().is_dir()
-    ):
+    # Unlike Path's, this test takes pasted text of any length.
+    if isinstance(source, str | PathLike) and os.path.isdir(os.path.expanduser(source)):  # noqa: PTH111, PTH112
         return _folder(Path(source).expanduser())
     content = content_of(source)
     for load in sheets_in(content, Options()).values():
@@ -120,9 +118,13 @@ def _columns(source: Any) -> Columns:
     return _wide(announced(understand(content)))
 
 
+def is_alfreds_long_file(content: bytes) -> bool:
+    return b"realtime_start" in content[:500].lower()
+
+
 def understood_as_vintages(content: bytes) -> Understood | None:
     """ALFRED's long file, which `read` would refuse for its repeated dates."""
-    if b"realtime_start" not in content[:500].lower():
+    if not is_alfreds_long_file(content):
         return None
     with contextlib.suppress(InputError):  # FRED's own replies have those headings, and one release
         table = read_vintages(content)

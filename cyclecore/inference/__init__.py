@@ -1,1 +1,1 @@
-"""The state-space engine, priors, optimiser, sampler and results that all models share."""
+"""The search and the samplers that models share."""

@@ -68,7 +68,7 @@ class Tuning(NamedTuple):
 
 @kernel
 def _evaluate(g: Gradient, at: HamiltonianChains) -> None:
-    """Fill in the heights and slopes at `at.points`."""
+    """Fill in the log posteriors and gradients at `at.points`."""
     work, back = g.work, g.back
     load_points(g.program, at.points, 0, work.values)
     set_start(g.layout, work)

@@ -12,10 +12,8 @@ from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.kalman import apply_transition, propagate
 from cyclecore.kernels.lanes import LANES, LaneRows, LaneVector, any_less, rows, splat
 from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
+from cyclecore.kernels.start import MOST_DOUBLINGS, NEGLIGIBLE
 from cyclecore.kernels.tape import ADD, DIVIDE, EXP, LOG, LOG1P, MULTIPLY, SIN, SQRT, SUBTRACT
-
-_MOST_DOUBLINGS = 40
-_NEGLIGIBLE = 1e-22
 
 
 class ScorePlan(NamedTuple):
@@ -106,7 +104,7 @@ def run_backward(
     record: FilterRecord,
     back: Backward,
 ) -> None:
-    """Add to `back.slopes` all but the part that acts through the first state's distribution.
+    """Add to `back.gradients` all but the part that acts through the first state's distribution.
 
     `back.r` and `back.N` arrive as zeros, and `record` has the covariances of every lane.
     """
@@ -200,7 +198,7 @@ def through_start(layout: Layout, plan: ScorePlan, work: Work, back: Backward) -
         for j in range(s):
             X[i * s + j] = r[i] * rows(back.r)[states[j]] - rows(back.N)[at[states[i], states[j]]]
             X[(power * s + i) * s + j] = value[plan.block[0, i, j]]
-    for _ in range(_MOST_DOUBLINGS):
+    for _ in range(MOST_DOUBLINGS):
         _product(back.squares, W, power, spare, False)
         _product(back.squares, power, spare, W, True)
         size = splat(0.0)
@@ -211,7 +209,7 @@ def through_start(layout: Layout, plan: ScorePlan, work: Work, back: Backward) -
                 next_r[j] += entry * r[i]
                 size += entry * entry
         r, next_r = next_r, r
-        if not any_less(_NEGLIGIBLE, size):
+        if not any_less(NEGLIGIBLE, size):
             break
         _product(back.squares, power, power, square, False)
         power, square = square, power

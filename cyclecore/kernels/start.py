@@ -6,8 +6,8 @@ from cyclecore.kernels.jit import kernel
 from cyclecore.kernels.lanes import any_less, if_less, rows, splat
 from cyclecore.kernels.layout import Layout, Work
 
-_MOST_DOUBLINGS = 40
-_NEGLIGIBLE = 1e-22
+MOST_DOUBLINGS = 40
+NEGLIGIBLE = 1e-22
 
 
 @kernel
@@ -52,7 +52,7 @@ def set_start(layout: Layout, work: Work) -> None:
             P[at[states[i], states[j]]] = Q[at[states[i], states[j]]]
 
     size = splat(0.0)
-    for _ in range(_MOST_DOUBLINGS):
+    for _ in range(MOST_DOUBLINGS):
         size = splat(0.0)
         for i in range(s):
             spare[i] = 0.0
@@ -77,7 +77,7 @@ def set_start(layout: Layout, work: Work) -> None:
         for i in range(s * s):
             size += dense[squared + i] * dense[squared + i]
         A, squared = squared, A
-        if not any_less(_NEGLIGIBLE, size):
+        if not any_less(NEGLIGIBLE, size):
             break
     for i in range(s):
-        a[states[i]] = if_less(size, 2 * _NEGLIGIBLE, a[states[i]], math.nan)
+        a[states[i]] = if_less(size, 2 * NEGLIGIBLE, a[states[i]], math.nan)

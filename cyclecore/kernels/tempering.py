@@ -51,7 +51,7 @@ class WaveTarget(NamedTuple):
     slots: Slots
     places: Array  # (coordinates,): the slot of each, with frequencies before shifts
     kinds: Array  # (coordinates,)
-    axes: Array  # (coordinates, fields of Axis)
+    axes: Array  # (coordinates, fields of Coordinates)
     descending: Array  # the frequencies' slots, in the order that they must keep
     separate: bool
     gamma_shape: float  # of the precision's prior if that is integrated out, else 0

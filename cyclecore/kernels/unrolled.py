@@ -18,7 +18,7 @@ from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import LANES
 from cyclecore.kernels.layout import Layout, Unrolled
 
-Keeps = Literal["nothing", "means", "covariances"]  # how much of a `Record` is filled
+Keeps = Literal["nothing", "means", "covariances"]  # how much of a `FilterRecord` is filled
 Entry = int | float  # an int is a place in `Unrolled.slots`; a float is a value of 0, 1 or -1
 
 # Assembly takes time in proportion to the code's length, so longer code needs more points.

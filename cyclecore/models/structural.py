@@ -50,7 +50,9 @@ def _component(node: ast.expr) -> Component:
         raise InputError(f"There is no component {name[:40]!r}.{hint}")
 
     def value(given: ast.expr) -> Any:
-        return given.id if isinstance(given, ast.Name) else ast.literal_eval(given)
+        if isinstance(given, ast.Name):
+            return {"true": True, "false": False}.get(given.id.lower(), given.id)
+        return ast.literal_eval(given)
 
     try:
         part: Component = kind(
@@ -59,6 +61,9 @@ def _component(node: ast.expr) -> Component:
     except TypeError:
         takes = ", ".join(each.name for each in fields(kind))
         raise InputError(f"{ast.unparse(node)[:80]} does not fit: {name} takes {takes}.") from None
+    for each in fields(kind):
+        if isinstance(each.default, bool) and isinstance(word := getattr(part, each.name), str):
+            raise InputError(f"In {name}, {each.name} is True or False, not {word[:40]!r}.")
     return part
 
 

@@ -87,6 +87,8 @@ class Expression:
         return self * -1.0
 
     def __pow__(self, power: int) -> Scalar:
+        if power != int(power):
+            raise TypeError("A parameter takes only whole powers; use sqrt, or exp and log.")
         if power < 0:
             return 1.0 / self**-power
         return 1.0 if power == 0 else self * self ** (power - 1)

@@ -264,6 +264,7 @@ class Beta(Prior):
         positive_number("a", self.a)
         positive_number("b", self.b)
         _tail(*self.limits, 0.5)
+        object.__setattr__(self, "limits", tuple(self.limits))
 
     @property
     def support(self) -> tuple[float, float]:

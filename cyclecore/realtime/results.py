@@ -156,6 +156,11 @@ class Replay(Displayed):
         """
         if ar_on not in ("changes", "levels"):
             raise InputError(f"ar_on must be 'changes' or 'levels', not {ar_on!r}.")
+        if self._made[0].release:
+            raise InputError(
+                "Forecasts from real vintages cannot be scored against the last release, whose "
+                "base and past differ. Replay the last release's own series instead."
+            )
         ours, y = self._forecasts(), self.sample.values[:, 0]
         horizon, pasts = ours.shape[1], [y[: row + 1] for row in self._rows]
         steps = range(1, horizon + 1) if steps is None else np.atleast_1d(steps).tolist()

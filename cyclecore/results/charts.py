@@ -12,7 +12,6 @@ from cyclecore.charts.drawing import ZERO_LINE, Axis, Drawing, Mark, Rows, line,
 from cyclecore.charts.episodes import with_episodes_shaded
 from cyclecore.charts.years import time_axis
 from cyclecore.kernels.jit import Array
-from cyclecore.parameters.names import split
 
 _COLOURS = palette.COMPONENTS | {"business": palette.SERIES[-1], "drift": palette.TREND}
 _COLOURS["trend_growth"] = palette.TREND
@@ -55,7 +54,8 @@ class ResultCharts:
         return [Mark("dots", x, guessed, colour=colour, size=5, hollow=True, label="interpolated")]
 
     def _component(self, name: str, shown: str) -> Drawing:
-        result, (kind, series) = self.result, split(name)
+        result = self.result
+        kind, series = result._kind_and_series(result._known(name) if "+" in name else name)
         # A wave's amplitude and phase have bands, but are not among the components.
         bands, known = result.bands(shown, self.level), [*result.components, *result.quoted]
         values = bands["mean"] if shown not in known and bands is not None else result.path(shown)

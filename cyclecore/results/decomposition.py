@@ -230,6 +230,7 @@ class Decomposition(LinearResult):
             mean, variance = ahead.moments(
                 ahead.matrices.Z[:, gap.series] - baseline, one_sided=True
             )
+            mean = mean + ahead.matrices.d[gap.series]
             variance = variance + ahead.matrices.H[:, gap.series]
         else:
             mean, variance = self._moments(ahead, self._known(component), one_sided=True)
@@ -245,7 +246,8 @@ class Decomposition(LinearResult):
         longer = self.sample.extended(steps)
         run = smoothing_at(self.model, longer, self.params) if steps else self.smoothing
         check_future(run.space, steps)
-        table = normal_table(*run.moments(run.matrices.Z[:, series]), level, longer.index)
+        mean, variance = run.moments(run.matrices.Z[:, series])
+        table = normal_table(mean + run.matrices.d[series], variance, level, longer.index)
         if (doubt := self._doubt(None)) is None:
             return table
         return centred_table(table["mean"], doubt._series_bands(series, steps, level), level)
@@ -345,9 +347,9 @@ class Decomposition(LinearResult):
         )
 
     def _own(self, component: str) -> str:
-        if component in self._quoted:
+        if (component := self._known(component)) in self._quoted:
             raise InputError(f"{component} is made up of components; ask for one of those.")
-        return self._known(component)
+        return component
 
     def _recurring(self, series: int) -> dict[str, Array]:
         """State weights of a series' components, leaving out interventions and episodes."""

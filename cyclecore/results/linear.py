@@ -22,7 +22,7 @@ from cyclecore.results.result import Result
 from cyclecore.results.tables import NamedTables
 from cyclecore.statespace.engine import StateSpace
 from cyclecore.statespace.interventions import Intervention
-from cyclecore.statespace.paths import conditional_paths
+from cyclecore.statespace.paths import Paths, conditional_paths
 from cyclecore.statespace.system import System
 
 
@@ -55,6 +55,10 @@ class LinearResult(Result):
         space, points = self._held_on(sample)
         future.check_known(space, until)
         paths = conditional_paths(space, points, None, one_sided=self._looks_back)
+        return self._chosen(paths, component, series, sample)
+
+    def _chosen(self, paths: Paths, component: str | None, series: Any, sample: Sample) -> Array:
+        """A series' paths, or a component's."""
         quoted = None if component is None else self._quoted.get(self._known(component))
         if component is None:
             return paths.series[:, :, self._series_number(series)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -332,11 +332,7 @@ class LinearPosterior(LinearResult, Posterior):
         paths = self.paths(
             min(2 * _PATHS, max(room, _PATHS // 4)), 0, steps=steps, regressors=regressors
         )
-        chosen = paths.series[:, :, self._series_number(series)]
-        if component is not None and (gap := self._quoted.get(component)) and gap.kind == GAP:
-            chosen = paths.series[:, :, gap.series] - sum(paths.components[x] for x in gap.parts)
-        elif component is not None:
-            chosen = self._drawn(paths.components, component, self.sample.extended(steps))
+        chosen = self._chosen(paths, component, series, self.sample.extended(steps))
         return quantile_table(chosen[:, -steps:], level, self.sample.extended(steps).index[-steps:])
 
     def _series_bands(self, series: int, steps: int, level: float) -> pd.DataFrame:
@@ -362,9 +358,7 @@ class LinearPosterior(LinearResult, Posterior):
     @cached_property
     def at_median(self) -> Decomposition:
         """The decomposition at `params`, for gains, spectra and residuals."""
-        return Decomposition(
-            self.model, self.sample, smoothing_at(self.model, self.sample, self.params)
-        )
+        return cast(Decomposition, cast(Any, self.model).decompose(self.sample, self.params))
 
     @property
     def loglike(self) -> float:

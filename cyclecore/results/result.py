@@ -170,9 +170,17 @@ class Result(Displayed):
         sample = self.sample
         return pd.DataFrame(sample.interpolated, sample.index, list(sample.names)).squeeze(axis=1)
 
+    def _kind_and_series(self, component: str) -> tuple[str, str | None]:
+        """A sum is its own kind, and has a series if all its parts have that one."""
+        quoted = self._quoted.get(component)
+        if quoted is None or quoted.kind != SUM or "+" not in component:
+            return split(component)
+        kinds, series = zip(*map(split, quoted.parts), strict=True)
+        return (" + ".join(kinds), series[0]) if len(set(series)) == 1 else (component, None)
+
     def interpolated_in(self, component: str = "cycle") -> pd.Series:
         """The same for one component. One that series share needs all of them to be missing."""
-        sample, (kind, series) = self.sample, split(self._known(component))
+        sample, (kind, series) = self.sample, self._kind_and_series(self._known(component))
         unseen = ~sample.covered if kind in (GAP, FULL_CYCLE) else sample.interpolated
         own = series in sample.names or kind in (GAP, GROWTH)
         column = sample.names.index(series) if series in sample.names else 0

@@ -177,7 +177,7 @@ class StateSpace:
         return self._unrolled[keeps]
 
     def new_work(self, keeps: Keeps | None = None, points: int = 0) -> Work:
-        """With `keeps`, the filter is faster when it is given just that kind of `Record`."""
+        """With `keeps`, the filter is faster when it is given just that kind of `FilterRecord`."""
         code = LOOPS if keeps is None else self._code(keeps, points)
         return new_work(self.layout, self.program.constants, code)
 

@@ -18,6 +18,7 @@ from cyclecore.data.sample import ORDINARY, Episode, Sample, Unusual, as_sample,
 from cyclecore.inference.draws import Draws, SamplerSettings
 from cyclecore.inference.search import Estimate
 from cyclecore.models.linear import LinearModel
+from cyclecore.notices import Minor
 from cyclecore.parameters import priors
 from cyclecore.realtime import results as replays
 from cyclecore.records import Record, by_attributes, by_fields, require
@@ -62,6 +63,7 @@ def _decomposed(model: Any, sample: Sample, params: pd.Series) -> Any:
 
 def _sample_fields(sample: Sample) -> dict[str, Any]:
     extras = {"guesses": sample.guesses, "growing": sample.growing, "aggregate": sample.aggregate}
+    extras["minor"] = tuple(x for x in sample.guesses if isinstance(x, Minor))
     unusual = {} if sample.unusual is ORDINARY else {"unusual": sample.unusual}
     source = {} if sample.source is None else {"source": sample.source}
     return {"data": sample.frame(), **unusual, **source} | {n: x for n, x in extras.items() if x}
@@ -74,6 +76,7 @@ def _sample(
     growing: bool = False,
     source: Any = None,
     aggregate: Any = (),
+    minor: tuple[str, ...] = (),
 ) -> Sample:
     """Episodes are stored, so a result does not depend on how a later release would find them."""
     sample = as_sample(data, fewest=2)
@@ -81,7 +84,8 @@ def _sample(
     require(all(isinstance(x.first + x.last, int) for x in unusual.episodes))
     sample = replace(sample, source=None if source is None else regular(source))
     sample = replace(sample, aggregate=tuple(checked_aggregate(dict(aggregate)).items()))
-    return replace(sample, guesses=tuple(map(str, guesses)), unusual=unusual, growing=bool(growing))
+    guesses = tuple(Minor(x) if x in minor else str(x) for x in guesses)
+    return replace(sample, guesses=guesses, unusual=unusual, growing=bool(growing))
 
 
 RECORDS = (

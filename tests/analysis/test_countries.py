@@ -55,3 +55,18 @@ def test_the_command_writes_what_python_gives(tmp_path):
     assert_allclose(pd.read_csv(tmp_path / "gaps.csv", index_col=0), expected)
     assert_allclose(cc.load(tmp_path / "result.cyclecore").gaps, expected)
     assert "The gaps of 4 series" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "words"),
+    [
+        (cc.Butterworth(), {"fixd": {}}, "not fixd"),
+        (cc.Butterworth(), {"estimation": True}, "not estimation"),
+        (cc.Call(cc.presets.clark(), "fit"), {}, "not Clark's"),
+        (cc.OutputGap(), {}, "give Call"),
+    ],
+)
+def test_pooling_refuses_what_it_would_pass_over(method, options, words):
+    table = cc.log100(cc.example("eu_gdp_per_head")).iloc[:, :2]
+    with pytest.raises(cc.InputError, match=words):
+        cc.compare_series(method, table, pooled=True, **options)

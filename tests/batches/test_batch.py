@@ -311,3 +311,9 @@ def test_a_job_file_that_was_cut_short_is_made_again(name, ran):
     ran.clear()
     assert (batch(HP, out="out").reused, ran) == (2, ["panel_BE"])
     assert contents("out") == whole
+
+
+def test_a_vintage_passes_over_an_episode_that_has_not_begun(tmp_path):
+    plan = {"model": "hp", "data": "us_gdp", "transform": "log100", "episodes": ["2020Q1:2020Q3"]}
+    done = cc.batch(plan | {"vintages": ["2019Q4", "2022Q4"]}, out=tmp_path, workers=1)
+    assert [done.result(name).episodes for name in done.summary.index] == [[], ["2020Q1:2020Q3"]]

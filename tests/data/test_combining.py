@@ -147,3 +147,18 @@ def test_series_that_are_fine_as_they_are_get_no_suggestion(name):
 def test_short_flat_and_undated_series_get_no_suggestion():
     for data in (YEARS, dated("2000Q1", [3] * 40), dated("2000Q1", range(40)), np.arange(40.0)):
         assert cc.suggest_transforms(data) == []
+
+
+def test_a_span_may_be_open_at_either_end():
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])["2010":"2021"]
+    assert cc.exclude(y, "2020Q1:").dropna().index.equals(y[:"2019"].index)
+    assert cc.exclude(y, ":2011").dropna().index.equals(y["2012":].index)
+    assert cc.hp(y, episodes="2020Q1:").episodes == ["2020Q1:2021Q4"]
+    with pytest.raises(cc.InputError, match="outside the data"):
+        cc.exclude(y, "2030:")
+
+
+def test_the_reader_can_average_the_months_that_there_are():
+    rows = "".join(f"2000-{month:02},{'' if month == 5 else month}\n" for month in range(1, 13))
+    table = cc.read(f"date,x\n{rows}", frequency="quarterly", how="available")
+    assert table["x"].tolist() == [2, 5, 8, 11]

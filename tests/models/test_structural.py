@@ -406,3 +406,9 @@ def test_the_seat_belt_law(reference_data):
     assert_allclose(
         found[["estimate", "std_error"]], [[-0.29140, 0.09832], [-0.23773, 0.04632]], atol=2e-5
     )
+
+
+def test_false_in_a_models_text_is_false():
+    assert cc.Structural("Trend(2, damped=false, drift=FALSE)") == cc.Structural([cc.Trend(2)])
+    with pytest.raises(cc.InputError, match="balanced is True or False"):
+        cc.Structural("Trend + Cycle(balanced=no)")

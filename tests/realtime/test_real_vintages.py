@@ -69,3 +69,23 @@ def test_orphanides_and_van_nordens_exercise(method, row, reference_data):
     first, final = replay.first[:"1997Q4"], replay.final[:"1997Q4"]
     found = first.corr(final), (final - first).std() / final.std(), (first * final < 0).mean()
     assert found == approx(row, abs=0.01)
+
+
+def _rebased_at_the_last(y):
+    return pd.DataFrame(
+        {f"GDP{str(d + 1)[2:]}": y[:d] + 10 * (d == y.index[-1]) for d in y.index[-4:]}
+    )
+
+
+def test_forecasts_are_not_scored_against_a_release_with_another_base():
+    y = cc.log100(cc.example("us_gdp")["real_gdp"])["2005":"2019"]
+    releases, model = cc.read_vintages(_rebased_at_the_last(y)), cc.Butterworth()
+    replay = cc.replay(model, releases, params=model.design(y).params, horizon=1)
+    with pytest.raises(cc.InputError, match="real vintages cannot be scored"):
+        replay.forecast_scores()
+
+
+def test_pasted_vintages_are_not_taken_for_a_long_path():
+    table = _rebased_at_the_last(cc.example("us_gdp")["real_gdp"]["2016":"2019"].round())
+    assert 256 < len(text := table.to_csv()) < 1000
+    assert cc.read_vintages(text).shape == table.shape

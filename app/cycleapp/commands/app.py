@@ -67,12 +67,16 @@ def _opening(file: Path | None) -> Any:
     import cyclecore as cc
     from cycleapp.session.project import read_project
     from cycleapp.session.state import Dataset
+    from cyclecore.data.vintages import understood_as_vintages
     from cyclecore.storage.archive import SUFFIX
+    from cyclecore.storage.files import read_whole
 
     if file is None:
         return None
     if file.suffix.lower() == SUFFIX:
         return read_project(file)
+    if file.is_file() and (releases := understood_as_vintages(read_whole(file))):
+        return Dataset(releases.table, file.name)
     return Dataset(cc.read(file), file.name, reading={"source": file.name})
 
 

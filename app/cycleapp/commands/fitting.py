@@ -104,7 +104,8 @@ def _as_typed(name: str, value: object) -> str:
         return flag(name if value else f"no_{name}")
     if isinstance(value, list):
         return " ".join(_as_typed(name, each) for each in value)
-    return f"{flag(name)} {shlex.quote(str(value))}".replace("'", '"')  # cmd.exe knows only these
+    words = str(value)  # cmd.exe knows only double quotation marks
+    return f"{flag(name)} {words}" if shlex.quote(words) == words else f'{flag(name)} "{words}"'
 
 
 def _note(words: str) -> None:
@@ -137,8 +138,9 @@ def _latest(result: cc.Result, level: float) -> list[str]:
         return [f"{briefing.headline}.", *briefing.findings]
     if "cycle" not in result.components:
         return []
-    reading = result.latest(level=level)
+    reading = result.latest(result.cycle_name, level)
     words = f"In {reading.date} the cycle is {reading.value:z.3g}"
+    words += " (interpolated)" * reading.interpolated
     if reading.void:
         words += "; its band is void"
     elif reading.band is not None:

@@ -36,7 +36,9 @@ def _update(arguments: argparse.Namespace) -> None:
     else:
         newer = [
             updating.from_file(
-                project.data.dataset, arguments.file.name, read_whole(arguments.file)
+                project.before_detour().data.dataset,
+                arguments.file.name,
+                read_whole(arguments.file),
             )
         ]
     update = updating.rerun(project, newer)

@@ -19,7 +19,7 @@ from cycleapp.ui.upload import dropper
 from cyclecore import InputError, Stopped
 from cyclecore.data.downloads import PUBLISHERS, obtain
 from cyclecore.data.reading import Options, Question, Understood, understand
-from cyclecore.data.vintages import changes_base, understood_as_vintages
+from cyclecore.data.vintages import changes_base, is_alfreds_long_file, understood_as_vintages
 from cyclecore.storage.archive import SUFFIX
 
 _FEW = 12  # series that the bar's own list shows well
@@ -154,7 +154,7 @@ class Drawer:
 
         explain()
         source.param.watch(explain, "value")
-        help = "Contact the publisher. Nothing else in the app uses the internet."
+        help = "Contact the publisher. Only downloads use the internet."
         button = widgets.button("Fetch", fetch, help, color="primary")
         return widgets.column(source, widgets.row(code, start), hint, button)
 
@@ -190,7 +190,8 @@ class Drawer:
 
     def _read(self, may_close: bool = False) -> None:
         content, options = self._content, self._options.options()
-        reading = None if self._name == _PASTED else _reading(self._name, options)
+        unrepeatable = self._name == _PASTED or is_alfreds_long_file(content)  # by `cc.read`
+        reading = None if unrepeatable else _reading(self._name, options)
 
         def read() -> Understood:
             with self._share.readers:

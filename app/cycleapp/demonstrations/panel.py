@@ -70,7 +70,7 @@ class DemonstrationPanel(pn.viewable.Viewer):
         self.mark("")
 
     def _restored(self, _: object) -> None:
-        """Nor is it true of other settings, which Undo may have brought."""
+        """A notice is not true of other settings, which Undo may have brought."""
         shown, lab = self._offered.get(self.current), self._lab
         stands = shown and all(getattr(lab, name) == x for name, x in shown.values.items())
         self.mark(self.current if stands and staging.can_go_back(lab) else "")

@@ -11,6 +11,7 @@ from cycleapp.export.from_bokeh import has_data, title_of
 from cycleapp.page.lab import Lab
 from cycleapp.page.traces import TraceView
 from cycleapp.plots.chart import Chart
+from cycleapp.session.state import unused_title
 from cycleapp.ui import widgets
 from cycleapp.ui.markup import Caption, Table, Words, parts_of
 from cyclecore.charts.drawing import Key
@@ -106,11 +107,8 @@ class _Reader:
             tab.words.append(markup)
 
     def _place(self, chart: Chart, above: str) -> Placed:
-        stem = name = ": ".join(filter(None, (above, title_of(chart)))) or "Chart"
-        count = 1
-        while name in self._names:
-            count += 1
-            name = f"{stem} ({count})"
+        title = ": ".join(filter(None, (above, title_of(chart)))) or "Chart"
+        name = unused_title(title, self._names)
         self._names.add(name)
         return Placed(chart, name, self._keys, self._in_traces)
 

@@ -64,7 +64,10 @@ def comparison_report(
     tables = {name: x for name, x in comparison.tables(level).items() if name != "notices"}
     sections = [
         ("Charts", report.chart(comparison.charts(), 3.6)),
-        ("Each series", report.chart(comparison.small_charts(), 1.4)),
+        (
+            "Each series" + ", up to 30" * (len(comparison.results) > 30),
+            report.chart(comparison.small_charts(), 1.4),
+        ),
         ("Tables", report.table_section(tables)),
         ("Settings", report.settings_section(settings)),
     ]

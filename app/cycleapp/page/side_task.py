@@ -6,15 +6,19 @@ from typing import Any
 
 import cyclecore as cc
 from cycleapp.page.task import Task
-from cycleapp.ui import text
+from cycleapp.ui import text, widgets
 from cycleapp.ui.host import Host
 from cyclecore.inference.run import Progress, Snapshot
 
 
+def stop_button(stop: Callable[[], None], help: str) -> Any:
+    return widgets.button("Stop", stop, help, width=56, margin=(4, 10, 4, 0))
+
+
 class SideTask(Task):
-    def __init__(self, host: Host, start_button: Any, stop_button: Any) -> None:
-        self.status, stop_button.disabled = text.pane(margin=(4, 10)), True
-        super().__init__(host, self.status, [start_button], stop_button)
+    def __init__(self, host: Host, start_button: Any, stopper: Any) -> None:
+        self.status, stopper.disabled = text.pane(margin=(4, 10)), True
+        super().__init__(host, self.status, [start_button], stopper)
 
     def run_once(self, work: Callable[[Progress[Any]], Any], keep: Callable[[Any], None]) -> None:
         """`keep` gets the work's result, on the page's thread."""

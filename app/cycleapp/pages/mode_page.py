@@ -145,11 +145,6 @@ class ModePage(ModelPage[M]):
         model = self._model(settings, self._sampled(settings))
         return model, self.posed(settings).sample, {"fixed": self._fixed(settings)}
 
-    def question(self, settings: M, *, bayesian: bool) -> object:
-        """The other series count too, with their transforms."""
-        sample = self.posed(settings).sample
-        return super().question(settings, bayesian=bayesian), sample.given().to_numpy().tobytes()
-
     def quantities(self, settings: M) -> list[Quantity]:
         found: list[Quantity] = self.posed(settings).quantities
         return found

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
 import param
 
 from cycleapp.navigation import entry_of
@@ -25,6 +26,7 @@ from cycleapp.session.work import SavedFit, SavedPage
 from cycleapp.ui import markup, text, widgets
 from cyclecore import LinearModel, Run
 from cyclecore.calls import Call
+from cyclecore.data.sample import Sample
 from cyclecore.inference.run import Snapshot
 from cyclecore.parameters.priors import Prior
 from cyclecore.statespace.episodes import episode_values
@@ -109,13 +111,15 @@ class ModelPage(Page[M]):
 
     def question(self, settings: M, *, bayesian: bool) -> object:
         """What a fit depends on. A fit is stale once this changes."""
-        model, _, options = self.problem(settings)
+        model, y, options = self.problem(settings)
         data = settings.data
         specification = model
         if not bayesian:
             specification = {**vars(model), "priors": None}
             options = options | self.search_options(settings)
-        return data.subject, data.dates_used, specification, options
+        # A page's own controls may change the values, as by averaging or differencing.
+        values = np.asarray(y.given() if isinstance(y, Sample) else y, float).tobytes()
+        return data.subject, data.dates_used, values, specification, options
 
     def _is_current(self, settings: M) -> bool:
         outcome = settings.outcome
@@ -378,6 +382,7 @@ class ModelPage(Page[M]):
             self.outcome = outcome
 
     def resume(self, saved: SavedPage) -> None:
+        super().resume(saved)
         if saved.unfinished:
             self.launch(self._settings_in(saved.unfinished[0]), bayesian=saved.unfinished[1])
 

@@ -109,7 +109,8 @@ class ResidualView(LazyView):
         layers["errors"].update(**dates, error=checks.errors, lower=-1.96 * ones, upper=1.96 * ones)
         layers["auxiliary"].update(**dates, **checks.auxiliary, lower=-3 * ones, upper=3 * ones)
         layers["cusum"].update(**dated(tables["cusum"].index), **tables["cusum"])
-        for name, per in (("acf", data.steps), ("spectrum", data.steps), ("qq", 1)):
+        steps = result.sample.per_year or 1  # the page may have averaged the data
+        for name, per in (("acf", steps), ("spectrum", steps), ("qq", 1)):
             layers[name].update(x=tables[name].index / per, **tables[name])
         for name in ("errors", "auxiliary"):
             charts[name].shade(data, dates["x"], result.sample.only(series), keyed=False)

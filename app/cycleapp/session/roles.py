@@ -21,11 +21,16 @@ TRANSFORMS = {
 }
 # In order of preference. A column takes the first role that it matches.
 _NAMES = {
-    "official": ["gap"],
+    "official": ["gap(?!ore)"],
     "expectations": ["expect"],
     "import_prices": ["import.*(pri|infl|defl)"],
     "unemployment": ["unemp|unrate|jobless|une.rt|^lrhu|^lur$|^u$"],
-    "inflation": ["^inflation$", "core|lfe", "infl", "cpi|hicp|^pce(pi|ctpi)?$|deflator|^prices?$"],
+    "inflation": [
+        "^inflation$",
+        "(?<!s)core|lfe",
+        "infl(?!ow|u)",
+        "cpi|hicp|^pce(pi|ctpi)?$|deflator|^prices?$",
+    ],
     "interest": ["interest|funds|policy.rate|bank.rate"],
     "output": ["^output$", "^(?!.*(nominal|potential)).*(gdp|output)"],
 }

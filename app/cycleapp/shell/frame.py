@@ -59,7 +59,7 @@ class Shell:
         self._slots = {slug: (widgets.column(), widgets.column()) for slug in pages}
         tools = PAGE_TOOLS | {"Project": Tool(_PROJECT_HELP, self._project_panel)}
         self.toolbar = Toolbar(self.visit, tools, in_header=True)
-        self._problem, self.offer = self.toolbar.message, widgets.column()
+        self.offer = widgets.column()
         self.toolbar.on_new_panel = self._watch_panel
         self.tabs = widgets.styled(
             pn.widgets.RadioButtonGroup,

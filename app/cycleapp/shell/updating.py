@@ -1,5 +1,6 @@
 """Give a project newer data: its settings stay, its fits run again, and what moved is said."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from cycleapp.ui import formats
 from cyclecore.data.downloads import obtain
 from cyclecore.data.periods import FREQUENCY_NAMES, per_year
 from cyclecore.data.reading import Options, Understood, understand
+from cyclecore.data.vintages import is_alfreds_long_file, release_in, understood_as_vintages
 from cyclecore.realtime.revision import Revision, main_quantity
 from cyclecore.storage.files import read_whole
 
@@ -31,6 +33,23 @@ class Newer:
     notices: Sequence[str] = ()
 
 
+def _later_releases(old: pd.DataFrame, new: pd.DataFrame) -> list[Any]:
+    """If the old columns are vintages, the new file's further ones of the same series."""
+    known = [release for column in old if (release := release_in(column))]
+    if len(known) < max(old.shape[1], 2):
+        return []
+    stems = {stem for stem, _ in known}
+    return [x for x in new if x not in old and (found := release_in(x)) and found[0] in stems]
+
+
+def _lowered_like(table: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
+    """Each column by whichever of mean, sum, last and first comes nearest to its old values."""
+    frequency = FREQUENCY_NAMES[old.index.freqstr[0]]
+    ways = [cc.to_frequency(table, frequency, how) for how in ("mean", "sum", "last", "first")]
+    misses = pd.DataFrame([(each - old).abs().median() for each in ways]).fillna(math.inf)
+    return pd.DataFrame({name: ways[misses[name].argmin()][name] for name in table})
+
+
 def _newer(old: Dataset, found: Understood, name: str, **origin: Any) -> Newer:
     """Columns keep their names and their order. One that the file lacks stays as it was."""
     table, notices = found.table, [caution.problem for caution in found.cautions]
@@ -40,16 +59,17 @@ def _newer(old: Dataset, found: Understood, name: str, **origin: Any) -> Newer:
     if not matched:
         wanted = formats.a_few(list(map(str, old.table)))
         raise cc.InputError(f"{name} has none of the series of {old.title}: {wanted}.")
-    table = table[matched]
+    later = _later_releases(old.table, table)
+    table = table[[*matched, *later]]
     if table.index.dtype != old.table.index.dtype:
         if (per_year(table.index) or 0) <= (per_year(old.table.index) or 1000):
             raise cc.InputError(f"{name} and {old.title} have different kinds of dates.")
-        table = cc.to_frequency(table, FREQUENCY_NAMES[old.table.index.freqstr[0]])
+        table = _lowered_like(table, old.table[matched])
     if lacking := [str(column) for column in old.table if column not in matched]:
         notices.append(f"{name} lacks {formats.a_few(lacking)}, so the old values stay.")
     joined = pd.concat([table, old.table.drop(columns=matched)], axis=1, sort=True)
     start = old.table.index[0]  # it counts among the settings
-    joined = cc.combine(joined[old.table.columns]).loc[start:]
+    joined = cc.combine(joined[[*old.table, *later]]).loc[start:]
     if joined.empty or joined.last_valid_index() < old.table.last_valid_index():
         raise cc.InputError(f"{name} ends before {old.title} does, so it is not newer.")
     title = f"{old.title.partition(', to ')[0]}, to {joined.index[-1]}"
@@ -60,10 +80,11 @@ def from_file(old: Dataset, name: str, content: bytes) -> Newer:
     """It is read with the options that the old one needed."""
     options = {key: x for key, x in (old.reading or {}).items() if key != "source"}
     try:
-        found = understand(content, Options(**options))
+        found = understood_as_vintages(content) or understand(content, Options(**options))
     except (cc.InputError, TypeError) as error:
         raise cc.InputError(f"{name} could not be read as before. {error}") from None
-    return _newer(old, found, name, reading={"source": name, **options}, download=None)
+    reading = None if is_alfreds_long_file(content) else {"source": name, **options}
+    return _newer(old, found, name, reading=reading, download=None)
 
 
 def refreshed(project: Project, folder: Path | None = None) -> list[Newer]:

@@ -135,3 +135,8 @@ def describe_gaps(sample: Sample) -> str:
     if len(dates) <= 2:
         return " and ".join(map(str, dates))
     return f"{dates[0]} and {len(dates) - 1} other dates"
+
+
+def from_stored(function: Any) -> Any:
+    """How a saved filter is run again: its episodes are kept in its sample."""
+    return lambda sample, **x: function(sample, **x, episodes=sample.unusual.asked)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cyclecore.analysis.filters.bandpass import checked_band, christiano_fitzgerald
-from cyclecore.analysis.filters.base import require_length
+from cyclecore.analysis.filters.base import from_stored, require_length
 from cyclecore.analysis.filters.custom import CycleFilter, FilterResult
 from cyclecore.analysis.filters.hodrick_prescott import HodrickPrescott, hp
 from cyclecore.calls import Call
@@ -203,10 +203,6 @@ def medium_term_cycle(
 medium_term_cycle.multivariate = True  # type: ignore[attr-defined]
 
 
-def _stored(function: Any) -> Any:
-    return lambda sample, **x: function(sample, **x, episodes=sample.unusual.asked)
-
-
 CREDIT_GAP = Method(
     "credit-gap",
     credit_gap,
@@ -216,7 +212,7 @@ CREDIT_GAP = Method(
     compared={"Basel credit gap": lambda _: Call(credit_gap)},
     page="financial",
     records=[
-        by_attributes("credit gap", CreditGap, "sample smoothing burn_in", _stored(credit_gap))
+        by_attributes("credit gap", CreditGap, "sample smoothing burn_in", from_stored(credit_gap))
     ],
 )
 MEDIUM_TERM = Method(
@@ -231,7 +227,7 @@ MEDIUM_TERM = Method(
             "medium-term cycle",
             MediumTermCycle,
             lambda x: {"sample": x.sample, **vars(x.model)},
-            _stored(medium_term_cycle),
+            from_stored(medium_term_cycle),
         )
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from cyclecore.analysis.filters.base import Filter, describe_gaps
+from cyclecore.analysis.filters.base import Filter, describe_gaps, from_stored
 from cyclecore.calls import Call
 from cyclecore.data.episodes import Episodes, without_episodes
 from cyclecore.data.periods import describe_length
@@ -174,7 +174,7 @@ METHOD = Method(
             "hp",
             HodrickPrescott,
             "sample smoothing one_sided",
-            lambda sample, **x: hp(sample, **x, episodes=sample.unusual.asked),
+            from_stored(hp),
         )
     ],
 )

@@ -70,7 +70,7 @@ def read(
     frequency
         "annual", "quarterly", "monthly", "weekly" or "daily"; by default the finest.
     how
-        "mean", "sum", "first" or "last", to reach a lower frequency.
+        "mean", "sum", "first", "last" or "available", as in `to_frequency`.
     dayfirst
         Whether 01/02/2020 is 1 February.
     decimal

@@ -13,7 +13,13 @@ from cyclecore.data.reading.options import Options, check_cells
 from cyclecore.data.sample import MOST_DATES
 from cyclecore.errors import InputError
 
-_METHOD_WORDS = {"mean": "averages", "sum": "sums", "first": "first values", "last": "last values"}
+_METHOD_WORDS = {
+    "mean": "averages",
+    "sum": "sums",
+    "first": "first values",
+    "last": "last values",
+    "available": "averages",
+}
 
 
 def frequencies_in(found: list[Observations]) -> list[str]:
@@ -62,9 +68,10 @@ def tabulate(found: list[Observations], options: Options, account: Account) -> p
     target = frequency_code(options.frequency or source)
     if target != source:
         table = _lowered(table, target, options.how)
+        complete = ", over complete periods" * (options.how != "available")
         account.notes.append(
             f"The {FREQUENCY_NAMES[target]} figures are {_METHOD_WORDS[options.how]} of "
-            f"{FREQUENCY_NAMES[source]} data, over complete periods."
+            f"{FREQUENCY_NAMES[source]} data{complete}."
         )
     elif options.how != "mean" and options.frequency is None:
         account.caution(

@@ -15,6 +15,7 @@ from cyclecore.charts.drawing import Rows
 from cyclecore.data.periods import describe_length
 from cyclecore.data.sample import MOST_DATES, Data, Sample, as_sample
 from cyclecore.errors import InputError, finite_number, positive_number, whole_number
+from cyclecore.inference.draws import generator
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.wave_fit import MEAN, PERIOD, RISE, SIZE, SYMMETRIC, UNTIED
 from cyclecore.kernels.wave_search import CONVERGED, RSS
@@ -275,7 +276,7 @@ class AsymmetricCycle(Specification):
                 "and mean."
             )
         mean, variance = shape.pop("mean"), positive_number("noise_var", shape.pop("noise_var"))
-        noise = np.random.default_rng(seed).normal(mean, np.sqrt(variance), len(index))
+        noise = generator(seed).normal(mean, np.sqrt(variance), len(index))
         wave = AsymmetricWave(**shape).values(np.arange(1, len(index) + 1))
         return pd.Series(wave + noise, index, name="y")
 

@@ -307,7 +307,7 @@ class MultiFrequency(Specification):
         self, y: Data, action: str, fixed: Values | None = None, bounds: Bounds | None = None
     ) -> None:
         """Raise what a fit would raise about these names, at next to no cost."""
-        self.form.read(fixed or {})
+        self.form.read({} if fixed is None else fixed)
         for name in bounds or {}:
             self.form.check_name(name)
 

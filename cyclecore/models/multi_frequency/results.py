@@ -238,7 +238,7 @@ class MultiFrequencyPosterior(_WaveResult, Posterior):
         scores = (waves.table - np.median(waves.table, axis=0)) / np.where(spread > 0, spread, 1)
         nearest = waves.take((scores**2).sum(axis=1).argsort()[:16])
         best = nearest.take([likelihood.loglikes(nearest, self._y).argmax()])
-        return MultiFrequencyDecomposition(self.model, self.sample, best)
+        return MultiFrequencyDecomposition(self.model, self.sample, best, self.dropped)
 
     @property
     def loglike(self) -> float:

@@ -101,7 +101,8 @@ def _method(result: Any) -> Iterator[str]:
         f"{words[0].upper()}{words[1:]}."
     )
     revisions = (result.gap - result.path("gap", one_sided=True)).iloc[len(result.gap) // 4 :]
-    doubt = "allow for doubt about" if "draws" in result.abilities else "take as known"
+    allows = "draws" in result.abilities or getattr(result, "estimation", False)
+    doubt = "allow for doubt about" if allows else "take as known"
     yield (
         f"The bands {doubt} the parameters. The latest estimates are the least sure: in this "
         "sample, later data typically moved a first reading by "

@@ -7,7 +7,6 @@ which gives the same likelihood and estimates, and lets gaps, episodes and forec
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -90,10 +89,7 @@ class RateFit(Fit, RateDecomposition):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RatePosterior(_NaturalRate, LinearPosterior):
-    @cached_property
-    def at_median(self) -> RateDecomposition:
-        result: RateDecomposition = self.model.decompose(self.sample, self.params)  # type: ignore[attr-defined]
-        return result
+    """Its bands for r* allow for doubt about the parameters."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +115,7 @@ class NaturalRate(LinearModel):
     volatility_change
         A date from which all shocks change in size, by an estimated ratio.
     aggregate
-        By series of a lower frequency, what each value is: its period's "mean", "sum" or "end".
+        Must be empty: all its series are quarterly.
 
     Examples
     --------
@@ -145,6 +141,8 @@ class NaturalRate(LinearModel):
         super().__post_init__()
         object.__setattr__(self, "roles", roles.checked_roles(self.roles, ROLES))
         object.__setattr__(self, "initial_state", checked_state(self.initial_state))
+        if self.aggregate:
+            raise InputError("NaturalRate takes quarterly series alone, so it has no aggregate.")
 
     def columns_in(self, names: Sequence[str]) -> dict[str, str]:
         """By role, the column that plays it."""

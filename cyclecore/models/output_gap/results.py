@@ -116,6 +116,10 @@ class _Gap(Result):
 
     def briefing(self, level: float = 0.9, official: pd.Series | None = None) -> Briefing:
         """The words, charts and table of its report. `official` is a gap to set beside ours."""
+        if official is not None:
+            unnamed = getattr(official, "name", "") is None
+            official = regular(official).iloc[:, 0]
+            official = official.rename("official") if unnamed else official
         return briefing_of(self, level, official)
 
     def gap_table(self, level: float = 0.9) -> pd.DataFrame:
@@ -183,8 +187,3 @@ class GapPosterior(_Gap, LinearPosterior):
                 width = np.ptp(np.quantile(draws[name], [0.05, 0.95])) / np.ptp(prior.interval(0.9))
                 count += max(1 - width**2, 0)
         return round(count)
-
-    @cached_property
-    def at_median(self) -> GapDecomposition:
-        result: GapDecomposition = self.model.decompose(self.sample, self.params)
-        return result

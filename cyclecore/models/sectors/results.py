@@ -262,8 +262,3 @@ class SectorPosterior(_Sectors, LinearPosterior):
         }
         table = self._loadings().assign(**{n: self._by_series(x) for n, x in columns.items()})
         return self._with_leads(table)
-
-    @cached_property
-    def at_median(self) -> SectorDecomposition:
-        result: SectorDecomposition = self.model.decompose(self.sample, self.params)
-        return result

@@ -10,6 +10,7 @@ import cyclecore as cc
 from cycleapp.cli import main
 from cycleapp.export import files, snapshot
 from cycleapp.session.project import project_bytes, read_project
+from cycleapp.session.roles import likely_columns
 from cycleapp.session.state import Dataset, DataStore, example_dataset
 from cycleapp.shell.workspace import Workspace
 from tests.app.export.test_export_code import reproduce
@@ -129,3 +130,8 @@ def test_the_command_and_a_batch_take_a_transform_for_each_column(
     plan = {"model": "output-gap", "data": "us.csv", "roles": roles, "transforms": transforms}
     batch = cc.batch(plan | {"start": "1985"}, workers=1)
     assert_allclose(batch.cycles.iloc[:, 0], saved.gap, atol=0.15)
+
+
+def test_roles_are_not_guessed_from_parts_of_other_words():
+    names = ["Singapore unemployment", "FDI inflows", "Credit score", "Singapore CPI"]
+    assert likely_columns(names) == {"unemployment": names[0], "inflation": names[3]}

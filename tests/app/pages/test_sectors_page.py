@@ -7,6 +7,7 @@ import pytest
 import cyclecore as cc
 from cycleapp.pages.sectors import SectorsLab
 from cycleapp.session.state import example_dataset
+from tests.support.page_controls import open_every_tab
 
 pytestmark = pytest.mark.slow
 
@@ -72,3 +73,15 @@ def test_options_reach_the_model(monthly):
     lab.param.update(trend_order=1, smoother=["construction"], sectors=["construction"])
     assert list(lab.result.loadings.index) == ["total", "construction"]
     assert list(lab.result.params.filter(like="drift").index) == ["drift[total]"]
+
+
+def test_averaging_to_quarters_counts_for_a_fit_and_for_the_residuals_axes():
+    months = cc.log100(cc.example("us_employment_sectors")).iloc[:, :3]["1990":"2005"]
+    lab = SectorsLab(months, held=[])
+    lab.fit()
+    open_every_tab(lab)
+    lags = lab.residuals._plots[1]["acf"].source.data["x"]
+    assert lags[1] - lags[0] == 0.25
+    assert not lab.last_fit()[1]
+    lab.quarterly = False
+    assert lab.last_fit()[1] and lab.result.sample.per_year == 12

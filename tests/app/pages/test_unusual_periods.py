@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import cycleapp
 import cyclecore as cc
+from cycleapp.cli import main
 from cycleapp.navigation import PAGES
 from cycleapp.shell import address
 from cycleapp.shell.frame import Shell
@@ -114,3 +115,12 @@ def test_the_asymmetry_page_does_not_advise_what_it_cannot_do():
     y = cc.log100(cc.example("us_gdp")["real_gdp"])["2000":]
     (notice,) = (x for x in page_class("asymmetry")(y).headline.notices if "Extreme jumps" in x)
     assert notice.endswith("choose Leave them out.")
+
+
+def test_the_command_line_quotes_the_cycle_with_its_episode(tmp_path, capsys):
+    gdp = cc.example("us_gdp")["1990":"2020Q3"]
+    gdp.to_csv(file := tmp_path / "gdp.csv")
+    flags = ["--transform", "log100", "--episodes", "auto", "--save", "tables", "--out"]
+    assert main(["fit", "hp", str(file), *flags, str(tmp_path / "out")]) == 0
+    expected = cc.hp(cc.log100(gdp), episodes="auto").path("full_cycle").iloc[-1]
+    assert f"the cycle is {expected:.3g}" in capsys.readouterr().out

@@ -21,7 +21,7 @@ def followed(text, dataset=None):
 
 
 def complaint(shell):
-    return unescape(shell._problem.object)
+    return unescape(shell.toolbar.message.object)
 
 
 @pytest.mark.parametrize(

@@ -122,3 +122,19 @@ def test_the_page_says_whether_its_vintages_are_real(gdp):
     lab.replay()
     assert lab.headline.tag == "Real vintages" and lab.result.params["cycle_var"].is_unique
     assert lab.drawn[1].revision.old == approx(lab.result.first.iloc[0], abs=1e-6)
+
+
+@pytest.mark.parametrize("how", ["mean", "sum", "last"])
+def test_newer_months_are_converted_as_the_old_ones_were(how):
+    months = cc.example("us_unemployment")["2010":"2015"]
+    old = Dataset(cc.to_frequency(months[:"2014"], "quarterly", how), "jobs")
+    new = updating.from_file(old, "jobs.csv", months.to_csv().encode()).new
+    assert new.table.to_numpy() == approx(cc.to_frequency(months, "quarterly", how).to_numpy())
+
+
+def test_a_newer_file_of_vintages_brings_its_new_release():
+    y = cc.example("us_gdp")["real_gdp"]["2010":"2015"]
+    table = pd.DataFrame({f"GDP{str(date + 1)[2:]}": y[:date] for date in y.index[-5:]})
+    old = Dataset(table.iloc[:-1, :4], "releases")
+    new = updating.from_file(old, "releases.csv", table.to_csv().encode()).new
+    assert list(new.table) == list(table) and new.table.iloc[-1, -1] == approx(y.iloc[-1])

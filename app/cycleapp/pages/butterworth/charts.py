@@ -128,7 +128,7 @@ class ButterworthCharts:
         spectrum = frame.spectrum.where(frame.spectrum > 0)
         ceiling = 1e3 * frame.periodogram.max()  # a seasonal's poles would flatten all the rest
         self._spectrum.update(
-            x=x, total=np.minimum(spectrum["total"], ceiling), cycle=spectrum["cycle"]
+            x=x, total=spectrum["total"].clip(upper=ceiling), cycle=spectrum["cycle"]
         )
         power = frame.periodogram
         self._periodogram.update(

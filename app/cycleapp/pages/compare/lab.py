@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cycleapp.page.settings import Frame, controlled_by
-from cycleapp.page.side_task import SideTask
+from cycleapp.page.side_task import SideTask, stop_button
 from cycleapp.page.tabbed import mirror
 from cycleapp.pages.base import Page
 from cycleapp.pages.clock_view import ClockView
@@ -109,13 +109,7 @@ class CompareLab(Page[CompareSettings]):
         start = widgets.button(
             "Replay", self.replay, details.ASK, color="primary", margin=(4, 6, 4, 10)
         )
-        stop = widgets.button(
-            "Stop",
-            self.stop,
-            "End the replay and keep what is done.",
-            width=56,
-            margin=(4, 10, 4, 0),
-        )
+        stop = stop_button(self.stop, "End the replay and keep what is done.")
         self.task = self.side_task = SideTask(self.host, start, stop)
         side = widgets.Tabs(
             (

@@ -4,7 +4,7 @@ from typing import Any
 
 import cyclecore as cc
 from cycleapp.page.settings import Frame, controlled_by
-from cycleapp.page.side_task import SideTask
+from cycleapp.page.side_task import SideTask, stop_button
 from cycleapp.pages.base import Page
 from cycleapp.pages.compare.methods import standard
 from cycleapp.pages.countries.charts import CountryCharts
@@ -57,7 +57,7 @@ class CountriesLab(Page[CountriesSettings]):
             "Run", self.run, "Fit each series in turn.", color="primary", margin=(4, 6, 4, 10)
         )
         help = "End the run, and keep the series so far."
-        stop = widgets.button("Stop", self.stop, help, width=56, margin=(4, 10, 4, 0))
+        stop = stop_button(self.stop, help)
         self.side_task = self._task = SideTask(self.host, start, stop)
         self._buttons = widgets.row(start, stop)
         controls = widgets.column(
@@ -115,7 +115,7 @@ class CountriesLab(Page[CountriesSettings]):
             return cc.start_compare_series(method, study.y.value, **options)
 
         def gather(seen: Snapshot[Any]) -> Frame | None:
-            now = self._drawn
+            now = self._drawn if self.drawn else None  # settings that failed have no study
             same = now is not None and self._frames.study(now) is self._frames.study(settings)
             if seen.result is None or seen.done or not same:
                 return None

@@ -161,6 +161,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         return beliefs.estimates_table(result, self.quantities(settings))
 
     def follow_priors(self, settings: MultiFrequencySettings, priors: Any) -> None:
+        """With the priors in hand: `quantities` would work them out again at each drag."""
         quantities = problems.quantities_of(settings, self.problem(settings)[0], priors)
         self.prior_editor.follow(quantities, priors)
         self.traces.show_priors(quantities, priors)

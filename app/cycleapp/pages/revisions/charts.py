@@ -1,5 +1,7 @@
 """The Revisions page's charts and tables."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -110,11 +112,17 @@ class RevisionCharts:
 
     def _draw_replay(self, data: Selection, frame: Frame) -> None:
         replay = frame.replay
-        first, final, dates = replay.first, replay.final, dated(replay.first.index)
+        first, dates = replay.first, dated(replay.first.index)
         then = replay.vintages[frame.date].loc[first.index[0] : frame.date]
         self._then.update(**dated(then.index), y=then)
-        if self._drawn is replay:
-            return
+        if self._drawn is not replay:
+            self._draw_record(data, frame, dates)
+        for chart in (self._paths_chart, self._parts_chart):
+            chart.shade(data, dates["x"], frame.sample)
+
+    def _draw_record(self, data: Selection, frame: Frame, dates: dict[str, Any]) -> None:
+        replay = frame.replay
+        first, final = replay.first, replay.final
         self._drawn, fan = (
             replay,
             _fan(replay.vintages.loc[first.index[0] :], replay.sample.years(1)),
@@ -135,8 +143,6 @@ class RevisionCharts:
             else {"revised": frame.parts["revised data"].reindex(first.index)}
         )
         self._parts.update(**dates, total=final - first, **revised)
-        for chart in (self._paths_chart, self._parts_chart):
-            chart.shade(data, dates["x"], frame.sample)
         rows = {words: formats.fixed(frame.summary[name]) for name, words in _SUMMARY.items()}
         rows |= {"Opposite signs": formats.share(frame.summary["sign_flips"])}
         if frame.parts is not None:

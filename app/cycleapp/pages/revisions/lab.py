@@ -9,7 +9,7 @@ import cyclecore as cc
 from cycleapp.page.lab import explain
 from cycleapp.page.quantities import in_words
 from cycleapp.page.settings import Frame, controlled_by
-from cycleapp.page.side_task import SideTask, follow
+from cycleapp.page.side_task import SideTask, follow, stop_button
 from cycleapp.pages.base import Page
 from cycleapp.pages.compare.methods import standard
 from cycleapp.pages.revisions.charts import RevisionCharts
@@ -82,13 +82,7 @@ class RevisionsLab(Page[RevisionsSettings]):
         self._replay = widgets.button(
             "Replay", self.replay, help, color="primary", margin=(4, 6, 4, 10)
         )
-        stop = widgets.button(
-            "Stop",
-            self.stop,
-            "End the replay, and keep the vintages so far.",
-            width=56,
-            margin=(4, 10, 4, 0),
-        )
+        stop = stop_button(self.stop, "End the replay, and keep the vintages so far.")
         self.side_task = self._task = SideTask(self.host, self._replay, stop)
         self._buttons = widgets.row(self._replay, stop)
         self._moved = self.readout(margin=(6, 12))
