@@ -1,8 +1,12 @@
-"""Parallel tempering for the multi-frequency model: eight chains, one in each lane.
+"""Parallel tempering for the multi-frequency model, with a ladder in each lane.
 
 A sweep makes one Metropolis move on every rung of the ladder, then offers swaps between even or
 odd neighbours in turn (Syed, Bouchard-Côté, Deligiannidis and Doucet, 2022). Steps come from a
 table that the caller prepares, so a move costs hardly any random numbers.
+
+In single precision a vector holds two ladders for each of eight chains. The draws come from an
+anchor, whose target is in doubles and which moves only by swaps with its ladders' coldest rungs. So
+rounding can cost a swap, but cannot bias a draw.
 """
 
 import math
@@ -10,179 +14,138 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cyclecore.kernels.jit import Array, kernel
-from cyclecore.kernels.lane_math import exp, log
-from cyclecore.kernels.lanes import LANES, if_less, rows, splat
-from cyclecore.kernels.phase_lattice import Lattice, lattice_loglike
-from cyclecore.kernels.waves import FIRST_FREQUENCY, PRECISION, Slots, squared_errors
-
-# How a coordinate x becomes a value.
-LINEAR = 0  # origin + unit x
-EXPONENTIAL = 1  # origin + unit exp(x)
-LOGISTIC = 2  # origin + unit / (1 + exp(-x))
-RATIO = 3  # first frequency * unit exp(x)
-ANGLE = 4  # a shift: x / frequency - origin - unit / first frequency
-FREE_ANGLE = 5  # likewise, with x uniform around the circle in place of a prior on the shift
+from cyclecore.kernels.jit import Array, inline, kernel
+from cyclecore.kernels.lane_math import log
+from cyclecore.kernels.lanes import LANES, LaneVector, if_less, rows
+from cyclecore.kernels.wave_posterior import WaveTarget, score_single_shock
 
 
-class Coordinates(NamedTuple):
-    """Columns of `WaveTarget.axes`. The log prior of a value x between `low` and `high` is
-
-    left log(x - start) + right log(end - x) + linear x + square (x - centre)² + inverse / x.
-    """
-
-    origin: float
-    unit: float
-    low: float
-    high: float
-    left: float = 0.0
-    start: float = 0.0
-    right: float = 0.0
-    end: float = 0.0
-    linear: float = 0.0
-    square: float = 0.0
-    centre: float = 0.0
-    inverse: float = 0.0
+class Ladders(NamedTuple):
+    points: Array  # (rungs, coordinates, lanes)
+    scores: Array  # (2, rungs, lanes): log prior and log-likelihood
 
 
-class WaveTarget(NamedTuple):
-    y: Array
-    observations: int
-    slots: Slots
-    places: Array  # (coordinates,): the slot of each, with frequencies before shifts
-    kinds: Array  # (coordinates,)
-    axes: Array  # (coordinates, fields of Coordinates)
-    descending: Array  # the frequencies' slots, in the order that they must keep
-    separate: bool
-    gamma_shape: float  # of the precision's prior if that is integrated out, else 0
-    gamma_rate: float
-    values: Array  # (rungs, slots, 8), with the held values filled in
-    scratch: Array
-    lattice: Lattice
+class Anchor(NamedTuple):
+    points: Array  # (coordinates, 8)
+    scores: Array  # (2, 8), as the ladders had them
+    rounding: Array  # (8,): the log posterior in doubles, less the ladders'
 
 
-class Ladder(NamedTuple):
+class Moves(NamedTuple):
     powers: Array  # (rungs,): of the likelihood, from 1 down
-    points: Array  # (rungs, coordinates, 8)
-    scores: Array  # (2, rungs, 8): log prior and log-likelihood
-    steps: Array  # (rungs, count, coordinates, 8)
-    accepted: Array  # (rungs, count, 8): how often each step was taken
-    swapped: Array  # (rungs, 8): how often each rung swapped with the next
-    proposals: Array  # scratch, like points
-    proposed: Array  # scratch, like scores
-    uniforms: Array  # scratch (2, rungs, 8)
+    steps: Array  # (rungs, count, coordinates, lanes)
+    offsets: Array  # (count, lanes): uniform; they turn one random number into one for each lane
 
 
-@kernel
-def to_values(target: WaveTarget, points: Array, log_prior: Array) -> None:
-    """Fill `target.values` and `log_prior` (rungs, 8) from `points` (rungs, coordinates, 8)."""
-    x, v, out, slots = rows(points), rows(target.values), rows(log_prior), target.slots
-    rungs, size, axes = points.shape[0], points.shape[1], target.axes
+class Counts(NamedTuple):
+    accepted: Array  # (rungs, count, lanes): how often each step was taken
+    swapped: Array  # (rungs, lanes): how often each rung swapped with the next
+    anchored: Array  # (8,): how often the anchor swapped
+
+
+class Scratch(NamedTuple):
+    proposals: Array  # (rungs, coordinates, lanes)
+    proposed: Array  # (2, rungs, lanes)
+    chosen: Array  # (rungs,)
+    exact_scores: Array  # (2, 1, 8)
+
+
+@inline
+def _log_uniform(offsets: Array, rng: np.random.Generator) -> LaneVector:
+    spot = rng.random() * len(offsets)  # its whole part and its fraction are independent
+    share = rows(offsets)[int(spot)] - (spot - int(spot))
+    return log(if_less(0.0, share, share, share + 1.0))
+
+
+@inline
+def _sweep(
+    target: WaveTarget,
+    ladders: Ladders,
+    moves: Moves,
+    counts: Counts,
+    scratch: Scratch,
+    rng: np.random.Generator,
+    parity: int,
+) -> None:
+    x, s, steps = rows(ladders.points), rows(ladders.scores), rows(moves.steps)
+    z, proposed, chosen = rows(scratch.proposals), rows(scratch.proposed), scratch.chosen
+    accepted, swapped, powers = rows(counts.accepted), rows(counts.swapped), moves.powers
+    rungs, count, size, _ = moves.steps.shape
     for rung in range(rungs):
-        out[rung] = 0.0
-    for i in range(size):
-        origin, unit, low, high = axes[i, 0], axes[i, 1], axes[i, 2], axes[i, 3]
-        left, start, right, end = axes[i, 4], axes[i, 5], axes[i, 6], axes[i, 7]
-        linear, square, centre, inverse = axes[i, 8], axes[i, 9], axes[i, 10], axes[i, 11]
-        kind, place = target.kinds[i], target.places[i]
-        for rung in range(rungs):
-            base, z, total = rung * slots.size, x[rung * size + i], out[rung]
-            if kind == LINEAR:
-                value = origin + unit * z
-            elif kind == EXPONENTIAL:
-                value = origin + unit * exp(z)
-                total += z
-            elif kind == LOGISTIC:
-                share = 1.0 / (1.0 + exp(-1.0 * z))
-                value = origin + unit * share
-                total += 2.0 * log(share) - z
-            elif kind == RATIO:
-                value = v[base + FIRST_FREQUENCY] * unit * exp(z)
-                total += log(value)
-            else:
-                frequency = v[base + FIRST_FREQUENCY + place - slots.shifts]
-                value = z / frequency - origin - unit / v[base + FIRST_FREQUENCY]
-                if kind == ANGLE:
-                    total -= log(frequency)
-            total += linear * value + square * (value - centre) * (value - centre)
-            if left != 0.0:
-                total += left * log(value - start)
-            if right != 0.0:
-                total += right * log(end - value)
-            if inverse != 0.0:
-                total += inverse / value
-            v[base + place] = value
-            out[rung] = if_less(low, value, if_less(value, high, total, -math.inf), -math.inf)
-    for j in range(1, target.descending.size):
-        for rung in range(rungs):
-            slower = v[rung * slots.size + target.descending[j]]
-            faster = v[rung * slots.size + target.descending[j - 1]]
-            out[rung] = if_less(slower, faster, out[rung], -math.inf)
-
-
-@kernel
-def score(target: WaveTarget, points: Array, scores: Array) -> None:
-    """Fill `scores` (2, rungs, 8) with the log prior and log-likelihood, less constants."""
-    to_values(target, points, scores[0])
-    rungs, v, s = points.shape[0], rows(target.values), rows(scores)
-    if target.separate:
-        lattice_loglike(target.y, target.slots, target.values, target.lattice, scores[1])
-        return
-    squared_errors(target.y, target.slots, target.values, target.scratch, scores[1])
-    half = 0.5 * target.observations
+        spot = rng.random() * count
+        chosen[rung] = rung * count + int(spot)
+        stretch = 0.4 * (spot - int(spot)) - 0.2
+        stretch += math.copysign(0.9, stretch)
+        first = chosen[rung] * size
+        for i in range(size):
+            z[rung * size + i] = x[rung * size + i] + stretch * steps[first + i]
+    score_single_shock(target, scratch.proposals, scratch.proposed)
     for rung in range(rungs):
-        squares, precision = s[rungs + rung], v[rung * target.slots.size + PRECISION]
-        if target.gamma_shape > 0.0:
-            loglike = -(target.gamma_shape + half) * log(1.0 + 0.5 * squares / target.gamma_rate)
-        else:
-            loglike = half * log(precision) - 0.5 * precision * squares
-        s[rungs + rung] = loglike
+        bar, like = _log_uniform(moves.offsets, rng), rungs + rung
+        gain = proposed[rung] - s[rung] + powers[rung] * (proposed[like] - s[like])
+        for i in range(rung * size, (rung + 1) * size):
+            x[i] = if_less(bar, gain, z[i], x[i])
+        s[rung] = if_less(bar, gain, proposed[rung], s[rung])
+        s[like] = if_less(bar, gain, proposed[like], s[like])
+        accepted[chosen[rung]] += if_less(bar, gain, 1.0, 0.0)
+    for rung in range(parity, rungs - 1, 2):
+        bar, like = _log_uniform(moves.offsets, rng), rungs + rung
+        gain = (powers[rung] - powers[rung + 1]) * (s[like + 1] - s[like])
+        for i in range(rung * size, (rung + 1) * size):
+            cold, hot = x[i], x[i + size]
+            x[i], x[i + size] = if_less(bar, gain, hot, cold), if_less(bar, gain, cold, hot)
+        for i in (rung, like):
+            cold, hot = s[i], s[i + 1]
+            s[i], s[i + 1] = if_less(bar, gain, hot, cold), if_less(bar, gain, cold, hot)
+        swapped[rung] += if_less(bar, gain, 1.0, 0.0)
+
+
+@inline
+def _exchange(one: Array, other: Array) -> None:
+    for i in range(one.size):
+        one[i], other[i] = other[i], one[i]
 
 
 @kernel
-def run_ladder(
-    target: WaveTarget, ladder: Ladder, rng: np.random.Generator, thin: int, stop: Array, out: Array
+def run_ladders(
+    target: WaveTarget,
+    exact: WaveTarget,
+    ladders: Ladders,
+    anchor: Anchor,
+    moves: Moves,
+    counts: Counts,
+    scratch: Scratch,
+    rng: np.random.Generator,
+    thin: int,
+    stop: Array,
+    out: Array,
 ) -> int:
-    """Fill `out` (draws, rungs kept, coordinates, 8) every `thin` sweeps; return the draws made."""
-    x, s, kept = rows(ladder.points), rows(ladder.scores), rows(out)
-    z, proposed, u = rows(ladder.proposals), rows(ladder.proposed), rows(ladder.uniforms)
-    steps, accepted, swapped = rows(ladder.steps), rows(ladder.accepted), rows(ladder.swapped)
-    rungs, count, size, _ = ladder.steps.shape
-    powers, uniforms, chosen = ladder.powers, ladder.uniforms, np.empty(rungs, np.int64)
-    for sweep in range(len(out) * thin):
+    """Fill `out` (draws, rungs kept, coordinates, 8) every `thin` sweeps; return the draws made.
+
+    The anchor stands in for the coldest rung.
+    """
+    points, scores, (_, kept, size, _) = ladders.points, ladders.scores, out.shape
+    for draw in range(len(out)):
         if stop[0]:
-            return sweep // thin
-        for rung in range(rungs):
-            chosen[rung] = rung * count + int(rng.random() * count)
-            stretch = 0.4 * rng.random() - 0.2
-            stretch += math.copysign(0.9, stretch)
+            return draw
+        for sweep in range(draw * thin, (draw + 1) * thin):
+            _sweep(target, ladders, moves, counts, scratch, rng, sweep % 2)
+        # At random, not in turn: a zigzag in the autocorrelations would cut short the sum for ESS.
+        first, found = LANES * int(rng.random() * points.shape[2] / LANES), out[draw]
+        for rung in range(kept):
             for i in range(size):
-                z[rung * size + i] = x[rung * size + i] + stretch * steps[chosen[rung] * size + i]
-            for lane in range(LANES):
-                uniforms[0, rung, lane] = 1.0 - rng.random()
-                if (rung + sweep) % 2 == 0:
-                    uniforms[1, rung, lane] = 1.0 - rng.random()
-        score(target, ladder.proposals, ladder.proposed)
-        for rung in range(rungs):
-            bar, like = log(u[rung]), rungs + rung
-            gain = proposed[rung] - s[rung] + powers[rung] * (proposed[like] - s[like])
-            for i in range(rung * size, (rung + 1) * size):
-                x[i] = if_less(bar, gain, z[i], x[i])
-            s[rung] = if_less(bar, gain, proposed[rung], s[rung])
-            s[like] = if_less(bar, gain, proposed[like], s[like])
-            accepted[chosen[rung]] += if_less(bar, gain, splat(1.0), 0.0)
-        for rung in range(sweep % 2, rungs - 1, 2):
-            bar, like = log(u[rungs + rung]), rungs + rung
-            gain = (powers[rung] - powers[rung + 1]) * (s[like + 1] - s[like])
-            for i in range(rung * size, (rung + 1) * size):
-                cold, hot = x[i], x[i + size]
-                x[i], x[i + size] = if_less(bar, gain, hot, cold), if_less(bar, gain, cold, hot)
-            for i in (rung, like):
-                cold, hot = s[i], s[i + 1]
-                s[i], s[i + 1] = if_less(bar, gain, hot, cold), if_less(bar, gain, cold, hot)
-            swapped[rung] += if_less(bar, gain, splat(1.0), 0.0)
-        if (sweep + 1) % thin == 0:
-            length = out.shape[1] * size
-            for i in range(length):
-                kept[sweep // thin * length + i] = x[i]
+                for chain in range(LANES):
+                    found[rung, i, chain] = points[rung, i, first + chain]
+        score_single_shock(exact, found[:1], scratch.exact_scores)
+        for chain in range(LANES):
+            lane, rounding = first + chain, 0.0
+            for i in range(2):
+                rounding += scratch.exact_scores[i, 0, chain] - scores[i, 0, lane]
+            if math.log(1.0 - rng.random()) < rounding - anchor.rounding[chain]:
+                _exchange(anchor.points[:, chain], points[0, :, lane])
+                _exchange(anchor.scores[:, chain], scores[:, 0, lane])
+                anchor.rounding[chain] = rounding
+                counts.anchored[chain] += 1
+            for i in range(size):
+                found[0, i, chain] = anchor.points[i, chain]
     return len(out)

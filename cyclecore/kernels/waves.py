@@ -7,9 +7,11 @@ equations (3) and (5).
 import math
 from typing import NamedTuple
 
+from numpy.typing import DTypeLike
+
 from cyclecore.kernels.jit import Array, inline, kernel
 from cyclecore.kernels.lane_math import TURN, sine_of_turns
-from cyclecore.kernels.lanes import LaneRows, LaneVector, lane_zeros, rows, splat
+from cyclecore.kernels.lanes import LaneRows, LaneVector, lane_zeros, rows
 
 AMPLITUDE, AMPLITUDE_SHOCK, PHASE_SHOCK, PERSISTENCE, PRECISION, FIRST_FREQUENCY = range(6)
 
@@ -36,8 +38,8 @@ def slots_for(cycles: int, order: int, degree: int) -> Slots:
     )
 
 
-def recursion_scratch(slots: Slots, batches: int) -> Array:
-    return lane_zeros(batches, 1 + 2 * slots.order + 2 * slots.cycles)
+def recursion_scratch(slots: Slots, batches: int, dtype: DTypeLike = float) -> Array:
+    return lane_zeros(batches, 1 + 2 * slots.order + 2 * slots.cycles, dtype=dtype)
 
 
 @inline
@@ -70,8 +72,9 @@ def _recover_errors(
         for batch in range(values.shape[0]):
             base, phase = batch * slots.size, batch * scratch.shape[1]
             lags, phi, rates = phase + 1, phase + 1 + p, phase + 1 + 2 * p
-            wave, clock = splat(0.0), w[phase] + time
-            for j in range(k):
+            clock = w[phase] + time
+            wave = v[base + slots.weights] * sine_of_turns(w[rates] * clock + w[rates + k])
+            for j in range(1, k):
                 turns = w[rates + j] * clock + w[rates + k + j]
                 wave += v[base + slots.weights + j] * sine_of_turns(turns)
             error = observed - polynomial_mean(slots, v, base, share)

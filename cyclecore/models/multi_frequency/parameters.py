@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from cyclecore.errors import InputError, finite_number
 from cyclecore.kernels import waves
 from cyclecore.kernels.jit import Array
-from cyclecore.kernels.lanes import LANES, lane_zeros
+from cyclecore.kernels.lanes import lane_count, lane_zeros
 from cyclecore.models.arma import from_partials
 from cyclecore.parameters.coordinates import Range
 from cyclecore.parameters.scope import Values
@@ -234,8 +235,9 @@ class Waves:
         return derived | {"noise_sd": self.noise_sd[:, 0]}
 
 
-def to_lanes(table: Array) -> Array:
-    batches = -(-len(table) // LANES)
-    out = lane_zeros(batches, table.shape[1])
-    out[:] = np.resize(table, (batches, LANES, table.shape[1])).transpose(0, 2, 1)
+def to_lanes(table: Array, dtype: DTypeLike = float) -> Array:
+    lanes = lane_count(dtype)
+    batches = -(-len(table) // lanes)
+    out = lane_zeros(batches, table.shape[1], dtype=dtype)
+    out[:] = np.resize(table, (batches, lanes, table.shape[1])).transpose(0, 2, 1)
     return out

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from cyclecore.errors import InputError
-from cyclecore.kernels import tempering, waves
+from cyclecore.kernels import wave_posterior, waves
 from cyclecore.kernels.jit import Array
 from cyclecore.kernels.lanes import lane_zeros
 from cyclecore.kernels.phase_lattice import new_lattice
-from cyclecore.kernels.tempering import Coordinates
+from cyclecore.kernels.wave_posterior import Coordinates
 from cyclecore.models.multi_frequency.parameters import Form, Waves, domain, family, to_lanes
 from cyclecore.parameters.coordinates import Range
 from cyclecore.parameters.priors import Beta, Gamma, InverseGamma, Normal, Prior, Uniform
@@ -65,7 +66,7 @@ class WaveProblem:
         self.circular = np.array([name not in self.priors for name in self.names])
         self._typical = np.array([self._median(f"frequency{j + 1}") for j in range(form.cycles)])
         self._axes = [self._axis(name) for name in self.names]
-        self.ratios = np.array([kind == tempering.RATIO for kind, _ in self._axes])
+        self.ratios = np.array([kind == wave_posterior.RATIO for kind, _ in self._axes])
 
     def _limits(self, name: str, bounds: Mapping[str, Range]) -> Range:
         prior = self.priors[name]
@@ -92,7 +93,7 @@ class WaveProblem:
         low, high = self.limits.get(name, _EVERYWHERE)
         terms = _prior_terms(name, self.priors[name]) if name in self.priors else {}
         if family(name) == "shift":
-            kind = tempering.ANGLE if name in self.priors else tempering.FREE_ANGLE
+            kind = wave_posterior.ANGLE if name in self.priors else wave_posterior.FREE_ANGLE
             origin, unit = self.y.size / 2, 0.0
             if self.form.shocks == "separate" and not self.form.stationary_phase:
                 # The data then fix each angle when the first cycle has done half its turns.
@@ -101,14 +102,14 @@ class WaveProblem:
             self.form.shocks == "separate" and family(name) == "frequency" and name != "frequency1"
         ):
             # One phase moves every cycle, so long series fix the ratios far better than the rest.
-            kind, origin, unit = tempering.RATIO, 0.0, self._median(name) / self._typical[0]
+            kind, origin, unit = wave_posterior.RATIO, 0.0, self._median(name) / self._typical[0]
         elif isinstance(self.priors[name], Normal) or (low, high) == _EVERYWHERE:
-            kind, origin = tempering.LINEAR, self._median(name)
+            kind, origin = wave_posterior.LINEAR, self._median(name)
             unit = self._quantile(name, 0.84) - origin
         elif math.isinf(high):
-            kind, origin, unit = tempering.EXPONENTIAL, low, self._median(name) - low
+            kind, origin, unit = wave_posterior.EXPONENTIAL, low, self._median(name) - low
         else:
-            kind, origin, unit = tempering.LOGISTIC, low, high - low
+            kind, origin, unit = wave_posterior.LOGISTIC, low, high - low
         return kind, Coordinates(origin, unit, low, high, **terms)
 
     def draw_from_prior(self, count: int, rng: np.random.Generator) -> Array:
@@ -116,27 +117,29 @@ class WaveProblem:
         values: dict[str, Any] = dict(self.fixed)
         points = rng.uniform(-np.pi, np.pi, (count, len(self.names)))
         for i, (name, (kind, axis)) in enumerate(zip(self.names, self._axes, strict=True)):
-            if kind == tempering.FREE_ANGLE:
+            if kind == wave_posterior.FREE_ANGLE:
                 continue
             values[name] = value = self._quantile(name, rng.uniform(1e-3, 1 - 1e-3, count))
-            if kind == tempering.ANGLE:
+            if kind == wave_posterior.ANGLE:
                 lever = axis.origin + axis.unit / values["frequency1"]
                 points[:, i] = values[name.replace("shift", "frequency")] * (value + lever)
                 continue
             z = (value - axis.origin) / axis.unit
-            z = z / values["frequency1"] if kind == tempering.RATIO else z
+            z = z / values["frequency1"] if kind == wave_posterior.RATIO else z
             with np.errstate(divide="ignore"):
-                odds = z / (1 - z) if kind == tempering.LOGISTIC else z
-                points[:, i] = z if kind == tempering.LINEAR else np.log(odds).clip(-30, 30)
+                odds = z / (1 - z) if kind == wave_posterior.LOGISTIC else z
+                points[:, i] = z if kind == wave_posterior.LINEAR else np.log(odds).clip(-30, 30)
         return points
 
-    def target(self, batches: int, spacing: float | None = None) -> tempering.WaveTarget:
+    def target(
+        self, batches: int, spacing: float | None = None, dtype: DTypeLike = float
+    ) -> wave_posterior.WaveTarget:
         """With its own scratch space, so one for each thread."""
         form, slots, separate = self.form, self.form.slots, self.form.shocks == "separate"
-        values = lane_zeros(batches, slots.size)
+        values = lane_zeros(batches, slots.size, dtype=dtype)
         values[:] = form.pack(self.fixed, partly=True).table[0, :, None]
         dates, walks = self.y.size * separate, not form.stationary_phase
-        return tempering.WaveTarget(
+        return wave_posterior.WaveTarget(
             self.y,
             self.observations,
             slots,
@@ -148,21 +151,21 @@ class WaveProblem:
             float(self._gamma.shape if self._gamma else 0),
             float(self._gamma.rate if self._gamma else 0),
             values,
-            waves.recursion_scratch(slots, batches),
+            waves.recursion_scratch(slots, batches, dtype),
             new_lattice(slots, dates, spacing or self.spacing, walks=walks, record=False),
         )
 
     def log_prior(self, points: Array) -> Array:
         lanes = to_lanes(points)
         out = lane_zeros(len(lanes))
-        tempering.to_values(self.target(len(lanes)), lanes, out)
+        wave_posterior.to_values(self.target(len(lanes)), lanes, out)
         return out.ravel()[: len(points)]
 
     def scores(self, points: Array, spacing: float | None = None) -> Array:
         """The log prior and the log-likelihood (2, count), less constants."""
         lanes = to_lanes(points)
         out = lane_zeros(2, len(lanes))
-        tempering.score(self.target(len(lanes), spacing), lanes, out)
+        wave_posterior.score(self.target(len(lanes), spacing), lanes, out)
         return np.where(np.isnan(out), -np.inf, out).reshape(2, -1)[:, : len(points)]
 
     def lattice_error(self, points: Array) -> float:
@@ -173,7 +176,7 @@ class WaveProblem:
         """The parameters that vary, by name. A precision that was integrated out is drawn here."""
         lanes = to_lanes(points)
         target, squares = self.target(len(lanes)), lane_zeros(len(lanes))
-        tempering.to_values(target, lanes, squares)
+        wave_posterior.to_values(target, lanes, squares)
         table = target.values.transpose(0, 2, 1).reshape(-1, target.slots.size)[: len(points)]
         if self._gamma:
             waves.squared_errors(self.y, target.slots, target.values, target.scratch, squares)
