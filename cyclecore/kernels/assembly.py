@@ -7,7 +7,7 @@ a second.
 import functools
 import itertools
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numba
@@ -35,6 +35,24 @@ class Writer:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.operations = 0
+        self._carried: dict[tuple[str, int | str], Value] = {}
+
+    def begin_loop(self, carried: Mapping[str, int]) -> None:
+        """Of %t from %first up to %end. That many vectors of each array stay in registers."""
+        self._initial = {(x, i): self.load(x, i) for x, n in carried.items() for i in range(n)}
+        self.lines += ["br label %loop", "loop:", "%t = phi i64 [%first, %entry], [%next, %loop]"]
+        self._first_phi = len(self.lines)
+        self._carried = {key: self.let(f"phi {VECTOR}") for key in self._initial}
+
+    def end_loop(self) -> None:
+        last, self._carried = self._carried, {}
+        for line, (key, first) in enumerate(self._initial.items(), self._first_phi):
+            self.lines[line] += f" [{first}, %entry], [{_operand(last[key])}, %loop]"
+        self.lines += ["%next = add i64 %t, 1", "%more = icmp slt i64 %next, %end"]
+        self.lines += ["br i1 %more, label %loop, label %done", "done:"]
+        for array, index in self._initial:
+            self.store(array, index, last[array, index])
+        self.lines.append("ret void")
 
     def let(self, instruction: str) -> str:
         name = f"%r{len(self.lines)}"
@@ -45,6 +63,8 @@ class Writer:
         return self.let(f"getelementptr {kind}, ptr {array}, i64 {index}")
 
     def load(self, array: str, index: int | str, kind: str = VECTOR) -> str:
+        if (array, index) in self._carried:
+            return _operand(self._carried[array, index])
         return self.let(f"load {kind}, ptr {self.address(array, index, kind)}, align 4")
 
     def look_up(self, array: str, slots: str, index: int) -> str:
@@ -52,6 +72,9 @@ class Writer:
         return self.load(array, self.let(f"zext i32 {self.load(slots, index, 'i32')} to i64"))
 
     def store(self, array: str, index: int, value: Value) -> None:
+        if (array, index) in self._carried:
+            self._carried[array, index] = value
+            return
         where = self.address(array, index)
         self.lines.append(f"store {VECTOR} {_operand(value)}, ptr {where}, align 8")
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cyclecore.kernels.jit import Array, kernel
+from cyclecore.kernels.jit import Array, lean_kernel
 
 _LONGEST_MOVE = 0.7
 
@@ -24,7 +24,7 @@ class Search(NamedTuple):
     level: float  # ... and no slope is steeper than this
 
 
-@kernel
+@lean_kernel
 def begin(search: Search, guessed: bool) -> None:
     """Given the starts' values and gradients. Unless `inverses` is guessed, steps are about one."""
     n, k = search.points.shape
@@ -39,7 +39,7 @@ def begin(search: Search, guessed: bool) -> None:
                 search.inverses[s, i, j] = (i == j) / steepest
 
 
-@kernel
+@lean_kernel
 def propose(search: Search) -> int:
     """Fill the first rows of `trials`, one for each start that goes on, and return their count."""
     (n, k), count, direction = search.points.shape, 0, search.spare[0]
@@ -66,7 +66,7 @@ def propose(search: Search) -> int:
     return count
 
 
-@kernel
+@lean_kernel
 def accept(search: Search, count: int, values: Array, gradients: Array) -> None:
     """Move to each trial that is high enough, and shorten the other starts' steps."""
     k, step, change, pushed = (

@@ -46,7 +46,7 @@ def cache_root() -> Path | None:
     return root
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: bool) -> F:
     """Compile on first use, release the GIL, and cache on disk where the disk allows it.
 
     numba checks only the file that defines a function, so a caller would keep the old code of an
@@ -54,7 +54,7 @@ def kernel(function: F) -> F:
     """
     root = cache_root()
     compile_lazily = numba.njit(
-        nogil=True, cache=root is not None, error_model="numpy", fastmath=set(FAST_MATH)
+        nogil=True, cache=root is not None, error_model="numpy", fastmath=set(FAST_MATH), **options
     )
     with _CONFIG_LOCK:
         previous = numba.config.CACHE_DIR
@@ -64,6 +64,11 @@ def kernel(function: F) -> F:
             return cast(F, compile_lazily(function))
         finally:
             numba.config.CACHE_DIR = previous
+
+
+def lean_kernel(function: F) -> F:
+    """For one that makes no array: it does not count references to its arguments."""
+    return kernel(function, _nrt=False)
 
 
 def inline(function: F) -> F:

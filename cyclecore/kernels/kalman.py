@@ -8,7 +8,7 @@ made in `Observed`. Heavy work hands the other dates to straight-line code from 
 import math
 
 from cyclecore.kernels.assembly import call
-from cyclecore.kernels.jit import Array, inline, kernel
+from cyclecore.kernels.jit import Array, inline, lean_kernel
 from cyclecore.kernels.lanes import LANES, LaneRows, exponent, if_less, mantissa, rows
 from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
 from cyclecore.kernels.start import set_start
@@ -57,7 +57,7 @@ def propagate(
         first += i + 1
 
 
-@kernel
+@lean_kernel
 def run_filter(layout: Layout, observed: Observed, work: Work, record: FilterRecord) -> None:
     """Filter from the start in `work`, leaving the log-likelihoods in `work.loglike[0]`.
 
@@ -169,7 +169,7 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: FilterRec
         work.loglike[0, lane] = loglike if math.isfinite(loglike) else -math.inf
 
 
-@kernel
+@lean_kernel
 def loglikes(
     program: Program,
     layout: Layout,

@@ -1,7 +1,7 @@
 """A whole search of a small model's likelihood, with no Python between its steps."""
 
 from cyclecore.kernels.bfgs import Search, accept, begin, propose
-from cyclecore.kernels.jit import Array, kernel
+from cyclecore.kernels.jit import Array, lean_kernel
 from cyclecore.kernels.kalman import loglikes
 from cyclecore.kernels.layout import FilterRecord, Layout, Observed, Work
 from cyclecore.kernels.tape import Program
@@ -10,7 +10,7 @@ from cyclecore.kernels.tape import Program
 _STEP = 2e-7
 
 
-@kernel
+@lean_kernel
 def search_likelihood(
     model: tuple[Program, Layout, Observed, Work, FilterRecord],
     search: Search,

@@ -2,7 +2,7 @@
 
 import math
 
-from cyclecore.kernels.jit import kernel
+from cyclecore.kernels.jit import lean_kernel
 from cyclecore.kernels.lanes import any_less, if_less, rows, splat
 from cyclecore.kernels.layout import Layout, Work
 
@@ -10,7 +10,7 @@ MOST_DOUBLINGS = 40
 NEGLIGIBLE = 1e-22
 
 
-@kernel
+@lean_kernel
 def set_start(layout: Layout, work: Work) -> None:
     """Fill `start_mean` and `start_cov` (its finite part) from the matrices in `work.values`.
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cyclecore.kernels.jit import Array, kernel
+from cyclecore.kernels.jit import Array, lean_kernel
 from cyclecore.kernels.lanes import LANES, root, rows
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, SQRT, EXP, LOG, LOG1P, SIN, COS = range(10)
@@ -15,7 +15,7 @@ class Program(NamedTuple):
     constants: Array  # (slots,): each slot's value before the run
 
 
-@kernel
+@lean_kernel
 def run_steps(steps: Array, values: Array) -> None:
     """Fill the computed slots of `values` (slots, 8), whose inputs and constants are in place."""
     slot = rows(values)
@@ -34,7 +34,9 @@ def run_steps(steps: Array, values: Array) -> None:
         else:
             for lane in range(LANES):
                 x = values[a, lane]
-                if operation == EXP:
+                if lane and x == values[a, lane - 1] and x != 0:  # as in finite differences
+                    x = values[out, lane - 1]
+                elif operation == EXP:
                     x = math.exp(x)
                 elif operation == LOG:
                     x = math.log(x)
@@ -47,7 +49,7 @@ def run_steps(steps: Array, values: Array) -> None:
                 values[out, lane] = x
 
 
-@kernel
+@lean_kernel
 def load_points(program: Program, points: Array, first: int, values: Array) -> None:
     """Run the program on eight rows of `points` from `first`; the last row fills spare lanes."""
     for lane in range(LANES):
@@ -57,7 +59,7 @@ def load_points(program: Program, points: Array, first: int, values: Array) -> N
     run_steps(program.steps, values)
 
 
-@kernel
+@lean_kernel
 def read_slots(program: Program, points: Array, values: Array, slots: Array, out: Array) -> None:
     """Set `out` (points, slots) to the chosen slots at every row of `points`."""
     for first in range(0, points.shape[0], LANES):

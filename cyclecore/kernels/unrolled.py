@@ -23,6 +23,7 @@ Entry = int | float  # an int is a place in `Unrolled.slots`; a float is a value
 
 # Assembly takes time in proportion to the code's length, so longer code needs more points.
 _FEWEST_POINTS, _LONGEST = 256, 5000
+_MOST_IN_REGISTERS = 4  # states. Up to here, a date takes as long as its longest chain of steps
 _ARRAYS = "values slots a P sums y noise shocks regressors offset error variance cross mean cov"
 _LOCK = threading.Lock()
 
@@ -96,15 +97,16 @@ class FilterWriter(Writer):
         self._m, self._p = len(pattern.transition), len(pattern.loadings)
         self.lines.append("entry:")
         self._slots = [self.look_up("%values", "%slots", k) for k in range(pattern.slots)]
-        self.lines += ["br label %date", "date:", "%t = phi i64 [%first, %entry], [%next, %date]"]
+        self._small = self._m <= _MOST_IN_REGISTERS
+        sizes = {"%a": self._m, "%P": _packed(self._m, 0), "%sums": 3}
+        self.begin_loop(sizes if self._small else {})
         self._mean: list[Value] = [self.load("%a", i) for i in range(self._m)]
         self._updates: list[tuple[list[Value], list[Value]]] = []  # -K and P z of each series
         for series in range(self._p):
             self._observe(series)
         self._step_mean()
         self._step_covariance()
-        self.lines += ["%next = add i64 %t, 1", "%more = icmp slt i64 %next, %end"]
-        self.lines += ["br i1 %more, label %date, label %done", "done:", "ret void"]
+        self.end_loop()
 
     def _value(self, entry: Entry) -> Value:
         return self._slots[entry] if isinstance(entry, int) else entry
@@ -141,8 +143,8 @@ class FilterWriter(Writer):
         precision = self.select(gap, 0.0, self.arithmetic("fdiv", 1.0, F))
         v, F = self.select(gap, 0.0, v), self.select(gap, 1.0, F)
         self._add_to_sums(v, F, precision)
-        minus_precision, minus_v = self.negated(precision), self.negated(v)
-        minus_K = [self.dot([(minus_precision, x)]) for x in M]
+        self._minus_precision, minus_v = self.negated(precision), self.negated(v)
+        minus_K = [self.dot([(self._minus_precision, x)]) for x in M]
         self._mean = [self.dot([(minus_v, K)], a) for K, a in zip(minus_K, self._mean, strict=True)]
         self._updates.append((minus_K, M))
         if self._keeps != "nothing":
@@ -189,12 +191,19 @@ class FilterWriter(Writer):
         }
         kept = self._today("%cov", _packed(self._m, 0))
 
+        # T can go to work on P while the last series' gain still waits for its division.
+        early = len(self._updates) - (self._small and self._keeps != "covariances")
+        late = []
+        for _, M in self._updates[early:]:
+            moved = [self.dot((entry, M[k]) for entry, k in self._row(i)) for i in range(self._m)]
+            late.append(([self.dot([(self._minus_precision, x)]) for x in moved], moved))
+
         @functools.cache
         def filtered(i: int, j: int) -> Value:
             if j > i:
                 return filtered(j, i)
             value = self.dot(
-                ((K[i], M[j]) for K, M in self._updates), self.load("%P", _packed(i, j))
+                ((K[i], M[j]) for K, M in self._updates[:early]), self.load("%P", _packed(i, j))
             )
             if self._keeps == "covariances":
                 self.store(kept, _packed(i, j), value)
@@ -207,7 +216,8 @@ class FilterWriter(Writer):
         for i, j in self._tiled():
             filtered(i, j)  # read before it is overwritten
             terms = ((entry, pushed(i, k)) for entry, k in self._row(j))
-            self.store("%P", _packed(i, j), self.dot(terms, shocks.get(_packed(i, j), 0.0)))
+            value = self.dot(terms, shocks.get(_packed(i, j), 0.0))
+            self.store("%P", _packed(i, j), self.dot(((K[i], M[j]) for K, M in late), value))
 
     def _tiled(self) -> list[tuple[int, int]]:
         """P's lower triangle, with the elements that T mixes kept together."""

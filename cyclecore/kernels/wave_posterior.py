@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cyclecore.kernels.jit import Array, kernel
+from cyclecore.kernels.jit import Array, kernel, lean_kernel
 from cyclecore.kernels.lane_math import exp, log
 from cyclecore.kernels.lanes import if_less, rows
 from cyclecore.kernels.phase_lattice import Lattice, lattice_loglike
@@ -54,7 +54,7 @@ class WaveTarget(NamedTuple):
     lattice: Lattice
 
 
-@kernel
+@lean_kernel
 def to_values(target: WaveTarget, points: Array, log_prior: Array) -> None:
     """Fill `target.values` and `log_prior` (rungs, lanes) from `points` (rungs, k, lanes)."""
     x, v, out, slots = rows(points), rows(target.values), rows(log_prior), target.slots
@@ -111,7 +111,7 @@ def score(target: WaveTarget, points: Array, scores: Array) -> None:
         score_single_shock(target, points, scores)
 
 
-@kernel
+@lean_kernel
 def score_single_shock(target: WaveTarget, points: Array, scores: Array) -> None:
     """As `score`, in either precision."""
     to_values(target, points, scores[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from numpy.typing import DTypeLike
 
-from cyclecore.kernels.jit import Array, inline, kernel
+from cyclecore.kernels.jit import Array, inline, lean_kernel
 from cyclecore.kernels.lane_math import TURN, sine_of_turns
 from cyclecore.kernels.lanes import LaneRows, LaneVector, lane_zeros, rows
 
@@ -88,7 +88,7 @@ def _recover_errors(
             w[lags] = newest
 
 
-@kernel
+@lean_kernel
 def squared_errors(y: Array, slots: Slots, values: Array, scratch: Array, out: Array) -> None:
     """Fill `out` (batches, 8) with the sum of the squared one-step errors."""
     v, w, squares, k, p = rows(values), rows(scratch), rows(out), slots.cycles, slots.order
