@@ -4,10 +4,12 @@ Series join in order of their correlation with the reference, and each search se
 order, so the order of the user's columns cannot reach the result.
 """
 
+import itertools
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +30,7 @@ from cyclecore.statespace.score import Score
 
 _ONE_AT_A_TIME = 16  # beyond this many, the panel grows by a quarter at each step
 _JOINING_STEPS = 2  # Newton steps, for a start and not an estimate
-_ROUND_STEPS, _ROUNDS = 20, 20
+_EARLY_STEPS, _LATE_STEPS = 20, 600
 _SCATTER = {
     "period": 1.0,
     "damping": 1.0,
@@ -167,25 +169,28 @@ def _scattered(space: StateSpace, guess: Array, count: int, rng: np.random.Gener
     return np.asarray(guess + (points - middle) * reach)
 
 
-def _maximise(score: Score, starts: Array, steps: int, gain_left: float = 1e-9) -> Optima:
+def _maximise(score: Score, starts: Array, steps: int, **options: Any) -> Optima:
     curvature = curvature_from_gradients(score, starts[0], rough=True)
-    return maximise(score, starts, most_steps=steps, curvature=curvature, gain_left=gain_left)
+    return maximise(score, starts, most_steps=steps, curvature=curvature, **options)
 
 
 def _converge(score: Score, starts: Array, report: Callable[[float], None]) -> Optima:
-    """Climb in rounds, each with the curvature at the best start that is still on its way."""
-    points, values = starts.copy(), np.zeros(len(starts))
-    converged, going = np.zeros(len(starts), bool), np.arange(len(starts))
-    for round_number in range(_ROUNDS):
-        report(max(1 - 0.6**round_number, 1 - going.size / len(starts)))
-        optima = _maximise(score, points[going], _ROUND_STEPS)
-        points[going], values[going] = optima.points, optima.values
-        converged[going] = optima.converged
-        going = going[~optima.converged & np.isfinite(optima.values)]
-        if going.size == 0:
-            break
-    order = np.argsort(-values, kind="stable")
-    return Optima(points[order], values[order], converged[order])
+    """Climb with the first start's curvature, then with that of the best one still on its way.
+
+    To measure it again would discard what each search has learnt of the flattest directions.
+    """
+    steps = itertools.count()
+
+    def on_step(_: float) -> None:
+        report(1 - 0.975 ** next(steps))
+
+    early = _maximise(score, starts, _EARLY_STEPS, on_step=on_step)
+    points, values, converged = early.points, early.values, early.converged
+    going = ~converged & np.isfinite(values)
+    if going.any():
+        late = _maximise(score, points[going], _LATE_STEPS, on_step=on_step)
+        points[going], values[going], converged[going] = late.points, late.values, late.converged
+    return Optima(points, values, converged).rows(np.argsort(-values, kind="stable"))
 
 
 def _interim(space: StateSpace, point: Array) -> SectorFit:
