@@ -72,7 +72,8 @@ def described(lab):
 before = described(ButterworthLab())
 internals.tune_bokeh()
 assert described(ButterworthLab()) == before and before[0] > 100
-assert not {"scipy.stats", "scipy.signal"} & set(sys.modules)
+import cycleapp.commands.server
+assert not {"scipy.stats", "scipy.signal", "scipy.optimize"} & set(sys.modules)
 """
 
 

@@ -67,6 +67,15 @@ def test_vector_functions_match_numpy():
     np.testing.assert_allclose(out[:, 2], x, 1e-14, 1e-15)
 
 
+def test_vector_functions_in_single_precision_are_good_to_its_last_places():
+    x = np.random.default_rng(0).uniform(-5, 5, (500, 16)).astype(np.float32)
+    positive, out, exact = np.exp(10 * x), np.empty((500, 3, 16), np.float32), x.astype(float)
+    _apply_lane_math(x, positive, out)
+    np.testing.assert_allclose(out[:, 0], np.sin(2 * np.pi * exact), 0, 2e-6)
+    np.testing.assert_allclose(out[:, 1], np.exp(exact), 1e-6)
+    np.testing.assert_allclose(out[:, 2], np.log(positive.astype(float)), 1e-6, 1e-6)
+
+
 @pytest.mark.parametrize("case", ["single", "three lags", "stationary phase"])
 def test_single_shock_likelihood_and_paths_match_the_naive_recursion(case):
     model, params = CASES[case]

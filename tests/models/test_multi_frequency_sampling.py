@@ -1,4 +1,4 @@
-"""The multi-frequency samplers. benchmarks/multi_frequency_calibration.py has the long studies."""
+"""The multi-frequency samplers. benchmarks/coverage.py has the long studies."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import cyclecore as cc
-from cyclecore.models.multi_frequency import reporting
+from cyclecore.models.multi_frequency import reporting, tempering
 from cyclecore.parameters.priors import Beta, Gamma, InverseGamma, Normal, Uniform
 
 pytestmark = pytest.mark.slow
@@ -94,6 +94,38 @@ def test_draws_match_a_posterior_integrated_on_a_grid(shocks, priors):
             exact, drawn = np.cos(exact * table[rate]), np.cos(drawn * posterior.draws[rate])
         below = [weights[exact < x].sum() / weights.sum() for x in drawn.quantile([0.1, 0.5, 0.9])]
         np.testing.assert_allclose(below, [0.1, 0.5, 0.9], atol=0.045, err_msg=name)
+
+
+def _intercept_alone(y, level=0.0):
+    """Its draws, and its posterior in closed form."""
+    model = cc.MultiFrequency(shocks="none", priors={"intercept": Normal(level + 3, 2)})
+    fixed = {name: x for name, x in WAVES.items() if name != "intercept"}
+    rest = y - model.decompose(y, WAVES).components["cycle"]
+    precision = 1 / 4 + WAVES["precision"] * y.size
+    exact = stats.norm((3 / 4 + WAVES["precision"] * rest.sum()) / precision, precision**-0.5)
+    drawn = model.sample(y + level, fixed=fixed, seed=1, ess=10_000).draws["intercept"] - level
+    return drawn, exact
+
+
+def _assert_drawn_from(drawn, exact):
+    shares = [0.05, 0.25, 0.5, 0.75, 0.95]
+    np.testing.assert_allclose(exact.cdf(drawn.quantile(shares)), shares, atol=0.02)
+
+
+def test_an_error_in_the_ladders_likelihood_does_not_reach_the_draws(monkeypatch):
+    y = cc.MultiFrequency(shocks="none").simulate(WAVES, 16, seed=1)
+    usual = tempering.TemperingSampler._target
+    off_by_one_sd = y.to_numpy() + 0.2
+    monkeypatch.setattr(tempering, "_LEAST_ANCHORED", 0.0)
+    monkeypatch.setattr(
+        tempering.TemperingSampler, "_target", lambda self: usual(self)._replace(y=off_by_one_sd)
+    )
+    _assert_drawn_from(*_intercept_alone(y))
+
+
+def test_a_level_too_high_for_single_precision_is_sampled_in_doubles():
+    y = cc.MultiFrequency(shocks="none").simulate(WAVES, 16, seed=1)
+    _assert_drawn_from(*_intercept_alone(y, level=1e9))
 
 
 def test_separate_shocks_recover_the_frequencies_and_the_path_from_300_dates():
