@@ -58,12 +58,15 @@ def _tail(low: float, high: float, probability: float, above: float = -math.inf)
 
 
 def _solve_shape(excess: Callable[[float], float], lowest: float = 0.02) -> float:
-    from scipy.optimize import brentq
-
-    try:
-        return math.exp(brentq(lambda s: excess(math.exp(s)), math.log(lowest), 25, xtol=1e-13))
-    except ValueError:
-        raise InputError("No prior of this family fits that interval; change its width.") from None
+    """By bisection. Every default prior comes here, and scipy.optimize is slow to import."""
+    low, high = math.log(lowest), 25.0
+    first = excess(lowest)
+    if not first * excess(math.exp(high)) <= 0:
+        raise InputError("No prior of this family fits that interval; change its width.")
+    while high - low > 1e-14:
+        middle = (low + high) / 2
+        low, high = (middle, high) if first * excess(math.exp(middle)) > 0 else (low, middle)
+    return math.exp(high)
 
 
 @dataclass(frozen=True)

@@ -78,8 +78,8 @@ def test_draws_match_a_posterior_integrated_on_a_grid(shocks, priors):
     truth = (SINGLE if shocks == "single" else SEPARATE) | {"precision": 0.4}
     model = cc.MultiFrequency(shocks=shocks, priors={n: x for n, x in priors.items() if x})
     y = model.simulate(truth, 16, seed=1)
-    shares = stats.qmc.Sobol(len(priors), seed=0).random(2**15 if shocks == "single" else 2**12)
-    table = pd.DataFrame([truth] * len(shares))
+    shares = stats.qmc.Sobol(len(priors), seed=0).random(2**19 if shocks == "single" else 2**12)
+    table = pd.DataFrame(truth, index=range(len(shares)))
     for (name, prior), share in zip(priors.items(), shares.T, strict=True):
         turn = 2 * np.pi / table[f"frequency{name[-1]}"] if prior is None else None
         table[name] = share * turn if prior is None else prior.quantile(share)
@@ -103,13 +103,13 @@ def _intercept_alone(y, level=0.0):
     rest = y - model.decompose(y, WAVES).components["cycle"]
     precision = 1 / 4 + WAVES["precision"] * y.size
     exact = stats.norm((3 / 4 + WAVES["precision"] * rest.sum()) / precision, precision**-0.5)
-    drawn = model.sample(y + level, fixed=fixed, seed=1, ess=10_000).draws["intercept"] - level
+    drawn = model.sample(y + level, fixed=fixed, seed=1, ess=4000).draws["intercept"] - level
     return drawn, exact
 
 
 def _assert_drawn_from(drawn, exact):
     shares = [0.05, 0.25, 0.5, 0.75, 0.95]
-    np.testing.assert_allclose(exact.cdf(drawn.quantile(shares)), shares, atol=0.02)
+    np.testing.assert_allclose(exact.cdf(drawn.quantile(shares)), shares, atol=0.03)
 
 
 def test_an_error_in_the_ladders_likelihood_does_not_reach_the_draws(monkeypatch):

@@ -21,8 +21,7 @@ DEMONSTRATIONS = (
         "This prior insists on a period of 9 to 10 years, and the model obliges: the financial "
         "cycle crosses zero at least half as often again. Press “Default priors” in the Priors "
         "tab, and only four or five long swings remain. With so few, say which prior you used.",
-        # As `between(36, 40)`, whose solver would add a slow import to every start of the app.
-        {"priors": {"financial_period": cc.priors.Gamma(975.325, 25.6814)}},
+        {"priors": {"financial_period": cc.priors.Gamma.between(36, 40)}},
         view="Priors and chains",
     ),
     _Demonstration(
