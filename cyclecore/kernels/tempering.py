@@ -40,7 +40,7 @@ class Moves(NamedTuple):
 class Counts(NamedTuple):
     accepted: Array  # (rungs, count, lanes): how often each step was taken
     swapped: Array  # (rungs, lanes): how often each rung swapped with the next
-    anchored: Array  # (8,): how often the anchor swapped
+    anchored: Array  # (1,): how many draws the anchor took from a ladder
 
 
 class Scratch(NamedTuple):
@@ -107,6 +107,37 @@ def _exchange(one: Array, other: Array) -> None:
 
 
 @kernel
+def _swap_with_anchor(
+    exact: WaveTarget,
+    ladders: Ladders,
+    anchor: Anchor,
+    scratch: Scratch,
+    rng: np.random.Generator,
+    found: Array,
+) -> int:
+    """Return how many chains swapped. `found` gets their rungs, with the anchor as the coldest."""
+    points, scores, (kept, size, _), swaps = ladders.points, ladders.scores, found.shape, 0
+    first = LANES * int(rng.random() * points.shape[2] / LANES)
+    for rung in range(kept):
+        for i in range(size):
+            for chain in range(LANES):
+                found[rung, i, chain] = points[rung, i, first + chain]
+    score_single_shock(exact, found[:1], scratch.exact_scores)
+    for chain in range(LANES):
+        lane, rounding = first + chain, 0.0
+        for i in range(2):
+            rounding += scratch.exact_scores[i, 0, chain] - scores[i, 0, lane]
+        if math.log(1.0 - rng.random()) < rounding - anchor.rounding[chain]:
+            _exchange(anchor.points[:, chain], points[0, :, lane])
+            _exchange(anchor.scores[:, chain], scores[:, 0, lane])
+            anchor.rounding[chain] = rounding
+            swaps += 1
+        for i in range(size):
+            found[0, i, chain] = anchor.points[i, chain]
+    return swaps
+
+
+@kernel
 def run_ladders(
     target: WaveTarget,
     exact: WaveTarget,
@@ -122,30 +153,15 @@ def run_ladders(
 ) -> int:
     """Fill `out` (draws, rungs kept, coordinates, 8) every `thin` sweeps; return the draws made.
 
-    The anchor stands in for the coldest rung.
+    The anchor picks its ladder at random, and swaps once more between draws. Otherwise two draws in
+    a row could not have one source, and the sum of autocorrelations for ESS would end too soon.
     """
-    points, scores, (_, kept, size, _) = ladders.points, ladders.scores, out.shape
     for draw in range(len(out)):
         if stop[0]:
             return draw
-        for sweep in range(draw * thin, (draw + 1) * thin):
-            _sweep(target, ladders, moves, counts, scratch, rng, sweep % 2)
-        # At random, not in turn: a zigzag in the autocorrelations would cut short the sum for ESS.
-        first, found = LANES * int(rng.random() * points.shape[2] / LANES), out[draw]
-        for rung in range(kept):
-            for i in range(size):
-                for chain in range(LANES):
-                    found[rung, i, chain] = points[rung, i, first + chain]
-        score_single_shock(exact, found[:1], scratch.exact_scores)
-        for chain in range(LANES):
-            lane, rounding = first + chain, 0.0
-            for i in range(2):
-                rounding += scratch.exact_scores[i, 0, chain] - scores[i, 0, lane]
-            if math.log(1.0 - rng.random()) < rounding - anchor.rounding[chain]:
-                _exchange(anchor.points[:, chain], points[0, :, lane])
-                _exchange(anchor.scores[:, chain], scores[:, 0, lane])
-                anchor.rounding[chain] = rounding
-                counts.anchored[chain] += 1
-            for i in range(size):
-                found[0, i, chain] = anchor.points[i, chain]
+        for sweep in range(thin):
+            _sweep(target, ladders, moves, counts, scratch, rng, (draw * thin + sweep) % 2)
+            if sweep == thin // 2:
+                _swap_with_anchor(exact, ladders, anchor, scratch, rng, out[draw])
+        counts.anchored[0] += _swap_with_anchor(exact, ladders, anchor, scratch, rng, out[draw])
     return len(out)

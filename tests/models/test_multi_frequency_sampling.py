@@ -57,6 +57,14 @@ def test_the_presets_medians_fall_in_table_1(poland, seed):
     assert list(table["name"][["years1", "years2"]]) == ["Kitchin", "Juglar"]
 
 
+def test_the_effective_size_agrees_with_the_spread_between_chains(poland):
+    chains = cc.presets.lenart_poland().sample(poland, seed=1, chains=32, max_draws=250).chains
+    for name in ("amplitude", "alpha_amplitude", "shift2"):
+        ranks = stats.rankdata(chains.values[name]).reshape(chains.shape)
+        actual = len(ranks) * ranks.var() / ranks.mean(axis=1).var(ddof=1)
+        assert 1 / 3 < chains.diagnostics.loc[name, "ess_bulk"] / actual < 3
+
+
 @pytest.mark.parametrize(
     ("shocks", "priors"),
     [
@@ -115,10 +123,10 @@ def _assert_drawn_from(drawn, exact):
 def test_an_error_in_the_ladders_likelihood_does_not_reach_the_draws(monkeypatch):
     y = cc.MultiFrequency(shocks="none").simulate(WAVES, 16, seed=1)
     usual = tempering.TemperingSampler._target
-    off_by_one_sd = y.to_numpy() + 0.2
+    wrong = y.to_numpy() + 0.1  # half a posterior sd
     monkeypatch.setattr(tempering, "_LEAST_ANCHORED", 0.0)
     monkeypatch.setattr(
-        tempering.TemperingSampler, "_target", lambda self: usual(self)._replace(y=off_by_one_sd)
+        tempering.TemperingSampler, "_target", lambda self: usual(self)._replace(y=wrong)
     )
     _assert_drawn_from(*_intercept_alone(y))
 

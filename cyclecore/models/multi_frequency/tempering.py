@@ -111,7 +111,7 @@ class TemperingSampler(WaveSampler):
         """Coordinates (rungs kept, chains, draws, k), and how the moves fared."""
         (rungs, _, k), groups, each = self._history.shape, len(self._groups), -(-draws // _GROUPS)
         moves, kinds = self._new_moves()
-        out, anchored = lane_zeros(groups, each, kept, k), lane_zeros(groups)
+        out, anchored = lane_zeros(groups, each, kept, k), np.zeros((groups, 1))
         accepted, swapped = self._zeros(groups, rungs, _STEPS), self._zeros(groups, rungs)
 
         def run_group(g: int) -> int:
@@ -133,8 +133,8 @@ class TemperingSampler(WaveSampler):
         out = out.reshape(-1, _GROUPS, each, kept, k, LANES)[:, :, :made]
         points = out.transpose(3, 0, 5, 2, 1, 4).reshape(kept, len(out) * LANES, made * _GROUPS, k)
         rates = swapped[:, :-1].mean(axis=(0, 2), dtype=float) / (each * self._thin / 2)
-        tally = _Tally(moves.steps, kinds, accepted.sum(axis=0), rates, anchored.mean() / each)
-        return points[:, :, :draws], tally
+        share = anchored.mean() / (each * LANES)
+        return points[:, :, :draws], _Tally(moves.steps, kinds, accepted.sum(axis=0), rates, share)
 
     def _tune(self, tally: _Tally) -> None:
         spreads = np.where(self.problem.circular, 1.0, self._history.std(axis=1) + 1e-12)
