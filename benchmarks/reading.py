@@ -3,13 +3,12 @@
 import io
 import tracemalloc
 from collections.abc import Callable
-from time import process_time
 
 import numpy as np
 import pandas as pd
 
 import cyclecore as cc
-from benchmarks._timing import print_table
+from benchmarks._timing import PROCESSOR, best_seconds, print_table
 
 MONTHS = pd.period_range("1980-01", periods=500, freq="M").astype(str)
 
@@ -32,10 +31,9 @@ LAYOUTS: dict[str, tuple[Callable[[pd.DataFrame], pd.DataFrame], Callable[..., p
 }
 
 
-def _seconds(job: Callable[..., object], source: object) -> float:
-    start = process_time()
-    job(source)
-    return process_time() - start
+def _seconds(content: bytes, peer: Callable[..., object]) -> list[float]:
+    jobs = lambda: cc.read(content), lambda: peer(io.BytesIO(content))
+    return best_seconds(*jobs, rounds=5, clock=PROCESSOR)
 
 
 def main() -> None:
@@ -44,7 +42,7 @@ def main() -> None:
         for series in (100, 400, 1600) if name == "long" else (400, 1600, 6400):
             content = arrange(_table(series)).to_csv().encode()
             size, peak = len(content) / 2**20, ""
-            ours, theirs = _seconds(cc.read, content), _seconds(peer, io.BytesIO(content))
+            ours, theirs = _seconds(content, peer)
             if 4 < size < 10:
                 tracemalloc.start()
                 cc.read(content)

@@ -38,13 +38,10 @@ def _peer_loop(table: pd.DataFrame, *, warm: bool) -> float:
 
 def main() -> None:
     table, model = vintages(), cc.Butterworth(2, 1, balanced=True)
-    (ours,) = best_seconds(lambda: cc.replay(model, table), rounds=3)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        peers = {
-            "default starts": _peer_loop(table, warm=False),
-            "each from the last": _peer_loop(table, warm=True),
-        }
+    with warnings.catch_warnings(action="ignore"):
+        jobs = lambda: cc.replay(model, table), lambda: _peer_loop(table, warm=True)
+        ours, warm = best_seconds(*jobs, rounds=5)
+        peers = {"default starts": _peer_loop(table, warm=False), "each from the last": warm}
     print_table(
         ["statsmodels loop", "Ours, s", "statsmodels, s", "Ratio", "Target"],
         [

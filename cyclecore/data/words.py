@@ -117,10 +117,11 @@ ABOUT = _set(
 ).union(FLAG, OTHER_DATE)
 COUNTER = _set("obs t time index id n no nr lp row line unnamed x rownames")
 
+_WORD, _HUMP = re.compile(r"[^\W\d_]+"), re.compile(r"(?<=[a-z])(?=[A-Z])")
+
 
 def words_in(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
-    return re.findall(r"[^\W\d_]+", folded(spaced))
+    return _WORD.findall(folded(_HUMP.sub(" ", heading[:200])))
 
 
 def mentions(heading: str, vocabulary: frozenset[str]) -> bool:

@@ -17,7 +17,7 @@ from cyclecore.data.reading.options import check_cells
 
 Vector = np.ndarray[Any, Any]
 _BATCH = 200_000  # distinct cells held as Python objects at one time
-_ROWS_AT_ONCE = 64
+_CELLS_AT_ONCE = 1000  # so few that they are still in the processor's cache when they are looked up
 _INVISIBLE = " \t\r\n\xa0\u202f\u2009\u200b\u200e\u200f\u2060\ufeff\u3000\x1a"
 
 
@@ -94,7 +94,7 @@ def make_grid(
     seen: defaultdict[str | float, int] = defaultdict(numbering.__next__)
     padding = seen[""]
     unread = iter(rows)
-    while block := list(islice(unread, _ROWS_AT_ONCE)):
+    while block := list(islice(unread, 1 + _CELLS_AT_ONCE // (widest or _CELLS_AT_ONCE))):
         widths.extend(map(len, block))
         widest = max(widest, *widths[-len(block) :], 1)
         check_cells(widest * len(widths))
@@ -104,8 +104,11 @@ def make_grid(
             seen.clear()
     batches.append(_classified(seen, marks))
     lengths = np.array(widths, np.int32)
-    table = np.full((len(lengths), widest), padding, np.int32)
-    table[np.arange(widest) < lengths[:, None]] = codes
+    if len(codes) == len(lengths) * widest:
+        table = np.asarray(codes).reshape(len(lengths), widest)
+    else:
+        table = np.full((len(lengths), widest), padding, np.int32)
+        table[np.arange(widest) < lengths[:, None]] = codes
     texts, kinds, point, comma = (np.concatenate(parts) for parts in zip(*batches, strict=True))
     return Grid(table, texts, kinds, point, comma, lengths, separator)
 
