@@ -22,13 +22,13 @@ from cyclecore.kernels.lanes import (
 TURN = 2 * math.pi
 _LN2, _ROOT2 = math.log(2), math.sqrt(2)
 
-Series = dict[Any, list[float]]  # a polynomial's coefficients, for each type of vector
+Series = dict[Any, list[Any]]  # a polynomial's coefficients, for each type of vector
 
 
 def _near_minimax(f: Callable[[Any], Any], low: float, high: float, *degrees: int) -> Series:
     """With a degree for doubles, and one for singles."""
     fits = [np.polynomial.Chebyshev.interpolate(f, degree, (low, high)) for degree in degrees]
-    powers = [list(fit.convert(kind=np.polynomial.Polynomial).coef) for fit in fits]
+    powers = [fit.convert(kind=np.polynomial.Polynomial).coef.tolist() for fit in fits]
     return {DOUBLE.floats: powers[0], SINGLE.floats: powers[1]}
 
 
