@@ -1,6 +1,7 @@
 """The handle on any long calculation. The worker publishes; whoever watches polls."""
 
 import atexit
+import contextlib
 import os
 import threading
 import time
@@ -14,6 +15,7 @@ import numpy as np
 from cyclecore.errors import Stopped, whole_number
 
 R = TypeVar("R")
+_SECONDS_TO_END = 5.0
 
 
 def thread_count(threads: int | None) -> int:
@@ -132,8 +134,13 @@ _ACTIVE: "weakref.WeakSet[Run[Any]]" = weakref.WeakSet()
 
 
 def _stop_all() -> None:
-    for run in list(_ACTIVE):
+    """A worker that is still in a C++ library when Python ends can abort the process."""
+    runs, deadline = list(_ACTIVE), time.perf_counter() + _SECONDS_TO_END
+    for run in runs:
         run.stop()
+    with contextlib.suppress(KeyboardInterrupt):
+        for run in runs:
+            run._finished.wait(max(0.0, deadline - time.perf_counter()))
 
 
 atexit.register(_stop_all)

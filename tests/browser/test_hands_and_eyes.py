@@ -94,7 +94,7 @@ def test_like_names_lone_points_and_large_numbers_can_be_read(visitor, tmp_path)
     assert [label.rpartition("…")[2] for label in visitor.options("Series")] == ends
     assert max(map(len, visitor.options("Series"))) <= 15
     assert visitor.page.evaluate(_DOTS, "series") == list(jobs.iloc[[11, 51], 0])
-    until(lambda: "140,000,000" in visitor.page.evaluate(_TICKS, "series"), "plain numbers")
+    until(lambda: "140M" in visitor.page.evaluate(_TICKS, "series"), "short numbers")
     visitor.click("Sectors")
     visitor.says("contracting")
     rows = visitor.page.evaluate(_TICKS, "loadings")

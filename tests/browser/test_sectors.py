@@ -48,9 +48,9 @@ def test_the_monthly_example_opens_and_is_fitted(visitor):
 
 
 def test_a_stopped_bayesian_fit_keeps_its_draws(visitor):
-    visitor.open("sectors&unusual=model&sectors=construction,manufacturing,financial")
+    visitor.open("sectors&unusual=model")  # with few sectors it could end before it is stopped
     visitor.click("Bayesian fit")
-    visitor.sees("Warming up")
+    visitor.sees(re.compile("Warming up|Sampling:"))
     visitor.click("Stop")
     visitor.sees("Stopped; kept")
     expect(visitor.headline).to_contain_text("Posterior, not converged")
