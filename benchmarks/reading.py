@@ -13,8 +13,8 @@ from benchmarks._timing import PROCESSOR, best_seconds, print_table
 MONTHS = pd.period_range("1980-01", periods=500, freq="M").astype(str)
 
 
-def _table(series: int) -> pd.DataFrame:
-    values = np.random.default_rng(0).normal(100, 20, (len(MONTHS), series)).round(2)
+def _table(series: int, decimals: int) -> pd.DataFrame:
+    values = np.random.default_rng(0).normal(100, 20, (len(MONTHS), series)).round(decimals)
     names = pd.Index([f"M,I15,item{n}" for n in range(series)], name="key")
     return pd.DataFrame(values, pd.Index(MONTHS, name="date"), names)
 
@@ -36,17 +36,21 @@ def _seconds(content: bytes, peer: Callable[..., object]) -> list[float]:
     return best_seconds(*jobs, rounds=5, clock=PROCESSOR)
 
 
+def _row(layout: str, decimals: int, megabytes: int) -> list[str]:
+    arrange, peer = LAYOUTS[layout]
+    series = 100 * megabytes * 2**20 // len(arrange(_table(100, decimals)).to_csv())
+    content = arrange(_table(series, decimals)).to_csv().encode()
+    size, (ours, theirs) = len(content) / 2**20, _seconds(content, peer)
+    tracemalloc.start()
+    cc.read(content)
+    peak = tracemalloc.get_traced_memory()[1] / len(content)
+    tracemalloc.stop()
+    figures = f"{size:.1f}", f"{ours / size:.3f}", f"{ours / theirs:.1f}", f"{peak:.1f}"
+    return [layout, str(decimals), *figures]
+
+
 def main() -> None:
-    rows = []
-    for name, (arrange, peer) in LAYOUTS.items():
-        for series in (100, 400, 1600) if name == "long" else (400, 1600, 6400):
-            content = arrange(_table(series)).to_csv().encode()
-            size, peak = len(content) / 2**20, ""
-            ours, theirs = _seconds(content, peer)
-            if 4 < size < 10:
-                tracemalloc.start()
-                cc.read(content)
-                peak = f"{tracemalloc.get_traced_memory()[1] / len(content):.0f}"
-                tracemalloc.stop()
-            rows.append([name, f"{size:.1f}", f"{ours / size:.3f}", f"{ours / theirs:.1f}", peak])
-    print_table(["Layout", "MB", "Seconds a MB", "Time ÷ pandas", "Peak memory ÷ file"], rows)
+    """With two decimals most cells repeat; with more, nearly all differ."""
+    cases = (2, 1), (2, 5), (2, 20), (5, 20), (15, 20)
+    header = ["Layout", "Decimals", "MB", "Seconds a MB", "Time ÷ pandas", "Peak memory ÷ file"]
+    print_table(header, (_row(layout, *case) for layout in LAYOUTS for case in cases))

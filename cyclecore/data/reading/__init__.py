@@ -3,6 +3,7 @@
 options, account                         what the user and the reader tell each other
 containers, decoding, grid               bytes to a grid of cells
 delimited, printed                       lines of text to cells
+scanning, plain_numbers                  the same by arrays, for large files
 cells                                    what a single cell says, with `data.labels` for dates
 axis, split_dates, dates                 where the dates are, and what they mean
 layout, keys, names, unfolding           which cells belong to which series

@@ -43,6 +43,8 @@ def classify(text: str) -> tuple[int, float, float]:
         return EMPTY, nan, nan
     if len(text) > 60:
         return TEXT, nan, nan
+    if text[0].isalpha():
+        return MISSING if _MISSING.fullmatch(text) else TEXT, nan, nan
     values = _values(text)
     if values is None:
         if _MISSING.fullmatch(text):

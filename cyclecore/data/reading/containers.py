@@ -92,8 +92,7 @@ def sheets_in(content: bytes | str, options: Options, packed: bool = False) -> S
 
 def _from_text(content: bytes | str, options: Options, account: Account) -> Grid:
     text = content if isinstance(content, str) else decode(content, options.encoding, account)
-    rows, separator = delimited.split(text.lstrip("\ufeff"), options, account)
-    return make_grid(rows, separator, options.missing_marks)
+    return delimited.grid_of(text.lstrip("\ufeff"), options, account)
 
 
 def gunzipped(content: bytes) -> bytes:

@@ -11,31 +11,39 @@ from cyclecore.data import words
 from cyclecore.data.labels import has_year, parse
 from cyclecore.data.reading.account import Account
 from cyclecore.data.reading.cells import MISSING, NUMBER, classify
-from cyclecore.data.reading.options import Options, check_cells
+from cyclecore.data.reading.grid import Grid, make_grid
+from cyclecore.data.reading.options import LONGEST_LINE, MOST_CELLS, Options, check_cells
 from cyclecore.data.reading.printed import printed_rows
+from cyclecore.data.reading.scanning import scanned_grid
 from cyclecore.errors import InputError
 
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _UNCUT = re.compile(r"[\t;|]|\d,\S*,\d|,\d+\.\d")
 _WIDE_SPACE, _ONE_COLUMN = "  ", "\0"
-_LONGEST_LINE = 4 * 2**20
 _BLOCK = 2**16  # characters that are cut into lines at one time
+_WORTH_SCANNING = 2**18  # characters
 
 
-def split(text: str, options: Options, account: Account) -> tuple[Iterable[list[str]], str | None]:
-    """The rows, and the separator if the cells have one."""
+def grid_of(text: str, options: Options, account: Account) -> Grid:
     _refuse_other_formats(text[:2000].lstrip().lower())
-    check_cells(max(text.count("\n"), text.count("\r")))
+    if could_be_too_many := len(text) > MOST_CELLS:
+        check_cells(max(text.count("\n"), text.count("\r")))
     declared = re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', text, re.IGNORECASE)
     separator = options.separator or (declared[1] if declared else _separator(text, options))
-    if separator not in (" ", _WIDE_SPACE):
+    if could_be_too_many and separator not in (" ", _WIDE_SPACE):
         check_cells(text.count(separator))
     if separator in (" ", _WIDE_SPACE, "|") and (rows := printed_rows(text, separator, account)):
-        return rows, None
+        return make_grid(rows, None, options.missing_marks)
     if separator[0] in _NAMES:
         account.notes.append(f"Cells are separated by {_NAMES[separator[0]]}.")
-    return _with_row_names(_checked(text, separator)), separator[0]
+    lines = _checked(text, separator)
+    head = list(islice(lines, 6))
+    if unnamed := _lacks_first_heading(head):
+        head[0].insert(0, "")
+    scannable = len(text) > _WORTH_SCANNING and separator.isascii() and separator[0] != " "
+    grid = scannable and scanned_grid(separator * unnamed + text, separator, options.missing_marks)
+    return grid or make_grid(chain(head, lines), separator[0], options.missing_marks)
 
 
 def _refuse_other_formats(head: str) -> None:
@@ -75,8 +83,8 @@ def _checked(text: str, separator: str) -> Iterator[list[str]]:
         while start < len(text):
             end = text.find("\n", start + _BLOCK) + 1 or len(text)
             lines, start = _lines(text[start:end]), end
-            if max(map(len, lines)) > _LONGEST_LINE:
-                yield list(takewhile(lambda line: len(line) <= _LONGEST_LINE, lines))
+            if max(map(len, lines)) > LONGEST_LINE:
+                yield list(takewhile(lambda line: len(line) <= LONGEST_LINE, lines))
                 raise InputError(f"Row {number + 1} is longer than 4 MB, which is the limit.")
             yield lines
         ended = True
@@ -93,18 +101,16 @@ def _checked(text: str, separator: str) -> Iterator[list[str]]:
         ) from None
 
 
-def _with_row_names(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+def _lacks_first_heading(head: list[list[str]]) -> bool:
     """R writes no heading over its first column, so the header is one cell short."""
-    head = list(islice(rows, 6))
-    if len(head) > 2 and head[0] and max(len(row) for row in head[1:]) == len(head[0]) + 1:
-        header, full = head[0], [row for row in head[1:] if len(row) > len(head[0])]
-        dated = [has_year(parse(row[0])) for row in full]
-        counted = [row[0] for row in full] == [str(n + 1) for n in range(len(full))]
-        unnamed = all(dated) and not words.mentions(header[0], words.TIME) and len(header) > 1
-        worded = all(cell and classify(cell)[0] != NUMBER for cell in header)
-        if worded and (counted or unnamed) and len(full) > 1 and all(row[-1] for row in full):
-            header.insert(0, "")
-    return chain(head, rows)
+    if len(head) < 3 or not head[0] or max(len(row) for row in head[1:]) != len(head[0]) + 1:
+        return False
+    header, full = head[0], [row for row in head[1:] if len(row) > len(head[0])]
+    dated = [has_year(parse(row[0])) for row in full]
+    counted = [row[0] for row in full] == [str(n + 1) for n in range(len(full))]
+    unnamed = all(dated) and not words.mentions(header[0], words.TIME) and len(header) > 1
+    worded = all(cell and classify(cell)[0] != NUMBER for cell in header)
+    return worded and (counted or unnamed) and len(full) > 1 and all(row[-1] for row in full)
 
 
 def _separator(text: str, options: Options) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count, islice
 from math import isfinite, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,37 @@ _INVISIBLE = " \t\r\n\xa0\u202f\u2009\u200b\u200e\u200f\u2060\ufeff\u3000\x1a"
 
 
 @dataclass(frozen=True, eq=False)
+class Texts:
+    """What cells say, by code. A large file's plain numbers stay bytes until they are asked for."""
+
+    digits: Vector  # empty for the others
+    slots: Vector  # into `written`, whose entry is empty for a cell with digits
+    written: Vector
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    def __getitem__(self, codes: Vector) -> Vector:
+        written = self.written[self.slots[codes]]
+        return np.asarray(np.strings.add(written, self.digits[codes].astype(written.dtype)))
+
+    def one(self, code: int) -> str:
+        return str(self.written[self.slots[code]] or self.digits[code].decode())
+
+
+class Cells(NamedTuple):
+    """Some distinct cells, with their values under either decimal mark."""
+
+    texts: Texts
+    kinds: Vector
+    with_point: Vector
+    with_comma: Vector
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     codes: Vector  # (rows, columns), pointing into the next four
-    texts: Vector
+    texts: Texts
     kind_of: Vector
     with_point: Vector
     with_comma: Vector
@@ -45,16 +73,15 @@ class Grid:
 
     def with_texts(self, column: int, texts: Mapping[int, str]) -> "Grid":
         """Other texts in some rows of a column, which may be one beyond the last."""
-        added = _classified(["", *texts.values()], frozenset())
-        old = self.texts, self.kind_of, self.with_point, self.with_comma
+        added = classified(["", *texts.values()], frozenset())
+        old = Cells(self.texts, self.kind_of, self.with_point, self.with_comma)
         beyond = max(column + 1 - self.codes.shape[1], 0)
         codes = np.pad(self.codes, ((0, 0), (0, beyond)), constant_values=len(self.texts))
         codes[list(texts), column] = len(self.texts) + 1 + np.arange(len(texts))
-        cells, kinds, point, comma = map(np.concatenate, zip(old, added, strict=True))
-        return Grid(codes, cells, kinds, point, comma, self.widths, self.separator, self.turned)
+        return Grid(codes, *_joined([old, added]), self.widths, self.separator, self.turned)
 
     def text(self, row: int, column: int) -> str:
-        return str(self.texts[self.codes[row, column]])
+        return self.texts.one(self.codes[row, column])
 
     def row_texts(self, row: int, columns: Any = slice(None)) -> list[str]:
         return list(self.texts[self.codes[row, columns]].tolist())
@@ -92,7 +119,7 @@ def make_grid(
     codes, widths, batches, marks = array("i"), array("i"), [], frozenset(missing)
     numbering, widest = count(), 0
     seen: defaultdict[str | float, int] = defaultdict(numbering.__next__)
-    padding = seen[""]
+    seen[""] = next(numbering)
     unread = iter(rows)
     while block := list(islice(unread, 1 + _CELLS_AT_ONCE // (widest or _CELLS_AT_ONCE))):
         widths.extend(map(len, block))
@@ -100,20 +127,35 @@ def make_grid(
         check_cells(widest * len(widths))
         codes.fromlist(list(map(seen.__getitem__, chain.from_iterable(block))))
         if len(seen) > _BATCH:
-            batches.append(_classified(seen, marks))
+            batches.append(classified(seen, marks))
             seen.clear()
-    batches.append(_classified(seen, marks))
-    lengths = np.array(widths, np.int32)
-    if len(codes) == len(lengths) * widest:
-        table = np.asarray(codes).reshape(len(lengths), widest)
+    batches.append(classified(seen, marks))
+    return assembled(np.asarray(codes), np.array(widths, np.int32), batches, separator)
+
+
+def assembled(codes: Vector, widths: Vector, batches: list[Cells], separator: str | None) -> Grid:
+    """`codes` run row after row, and count through the batches, whose first cell is empty."""
+    widest = int(widths.max(initial=min(len(widths), 1)))
+    if len(codes) == len(widths) * widest:
+        table = codes.reshape(len(widths), widest)
     else:
-        table = np.full((len(lengths), widest), padding, np.int32)
-        table[np.arange(widest) < lengths[:, None]] = codes
-    texts, kinds, point, comma = (np.concatenate(parts) for parts in zip(*batches, strict=True))
-    return Grid(table, texts, kinds, point, comma, lengths, separator)
+        table = np.zeros((len(widths), widest), np.int32)
+        table[np.arange(widest) < widths[:, None]] = codes
+    return Grid(table, *_joined(batches), widths, separator)
 
 
-def _classified(cells: Iterable[str | float], missing: frozenset[str]) -> tuple[Vector, ...]:
+def _joined(batches: list[Cells]) -> Cells:
+    texts, *facts = zip(*batches, strict=True)
+    firsts = np.cumsum([0, *(len(each.written) for each in texts)]).tolist()
+    whole = Texts(
+        np.concatenate([each.digits for each in texts]),
+        np.concatenate([each.slots + first for each, first in zip(texts, firsts, strict=False)]),
+        np.concatenate([each.written for each in texts]),
+    )
+    return Cells(whole, *map(np.concatenate, facts))
+
+
+def classified(cells: Iterable[str | float], missing: frozenset[str]) -> Cells:
     texts, facts = [], []
     for cell in cells:
         if isinstance(cell, str):
@@ -126,7 +168,9 @@ def _classified(cells: Iterable[str | float], missing: frozenset[str]) -> tuple[
             facts.append((NUMBER, cell, cell) if isfinite(cell) else (TEXT, nan, nan))
         texts.append(text)
     kinds, point, comma = np.fromiter(chain.from_iterable(facts), float).reshape(-1, 3).T
-    return np.array(texts, np.dtypes.StringDType()), kinds.astype(np.uint8), point + 0, comma + 0
+    written, slots = np.array(texts, np.dtypes.StringDType()), np.arange(len(texts), dtype=np.int32)
+    stored = Texts(np.zeros(len(texts), "S1"), slots, written)
+    return Cells(stored, kinds.astype(np.uint8), point + 0, comma + 0)
 
 
 def filled_down(which: Vector, present: Vector) -> Vector:

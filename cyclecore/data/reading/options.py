@@ -12,6 +12,7 @@ MOST_BYTES = 100 * 2**20
 MOST_UNPACKED_BYTES = 400 * 2**20
 MOST_CELLS = 30_000_000
 MOST_SERIES = 200_000
+LONGEST_LINE = 4 * 2**20
 
 CHOICES: dict[str, tuple[object, ...]] = {
     "how": METHODS,

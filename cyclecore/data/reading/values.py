@@ -1,6 +1,7 @@
 """The numbers in a block of cells: the decimal mark, marks for missing, and stray text."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,9 +29,13 @@ class Block:
         row, column = self.rows[i], self.columns[j]
         return f"{quoted(self.grid.text(row, column))} ({self.grid.place(row, column)})"
 
-    def starting_with(self, *starts: str) -> Vector:
-        found = [np.strings.startswith(self.grid.texts, start) for start in starts]
-        return np.asarray(np.any(found, axis=0)[self.codes])
+    def among(self, marked: Vector) -> Vector:
+        """The cells whose codes are marked."""
+        return marked[self.codes] if marked.any() else np.zeros(self.codes.shape, bool)
+
+    def written(self, test: Callable[[Vector], Vector]) -> Vector:
+        """The cells whose text passes, which must be other than a plain number."""
+        return self.among(test(self.grid.texts.written)[self.grid.texts.slots])
 
 
 def read_values(block: Block, options: Options, account: Account) -> Vector:
@@ -42,7 +47,7 @@ def read_values(block: Block, options: Options, account: Account) -> Vector:
     _check_text(block, options, account)
     _read_dashes(block, values, options, account)
     _read_placeholders(block, values, account)
-    bracketed = block.starting_with("(") & (values < 0)
+    bracketed = block.written(lambda texts: np.strings.startswith(texts, "(")) & (values < 0)
     if bracketed.any():
         account.caution(f"Numbers in brackets, such as {block.first(bracketed)}, are negative.")
     return values
@@ -51,14 +56,14 @@ def read_values(block: Block, options: Options, account: Account) -> Vector:
 def _by_decimal_mark(block: Block, options: Options, account: Account) -> Vector:
     grid, codes = block.grid, block.codes
     as_point, as_comma = np.isfinite(grid.with_point), np.isfinite(grid.with_comma)
-    points, commas = (as_point & ~as_comma)[codes], (as_comma & ~as_point)[codes]
+    differ = as_point & as_comma & (grid.with_point != grid.with_comma)
+    points, commas, either = map(block.among, (as_point & ~as_comma, as_comma & ~as_point, differ))
     if options.decimal:
         others = commas if options.decimal == "." else points
         if others.any() and not options.unreadable:
             problem = f"{block.first(others)} is not a number with decimal={options.decimal!r}."
             raise Question(problem, "unreadable", _SKIP)
         return np.asarray((grid.with_point if options.decimal == "." else grid.with_comma)[codes])
-    either = (as_point & as_comma & (grid.with_point != grid.with_comma))[codes]
     has_point, has_comma = points.any(axis=0), commas.any(axis=0)
     unsettled = either & (has_point == has_comma)
     use_comma = has_comma & ~has_point
@@ -89,7 +94,7 @@ def _usual_mark(block: Block, either: Vector, account: Account) -> str:
     """When every mark is followed by three digits, only the file's separator gives a hint."""
     grid, codes = block.grid, block.codes
     cell = codes[np.unravel_index(either.argmax(), either.shape)]
-    written = "," if "," in grid.texts[cell] else "."
+    written = "," if "," in grid.texts.one(cell) else "."
     if (written, grid.separator) == (".", ","):
         return "."
     problem = f"The mark in {block.first(either)} could be decimal or for thousands"
@@ -112,7 +117,7 @@ def _check_text(block: Block, options: Options, account: Account) -> None:
         return
     if not options.unreadable:
         for code in np.unique(block.codes[stray]):
-            text = str(block.grid.texts[code])
+            text = block.grid.texts.one(code)
             if re.search(r"\d|^[-+]?inf", text, re.I) and not _is_remark(text):
                 problem = f"{block.first(stray & (block.codes == code))} is not a number."
                 raise Question(problem, "unreadable", _SKIP)
@@ -130,8 +135,7 @@ def _read_dashes(block: Block, values: Vector, options: Options, account: Accoun
     marks = block.kinds == MISSING
     if not marks.any():
         return
-    lone = np.strings.str_len(block.grid.texts) == 1
-    dashes = marks & block.starting_with(*DASHES) & lone[block.codes]
+    dashes = marks & block.written(lambda texts: np.any([texts == x for x in DASHES], axis=0))
     if options.dash == "zero":
         values[dashes] = 0.0
     elif options.dash is None and dashes.any():
