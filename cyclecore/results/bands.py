@@ -8,12 +8,14 @@ from cyclecore.errors import probability
 from cyclecore.kernels.jit import Array
 
 _FAR = 8.0  # standard deviations, beyond which only one tail counts
+_COLUMNS = pd.Index(["mean", "sd", "lower", "upper"])  # slower to make than the table itself
 
 
 def normal_table(mean: Array, variance: Array, level: float, index: pd.Index) -> pd.DataFrame:
     sd = np.sqrt(variance)
     half = special.ndtri((1 + probability("level", level)) / 2) * sd
-    return pd.DataFrame({"mean": mean, "sd": sd, "lower": mean - half, "upper": mean + half}, index)
+    columns = np.array([mean, sd, mean - half, mean + half])
+    return pd.DataFrame(columns.T, index, _COLUMNS.view(), copy=False)
 
 
 def quantile_table(paths: Array, level: float, index: pd.Index) -> pd.DataFrame:

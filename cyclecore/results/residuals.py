@@ -84,14 +84,13 @@ def failed_test_notices(residuals: pd.DataFrame, estimated: int) -> list[str]:
 def outlier_notices(residuals: pd.DataFrame) -> list[str]:
     """Name prediction errors that are extreme both for the model and beside the other errors."""
     notices = []
-    for name, errors in residuals.items():
-        size = np.abs(errors.to_numpy())
-        if np.isnan(size).all():
+    for name, size in zip(residuals, np.abs(residuals.to_numpy(float).T), strict=True):
+        if not (size > OUTLIER_SIZE).any():
             continue
         rows = np.flatnonzero(size > OUTLIER_SIZE * max(1.0, 1.4826 * np.nanmedian(size)))
         if rows.size:
             worst = np.sort(rows[np.argsort(-size[rows])[:4]])
-            dates = ", ".join(map(str, errors.index[worst]))
+            dates = ", ".join(map(str, residuals.index[worst]))
             dates += f" and {rows.size - 4} more" if rows.size > 4 else ""
             where = f" in {name}" if residuals.shape[1] > 1 else ""
             notices.append(

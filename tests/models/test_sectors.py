@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import cyclecore as cc
+from cyclecore.models.sectors.decomposer import Decomposer
 from tests.support.twins.sector_panels import dense_loglike, simulated_panel
 
 PAPER = cc.SectorCycles(period="paper", damping="paper")
@@ -264,3 +265,23 @@ def test_unusable_data_is_refused(panel, spoil, words):
 def test_unusable_options_are_refused(panel, options, words):
     with pytest.raises(cc.InputError, match=words):
         cc.SectorCycles(**options).fit(panel)
+
+
+@pytest.mark.parametrize("shifts", [False, True])
+def test_a_sliders_decompositions_equal_fresh_ones(employment, shifts):
+    model = cc.SectorCycles(2, 2, shifts=shifts, episodes="auto")
+    table = employment.iloc[-120:, :3]
+    gappy = table.mask(np.eye(*table.shape, k=-40, dtype=bool))
+    anchor, again = model.fit(table, starts=1), Decomposer()
+    for y, damping in [(table, 0.5), (table, 0.8), (2 * table, 0.6), (gappy, 0.6), (gappy, 0.7)]:
+        sample, params = model.prepare(y), {**anchor.params, "damping": damping}
+        quick, fresh = again(model, sample, params), model.decompose(sample, params)
+        assert quick.loglike == pytest.approx(fresh.loglike, rel=1e-10)
+        pd.testing.assert_frame_equal(quick.forecast(4), fresh.forecast(4))
+        own = quick.own_like(anchor.own)
+        for name in y:
+            one = own[name].model.decompose(own[name].sample, own[name].params)
+            pd.testing.assert_frame_equal(own.bands(name), one.bands("cycle"), atol=1e-8)
+            np.testing.assert_allclose(own.net[name] + own.common[name], y[name])
+    with pytest.raises(cc.InputError, match="damping must be"):
+        again(model, sample, params | {"damping": 2})

@@ -142,8 +142,7 @@ def _classified(block: bytes, starts: Vector, lengths: Vector, missing: frozense
     rest = classified(["", *(block[i:j].decode().replace('""', '"') for i, j in spans)], missing)
     slots, kinds = np.zeros(len(starts), np.int32), np.full(len(starts), NUMBER, np.uint8)
     digits[others] = b""
-    for whole, part in zip(
-        (slots, kinds, point, comma), (rest.texts.slots, *rest[1:]), strict=True
-    ):
+    slots[others] = rest.texts.slots[1:]
+    for whole, part in zip((kinds, point, comma), rest[1:], strict=True):
         whole[others] = part[1:]
     return Cells(Texts(digits, slots, rest.texts.written), kinds, point, comma)

@@ -1,6 +1,6 @@
 """Stage two: each series, net of the common cycle, is split into a trend and a cycle of its own."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from cyclecore.errors import InputError
 from cyclecore.kernels.jit import Array
 from cyclecore.methods import Date
 from cyclecore.models.butterworth import Butterworth
+from cyclecore.models.sectors.decomposer import Decomposer
 from cyclecore.parameters.names import split
 from cyclecore.results.decomposition import Decomposition
 from cyclecore.results.display import Displayed
@@ -39,16 +40,31 @@ class OwnCycles(Displayed):
         return self._results[series]
 
     @cached_property
-    def _cycle_bands(self) -> dict[str, pd.DataFrame]:
-        return {name: x.bands("cycle") for name, x in self._results.items()}
+    def _decomposers(self) -> dict[str, Decomposer]:
+        return {name: Decomposer() for name in self._results}
 
-    def _gathered(self, columns: Iterable[Array]) -> pd.DataFrame:
-        return pd.DataFrame(np.column_stack(list(columns)), self._common.index, list(self._results))
+    def _smoothed(self, component: str, moment: int = 0) -> Array:
+        """(dates, series): its mean, or with `moment` 1 its variance; zero where there is none."""
+        return np.column_stack(
+            [
+                x._component(component, False)[moment]
+                if component in x._component_names()
+                else np.zeros(len(self._common))
+                for x in self._results.values()
+            ]
+        )
+
+    def _dated(self, values: Array) -> pd.DataFrame:
+        return pd.DataFrame(values, self._common.index, self._common.columns)
+
+    @property
+    def _net(self) -> Array:
+        return np.hstack([x.sample.values for x in self._results.values()])
 
     @property
     def net(self) -> pd.DataFrame:
         """The data less their part of the common cycle: equation (14)."""
-        return self._gathered(x.sample.values[:, 0] for x in self._results.values())
+        return self._dated(self._net)
 
     @property
     def common(self) -> pd.DataFrame:
@@ -57,21 +73,17 @@ class OwnCycles(Displayed):
 
     @property
     def trends(self) -> pd.DataFrame:
-        return self._gathered(x.bands("trend")["mean"] for x in self._results.values())
+        return self._dated(self._smoothed("trend"))
 
     @property
     def cycles(self) -> pd.DataFrame:
         """The series' own cycles."""
-        return self._gathered(x["mean"] for x in self._cycle_bands.values())
+        return self._dated(self._smoothed("cycle"))
 
     @property
     def passing(self) -> pd.DataFrame:
         """What passes of each series' episodes; zero without any."""
-        none = np.zeros(len(self._common))
-        return self._gathered(
-            x.path(EPISODE) if EPISODE in x._component_names() else none
-            for x in self._results.values()
-        )
+        return self._dated(self._smoothed(EPISODE))
 
     @property
     def growth(self) -> pd.DataFrame:
@@ -79,8 +91,10 @@ class OwnCycles(Displayed):
 
         It is NaN before a series' first observation and after its last.
         """
-        covered = self.net.interpolate(limit_area="inside").notna()
-        return (self.common + self.cycles + self.passing).where(covered).diff()
+        seen = ~np.isnan(self._net)
+        covered = (seen.cumsum(axis=0) > 0) & (seen[::-1].cumsum(axis=0)[::-1] > 0)
+        whole = self._common.to_numpy() + self._smoothed("cycle") + self._smoothed(EPISODE)
+        return self._dated(np.diff(np.where(covered, whole, np.nan), axis=0, prepend=np.nan))
 
     def bands(self, series: str, level: float = 0.9) -> pd.DataFrame:
         """For one series' own cycle, taking the common cycle and the parameters as known."""
@@ -92,13 +106,13 @@ class OwnCycles(Displayed):
 
         The variance of the smoothed paths alone would understate the cycle that is harder to see.
         """
-        seen = self.net.notna()
-        sds = self._gathered(x["sd"] for x in self._cycle_bands.values())
-        own = (self.cycles**2 + sds**2).where(seen).mean()
-        common = (self._common**2 + self._common_sd**2).where(seen).mean()
+        seen = ~np.isnan(self._net)
+        own = np.mean(self._smoothed("cycle") ** 2 + self._smoothed("cycle", 1), 0, where=seen)
+        squares = self._common.to_numpy() ** 2 + self._common_sd.to_numpy() ** 2
+        common = np.mean(squares, 0, where=seen)
         shares = {"common": common / (common + own), "own": own / (common + own)}
         sizes = {"common_sd": np.sqrt(common), "own_sd": np.sqrt(own)}
-        return pd.DataFrame(shares | sizes).rename_axis("series")
+        return pd.DataFrame(shares | sizes, self._common.columns.rename("series"))
 
     @property
     def notices(self) -> list[str]:
@@ -160,11 +174,9 @@ def filter_own_cycles(
         elif like is None:
             results[name] = model.fit(one, fixed=shape, starts=_STARTS, threads=1)
         else:
-            sizes = {
-                **like[name].derived,
-                **like[name].params.filter(["drift", "volatility_ratio"]),
-            }
-            results[name] = model.decompose(one, {**sizes, **shape})
+            scope = like[name].smoothing.space.scope
+            kept = {n: x for n, x in scope.reported.items() if n in ("drift", "volatility_ratio")}
+            results[name] = like._decomposers[name](model, one, scope.derived | kept | shape)
     return OwnCycles(results, common, common_sd)
 
 

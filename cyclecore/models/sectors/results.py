@@ -132,21 +132,24 @@ class SectorDecomposition(_Sectors, Decomposition):
     def _outliers(self) -> list[str]:
         """One crisis shows in every sector, so several series share one notice."""
         found = outlier_notices(self.residuals)
-        sizes = self.residuals.abs()
         # One in a few sectors at a time, such as a strike, falls on their own noise.
-        extreme = sizes > OUTLIER_SIZE
-        shared = extreme.iloc[:, 0].any() or extreme.mean(axis=1).max() > _FEW
+        extreme = np.abs(self.smoothing.residuals) > OUTLIER_SIZE
+        shared = extreme[:, 0].any() or extreme.mean(axis=1).max() > _FEW
         kind = str if shared or not self.sample.unusual.asked else Minor
         return list(map(kind, found if len(found) < 2 else self._outliers_together(len(found))))
 
     def _outliers_together(self, count: int) -> list[str]:
-        sizes = self.residuals.abs()
+        sizes, names = np.abs(self.smoothing.residuals), self.sample.names
         # Outliers inflate the model's variances, and so hide each other; the median does not.
-        worst = (sizes / (1.4826 * sizes.median())).max(axis=1).nlargest(3)
-        dates = ", ".join(map(str, sorted(worst.index[worst > OUTLIER_SIZE])))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            usual = [1.4826 * np.median(x[~np.isnan(x)]) for x in sizes.T]
+            worst = np.fmax.reduce(sizes / usual, axis=1)
+        rows = np.sort(np.argsort(-worst, kind="stable")[:3])
+        dates = ", ".join(map(str, self.sample.index[rows[worst[rows] > OUTLIER_SIZE]]))
+        largest = np.fmax.reduce(sizes, axis=0)
         return [
-            f"Outliers in {count} series, worst at {dates} (up to {sizes.max().max():.0f} "
-            f"standard deviations, in {sizes.max().idxmax()}). Exclude any one-off event."
+            f"Outliers in {count} series, worst at {dates} (up to {np.nanmax(largest):.0f} "
+            f"standard deviations, in {names[np.nanargmax(largest)]}). Exclude any one-off event."
         ]
 
     def _cycle_notices(self) -> list[str]:

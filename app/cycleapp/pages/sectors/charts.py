@@ -21,6 +21,7 @@ OWN = palette.SEASONAL
 _UPPER, _LOWER = 255, 290
 _ROW_HEIGHT = 14
 _AT_ONCE = 4
+_ENDS = "lower", "upper"
 _LETTERS = 14  # of a name, by which it should be known
 
 
@@ -130,27 +131,29 @@ class SectorCharts:
         self.each.draw(data, frame, [*names.drop(reference), reference])
 
     def draw_cycle(self, bands: pd.DataFrame) -> None:
-        edges = {edge: bands[edge] for edge in ("lower", "upper")}
+        edges = {edge: bands[edge] for edge in _ENDS}
         self._cycle.update(**dated(bands.index), cycle=bands["mean"], **edges)
 
     def draw_loadings(self, loadings: pd.DataFrame) -> None:
         """A bar is pale where its interval includes zero."""
-        table = _ranked(loadings).reindex(columns=["loading", "scaled", "lower", "upper"])
-        ends = table[["lower", "upper"]].mul(table["scaled"] / table["loading"], axis=0)
+        table = _ranked(loadings)
+        loading, scaled = table["loading"].to_numpy(), table["scaled"].to_numpy()
+        with np.errstate(invalid="ignore"):
+            ends = {x: np.asarray(table.get(x, np.nan)) * scaled / loading for x in _ENDS}
         doubtful = (ends["lower"] < 0) & (ends["upper"] > 0)
         _set_rows(self._loadings_chart, table.index, _UPPER)
         self._loadings.update(
-            x=table["scaled"],
+            x=scaled,
             series=table.index,
-            loading=table["loading"],
+            loading=loading,
             alpha=np.where(doubtful, 0.35, 0.9),
             **ends,
         )
-        self._whiskers.visible = bool(ends.notna().any(axis=None))
+        self._whiskers.visible = bool(np.isfinite([*ends.values()]).any())
         self._loadings_chart.label()
         self._leads_slot.visible = "lead" in loadings
         if "lead" in loadings:
-            self._draw_leads(_ranked(loadings))
+            self._draw_leads(table)
 
     def _draw_leads(self, table: pd.DataFrame) -> None:
         if not self._leads_slot.objects:

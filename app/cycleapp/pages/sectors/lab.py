@@ -217,8 +217,9 @@ class SectorsLab(ModelPage[SectorsSettings]):
         return words.tables(result, steps_of(settings), settings.data.time_unit)
 
     def compute(self, settings: SectorsSettings) -> Frame:
-        script, model = Script(), model_of(settings)
+        script = Script()
         y = script.let("y", panel_of(settings))
+        model = model_of(settings, y.value)
         result, shape = self.fitted(settings), shape_of(settings)
         anchor = None
         if result is None:

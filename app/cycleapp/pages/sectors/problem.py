@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import cyclecore as cc
@@ -13,6 +14,7 @@ from cycleapp.session.state import Selection
 from cyclecore.data.aggregation import lower_frequencies
 from cyclecore.data.sample import Sample
 from cyclecore.models.components import LARGEST_DAMPING
+from cyclecore.models.sectors.decomposer import Decomposer
 from cyclecore.models.sectors.model import provisional_params
 from cyclecore.models.sectors.results import SectorDecomposition
 from cyclecore.parameters.names import split
@@ -67,7 +69,7 @@ def shape_of(settings: SectorsSettings) -> dict[str, float]:
     return {"period": max(settings.period * steps, 2.0), "damping": min(damping, LARGEST_DAMPING)}
 
 
-def model_of(settings: SectorsSettings) -> cc.SectorCycles:
+def model_of(settings: SectorsSettings, panel: pd.DataFrame | None = None) -> cc.SectorCycles:
     columns = _columns(settings)
     orders = {str(n): min(settings.trend_order + (n in settings.smoother), 4) for n in columns}
     return cc.SectorCycles(
@@ -78,7 +80,7 @@ def model_of(settings: SectorsSettings) -> cc.SectorCycles:
         shifts=settings.shifts,
         priors={n: x for n, x in settings.priors.items() if split(n)[1] in (None, *orders)},
         aggregate=declared(settings, columns),
-        episodes=settings.data.episodes(panel_of(settings).value),
+        episodes=settings.data.episodes(panel_of(settings).value if panel is None else panel),
     )
 
 
@@ -91,6 +93,7 @@ class Anchor:
 
     def __init__(self) -> None:
         self._kept: tuple[object, SectorDecomposition] | None = None
+        self._decompose: Any = Decomposer()
 
     def at_sliders(
         self, settings: SectorsSettings, model: cc.SectorCycles, panel: pd.DataFrame
@@ -99,8 +102,7 @@ class Anchor:
         sample = model.prepare(panel)
         point = self._point(settings.outcome and settings.outcome.result, model, sample)
         sizes = {**point.params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
-        result = model.decompose(sample, sizes | shape_of(settings))
-        return result, point
+        return self._decompose(model, sample, sizes | shape_of(settings)), point
 
     def _point(self, fit: Any, model: cc.SectorCycles, sample: Sample) -> SectorDecomposition:
         if fit and not (_same_data(fit.sample, sample) and _trends(fit.model) == _trends(model)):
@@ -120,4 +122,5 @@ def _trends(model: cc.SectorCycles) -> object:
 
 
 def _same_data(first: Sample, second: Sample) -> bool:
-    return bool(first.frame().equals(second.frame()))
+    alike = first.names == second.names and first.index.equals(second.index)
+    return bool(alike and np.array_equal(first.values, second.values, equal_nan=True))
