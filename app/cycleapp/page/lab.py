@@ -103,8 +103,14 @@ class Lab(pn.viewable.Viewer, Generic[S]):
             self.resume(saved)
         self.param.watch(self._changed, self._names)
         self.visit.note()
-        with self.host.waiting_up_to(2.5):
+        with self.arriving():
             self.refresh()
+
+    @contextlib.contextmanager
+    def arriving(self) -> Iterator[None]:
+        """Wait a little for a drawing that begins within, so that the page arrives with it."""
+        with self.host.waiting_up_to(2.5):
+            yield
         if self._busy:
             self._say_why_we_wait()
 
@@ -416,8 +422,19 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         with self._leading(automatic=True), pn.io.hold():
             self.adapt_to(settings.data)
             kept, self._set_by_user = self._set_by_user, set()
-            self._opened, self._data, self.opening = True, settings.data, values
+            self._opened, self._data = True, settings.data
+            self.opening = self._own_choices(values, kept)
             self.param.update(**{name: x for name, x in values.items() if name not in kept})
+
+    def _own_choices(self, values: dict[str, Any], given: set[str]) -> dict[str, Any]:
+        """What a link need not name, as the page would choose it again.
+
+        That leaves out lists that were only carried over, and has None for a number or a switch
+        that was given, since the page might have chosen otherwise.
+        """
+        own = {n: x for n, x in values.items() if not isinstance(x, list) or x != getattr(self, n)}
+        numbers = [n for n in sorted(given) if isinstance(getattr(self, n), int | float)]
+        return own | dict.fromkeys(n for n in numbers if n not in self.for_all_data)
 
     def _show(self, settings: S, frame: Frame) -> None:
         self.draw(settings, frame)

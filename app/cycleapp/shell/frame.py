@@ -11,7 +11,7 @@ from cycleapp.demonstrations import Demonstration, DemonstrationPanel
 from cycleapp.demonstrations.catalogue import demonstrations_for
 from cycleapp.navigation import GROUPS, OPENING_PAGE, all_pages, entry_of
 from cycleapp.pages.base import Page
-from cycleapp.session.history import Steps
+from cycleapp.session.history import Change, Steps
 from cycleapp.session.state import Dataset, Selection
 from cycleapp.session.work import Project
 from cycleapp.shell import address, recent_work
@@ -146,7 +146,10 @@ class Shell:
             problems += self._adjust(link, self.store.selection(), self.lab.assign)
         else:
             usual = address.usual_selection(link, page_class(slug))
-            problems += self._adjust(link, usual, lambda **values: self.lab.reset(**values))
+            # All at once, or the page would first work out and show its usual result.
+            with contextlib.ExitStack() as drawing, self.visit.at_once(Change("following a link")):
+                problems += self._adjust(link, usual, lambda **values: self.lab.reset(**values))
+                drawing.enter_context(self.lab.arriving())
         if problems:
             self.complain(f"Part of this link was not used: {' Also, '.join(problems)}")
 

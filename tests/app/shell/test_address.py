@@ -117,3 +117,26 @@ def test_a_link_to_your_own_data_works_where_they_are_open():
 def test_no_control_shares_its_name_with_another_key():
     for page in PAGES:
         assert not {*address.DATA_KEYS, *address.OTHER_KEYS} & set(page_class(page.slug).defaults())
+
+
+def test_a_link_draws_only_its_own_result(monkeypatch):
+    kind, drawn = page_class("butterworth"), []
+    draw = kind.draw
+    monkeypatch.setattr(kind, "draw", lambda *x: drawn.append(x[1].cycle_order) or draw(*x))
+    followed("page=butterworth&cycle_order=5&unusual=model")
+    assert drawn == [5]
+
+
+@pytest.mark.parametrize("setting", ["skip_outliers=true", "stochastic_drift=false&unusual=model"])
+def test_the_address_keeps_what_a_link_chose_in_the_pages_place(setting):
+    first = followed(f"page=trend_or_cycle&{setting}")
+    second = followed(address.query_text(first.query()))
+    assert second.lab.result.method == first.lab.result.method == "Correlated UC (2, 0)"
+    assert second.lab.result.loglike == pytest.approx(first.lab.result.loglike)
+
+
+def test_the_address_keeps_methods_that_came_by_link_or_from_other_data():
+    shell = followed("page=compare&methods=HP,Hamilton&unusual=model")
+    assert shell.query()["methods"] == '["HP","Hamilton"]'
+    shell.store.transform = "growth"
+    assert followed(address.query_text(shell.query())).lab.methods == ["HP", "Hamilton"]
