@@ -11,7 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from cyclecore.disk import probe
@@ -46,24 +47,31 @@ def cache_root() -> Path | None:
     return root
 
 
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """numba readies its whole compiler before it loads any code, which takes far longer."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def kernel(function: F, **options: bool) -> F:
     """Compile on first use, release the GIL, and cache on disk where the disk allows it.
 
     numba checks only the file that defines a function, so a caller would keep the old code of an
     edited helper. Naming the cache folder after all the sources involved prevents that.
     """
-    root = cache_root()
-    compile_lazily = numba.njit(
-        nogil=True, cache=root is not None, error_model="numpy", fastmath=set(FAST_MATH), **options
-    )
-    with _CONFIG_LOCK:
-        previous = numba.config.CACHE_DIR
-        if root is not None:
+    lazy = numba.njit(nogil=True, error_model="numpy", fastmath=set(FAST_MATH), **options)(function)
+    if (root := cache_root()) is not None:
+        with _CONFIG_LOCK:
+            previous = numba.config.CACHE_DIR
             numba.config.CACHE_DIR = str(root / _source_digest(Path(function.__code__.co_filename)))
-        try:
-            return cast(F, compile_lazily(function))
-        finally:
-            numba.config.CACHE_DIR = previous
+            try:
+                lazy._cache = _Cache(function)
+            finally:
+                numba.config.CACHE_DIR = previous
+    return cast(F, lazy)
 
 
 def lean_kernel(function: F) -> F:

@@ -1,4 +1,4 @@
-"""Each private interface that the app leans on is still there, and is used from one module."""
+"""Each private interface that the app leans on is still there, and is used from one package."""
 
 import inspect
 import re
@@ -53,27 +53,28 @@ def test_no_other_module_reaches_into_a_library():
     )
     for file in Path(cycleapp.__file__).parent.rglob("*.py"):
         lines = [x for x in file.read_text(encoding="utf-8").splitlines() if "import" not in x]
-        assert file.name == "internals.py" or not list(filter(private.search, lines)), file
+        assert file.parent.name == "internals" or not list(filter(private.search, lines)), file
 
 
 _PAGE_AS_JSON = """
 import json, re, sys
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
-from cycleapp import ButterworthLab, internals
+from cycleapp import ButterworthLab
+from cycleapp.internals.tuning import tune_bokeh
 
 def described(lab):
     document = Document()
-    document.add_root(lab.view.get_root(document))
+    document.add_root(lab.__panel__().get_root(document))
     text = json.dumps(Serializer(deferred=False).encode(document.roots), sort_keys=True)
     text = re.sub(r'"data": "H4sI[^"]*"', "", text)  # the arrays are packed in another way
     return len(document.models), re.sub(r"p\\d{4,}|[A-Z]\\w+\\d{5}|[0-9a-f-]{32,}", "", text)
 
 before = described(ButterworthLab())
-internals.tune_bokeh()
+tune_bokeh()
 assert described(ButterworthLab()) == before and before[0] > 100
 import cycleapp.commands.server
-assert not {"scipy.stats", "scipy.signal", "scipy.optimize"} & set(sys.modules)
+assert not {"scipy.stats", "scipy.signal", "scipy.optimize", "scipy.linalg"} & set(sys.modules)
 """
 
 

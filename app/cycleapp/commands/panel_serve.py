@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import panel as pn
 from tornado.ioloop import PeriodicCallback
 
-from cycleapp import internals
+from cycleapp.internals.tuning import tune_bokeh
 from cycleapp.serving.allowance import Allowance
 from cycleapp.serving.gate import CHOSEN_SESSION, LOOPBACK_NAMES, SESSION_ARGUMENTS
 from cycleapp.serving.visitors import SWEEP_MILLISECONDS, Visitors
@@ -34,7 +34,7 @@ def _is_local(request: Any) -> bool:
 
 def admit() -> Any:
     """The page for the tab that is being opened."""
-    internals.tune_bokeh()
+    tune_bokeh()
     context = pn.state.curdoc and pn.state.curdoc.session_context
     request: Any = getattr(context, "request", None)
     if not hasattr(request, "remote_ip"):  # Panel is only trying the script

@@ -16,6 +16,7 @@ from tornado.websocket import WebSocketClosedError
 
 from cycleapp import internals
 from cycleapp.commands import precompile
+from cycleapp.internals.tuning import tune_bokeh
 from cycleapp.serving.allowance import Allowance
 from cycleapp.serving.classroom import Classroom
 from cycleapp.serving.gate import Gate
@@ -74,7 +75,7 @@ def serve(
     """Start the server, after telling `announce` its address. `dataset` is for `build_app`."""
     address = classroom.address if classroom else LOOPBACK
     port = _free_port(address, port)
-    internals.tune_bokeh()
+    tune_bokeh()
     for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(name).addFilter(_worth_logging)
     if classroom:

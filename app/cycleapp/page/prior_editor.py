@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import panel as pn
@@ -113,9 +114,15 @@ class PriorEditor(pn.viewable.Viewer):
         self._owner = owner
         self._beliefs: dict[str, _Belief] = {}
         self._list = widgets.column(margin=(6, 0, 0, 0))
+        self._latest: tuple[Sequence[Quantity], Mapping[str, Prior]] = (), {}
 
     def follow(self, quantities: Sequence[Quantity], priors: Mapping[str, Prior]) -> None:
         """Show a slider for each quantity that has limits and a prior in force."""
+        self._latest = quantities, priors
+        if "view" in vars(self):
+            self._show(quantities, priors)
+
+    def _show(self, quantities: Sequence[Quantity], priors: Mapping[str, Prior]) -> None:
         editable = [each for each in quantities if each.limits and each.name in priors]
         for each in editable:
             if each.name not in self._beliefs:
@@ -131,6 +138,12 @@ class PriorEditor(pn.viewable.Viewer):
         self._owner.use_default_priors()
 
     def __panel__(self) -> Any:
+        return self.view
+
+    @cached_property
+    def view(self) -> Any:
+        """Made when its tab is first opened, or an export wants it."""
+        self._show(*self._latest)
         reset = widgets.button(
             "Default priors",
             self._use_defaults,

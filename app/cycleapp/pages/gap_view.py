@@ -1,11 +1,13 @@
 """The tab with what economists quote: the gap and trend growth, by date and by year."""
 
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from cycleapp.pages.lazy_view import LazyView
 from cycleapp.plots.axes import TimeChart, dated
+from cycleapp.plots.chart import Layer
 from cycleapp.ui import formats, text, widgets
 from cyclecore.charts import palette
 
@@ -33,18 +35,28 @@ class GapView(LazyView):
 
     def __init__(self, page: Any) -> None:
         super().__init__(page)
-        self._charts = {
+        self._years = text.table_pane(_HEIGHT, width=270, sizing_mode=None, margin=(4, 10))
+
+    @cached_property
+    def _charts(self) -> dict[str, TimeChart]:
+        return {
             "gap": TimeChart("Gap", zero_line=True, height=_HEIGHT, share=1.3),
             "trend_growth": TimeChart("Trend growth", height=_HEIGHT),
         }
-        self._layers = {
+
+    @cached_property
+    def _layers(self) -> dict[str, Layer]:
+        return {
             name: chart.layer(name).band("lower", "upper", "", colour).line("value", "", colour)
             for (name, chart), colour in zip(
                 self._charts.items(), (palette.CYCLE, palette.TREND), strict=True
             )
         }
-        self._years = text.table_pane(_HEIGHT, width=270, sizing_mode=None, margin=(4, 10))
-        self.view = widgets.row(*self._charts.values(), self._years)
+
+    @cached_property
+    def view(self) -> Any:
+        """Made when the tab is first opened."""
+        return widgets.row(*self._charts.values(), self._years)
 
     def measure(self, *subject: Any) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         result = subject[0]

@@ -183,8 +183,10 @@ class ModelPage(Page[M]):
             visible=False,
             width=250,
         )
-        sampling = fit_controls.sampling(self)
-        side = widgets.Tabs(*controls, ("Priors", widgets.column(self.prior_editor, sampling)))
+        priors = widgets.Later(
+            lambda: widgets.column(self.prior_editor, fit_controls.sampling(self))
+        )
+        side = widgets.Tabs(*controls, ("Priors", priors))
         self.residuals = ResidualView(self, self.add_intervention) if self.is_linear else None
         self._weights = [PriorView(self)] if self.is_linear else []
         is_mixed = "aggregate" in self.param

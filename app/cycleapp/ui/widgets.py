@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -227,6 +228,21 @@ def _tip(words: str) -> Tooltip:
 def set_help(button: Any, words: str) -> None:
     if words != button.description.content:
         button.description = _tip(words)
+
+
+class Later(pn.viewable.Viewer):
+    """A tab's content, made when it is first opened or an export wants it."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        super().__init__()
+        self._make = make
+
+    @cached_property
+    def view(self) -> Any:
+        return self._make()
+
+    def __panel__(self) -> Any:
+        return self.view
 
 
 class Tabs(pn.viewable.Viewer):

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
+import scipy  # which loads scipy.linalg when it is first used
 
 from cyclecore.analysis.filters.base import Filter, describe_gaps, from_stored
 from cyclecore.calls import Call
@@ -45,7 +45,8 @@ class _SmoothTrend:
 def _cycle_by_bands(y: Array, smoothing: float) -> Array:
     """D' (D D' + I / smoothing)⁻¹ D y, where D takes second differences."""
     bands = np.repeat([[1.0], [-4.0], [6.0 + 1 / smoothing]], y.size - 2, axis=1)
-    return np.convolve(linalg.solveh_banded(bands, np.diff(y, 2), check_finite=False), [1, -2, 1])
+    solved = scipy.linalg.solveh_banded(bands, np.diff(y, 2), check_finite=False)
+    return np.convolve(solved, [1, -2, 1])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

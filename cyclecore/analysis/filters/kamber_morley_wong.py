@@ -11,8 +11,8 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
+import scipy  # which loads scipy.linalg when it is first used
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import linalg
 
 from cyclecore.analysis.filters.base import BridgingFilter, lag_response, require_length
 from cyclecore.calls import Call
@@ -137,7 +137,8 @@ class BNFilter(BridgingFilter):
         errors = X[:, 0] - regressors @ np.linalg.lstsq(regressors, X[:, 0])[0]
         shocks = np.zeros_like(companion)
         shocks[0, 0] = errors @ errors / (len(X) - self.lags - 1)
-        weights, covariance = self._fit.weights, linalg.solve_discrete_lyapunov(companion, shocks)
+        weights = self._fit.weights
+        covariance = scipy.linalg.solve_discrete_lyapunov(companion, shocks)
         return math.sqrt(max(weights @ covariance @ weights, 0.0)) * self.sample.scales[0]
 
     def bands(

@@ -39,6 +39,7 @@ class Driver:
 
     @property
     def _sureness(self):
+        self.lab.prior_editor.__panel__()  # as opening its tab does
         return self.lab.prior_editor._beliefs["period"]._sure
 
     def edit_prior(self, sure):

@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from cycleapp.page.lab import explain
+from cycleapp.page.memo import Memo
 from cycleapp.page.quantities import Quantity
 from cycleapp.page.settings import Frame, controlled_by
 from cycleapp.pages.butterworth import problem as problems
@@ -146,7 +147,9 @@ class ButterworthLab(ModelPage[ButterworthSettings]):
         }
         values["seasonal"] = settings.seasonal and sample.per_year in (4, 12)
         fresh = settings.changed(**values | {"held": []})
-        fit = model_of(fresh).fit(sample, fixed={"period": sample.years(_OPENING_YEARS)}, starts=4)
+        model, held = model_of(fresh), {"period": sample.years(_OPENING_YEARS)}
+        # Through a memo, all who open the example share it.
+        fit = Memo()((settings.data, model), lambda: model.fit(sample, fixed=held, starts=4))
         return values | self.slider_values(fresh, fit)
 
     def adapt_to(self, data: Selection) -> None:
