@@ -97,6 +97,10 @@ def with_episodes(
     known = sample.unusual
     if known is ORDINARY and not asked and volatility_change is None:
         return sample
+    marked_so = known.asked == asked and known.of_panel == (len(sample.names) > 1)
+    plain = known.data is None and known.volatility_change is None and volatility_change is None
+    if asked and marked_so and plain:
+        return sample  # with all that it has worked out
     sample = replace(sample, values=sample.data, unusual=ORDINARY)
     if not asked and volatility_change is None:
         return sample

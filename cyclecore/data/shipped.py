@@ -1,5 +1,6 @@
 """The example data sets, with their credits."""
 
+import functools
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -103,6 +104,12 @@ def example(name: str) -> pd.DataFrame:
     """
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
+    table = _read(name).copy()
+    return table.set_axis(table.index.copy()).set_axis(table.columns.copy(), axis=1)
+
+
+@functools.cache
+def _read(name: str) -> pd.DataFrame:
     table = pd.read_csv(_FOLDER / f"{name}.csv", index_col=0).astype(float)
     return table.set_axis(pd.PeriodIndex(table.index.astype(str), freq=EXAMPLES[name].frequency))
 

@@ -1,6 +1,7 @@
 """A state space at one parameter vector, as dense matrices."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,13 +32,13 @@ class Matrices:
 def dense_weights(terms: Array, layout: Layout, values: Array) -> Array:
     """(n, m): the weight of each state in a sum of terms, at each date."""
     weights = np.zeros((len(layout.regressors), layout.drift.size))
-    for state, slot, regressor in terms:
+    for state, slot, regressor in terms.tolist():
         weights[:, state] += values[slot] * layout.regressors[:, regressor]
     return weights
 
 
 def series_terms(layout: Layout) -> list[Array]:
-    return np.split(layout.loadings, layout.loading_start[1:-1])
+    return [layout.loadings[i:j] for i, j in pairwise(layout.loading_start.tolist())]
 
 
 def dense_matrices(layout: Layout, values: Array) -> Matrices:
@@ -45,7 +46,7 @@ def dense_matrices(layout: Layout, values: Array) -> Matrices:
     m = layout.drift.size
     T, Q = np.zeros((m, m)), np.zeros((m, m))
     for column in (0, 2):
-        T[range(m), layout.transition[:, column]] += values[layout.transition[:, column + 1]]
+        T[np.arange(m), layout.transition[:, column]] += values[layout.transition[:, column + 1]]
     i, j, slot = layout.overflow.T
     T[i, j] = values[slot]
     i, j, slot = layout.shocks.T

@@ -161,11 +161,12 @@ def filter_own_cycles(
         *orders, drift=orders[0] == 1, episodes=unusual.asked, volatility_change=date
     )
     results: dict[str, Decomposition] = {}
+    kinds, paths = [(*split(n), x) for n, x in held.items()], common.to_numpy()
     for s, name in enumerate(sample.names):
-        net = sample.values[:, s] - sample.aggregated(s, common[name].to_numpy())
+        net = sample.values[:, s] - sample.aggregated(s, paths[:, s])
         model = replace(plain, aggregate={n: x for n, x in sample.aggregate if n == name})  # type: ignore[misc]
         one = replace(sample, values=net[:, None], names=(name,), guesses=())
-        shape = {split(n)[0]: x for n, x in held.items() if split(n)[1] in (None, name)}
+        shape = {kind: x for kind, series, x in kinds if series in (None, name)}
         # The common cycle can be all that moves a series, which leaves nothing to estimate.
         if np.ptp(changes_per_step(net)) < _NOTHING * sample.scales[s]:
             results[name] = model.decompose(

@@ -40,7 +40,7 @@ class _Sectors(Result):
 
     def _loadings(self) -> pd.DataFrame:
         names, scales = self.sample.names, np.array(self.sample.scales)
-        params = self.params
+        params = self.params.to_dict()
         loading = np.array([1.0, *(params[label("loading", name)] for name in names[1:])])
         columns = {"loading": loading, "scaled": loading * scales[0] / scales}
         return pd.DataFrame(columns, pd.Index(names, name="series"))
@@ -84,9 +84,8 @@ class _Sectors(Result):
         """Stage two with the sizes of trend shocks, own cycles and noise taken from `other`."""
         bands = self.bands("cycle", estimation=False)
         assert bands is not None
-        shape = {name: self.params[name] for name in ("period", "damping")}
-        loadings = self._loadings()["loading"]
-        shape |= episode_values(self.params)
+        params, loadings = self.params.to_dict(), self._loadings()["loading"]
+        shape = {name: params[name] for name in ("period", "damping")} | episode_values(params)
         common = pd.DataFrame(np.outer(bands["mean"], loadings), bands.index, list(loadings.index))
         if self.model.shifts:
             common[:] = self.components[[label("common", name) for name in common]].to_numpy()

@@ -71,7 +71,8 @@ class SectorsLab(ModelPage[SectorsSettings]):
 
     def build(self) -> tuple[Any, Any]:
         self._anchor, self._scales = Anchor(), dict[str, float]()
-        self._priors, self._recessions = Memo(), RecessionView(self)
+        self._panel, self._sample, self._priors = Memo(), Memo(), Memo()
+        self._recessions = RecessionView(self)
         self._plots, self._facts = SectorCharts(self), self.readout(margin=(6, 12))
         self.param.watch(self._frequency_changed, "quarterly")
         self._period = widgets.Dial(self, "period", 1.5, 12, log=True)
@@ -217,13 +218,14 @@ class SectorsLab(ModelPage[SectorsSettings]):
         return words.tables(result, steps_of(settings), settings.data.time_unit)
 
     def compute(self, settings: SectorsSettings) -> Frame:
-        script = Script()
-        y = script.let("y", panel_of(settings))
+        script, chosen = Script(), (settings.data, settings.sectors, settings.quarterly)
+        y = script.let("y", self._panel(chosen, lambda: panel_of(settings)))
         model = model_of(settings, y.value)
         result, shape = self.fitted(settings), shape_of(settings)
         anchor = None
         if result is None:
-            result, anchor = self._anchor.at_sliders(settings, model, y.value)
+            sample = self._sample((chosen, model), lambda: model.prepare(y.value))
+            result, anchor = self._anchor.at_sliders(settings, model, sample)
         shown = script.result(result, y)[1]
         script.begin("Stage two: each sector's own cycle")
         own = shown.own

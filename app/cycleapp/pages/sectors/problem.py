@@ -96,10 +96,9 @@ class Anchor:
         self._decompose: Any = Decomposer()
 
     def at_sliders(
-        self, settings: SectorsSettings, model: cc.SectorCycles, panel: pd.DataFrame
+        self, settings: SectorsSettings, model: cc.SectorCycles, sample: Sample
     ) -> tuple[SectorDecomposition, SectorDecomposition]:
         """The result at the sliders, and the anchor that it took its sizes from."""
-        sample = model.prepare(panel)
         point = self._point(settings.outcome and settings.outcome.result, model, sample)
         sizes = {**point.params.drop("cycle_var"), "cycle_sd": point.derived["cycle_sd"]}
         return self._decompose(model, sample, sizes | shape_of(settings)), point
