@@ -111,6 +111,9 @@ class HamiltonianMoves:
     def advance(self, draws: int) -> Array:
         return self._move(draws, -1).points
 
+    def retune(self) -> None:
+        """Paths follow the gradient, and do not stick."""
+
     def _recall_stragglers(self, log_posteriors: Array) -> Array:
         """Restart a chain that is stuck far below the rest from one of them. Returns the others."""
         reach = 8 + 1.5 * math.sqrt(self._modes.shape[1])

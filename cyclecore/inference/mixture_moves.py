@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from cyclecore.inference import mixture, optimiser, search
+from cyclecore.inference.diagnostics import sizes_and_r_hats
 from cyclecore.inference.draws import effective_sizes
 from cyclecore.inference.target import Target
 from cyclecore.kernels import metropolis
@@ -22,6 +23,8 @@ _WARMUP_ROUNDS = 8
 _CHEAP_NANOSECONDS = 10_000
 _FIRST_ROUND = 100
 _LONGEST_STORED_ROUND = 400
+_FEWEST_TO_RETUNE = 1000  # draws in a chain
+_SLOW = 0.1  # effective draws for each one made
 
 
 class MixtureMoves:
@@ -38,7 +41,7 @@ class MixtureMoves:
         self._log_posteriors = np.array([target.log_posteriors(group) for group in self._points])
         self._log_steps = np.full(self._log_posteriors.shape, -1.0)
         self._works = [target.space.new_work("nothing") for _ in streams]
-        self._thin = 1
+        self._thin, self._drawn = 1, list[Array]()  # since the proposal was last looked at
 
     @property
     def cost(self) -> int:
@@ -57,7 +60,7 @@ class MixtureMoves:
 
     def warm_up(self) -> Iterator[Array]:
         """Refit the proposal over rounds of doubling length."""
-        modes, k = self._proposal, self._points.shape[2]
+        self._modes, k = self._proposal, self._points.shape[2]
         # A longer warm-up finds thin ridges, so take it where it is cheap.
         fewest = 4 if self._target.space.cost < _CHEAP_NANOSECONDS else 2
         for round_number in range(_WARMUP_ROUNDS):
@@ -71,15 +74,27 @@ class MixtureMoves:
             points = np.hstack(blocks)[:, length // 2 if round_number == 0 else 0 :]
             with np.errstate(all="ignore"):
                 sizes = np.nan_to_num(effective_sizes(points), nan=1.0)
-            self._proposal = mixture.learnt_from(
-                points.reshape(-1, k), sizes.mean(), self._proposal, modes
+            self._proposal = self._warmed_up = mixture.learnt_from(
+                points.reshape(-1, k), sizes.mean(), self._proposal, self._modes
             )
             self._thin = int(np.clip(len(points) * sweeps / sizes.min() / 4, 1, 50))
             if round_number >= fewest and sizes.mean() > 25 * k and sizes.min() > 150:
                 break
 
     def advance(self, draws: int) -> Array:
-        return self._advance(draws, self._thin, False)
+        self._drawn.append(self._advance(draws, self._thin, False))
+        return self._drawn[-1]
+
+    def retune(self) -> None:
+        """Chains stick where the proposal is too thin, so a long and slow run learns it again."""
+        if sum(block.shape[1] for block in self._drawn) < _FEWEST_TO_RETUNE:
+            return
+        points, self._drawn = np.hstack(self._drawn), []
+        sizes = np.nan_to_num(sizes_and_r_hats(points.transpose(2, 0, 1))[:, :2], nan=1.0)
+        if sizes.min() < _SLOW * points[..., 0].size:
+            flat = points.reshape(-1, points.shape[2])
+            again = mixture.learnt_from(flat, sizes.mean(), self._proposal, self._modes)
+            self._proposal = again.joined(self._warmed_up, 0.3)
 
     def _advance(self, draws: int, thin: int, adapt: bool) -> Array:
         """The chains' next coordinates (chains, draws, k); fewer draws if the run is stopped."""

@@ -38,6 +38,9 @@ class Moves(Protocol):
     def advance(self, draws: int) -> Array:
         """Fewer draws if the run is stopped."""
 
+    def retune(self) -> None:
+        """Follows each failed check. Those grow ever rarer, so the limit is unchanged."""
+
 
 class Sampler:
     def __init__(self, space: StateSpace, recorder: Recorder) -> None:
@@ -68,7 +71,9 @@ class Sampler:
                     recorder.show_warmup("Warming up")
                 block = max(1, _BLOCK_NANOSECONDS // moves.cost)
                 pace = Pace(block, usual_draws=250, least_growth=1.2, most_growth=2)
-                return recorder.draw_until_converged(lambda n: self._named(moves.advance(n)), pace)
+                return recorder.draw_until_converged(
+                    lambda n: self._named(moves.advance(n)), pace, moves.retune
+                )
             except Stopped as stop:
                 return recorder.after_stop(stop)
 

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import cyclecore as cc
+from cyclecore.inference import mixture_moves
 from cyclecore.parameters.priors import InverseGamma, Uniform
 from tests.support import calibration
 
@@ -53,6 +54,13 @@ def test_two_distant_modes_get_their_right_weights():
     assert 0.03 < short < 0.97
     draws = model.sample(y, seed=0, fixed=fixed, ess=10_000).draws["period"]
     assert (draws < 12).mean() == pytest.approx(short, abs=4 * np.sqrt(short * (1 - short) / 5000))
+
+
+def test_retuning_at_every_check_leaves_the_posterior_right(gdp, monkeypatch):
+    monkeypatch.setattr(mixture_moves, "_FEWEST_TO_RETUNE", 1)
+    monkeypatch.setattr(mixture_moves, "_SLOW", np.inf)
+    test_two_distant_modes_get_their_right_weights()
+    test_a_conjugate_posterior_and_its_predictions(gdp)
 
 
 @pytest.mark.slow

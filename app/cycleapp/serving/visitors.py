@@ -21,7 +21,7 @@ MOST_TABS = 200  # on a shared server, from everyone
 SWEEP_MILLISECONDS = 2000
 _GONE_MILLISECONDS = 5000
 _QUIET_SECONDS = 5
-_PAUSE_SECONDS = 0.2
+_PAUSE_SECONDS = 0.1
 
 
 @dataclass

@@ -145,14 +145,16 @@ def assembled(codes: Vector, widths: Vector, batches: list[Cells], separator: st
 
 
 def _joined(batches: list[Cells]) -> Cells:
-    texts, *facts = zip(*batches, strict=True)
-    firsts = np.cumsum([0, *(len(each.written) for each in texts)]).tolist()
-    whole = Texts(
-        np.concatenate([each.digits for each in texts]),
-        np.concatenate([each.slots + first for each, first in zip(texts, firsts, strict=False)]),
-        np.concatenate([each.written for each in texts]),
-    )
-    return Cells(whole, *map(np.concatenate, facts))
+    """It empties the list, and lets go of each part once it is copied."""
+    first, parts = 0, [list[Vector]() for _ in range(6)]
+    while batches:
+        texts, *facts = batches.pop(0)
+        own = texts.digits, texts.slots + first, texts.written, *facts
+        first += len(texts.written)
+        for part, piece in zip(parts, own, strict=True):
+            part.append(piece)
+    digits, slots, written, *facts = (np.concatenate(parts.pop(0)) for _ in range(6))
+    return Cells(Texts(digits, slots, written), *facts)
 
 
 def classified(cells: Iterable[str | float], missing: frozenset[str]) -> Cells:
