@@ -9,6 +9,7 @@ import gzip
 from collections.abc import Callable
 from typing import Any
 
+import panel as pn
 from bokeh.core import has_props, serialization
 from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.core.property.descriptors import PropertyDescriptor
@@ -26,6 +27,7 @@ _SCALARS = frozenset({int, float, str, bool, type(None)})
 def tune_bokeh() -> None:
     # These check how the page's code is written, on every visit.
     settings.perform_document_validation = settings.perform_error_diagnostics = False
+    pn.config.apply_signatures = False  # they serve a notebook's help
     _remember_defaults()
     _make_containers_when_needed()
     _walk_only_what_is_set()
