@@ -13,6 +13,7 @@ import panel as pn
 from bokeh.core import has_props, serialization
 from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import Model, util
 from bokeh.settings import settings
@@ -82,7 +83,7 @@ def _make_containers_when_needed() -> None:
             _property_values={}, _unstable_default_values={}, _unstable_themed_values={}
         )
         for name, value in given.items():
-            if value is not has_props.Undefined and value is not has_props.Intrinsic:
+            if value is not Undefined and value is not Intrinsic:
                 setattr(model, name, value)
         if (kind := type(model)) not in needed:
             names = model.properties(_with_props=True)

@@ -40,7 +40,8 @@ def _read(cells: Vector, lengths: Vector) -> tuple[Vector, Vector, Vector]:
         value[hard] = np.strings.replace(cells[hard], b",", b".").astype(float)
     value += 0  # no negative zero
 
-    thousands = marked & (after == 3) & (before <= 3) & (np.where(signed, *chars[1::-1]) != _ZERO)
+    first = np.where(signed, chars[1], chars[0])
+    thousands = marked & (after == 3) & (before <= 3) & (first != _ZERO)
     other = np.where(whole, value, np.where(thousands, np.rint(1000 * value), np.nan))
     has_comma = commas.any(axis=0)
     return whole | marked, np.where(has_comma, other, value), np.where(has_comma, value, other)

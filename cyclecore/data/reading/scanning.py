@@ -42,7 +42,7 @@ def scanned_grid(text: str, separator: str, missing: Sequence[str]) -> Grid | No
                 starts, lengths = starts[first], lengths[first]
             batches.append(cells := _classified(block, starts, lengths, marks))
             # Where nearly all cells are different numbers, a search for repeats only costs time.
-            repeating = np.count_nonzero(cells.texts.slots == 0) < 0.8 * len(which)
+            repeating = int(np.sum(cells.texts.slots == 0)) < 0.8 * len(which)
             codes.append((which + known).astype(np.int32))
             widths.append(in_row)
             known += len(starts)

@@ -66,7 +66,7 @@ def _by_decimal_mark(block: Block, options: Options, account: Account) -> Vector
         return np.asarray((grid.with_point if options.decimal == "." else grid.with_comma)[codes])
     has_point, has_comma = points.any(axis=0), commas.any(axis=0)
     unsettled = either & (has_point == has_comma)
-    use_comma = has_comma & ~has_point
+    use_comma = np.asarray(has_comma & ~has_point)
     if unsettled.any():
         if has_point.any() and has_comma.any():
             raise Question(
