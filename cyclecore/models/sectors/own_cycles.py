@@ -110,7 +110,8 @@ class OwnCycles(Displayed):
         own = np.mean(self._smoothed("cycle") ** 2 + self._smoothed("cycle", 1), 0, where=seen)
         squares = self._common.to_numpy() ** 2 + self._common_sd.to_numpy() ** 2
         common = np.mean(squares, 0, where=seen)
-        shares = {"common": common / (common + own), "own": own / (common + own)}
+        with np.errstate(invalid="ignore"):  # a series with neither cycle has no shares
+            shares = {"common": common / (common + own), "own": own / (common + own)}
         sizes = {"common_sd": np.sqrt(common), "own_sd": np.sqrt(own)}
         return pd.DataFrame(shares | sizes, self._common.columns.rename("series"))
 
