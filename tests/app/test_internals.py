@@ -58,6 +58,8 @@ def test_no_other_module_reaches_into_a_library():
 
 _PAGE_AS_JSON = """
 import json, re, sys
+import scipy.special
+needed = set(sys.modules)  # in older versions it brings scipy.linalg
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from cycleapp import ButterworthLab
@@ -74,7 +76,8 @@ before = described(ButterworthLab())
 tune_bokeh()
 assert described(ButterworthLab()) == before and before[0] > 100
 import cycleapp.commands.server
-assert not {"scipy.stats", "scipy.signal", "scipy.optimize", "scipy.linalg"} & set(sys.modules)
+slow = {"scipy.stats", "scipy.signal", "scipy.optimize"} | ({"scipy.linalg"} - needed)
+assert not slow & set(sys.modules)
 """
 
 
