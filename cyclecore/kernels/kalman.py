@@ -137,8 +137,12 @@ def run_filter(layout: Layout, observed: Observed, work: Work, record: FilterRec
             if recording:
                 rows(record.error)[t * p + series] = v
                 rows(record.variance)[t * p + series] = F
-                for i in range(m):
-                    rows(record.cross)[(t * p + series) * m + i] = M[i]
+                if record.cross.shape[3] == LANES:
+                    for i in range(m):
+                        rows(record.cross)[(t * p + series) * m + i] = M[i]
+                else:
+                    for i in range(m):
+                        record.cross[t, series, i, 0] = work.column[i, 0]
 
         if recording:
             for i in range(m):

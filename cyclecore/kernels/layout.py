@@ -77,7 +77,7 @@ class FilterRecord(NamedTuple):
     offset: Array  # (n, p, 8), an input: subtracted from y in each lane
     error: Array  # (n, p, 8): prediction errors v
     variance: Array  # (n, p, 8): their finite variances F
-    cross: Array  # (n, p, m, 8): P z
+    cross: Array  # (n, p, m, 8): P z; (n, p, m, 1) if `cov` is for the first lane
     mean: Array  # (n, m, 8): filtered states
     cov: Array  # their finite covariance: (n, packed) for the first lane, (n, packed * 8) for all
 
@@ -94,7 +94,8 @@ def new_work(layout: Layout, constants: Array, unrolled: Unrolled = LOOPS) -> Wo
 def new_record(n: int, p: int, m: int, *, covariances: bool = False) -> FilterRecord:
     offset, error, variance = (lane_zeros(n, p) for _ in range(3))
     cov = np.zeros((n if covariances else 0, m * (m + 1) // 2))
-    return FilterRecord(offset, error, variance, lane_zeros(n, p, m), lane_zeros(n, m), cov)
+    cross = np.zeros((n, p, m, 1)) if covariances else lane_zeros(n, p, m)
+    return FilterRecord(offset, error, variance, cross, lane_zeros(n, m), cov)
 
 
 NO_RECORD = new_record(0, 0, 0)

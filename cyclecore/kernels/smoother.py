@@ -10,7 +10,7 @@ each date's own observations, so that they apply to the filtered state:
 import math
 from typing import NamedTuple
 
-from cyclecore.kernels.jit import Array, kernel
+from cyclecore.kernels.jit import Array, lean_kernel
 
 
 class Filtered(NamedTuple):
@@ -24,7 +24,7 @@ class Filtered(NamedTuple):
     correction: Array  # (n, p, m): K1, zero unless diffuse
 
 
-@kernel
+@lean_kernel
 def _dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(a.size):
@@ -32,29 +32,32 @@ def _dot(a: Array, b: Array) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def _add(x: Array, weight: float, z: Array) -> None:
     if weight != 0.0:
         for i in range(x.size):
             x[i] += weight * z[i]
 
 
-@kernel
+@lean_kernel
 def _multiply(A: Array, x: Array, out: Array) -> None:
     for i in range(out.size):
         out[i] = _dot(A[i], x)
 
 
-@kernel
+@lean_kernel
 def _pull_back(T: Array, r: Array, out: Array) -> None:
-    """out = T' r."""
+    """out = T' r. It runs along rows in vectors, so it also beats `_multiply` if T is symmetric."""
     for i in range(out.size):
         out[i] = 0.0
     for i in range(out.size):
-        _add(out, r[i], T[i])
+        weight = r[i]
+        if weight != 0.0:
+            for j in range(out.size):
+                out[j] += weight * T[i, j]
 
 
-@kernel
+@lean_kernel
 def _pull_back_both_sides(T: Array, N: Array, spare: Array, out: Array) -> None:
     """out = T' N T, skipping the zeros of T."""
     m = T.shape[0]
@@ -73,7 +76,7 @@ def _pull_back_both_sides(T: Array, N: Array, spare: Array, out: Array) -> None:
                     out[j, i] += T[k, j] * spare[i, k]
 
 
-@kernel
+@lean_kernel
 def _update(N: Array, z: Array, u: Array, weight: float) -> None:
     """N += weight z z' - z u' - u z'."""
     for i in range(z.size):
@@ -83,7 +86,7 @@ def _update(N: Array, z: Array, u: Array, weight: float) -> None:
                 N[j, i] -= z[i] * u[j]
 
 
-@kernel
+@lean_kernel
 def smooth(
     f: Filtered, r: Array, N: Array, r_inf: Array, N_inf: Array, vectors: Array, squares: Array
 ) -> None:
@@ -109,14 +112,14 @@ def smooth(
             v, precision, z, K = f.error[t, s], f.precision[t, s], f.Z[t, s], f.gain[t, s]
             if math.isnan(v):
                 continue
-            _multiply(N0, K, u0)
+            _pull_back(N0, K, u0)
             if t < d:
-                _multiply(N1, K, u1)
+                _pull_back(N1, K, u1)
             if f.diffuse[t, s]:
                 K1 = f.correction[t, s]
-                _multiply(N2, K, u2)
-                _multiply(N0, K1, w0)
-                _multiply(N1, K1, w1)
+                _pull_back(N2, K, u2)
+                _pull_back(N0, K1, w0)
+                _pull_back(N1, K1, w1)
                 weight = _dot(K, u2) + 2 * _dot(K, w1) + _dot(K1, w0)
                 _add(u2, 1.0, w1)
                 _update(N2, z, u2, weight - f.variance[t, s] * precision**2)
@@ -139,7 +142,7 @@ def smooth(
             _pull_back_both_sides(f.T, N2, squares[3], N_inf[t - 1, 1])
 
 
-@kernel
+@lean_kernel
 def observation_weights(f: Filtered, date: int, vectors: Array, out: Array) -> None:
     """Set `out` (n, p), which arrives as zeros, to each observation's weight in w' state[date].
 

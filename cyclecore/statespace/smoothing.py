@@ -18,6 +18,10 @@ _GROWN = 100.0
 _IMITATED = 1e-8
 
 
+def _times(matrices: Array, vectors: Array) -> Array:
+    return np.asarray((matrices @ vectors[:, :, None])[:, :, 0])
+
+
 class Smoothing:
     """Runs the filter at once, and the smoother when it is first needed."""
 
@@ -38,7 +42,7 @@ class Smoothing:
         self.matrices = dense_matrices(layout, self._values)
         self.start_cov = work.start_cov[:, 0][layout.packed]
         self.filtered_mean = record.mean[:, :, 0].copy()
-        self.filtered_cov = record.cov[:, layout.packed]  # its finite part
+        self.filtered_cov = record.cov.take(layout.packed, axis=1)  # its finite part
 
         phase, F, M = space.diffuse, record.variance[:, :, 0].copy(), record.cross[..., 0]
         diffuse = phase.row >= 0
@@ -74,19 +78,28 @@ class Smoothing:
         return bool((np.einsum("si,ij,sj->s", Z, self.start_cov, Z) > 1e10 * smallest).any())
 
     @cached_property
+    def _backward(self) -> tuple[Array, Array, Array, Array]:
+        """The smoother's r0, N0, r1, and N1 with N2."""
+        (n, m), d = self.filtered_mean.shape, len(self._infinite_cov)
+        passes = np.zeros((n, m)), np.zeros((n, m, m)), np.zeros((d, m)), np.zeros((d, 2, m, m))
+        smoother.smooth(self._filtered, *passes, np.zeros((7, m)), np.zeros((4, m, m)))
+        return passes
+
+    @cached_property
+    def _has_grown(self) -> bool:
+        return bool(np.abs(self._infinite_cov).max(initial=0) > _GROWN)
+
+    @cached_property
     def smoothed(self) -> tuple[Array, Array]:
         """The states' mean (n, m) and covariance (n, m, m) given all the data."""
-        P, P_inf = self.filtered_cov, self._infinite_cov
-        (n, m), d = self.filtered_mean.shape, len(P_inf)
-        r, N = np.zeros((n, m)), np.zeros((n, m, m))
-        r_inf, N_inf = np.zeros((d, m)), np.zeros((d, 2, m, m))
-        smoother.smooth(self._filtered, r, N, r_inf, N_inf, np.zeros((7, m)), np.zeros((4, m, m)))
+        P, P_inf, (r, N, r_inf, N_inf) = self.filtered_cov, self._infinite_cov, self._backward
+        d = len(P_inf)
         mean = self.filtered_mean + np.einsum("tij,tj->ti", P, r)
         mean[:d] += np.einsum("tij,tj->ti", P_inf, r_inf)
         cov = P - P @ N @ P
         mixed = P_inf @ N_inf[:, 0] @ P[:d]
         cov[:d] -= mixed + mixed.transpose(0, 2, 1) + P_inf @ N_inf[:, 1] @ P_inf
-        if d and np.abs(P_inf).max() > _GROWN:
+        if self._has_grown:
             carry_back(self.matrices, self.space.diffuse, self.filtered_mean, P, mean, cov)
         return mean, cov
 
@@ -136,6 +149,8 @@ class Smoothing:
 
     def moments(self, weights: Array, *, one_sided: bool = False) -> tuple[Array, Array]:
         """Mean and variance (n,) of the combination of states with these weights (n, m)."""
+        if not (one_sided or self._has_grown):
+            return self._smoothed_moments(weights)
         mean, cov = (self.filtered_mean, self.filtered_cov) if one_sided else self.smoothed
         used = np.flatnonzero(weights.any(axis=0))
         w, block = weights[:, used], (slice(None), used[:, None], used)
@@ -145,6 +160,17 @@ class Smoothing:
             infinite = np.einsum("ti,tij,tj->t", w[:d], self._infinite_cov[block], w[:d])
             variance[:d][infinite > 1e-12] = np.inf
         return np.einsum("ti,ti->t", w, mean[:, used]), variance
+
+    def _smoothed_moments(self, w: Array) -> tuple[Array, Array]:
+        """The formulae of `smoothed`, times w: that costs m² a date, where they cost m³."""
+        (r, N, r_inf, N_inf), d = self._backward, len(self._infinite_cov)
+        x, x_inf = _times(self.filtered_cov, w), _times(self._infinite_cov, w[:d])
+        mean = (w * self.filtered_mean + x * r).sum(axis=1)
+        mean[:d] += (x_inf * r_inf).sum(axis=1)
+        variance = (x * (w - _times(N, x))).sum(axis=1)
+        back = 2 * _times(N_inf[:, 0], x[:d]) + _times(N_inf[:, 1], x_inf)
+        variance[:d] -= (x_inf * back).sum(axis=1)
+        return mean, np.maximum(variance, 0.0)
 
     def observation_weights(self, w: Array, date: int, *, one_sided: bool = False) -> Array:
         """(n, p): the weight of each observation in the estimate of w' state[date]."""
