@@ -327,6 +327,9 @@ class Lab(pn.viewable.Viewer, Generic[S]):
         """The last fit or None, and whether it answers an earlier question than what is drawn."""
         return None, False
 
+    def result_on_show(self) -> object:
+        return self.drawn[1].result if self._shown and self.drawn else None
+
     def outdated_views(self) -> Collection[str]:
         """The titles of tabs that are worked out only while they are open, and are closed."""
         return ()
@@ -369,9 +372,12 @@ class Lab(pn.viewable.Viewer, Generic[S]):
             return
         self._follow_data()
         settings = self.settings()
-        if self._busy or settings == self._drawn:
+        if self._busy:
             return
-        if self._opened:
+        if settings == self._drawn:  # Undo may have put back a project that lacks its result
+            shown = self.result_on_show()
+            self.visit.results.keep(type(self).__name__, settings.data, shown, replacing=False)
+        elif self._opened:
             self._start(settings, self.compute, self._show)
         else:
             self._start(settings, self.opening_values, self._open)

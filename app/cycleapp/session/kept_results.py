@@ -1,5 +1,6 @@
 """The results that a visitor's pages have shown, kept for the Compare page."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from cycleapp.session.state import TRANSFORM_LABELS, Selection, unused_title
@@ -21,7 +22,7 @@ class KeptResults:
     def __init__(self) -> None:
         self._kept: dict[str, _Kept] = {}  # by name, oldest first
 
-    def keep(self, page: str, data: Selection, result: object) -> None:
+    def keep(self, page: str, data: Selection, result: object, *, replacing: bool = True) -> None:
         if not isinstance(result, Result):
             return
         origin = "your fit" if result.estimated else "your sliders"
@@ -29,6 +30,8 @@ class KeptResults:
         slot = name if result.estimated else page
         for old, kept in list(self._kept.items()):
             if kept.slot == slot and (kept.data is None or kept.data.subject == data.subject):
+                if not replacing:
+                    return
                 del self._kept[old]
                 name = old if old.startswith(name) else name
         if name in self._kept:
@@ -49,9 +52,13 @@ class KeptResults:
     def __contains__(self, name: str) -> bool:
         return name in self._kept
 
-    def fields(self) -> dict[str, Any]:
-        """Those of a `Project`."""
-        kept = self._kept.items()
+    def fields(self, but: Collection[object] = ()) -> dict[str, Any]:
+        """Those of a `Project`. Results in `but` are left out, unless they are fits."""
+        kept = [
+            (name, each)
+            for name, each in self._kept.items()
+            if each.result.estimated or not any(each.result is x for x in but)
+        ]
         return {
             "results": {name: x.result for name, x in kept},
             "result_slots": {name: x.slot for name, x in kept},

@@ -31,6 +31,7 @@ class Member(Protocol):
     def shelved(self) -> Sequence[SavedPage]: ...
     def recall(self, saved: SavedPage | None, shelf: Sequence[SavedPage]) -> None: ...
     def refresh(self) -> None: ...
+    def result_on_show(self) -> object: ...
     def stop(self) -> None: ...
 
 
@@ -87,7 +88,10 @@ class Visit(param.Parameterized):
     def note(self, change: Change | None = None) -> None:
         """Call it after any change; with no argument for one that the user did not make."""
         if not self.moving:
-            self.history.note(self.project().without_unfinished(), change)
+            # A result at the sliders can take megabytes, and its page makes it again after Undo.
+            redrawn = [page.result_on_show() for page in self.pages.values()]
+            project = replace(self.project(), **self.results.fields(but=redrawn))
+            self.history.note(project.without_unfinished(), change)
             self.param.trigger("changed")
 
     @contextlib.contextmanager

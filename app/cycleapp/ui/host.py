@@ -144,7 +144,7 @@ class Host:
             if wait([outcome], 0.02).done:
                 then(outcome)
                 return
-        outcome.add_done_callback(lambda _: self._deliver(lambda: then(outcome)))
+        outcome.add_done_callback(lambda done: self._deliver(functools.partial(then, done)))
 
     def _in_turn(self, callback: Callable[[], None]) -> None:
         """A callback that leads to another queues it, rather than recursing."""
@@ -158,9 +158,11 @@ class Host:
                 self._waiting.clear()
 
     def _deliver(self, callback: Callable[[], None]) -> None:
-        document = self._document
+        # Bokeh's callbacks linger until a sweep for cycles, so ours lets go of its result.
+        document, pending = self._document, [callback]
 
         def on_server() -> None:
+            callback = pending.pop()
             if self.closed:
                 return
             with set_curdoc(document):

@@ -1,7 +1,9 @@
 """Every page keeps its work for each subject, and nothing takes it away unasked."""
 
+import gc
 import json
 import time
+import weakref
 
 import pandas as pd
 import pytest
@@ -183,3 +185,23 @@ def test_autosaves_replace_their_forerunners_and_a_failure_is_told(tmp_path):
 def test_names_differ_within_the_letters_that_show(names):
     labels = long_names.shortened(names, 13)
     assert len(set(labels)) == len(names) and max(map(len, labels)) <= 13
+
+
+def test_undo_keeps_no_result_of_the_sliders_but_makes_it_again():
+    work = Workspace()
+    lab, earlier = work.open("butterworth"), []
+    for damping in (0.5, 0.6, 0.7):
+        earlier.append(weakref.ref(lab.drawn[1].result))
+        lab.damping = damping
+    gc.collect()
+    assert [each() for each in earlier] == [None] * 3
+
+    def kept_dampings():
+        return [x.params["damping"] for x in work.project().results.values()]
+
+    work.visit.undo()
+    assert kept_dampings() == [pytest.approx(0.6)]
+    sectors = work.open("sectors")
+    sectors.group = 1  # which asks for no new result, and nor does undoing it
+    work.visit.undo()
+    assert sectors.group == 0 and kept_dampings() == pytest.approx([0.6, 0.7])
