@@ -18,6 +18,8 @@ _MOST_STRETCH, _ROOM = 1.6, 0.2  # of the ordinary dates' range
 
 def shaded_spans(index: pd.Index, episodes: Sequence[Episode]) -> Array:
     """(2, episodes): where each starts and ends on a chart's axis, half a step beyond its dates."""
+    if not episodes:
+        return np.empty((2, 0))
     x = time_axis(index)
     rows = np.array([(e.first, e.last) for e in episodes if e.last >= 0 and e.first < len(x)], int)
     ends = x[rows.reshape(-1, 2).T.clip(0, len(x) - 1)]

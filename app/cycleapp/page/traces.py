@@ -99,16 +99,12 @@ class _Panel:
         self.view = widgets.column(self._densities, self._trace)
 
     def draw(self, quantity: Quantity, prior: Prior | None, trace: Trace | None) -> None:
-        if (
-            self._drawn is not None
-            and self._drawn[:2] == (quantity, prior)
-            and self._drawn[2] is trace
-        ):
+        before, per = self._drawn, quantity.per
+        same_trace = before is not None and before[2] is trace and before[0].per == per
+        if same_trace and before is not None and before[:2] == (quantity, prior):
             return
-        self._drawn, per = (quantity, prior, trace), quantity.per
+        self._drawn = quantity, prior, trace
         self._densities.label(title=quantity.label, unit=quantity.unit)
-        self._trace.view.visible = trace is not None
-        self._trace.label(title=(trace and trace.verdict) or " ")
         grid = np.empty(0)
         if prior is not None:
             low, high = prior.interval(0.98)
@@ -119,6 +115,12 @@ class _Panel:
                 low, high = np.clip([low, high], [first - width, last], [first, last + width])
             grid = np.linspace(low, high, 120)
         self._prior.update(x=grid / per, density=prior.density(grid) * per if prior else grid)
+        if not same_trace:
+            self._draw_trace(trace, per)
+
+    def _draw_trace(self, trace: Trace | None, per: float) -> None:
+        self._trace.view.visible = trace is not None
+        self._trace.label(title=(trace and trace.verdict) or " ")
         if trace is None:
             self._posterior.update(x=[])
             self.chains.data = {"x": [], "y": [], "colour": []}

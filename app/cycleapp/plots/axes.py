@@ -1,5 +1,6 @@
 """Charts over dates and over the length of a cycle."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,19 @@ return `${"JanFebMarAprMayJunJulAugSepOctNovDec".substr(3 * month, 3)} ${year}`
 
 def dated(index: pd.Index) -> dict[str, Any]:
     """The columns "x" and "label" of a layer over these dates."""
+    if isinstance(index, pd.PeriodIndex):
+        return dict(_dated_periods(index.dtype, index.asi8.tobytes()))
     return {"x": time_axis(index), "label": np.asarray(index.astype(str))}
+
+
+@lru_cache(16)
+def _dated_periods(dtype: Any, ordinals: bytes) -> dict[str, Any]:
+    """Every chart asks for the same dates at each move of a slider."""
+    index = pd.PeriodIndex(pd.arrays.PeriodArray(np.frombuffer(ordinals, np.int64).copy(), dtype))
+    columns = {"x": time_axis(index), "label": np.asarray(index.astype(str))}
+    for column in columns.values():
+        column.flags.writeable = False
+    return columns
 
 
 class TimeChart(Chart):

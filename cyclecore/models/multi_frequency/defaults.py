@@ -58,6 +58,8 @@ def detrend(sample: Sample, degree: int) -> tuple[Array, Array, Array]:
 
 def propose_periods(sample: Sample, form: Form, taken: Sequence[float] = ()) -> tuple[float, ...]:
     """`taken`, then the highest peaks that are far enough from the others to be other cycles."""
+    if len(taken) >= form.cycles:
+        return tuple(taken)
     rest, n = detrend(sample, form.degree)[2], len(sample.index)
     # A wandering phase splits one cycle's peak into many, once the sample holds enough cycles.
     wanders = form.shocks != "none"

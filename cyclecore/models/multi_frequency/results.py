@@ -70,6 +70,10 @@ class _WaveResult(Result):
         """Means of "trend", "cycle", its parts "cycle1", "cycle2", ..., and "noise"."""
         return self._with_noise({name: x.mean(axis=0) for name, x in self._paths.parts.items()})
 
+    def _component_names(self) -> list[str]:
+        cycles = (f"cycle{j + 1}" for j in range(self.model.frequencies))
+        return ["trend", "cycle", *cycles, "noise"]
+
     @property
     def filtered(self) -> pd.DataFrame:
         """One-sided given the parameters. With a single shock the components already are."""
@@ -136,11 +140,14 @@ class _WaveResult(Result):
         )
         if single:  # the last error is known, and so is the next state
             lags, phase = ahead.swings[:, : waves.form.order][:, ::-1], ahead.phase[:, 0]
-        cycles = moments.forecast_cycles(waves, lags, phase, n + single, steps + 1 - single)
-        cycles = cycles.mean(axis=0)[:, -steps:]
+        uses = np.bincount(rows)  # the first rows hold each known path once
+        state = lags[: uses.size], phase[: uses.size]
+        waves = waves.take(np.arange(uses.size))
+        cycles = moments.forecast_cycles(waves, *state, n + single, steps + 1 - single)
+        cycles = np.average(cycles, 0, uses)[:, -steps:]
         means: dict[str | None, Array] = {f"cycle{j}": x for j, x in enumerate(cycles, 1)}
         means["cycle"] = cycles.sum(axis=0)
-        means[None] = means["cycle"] + ahead.parts["trend"].mean(axis=0)
+        means[None] = means["cycle"] + np.average(waves.trend(ahead.times, n), 0, uses)
         return table.assign(mean=means.get(component, table["mean"]))
 
     @cached_property

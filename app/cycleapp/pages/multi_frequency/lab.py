@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import cyclecore as cc
-from cycleapp.page.memo import fingerprint
+from cycleapp.page.memo import Memo, fingerprint
 from cycleapp.page.prior_editor import PriorEditor
 from cycleapp.page.quantities import Quantity
 from cycleapp.page.settings import Frame, controlled_by
@@ -20,6 +20,7 @@ from cycleapp.pages.multi_frequency.charts import MultiFrequencyCharts, measure
 from cycleapp.pages.multi_frequency.problem import PERIODS
 from cycleapp.pages.multi_frequency.settings import MOST_CYCLES, SHOCKS, MultiFrequencySettings
 from cycleapp.pages.multi_frequency.words import EQUATIONS
+from cycleapp.recording.recorded import Recorded
 from cycleapp.session.state import Selection
 from cycleapp.session.work import SavedPage
 from cycleapp.ui import formats, text, widgets
@@ -62,6 +63,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
     view_only = ("tab", "clock_of", "clock_date")
 
     def build(self) -> tuple[Any, Any]:
+        self._series = Memo()
         self._plots, self.clock = MultiFrequencyCharts(self._set_periods), ClockView()
         self.prior_editor = PriorEditor(beliefs.Restated(self))
         self._clock_labels: list[str] = []
@@ -136,8 +138,17 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         centres = {name: x for name, x in self.centres.items() if name not in moved}
         self.param.update(priors=priors, centres=centres)
 
+    def _posed(self, settings: MultiFrequencySettings) -> tuple[cc.MultiFrequency, Recorded]:
+        def series_and_episodes() -> tuple[Recorded, Any]:
+            series = problems.series_of(settings)
+            return series, settings.data.episodes(series.value)
+
+        series, episodes = self._series((settings.data, settings.differenced), series_and_episodes)
+        return problems.model_of(settings, episodes), series
+
     def problem(self, settings: MultiFrequencySettings) -> tuple[Any, Any, dict[str, Any]]:
-        return problems.model_of(settings), problems.series_of(settings).value, {}
+        model, series = self._posed(settings)
+        return model, series.value, {}
 
     def slider_values(self, settings: MultiFrequencySettings, result: Any) -> dict[str, Any]:
         """One coherent draw, but for the periods, which are the medians that the table gives."""
@@ -181,9 +192,9 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
 
     def _asked_of(self, settings: MultiFrequencySettings) -> str:
         """What the opening fit depends on, with the sliders that stand at it."""
-        model = problems.model_of(settings)
+        model, series = self._posed(settings)
         sliders = {n: f"{x:.4g}" for n, x in problems.params_of(settings, model).items()}
-        sample = model.usable_sample(problems.series_of(settings).value)
+        sample = model.usable_sample(series.value)
         return fingerprint(sample, model.form, sorted(model.priors.items()), sliders)
 
     def _at_peak(self, settings: MultiFrequencySettings) -> bool:
@@ -242,7 +253,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
             self._dials[name].set_range(low, high, formats.with_unit(unit, 2))
 
     def compute(self, settings: MultiFrequencySettings) -> Frame:
-        model, series = problems.model_of(settings), problems.series_of(settings)
+        model, series = self._posed(settings)
         y = series.value
         result = self.fitted(settings) or model.decompose(
             y,

@@ -34,8 +34,10 @@ def series_of(settings: MultiFrequencySettings) -> Recorded:
     return between(changes, present[0], present[-1]) if len(present) else changes
 
 
-def model_of(settings: MultiFrequencySettings) -> cc.MultiFrequency:
+def model_of(settings: MultiFrequencySettings, episodes: Any = None) -> cc.MultiFrequency:
     moving = settings.shocks != "none"
+    if episodes is None:
+        episodes = settings.data.episodes(series_of(settings).value)
     spec: dict[str, Any] = {
         "frequencies": settings.cycles,
         "amplitude_order": settings.amplitude_order if moving else 1,
@@ -43,7 +45,7 @@ def model_of(settings: MultiFrequencySettings) -> cc.MultiFrequency:
         "shocks": settings.shocks,
         "stationary_phase": settings.stationary_phase and moving,
         "periods": _periods(settings, settings.centres),
-        "episodes": settings.data.episodes(series_of(settings).value),
+        "episodes": episodes,
     }
     names = cc.MultiFrequency(**spec).form.places
     priors = {n: x for n, x in beliefs.for_library(settings.priors).items() if n in names}

@@ -82,10 +82,10 @@ class GapCharts:
         for name, chart in self._charts.items():
             chart.view.visible = name in bands
             # A hidden chart's old dates would stretch the axis that all share.
-            band = bands.get(name, bands["gap"] * np.nan)
-            band = since_start(band, beside[name]) if name in beside else band
-            other = {"data": beside[name]} if name in beside else {}
-            self._bands[name].update(**dates, **_edges(band), **other)
+            columns = _edges(bands[name]) if name in bands else {}
+            if name in beside:
+                columns = _edges(since_start(bands[name], beside[name])) | {"data": beside[name]}
+            self._bands[name].update(**dates, **columns)
             chart.shade(data, dates["x"], sample, keyed=name == "gap")
 
     def draw(self, data: Selection, frame: Frame) -> None:
@@ -116,14 +116,15 @@ class GapCharts:
             self._official.show(each, each == key and not inside.empty)
 
 
-def _piled(parts: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, pd.Series]:
+def _piled(parts: pd.DataFrame, columns: Mapping[str, str]) -> dict[str, Array]:
     """Each part, and the ends of its areas above and below zero."""
-    named = {role: parts[columns[role]] for role in _PARTS if role in columns}
-    rest = parts.drop(columns=[x.name for x in named.values()])
-    table = pd.DataFrame(named | ({"others": rest.sum(axis=1, min_count=1)} if rest.size else {}))
-    piled = dict(table.items())
-    for side, share in (("up", table.clip(lower=0)), ("down", table.clip(upper=0))):
-        far = share.cumsum(axis=1)
-        for name in table:
-            piled |= {f"{name}_{side}0": far[name] - share[name], f"{name}_{side}1": far[name]}
+    roles = {role: columns[role] for role in _PARTS if role in columns}
+    piled = {role: parts[column].to_numpy() for role, column in roles.items()}
+    if rest := [name for name in parts if name not in roles.values()]:
+        piled["others"] = parts[rest].sum(axis=1, min_count=1).to_numpy()
+    names, values = list(piled), np.array([*piled.values()])
+    for side, shares in (("up", values.clip(min=0)), ("down", values.clip(max=0))):
+        ends = np.where(np.isnan(shares), np.nan, np.nancumsum(shares, axis=0))
+        for name, share, far in zip(names, shares, ends, strict=True):
+            piled |= {f"{name}_{side}0": far - share, f"{name}_{side}1": far}
     return piled
