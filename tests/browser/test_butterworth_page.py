@@ -94,5 +94,6 @@ def test_designing_a_filter_and_the_other_tabs(visitor):
     visitor.click("Pure filters")
     visitor.drag("Order", 1.02)
     until(lambda: np.diff(visitor.plotted("low-pass", "gain")).max() > 0.2, "a square gain")
+    assert visitor.page.evaluate("[typeof katex, typeof FilePond]") == ["undefined"] * 2
     visitor.click("Equations")
     expect(visitor.page.locator(".katex").first).to_be_visible()

@@ -71,7 +71,7 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
         self.clock.param.watch(self._clock_picked, "cycle")
         self.param.watch(self._pick_clock, "clock_of")
         dials = {name: widgets.Dial(self, name, 1, 30, step=0.002, log=True) for name in PERIODS}
-        dials |= {f"weight{j}": widgets.Dial(self, f"weight{j}", 0, 2) for j in (2, 3, 4)}
+        dials |= {f"weight{j}": widgets.Dial(self, f"weight{j}", -2, 2) for j in (2, 3, 4)}
         for name in ("amplitude", "amplitude_noise", "phase_noise", "noise"):
             dials[name] = widgets.Dial(self, name)
         for name in ("amplitude_memory", "phase_memory"):
