@@ -132,8 +132,8 @@ class MultiFrequencyLab(ModelPage[MultiFrequencySettings]):
                 priors.pop(name, None)
                 priors.pop(name.replace("period", "frequency"), None)
                 self.visit.news = (
-                    f"{self.param[name].label} has left the range of the prior that you set for "
-                    "it, so it has the default again. Undo brings yours back."
+                    f"{self.param[name].label} has left the range of its prior, so it now has the "
+                    "default one. Undo brings the other back."
                 )
         centres = {name: x for name, x in self.centres.items() if name not in moved}
         self.param.update(priors=priors, centres=centres)
