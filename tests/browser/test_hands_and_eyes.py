@@ -106,10 +106,15 @@ def test_compares_tables_and_each_drawer_fit_a_small_screen(visitor):
     visitor.open(f"compare&measure=concordance&first=305&methods={methods},Beveridge-Nelson")
     visitor.click("Replay")
     visitor.says("is steadiest")  # Baxter-King has no estimate in real time
-    for tab in ("Agreement", "Dating", "Real time", "Forecasts"):
+    for tab, caption in (
+        ("Agreement", "on the same side of trend"),
+        ("Dating", "Phases"),
+        ("Real time", "First against final"),
+        ("Forecasts", "Out of sample"),
+    ):
         visitor.page.locator("main").get_by_role("button", name=tab, exact=True).click()
         tables = visitor.page.locator("main table").locator("visible=true")
-        expect(tables.first).to_be_visible()
+        expect(tables.first).to_contain_text(caption)  # and not that of the tab before
         for table in tables.all():
             assert table.evaluate("(x) => x.offsetWidth <= x.getRootNode().host.clientWidth"), tab
         until(lambda: visitor.page.evaluate(_OVERFLOW)[0] == [0, 0], f"{tab} to fit")

@@ -129,6 +129,19 @@ def test_work_that_ends_while_its_tab_is_taken_apart_is_dropped(monkeypatch):
     assert delivered == []
 
 
+def test_a_callback_that_bokeh_still_holds_has_let_go_of_its_result(monkeypatch):
+    host, document, held, delivered = Host(), Document(), [], []
+    monkeypatch.setattr(host, "_document", document)
+    monkeypatch.setattr(document, "add_next_tick_callback", held.append)
+    monkeypatch.setattr(type(pn.state), "loaded", True)
+    result = np.zeros(3)
+    freed = weakref.ref(result)
+    host._deliver(lambda result=result: delivered.append(result.size))
+    del result
+    held[0]()
+    assert delivered == [3] and freed() is None
+
+
 def test_the_server_binds_loopback_and_closed_tabs_end_their_fits_and_are_freed(monkeypatch):
     from cycleapp.commands import server
     from cycleapp.shell import frame as shell
