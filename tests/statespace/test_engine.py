@@ -52,6 +52,15 @@ def test_smoothed_means_and_covariances(model):
     assert_close(cov, np.einsum("titj->tij", joint))
 
 
+@given(models)
+def test_smoothed_moments_of_a_combination_of_states(model):
+    smoothing, (expected_mean, joint) = Smoothing(well_posed(model)), model.twin().smooth(model.y)
+    w = np.random.default_rng(0).normal(size=expected_mean.shape)
+    mean, variance = smoothing.moments(w)
+    assert_close(mean, (w * expected_mean).sum(axis=1))
+    assert_close(variance, np.einsum("ti,titj,tj->t", w, joint, w))
+
+
 @given(models, st.integers(6, 13))
 def test_filtering_is_smoothing_the_cut_sample(model, date):
     smoothing, cut = Smoothing(well_posed(model)), model.y.copy()
