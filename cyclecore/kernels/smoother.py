@@ -51,10 +51,7 @@ def _pull_back(T: Array, r: Array, out: Array) -> None:
     for i in range(out.size):
         out[i] = 0.0
     for i in range(out.size):
-        weight = r[i]
-        if weight != 0.0:
-            for j in range(out.size):
-                out[j] += weight * T[i, j]
+        _add(out, r[i], T[i])
 
 
 @lean_kernel

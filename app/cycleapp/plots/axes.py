@@ -35,6 +35,10 @@ def dated(index: pd.Index) -> dict[str, Any]:
     """The columns "x" and "label" of a layer over these dates."""
     if isinstance(index, pd.PeriodIndex):
         return dict(_dated_periods(index.dtype, index.asi8.tobytes()))
+    return _dated(index)
+
+
+def _dated(index: pd.Index) -> dict[str, Any]:
     return {"x": time_axis(index), "label": np.asarray(index.astype(str))}
 
 
@@ -42,7 +46,7 @@ def dated(index: pd.Index) -> dict[str, Any]:
 def _dated_periods(dtype: Any, ordinals: bytes) -> dict[str, Any]:
     """Every chart asks for the same dates at each move of a slider."""
     index = pd.PeriodIndex(pd.arrays.PeriodArray(np.frombuffer(ordinals, np.int64).copy(), dtype))
-    columns = {"x": time_axis(index), "label": np.asarray(index.astype(str))}
+    columns = _dated(index)
     for column in columns.values():
         column.flags.writeable = False
     return columns

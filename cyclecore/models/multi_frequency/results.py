@@ -140,9 +140,8 @@ class _WaveResult(Result):
         )
         if single:  # the last error is known, and so is the next state
             lags, phase = ahead.swings[:, : waves.form.order][:, ::-1], ahead.phase[:, 0]
-        uses = np.bincount(rows)  # the first rows hold each known path once
-        state = lags[: uses.size], phase[: uses.size]
-        waves = waves.take(np.arange(uses.size))
+        waves, uses = known.waves, np.bincount(rows)  # the first rows hold each known path once
+        state = lags[: len(waves)], phase[: len(waves)]
         cycles = moments.forecast_cycles(waves, *state, n + single, steps + 1 - single)
         cycles = np.average(cycles, 0, uses)[:, -steps:]
         means: dict[str | None, Array] = {f"cycle{j}": x for j, x in enumerate(cycles, 1)}
